@@ -1,0 +1,1 @@
+"""One module for each experiment. Each names its instance EXPERIMENT."""

@@ -1,0 +1,57 @@
+"""Charts as data. The terminal and the exported figures both draw from these descriptions."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from numpy.typing import NDArray
+
+Style = Literal["points", "line", "outline", "reference", "peak", "censored"]
+"""How a series is drawn.
+
+points     our results, not joined
+line       our results or a fit, joined in the order given; NaN leaves a gap
+outline    a thin line around a region, such as a triangle; NaN leaves a gap
+reference  the paper's values: hollow marks, or a dashed line where `joined` is set
+peak       a few points to pick out, drawn last and large
+censored   lower bounds: the true value lies above the mark
+"""
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    log: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Points of one kind. Every array has the length of `x`, which may be zero, and may hold NaN.
+
+    A series with an empty label stays out of the legend.
+    """
+
+    label: str
+    x: NDArray[Any]
+    y: NDArray[Any]
+    style: Style = "points"
+    joined: bool = False
+    low: NDArray[Any] | None = None
+    """The lower end of each error bar, in units of y."""
+    high: NDArray[Any] | None = None
+    colour: NDArray[Any] | None = None
+    """A value for each point, shown on the chart's colour scale."""
+    rows: NDArray[Any] | None = None
+    """The row of the table that each point comes from, so that a cursor can lead back to it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    name: str
+    """Short, and unique within the run: the value of `--chart`."""
+    title: str
+    x: Axis
+    y: Axis
+    series: tuple[Series, ...]
+    colour: Axis | None = None
+    note: str = ""
+    """One line under the chart."""

@@ -1,0 +1,278 @@
+"""Parameter declarations. One gives the command line, the form, the check and the help."""
+
+import math
+import numbers
+import re
+import unicodedata
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from vptui.core import farey
+from vptui.core.errors import InputError
+from vptui.experiments.spelling import find_name
+
+MAX_VALUES = 100_000
+
+_MINUS_SIGNS = str.maketrans(dict.fromkeys("−–‐‑", "-"))
+_NUMBER = re.compile(r"[+-]?(\d+(_\d+)*\.?(\d+(_\d+)*)?|\.\d+(_\d+)*)(e[+-]?\d{1,4})?", re.ASCII)
+
+
+@dataclass(frozen=True)
+class Parameter(ABC):
+    name: str
+    default: str
+    """As one would type it."""
+    help: str
+
+    def read(self, raw: Any) -> Any:
+        """The value of typed text, or of a value from TOML, JSON or Python. Raises InputError."""
+        try:
+            return self.parse(_as_text(raw))
+        except InputError as error:
+            raise InputError(f"{self.name}: {error}", self.name) from None
+
+    def write(self, value: Any) -> str:
+        """Short text that `read` turns back into exactly this value."""
+        return ",".join(map(str, value)) if isinstance(value, list) else str(value)
+
+    @abstractmethod
+    def parse(self, text: str) -> Any: ...
+
+    @property
+    @abstractmethod
+    def accepts(self) -> str:
+        """The type and limits, in a few words."""
+
+
+def _as_text(raw: Any) -> str:
+    if isinstance(raw, str):
+        return raw.translate(_MINUS_SIGNS).strip()
+    if hasattr(raw, "tolist"):
+        raw = raw.tolist()
+    if isinstance(raw, bool | bytes | Mapping) or not isinstance(raw, numbers.Real | Iterable):
+        raise InputError(f"expected a number, text or a list, not {raw!r:.60}")
+    if isinstance(raw, int) and abs(raw) > 10**30:
+        raise InputError("the number is too large")
+    if isinstance(raw, numbers.Real):
+        return str(raw) if isinstance(raw, int) else repr(float(raw))
+    parts = [_as_text(part) for part, _ in zip(raw, range(MAX_VALUES + 1), strict=False)]
+    return ", ".join(parts)
+
+
+def _decimal(text: str) -> Decimal:
+    text = text.strip().lower()
+    if re.fullmatch(r"[+-]?\d{1,3}(,\d{3})+", text) and text.lstrip("+-")[0] != "0":
+        raise InputError(f"{text!r} is not one number; use a decimal point, and no comma between thousands")
+    if re.fullmatch(r"[+-]?\d*,\d+(e[+-]?\d+)?", text):
+        raise InputError(f"{text!r} is not one number; use a decimal point: {text.replace(',', '.')}")
+    if text.lstrip("+-") in ("nan", "inf", "infinity"):
+        raise InputError(f"{text} is not a finite number (NaN and infinity cannot be used)")
+    if not text:
+        raise InputError("a number is missing")
+    if len(text) > 100 or not _NUMBER.fullmatch(text):
+        raise InputError(f"{text[:60]!r} is not a number")
+    return Decimal(text)
+
+
+def _short(number: float) -> str:
+    """The shortest text for exactly this number."""
+    if isinstance(number, int) and (number == 0 or number % 1_000_000):
+        return str(number)
+    plain = repr(number).removesuffix(".0")
+    scientific = f"{Decimal(plain).normalize():e}".replace("e+", "e")
+    return scientific if len(scientific) < len(plain) - 2 else plain
+
+
+def _items(text: str) -> list[str]:
+    """The items of a list, in brackets or not, with commas, semicolons or spaces between them."""
+    text = re.sub(r"\s*(\.\.|:)\s*", r"\1", unicodedata.normalize("NFKC", text).strip("[]() "))
+    items = re.split(r"\s*[,;]\s*|\s+", text.rstrip(",; "))
+    if items == [""]:
+        raise InputError("the list is empty")
+    return items
+
+
+def _distinct(values: list[Any]) -> list[Any]:
+    return list(dict.fromkeys(values))
+
+
+@dataclass(frozen=True)
+class Number(Parameter):
+    low: float = -1e6
+    high: float = 1e6
+    whole: bool = False
+
+    def parse(self, text: str) -> Any:
+        return self.check(_decimal(text))
+
+    def check(self, number: Decimal) -> Any:
+        if not self.low <= float(number) <= self.high:
+            raise InputError(f"{number:g} is outside the limits, {self.limits}")
+        if self.whole and number != int(number):
+            raise InputError(f"{number:g} is not a whole number")
+        return int(number) if self.whole else float(number) + 0.0
+
+    def write(self, value: Any) -> str:
+        return _short(value)
+
+    @property
+    def limits(self) -> str:
+        return f"{_short(self.low)} to {_short(self.high)}"
+
+    @property
+    def accepts(self) -> str:
+        return f"{'a whole number' if self.whole else 'a number'}, {self.limits}"
+
+
+def _grid(start: Decimal, stop: Decimal, count: int) -> list[Decimal]:
+    """In decimal, so that -2:2:401 holds the same 0.3 as one types."""
+    return [start + (stop - start) * i / max(count - 1, 1) for i in range(count)]
+
+
+@dataclass(frozen=True)
+class Numbers(Number):
+    """Numbers, ranges `0..36` and grids `-2:2:401`, in any mixture. A repeated value counts once."""
+
+    def parse(self, text: str) -> Any:
+        if comma := re.search(r"(?<![\d.e])(-0,\d+|\d+,0\d+)(?![\d.])|\d+,\d+(?=;|:\S*\d,\d+:)", text):
+            raise InputError(f"{comma[0]!r} looks like one number; use a decimal point, as in 0.05")
+        values: list[Any] = []
+        for item in _items(text):
+            values += map(self.check, self.expand(item, MAX_VALUES - len(values)))
+        return _distinct(values)
+
+    def expand(self, item: str, room: int) -> list[Decimal]:
+        if ":" in item:
+            if item.count(":") != 2:
+                raise InputError(f"write a grid as start:stop:count, not {item[:60]!r}")
+            start, stop, count = map(_decimal, item.split(":"))
+            if count != int(count) or count < 1:
+                raise InputError(f"the grid {item} is empty: its last part is a count of values, not a step")
+            if count == 1 and start != stop:
+                raise InputError(f"the grid {item} cannot hold both ends; its last part is a count of values")
+        elif ".." in item:
+            start, stop = map(_decimal, item.split("..", 1))
+            if start != int(start) or stop != int(stop) or "..." in item:
+                raise InputError(f"a range such as 0..36 has whole ends; for {item} write start:stop:count")
+            if stop < start:
+                raise InputError(f"the range {item} is empty: its end is before its start")
+            count = stop - start + 1
+        else:
+            start, stop, count = _decimal(item), _decimal(item), Decimal(1)
+        if count > room:
+            raise InputError(f"{item} makes more values than the limit of {MAX_VALUES:,}")
+        return _grid(start, stop, int(count))
+
+    def write(self, value: Any) -> str:
+        parts, first = [], 0
+        while first < len(value):
+            last = first + 1
+            while last + 1 < len(value) and math.isclose(
+                value[last + 1] - value[last], value[first + 1] - value[first], rel_tol=1e-6
+            ):
+                last += 1
+            run = value[first : last + 1]
+            if len(run) < 4:
+                run = run[:1]
+            parts.append(self.write_run(run))
+            first += len(run)
+        return ",".join(parts)
+
+    def write_run(self, run: list[Any]) -> str:
+        start, stop = _short(run[0]), _short(run[-1])
+        if len(run) == 1 or list(map(float, _grid(Decimal(start), Decimal(stop), len(run)))) != run:
+            return ",".join(map(_short, run))
+        return f"{start}..{stop}" if self.whole and run[1] - run[0] == 1 else f"{start}:{stop}:{len(run)}"
+
+    @property
+    def accepts(self) -> str:
+        return f"{'a list or a range 0..9' if self.whole else 'a list or a grid 0:1:11'}, {self.limits}"
+
+
+@dataclass(frozen=True)
+class Choice(Parameter):
+    choices: tuple[str, ...] = ()
+    many: bool = False
+
+    def parse(self, text: str) -> Any:
+        if not self.many:
+            return find_name(text, self.choices, "a choice")
+        if text.lower() == "all":
+            return list(self.choices)
+        return _distinct([find_name(item, self.choices, "a choice") for item in _items(text)])
+
+    def write(self, value: Any) -> str:
+        return "all" if value == list(self.choices) else super().write(value)
+
+    @property
+    def accepts(self) -> str:
+        return f"{'all, or some' if self.many else 'one'} of {', '.join(self.choices)}"
+
+
+@dataclass(frozen=True)
+class Path(Parameter):
+    """A Farey path, or a list of them. Values are kept in the form `llr^30`."""
+
+    many: bool = False
+
+    def parse(self, text: str) -> Any:
+        items = re.split("[,;]", text.strip("[],; ")) if self.many else [text]
+        paths = [farey.format_path(farey.parse_path(item)) for item in items]
+        if not all(paths):
+            raise InputError("the path is empty; the root of the tree has period 0")
+        return _distinct(paths) if self.many else paths[0]
+
+    @property
+    def accepts(self) -> str:
+        return "Farey paths, such as rrl,llr" if self.many else "a Farey path, such as r^2l^6(rlr)^2"
+
+
+def orbit_vector(orbit: str) -> farey.Vector:
+    """The vector of a value of an `Orbit` parameter."""
+    if "," in orbit:
+        return farey.Vector(*map(int, orbit.split(",")))
+    return farey.vector(farey.parse_path(orbit))
+
+
+@dataclass(frozen=True)
+class Orbit(Parameter):
+    """A path or `m1,m2,n`, or a list of them. Values are kept as `llr^30` or `2,1,4`."""
+
+    many: bool = False
+
+    def parse(self, text: str) -> Any:
+        orbits: list[str] = []
+        for part in text.split(";"):
+            integers: list[str] = []
+            for item in filter(str.strip, part.split(",")):
+                if re.search("[a-df-z]", item, re.IGNORECASE):
+                    if integers:
+                        break
+                    orbits.append(Path.parse(Path(self.name, "", ""), item.strip("[] ")))
+                    continue
+                integers += re.findall(r"[^\s()\[\]]+", item)
+                while len(integers) >= 3:
+                    orbits.append(",".join(str(_WHOLE.parse(word)) for word in integers[:3]))
+                    del integers[:3]
+            if integers:
+                raise InputError(f"an orbit is a path or three integers m1,m2,n, not {part.strip()[:60]!r}")
+        if not orbits or (len(orbits) > 1 and not self.many):
+            raise InputError(f"give {'at least' if self.many else 'just'} one orbit, as a path or m1,m2,n")
+        for orbit in orbits:
+            farey.check_orbit(orbit_vector(orbit), f"the orbit {orbit}")
+        return _distinct(orbits) if self.many else orbits[0]
+
+    def write(self, value: Any) -> str:
+        if not self.many:
+            return str(value)
+        return ("; " if any("," in orbit for orbit in value) else ",").join(value)
+
+    @property
+    def accepts(self) -> str:
+        return "paths or triples, as in llr^30; 2,1,4" if self.many else "a path such as llr^30, or m1,m2,n"
+
+
+_WHOLE = Number("", "", "", -farey.MAX_PERIOD, farey.MAX_PERIOD, whole=True)
