@@ -1,0 +1,128 @@
+"""The plot itself, with its axes and ticks: thinned here, and drawn by plotext."""
+
+from typing import NamedTuple
+
+import numpy as np
+from plotext._figure import _figure_class
+
+from vptui.plot.pens import ASCII, RAMP, UNICODE, Pen, pens
+from vptui.plot.raster import Grid, Indices
+from vptui.plot.view import Placed, View, bar_ends
+
+Cell = tuple[str, int | None]
+"""A character and its colour."""
+
+_LAYERS = ("outline", "reference", "line", "points", "censored", "peak")
+
+
+class Canvas(NamedTuple):
+    cells: list[list[Cell]]
+    """From the top down."""
+    left: int
+    """The width of the y axis with its labels."""
+    grid: Grid
+    samples: list[str]
+    """For each series, what stands for it in a legend."""
+
+
+class _Painter:
+    def __init__(self, view: View, grid: Grid, colour: bool, ascii_only: bool) -> None:
+        # plotext's public functions all draw on one global figure, which threads cannot share.
+        self.figure = _figure_class()
+        self.view, self.grid, self.colour, self.ascii_only = view, grid, colour, ascii_only
+        self.marks = ASCII if ascii_only else UNICODE
+        self.fine = grid if ascii_only else Grid(grid.columns * 2, grid.rows * 4)
+
+    def put(self, grid: Grid, dots: Indices, mark: str, colour: int | None) -> None:
+        if len(dots):
+            rows, columns = np.divmod(dots, grid.columns)
+            x, y = columns / (grid.columns - 1), rows / (grid.rows - 1)
+            self.figure.scatter(x.tolist(), y.tolist(), marker=mark, color=colour or "default")
+
+    def series(self, each: Placed, pen: Pen) -> str:
+        """Draw a series, and give its sample for the legend."""
+        x, y = self.view.x.fraction(each.x), self.view.y.fraction(each.y)
+        if each.low is not None:
+            low, high = map(self.view.y.fraction, bar_ends(each, self.view.y.low))
+            self.put(self.grid, self.grid.segments(x, low, x, high), self.marks.bar, pen.colour)
+        if each.colour is not None and self.view.colour and each.series.style != "peak":
+            cells, points = self.grid.highest(x, y, each.colour)
+            levels = (self.view.colour.fraction(each.colour[points]) * len(RAMP)).clip(0, len(RAMP) - 1)
+            for level, hue in enumerate(RAMP):
+                mark = shade(level, self.colour, self.ascii_only)
+                self.put(self.grid, cells[levels.astype(int) == level], mark, hue)
+            return shade(len(RAMP) // 2, self.colour, self.ascii_only)
+        cells = self.grid.highest(x, y, y)[0]
+        if each.joined:
+            dots = self.fine.line(x, y)
+        else:
+            dots = self.fine.highest(x, y, y)[0]
+            if each.series.style != "points" or len(dots) <= max(self.grid.columns, 50):
+                self.put(self.grid, cells, pen.mark, pen.colour)
+                return pen.mark
+        if each.series.style == "reference" and not self.ascii_only and len(dots) > 8:
+            dots = dots[sum(np.divmod(dots, self.fine.columns)) % 4 < 2]
+        if self.ascii_only:
+            mark = "." if each.joined and each.series.rows is None and len(self.view.placed) < 6 else pen.mark
+            mark = pen.mark if each.series.style == "reference" else mark
+            self.put(self.grid, dots, mark, pen.colour)
+            return mark
+        self.put(self.fine, dots, "braille", pen.colour)
+        if each.series.style not in ("points", "line"):
+            return self.marks.dashed if each.series.style == "reference" else self.marks.solid
+        if len(cells) > 1 and (self.colour or len(self.view.placed) == 1):
+            return self.marks.solid if each.joined else "⠶"
+        # Braille dots all look alike, so without colour a few marks tell the series apart.
+        self.put(self.grid, cells[len(cells) // 12 :: len(cells) // 6 + 1], pen.mark, pen.colour)
+        return pen.mark
+
+
+def shade(level: int, colour: bool, ascii_only: bool) -> str:
+    """The mark for a step of the colour scale."""
+    if colour and not ascii_only:
+        return "■"
+    shades = (ASCII if ascii_only else UNICODE).shades
+    return shades[level * len(shades) // len(RAMP)]
+
+
+def draw_canvas(view: View, width: int, height: int, *, colour: bool, ascii_only: bool) -> Canvas:
+    """Needs at least 12 columns and 4 rows."""
+    rows = height - 2
+    y_ticks = [] if view.empty else view.y.ticks(rows, across=False)
+    y_ticks = [tick for tick in y_ticks if len(tick.label) < width // 2]
+    left = max((len(tick.label) for tick in y_ticks), default=0) + 1
+    grid = Grid(width - left, rows)
+    x_ticks = [] if view.empty else view.x.ticks(grid.columns, across=True)
+
+    painter = _Painter(view, grid, colour, ascii_only)
+    figure = painter.figure
+    figure._limit_size(False, False)
+    figure.plot_size(width, height)
+    figure.theme("clear")
+    figure.xaxes(True, False)
+    figure.yaxes(True, False)
+    figure.xlim(0, 1)
+    figure.ylim(0, 1)
+    painter.put(grid, np.zeros(1, np.intp), " ", None)  # plotext leaves the ticks off an empty plot
+    # Set directly: xticks() passes them through a set, and their order decides where labels go.
+    for name, ticks, count in (("x", x_ticks, grid.columns), ("y", y_ticks, grid.rows)):
+        places = [min(max(int(tick.fraction * count), 0), count - 1) / (count - 1) for tick in ticks]
+        getattr(figure.monitor, f"{name}ticks")[0] = places
+        getattr(figure.monitor, f"{name}labels")[0] = [tick.label for tick in ticks]
+    figure.monitor.xlabels[0] = figure.monitor.xlabels[0] or [""]
+
+    chosen = pens(view, painter.marks)
+    order = sorted(range(len(chosen)), key=lambda number: _layer(view.placed[number]))
+    samples = {number: painter.series(view.placed[number], chosen[number]) for number in order}
+    figure.monitor.build_plot()
+    matrix = figure.monitor.matrix
+    cells = [
+        [(mark, hue if isinstance(hue, int) else None) for mark, hue in zip(marks, hues, strict=True)]
+        for marks, hues in zip(matrix.marker[::-1], matrix.fullground[::-1], strict=True)
+    ]
+    return Canvas(cells, left, grid, [samples[number] for number in range(len(chosen))])
+
+
+def _layer(each: Placed) -> float:
+    """Lines go under marks, and the paper's under ours."""
+    return 2.5 if each.series.style == "reference" and not each.joined else _LAYERS.index(each.series.style)

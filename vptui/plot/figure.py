@@ -1,0 +1,167 @@
+"""A chart as a figure for a paper, drawn by matplotlib."""
+
+import re
+import textwrap
+import warnings
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+from matplotlib import colors, ticker
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from vptui.experiments.chart import Chart
+from vptui.plot.glyphs import printable
+from vptui.plot.pens import hues
+from vptui.plot.view import Placed, View, bar_ends
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers, without their pale yellow.
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7f3c8d", "#555555")
+_MARKERS = "os^Dv<>p"
+_MOST_VECTOR_POINTS = 20_000
+_LEGEND_CHARACTERS = 84
+
+_STYLE = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.linewidth": 0.6,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.use_mathtext": True,
+    "axes.formatter.limits": (-4, 6),
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "xtick.top": True,
+    "ytick.right": True,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "vptui",
+    "agg.path.chunksize": 10_000,
+}
+_UNDATED = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
+
+
+def save_figure(chart: Chart, path: Path) -> None:
+    """Write a PNG, SVG or PDF, by the suffix. The same chart gives the same bytes."""
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        suffix = path.suffix.lower()
+        make_figure(chart).savefig(path, format=suffix[1:], dpi=300, metadata=_UNDATED[suffix])
+
+
+def make_figure(chart: Chart) -> Figure:
+    view = View.of(chart)
+    figure = Figure(figsize=(6.4, 4.6), layout="constrained")
+    axes = figure.add_subplot()
+    axes.set_title(_literal(textwrap.fill(printable(chart.title), 70)))
+    axes.set(xlabel=_symbols(chart.x.label), ylabel=_symbols(chart.y.label))
+    for axis, name, scale in ((axes.xaxis, "x", view.x), (axes.yaxis, "y", view.y)):
+        axes.set(**{f"{name}scale": "log" if scale.log else "linear"})
+        axes.set(**{f"{name}lim": (scale.value(scale.at(-0.02)), scale.value(scale.at(1.02)))})
+        if scale.log and scale.high - scale.low < 1.5:
+            ticks = [float(tick.label) for tick in scale.ticks(70, across=True)]
+            axis.set_ticks(ticks, [f"{tick:.15g}" for tick in ticks])
+            axis.set_minor_formatter(ticker.NullFormatter())
+        elif not scale.log and name == "x" and scale.high - scale.low < abs(scale.high) / 200:
+            axis.set_major_locator(ticker.MaxNLocator(4, steps=[1, 2, 5, 10]))
+
+    legend = {}
+    for each, hue in zip(view.placed, hues(view), strict=True):
+        handle = _draw(axes, view, each, hue)
+        if each.series.label and len(each.x) and handle is not None:
+            legend[each.series.label, each.series.style] = handle
+    if view.colour and chart.colour and axes.collections:
+        scale_bar = matplotlib.cm.ScalarMappable(_norm(view), "viridis")
+        bar = figure.colorbar(scale_bar, ax=axes, label=_symbols(chart.colour.label), pad=0.02)
+        bar.ax.tick_params(direction="out")
+    if view.empty:
+        axes.text(0.5, 0.5, "no points to draw", ha="center", color="0.4", transform=axes.transAxes)
+    _caption(axes, legend, "; ".join(filter(None, (chart.note, view.dropped))))
+    return figure
+
+
+def _caption(axes: Axes, legend: dict[tuple[str, Any], Any], note: str) -> None:
+    """The legend and the note go under the axes, where they can hide no point."""
+    anchor: Any = axes.xaxis.label
+    if legend:
+        labels = [textwrap.shorten(label, 80) if len(label) > 80 else label for label, _ in legend]
+        columns = max(1, _LEGEND_CHARACTERS // (max(map(len, labels)) + 7))
+        anchor = axes.legend(
+            list(legend.values()),
+            [_symbols(label) for label in labels],
+            loc="upper center",
+            bbox_to_anchor=(0.5, -0.13),
+            ncols=columns,
+            columnspacing=1.2,
+            handletextpad=0.4,
+        )
+        for handle in anchor.legend_handles:
+            handle.set_markersize(max(handle.get_markersize(), 3.5))
+    if note:
+        text = _symbols(textwrap.fill(printable(note), 95), lines=True)
+        place = {"xycoords": anchor, "xytext": (0, -4), "textcoords": "offset points"}
+        axes.annotate(text, (0.5, 0), ha="center", va="top", fontsize=7.5, color="0.3", **place)  # type: ignore[arg-type]
+
+
+def _norm(view: View) -> colors.Normalize:
+    assert view.colour is not None
+    kind = colors.LogNorm if view.colour.log else colors.Normalize
+    return kind(view.colour.value(view.colour.low), view.colour.value(view.colour.high))
+
+
+def _draw(axes: Axes, view: View, each: Placed, hue: int) -> Any:
+    """Draw one series, and give its handle for the legend."""
+    series, absent = each.series, np.isnan(each.x)
+    x, y = np.where(absent, np.nan, series.x), np.where(absent, np.nan, series.y)
+    count = int((~absent).sum())
+    colour, marker = _COLOURS[hue % len(_COLOURS)], _MARKERS[(hue + hue // len(_COLOURS)) % len(_MARKERS)]
+    size = float(np.interp(np.log10(count + 1), (1.7, 3, 5), (3.8, 2, 0.45)))
+    many = count > _MOST_VECTOR_POINTS
+    if each.low is not None:
+        ends = bar_ends(each, view.y.at(-0.02))
+        axes.vlines(x, *(10**end if view.y.log else end for end in ends), colors=colour, linewidths=0.8)
+    if each.colour is not None and series.style != "peak":
+        order = np.argsort(each.colour, kind="stable")[:count]  # the highest on top; NaN sorts last
+        shades = {"c": np.asarray(series.colour)[order], "norm": _norm(view), "cmap": "viridis"}
+        axes.scatter(x[order], y[order], s=(size * 1.6) ** 2, linewidths=0, rasterized=many, **shades)  # type: ignore[arg-type]
+        return None
+    look: dict[str, Any] = {
+        "ls": "none",
+        "color": colour,
+        "marker": marker,
+        "ms": size,
+        "mew": 0,
+        "zorder": 3,
+    }
+    if series.style == "outline":
+        look = {"color": "0.35", "lw": 0.6, "zorder": 2}
+    elif series.style == "reference" and each.joined:
+        look = {"color": "0.25", "lw": 0.9, "ls": "--", "zorder": 2}
+    elif series.style == "reference":
+        look |= {"marker": "o", "mfc": "none", "mec": "0.3", "mew": 0.6, "ms": 6.5, "zorder": 2}
+    elif series.style == "peak":
+        look |= {"marker": "*", "mfc": "none" if count > 3 else "#e8112d", "mec": "k", "mew": 0.6, "ms": 11}
+        look["zorder"] = 4
+    elif series.style == "censored":
+        look |= {"marker": r"$\uparrow$", "ms": 8, "mew": 0.3}
+    elif each.joined:
+        neighbours = np.r_[True, absent, True]
+        alone = ~absent & neighbours[:-2] & neighbours[2:]
+        look |= {"ls": "-", "lw": 1.1, "markevery": None if series.style == "points" else alone.tolist()}
+        if series.style == "line" and not alone.any():
+            look["marker"] = "none"
+    return axes.plot(x, y, rasterized=many, **look)[0]
+
+
+def _literal(text: str) -> str:
+    return text.replace("$", r"\$")
+
+
+def _symbols(text: str, *, lines: bool = False) -> str:
+    """Text as it is, except that the index of a Greek letter, as in ε_cr, is set below the line."""
+    text = text if lines else printable(text)
+    if "$" in text or "\\" in text:
+        return _literal(text)
+    return re.sub(r"(?<=[α-ωΑ-Ω])_([A-Za-z0-9]+)", r"$_{\\mathregular{\1}}$", text)

@@ -1,0 +1,66 @@
+"""Text that is safe to show, and its ASCII forms for terminals that have nothing else."""
+
+import codecs
+import locale
+import os
+import re
+import sys
+import unicodedata
+
+_WORDS = {
+    "±": "+/-", "≈": "~", "∼": "~", "≃": "~", "∝": "~", "×": "x", "−": "-", "–": "-", "—": "--", "…": "...",
+    "≤": "<=", "≥": ">=", "≠": "!=", "→": "->", "←": "<-", "↔": "<->", "∞": "inf", "√": "sqrt", "°": " deg",
+    "∈": "in", "≪": "<<", "≫": ">>", "∂": "d", "∑": "sum", "½": "1/2", "¼": "1/4", "¾": "3/4", "§": "Sec. ",
+    "ε": "eps", "ϵ": "eps", "λ": "lambda", "Λ": "Lambda", "ℓ": "l", "µ": "mu", "ϕ": "phi", "″": '"',
+}  # fmt: skip
+
+_LOOKALIKES = {
+    "-": "─╌┄╴╶−–—▔", "=": "━═╸╺‖", "|": "│┃║╎┆▏▕▎▊▌▐", "+": "┌┐└┘╭╮╰╯├┤┬┴┼┏┓┗┛✓✔", ".": "·⋅…░",
+    "*": "•●★◆", "o": "○◦◌◇", "#": "█■▓▉", ":": "▒", ">": "▶▸►›→❯🔎", "<": "◀◂‹←", "^": "▲▴↑△", "v": "▼▾↓",
+    "x": "✗✘×⊘", "_": "▁", " ": "\xa0\u2009\u202f▂▃▄▅▆▇▀", "'": "‘’′", '"': "“”", "~": "≈",
+}  # fmt: skip
+_CELLS = {glyph: plain for plain, glyphs in _LOOKALIKES.items() for glyph in glyphs}
+
+_SUPERSCRIPTS = re.compile("[⁰¹²³⁴-⁹⁺⁻ⁿⁱᵏ]+")
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]")
+_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """One line, with control codes spelled out so that no terminal or file format acts on them."""
+    return _UNSAFE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+
+
+def _spell(glyph: str) -> str:
+    if known := _WORDS.get(glyph) or _CELLS.get(glyph):
+        return known
+    if greek := re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(glyph, "")):
+        return greek[2].lower() if greek[1] == "SMALL" else greek[2].capitalize()
+    bare = unicodedata.normalize("NFKD", glyph).replace("−", "-").encode("ascii", "ignore").decode()
+    return bare or ("" if unicodedata.combining(glyph) else "?")
+
+
+def to_ascii(text: str) -> str:
+    """Spell out Greek letters, indices and symbols: `ω₁² ≈ 0.5` becomes `omega1^2 ~ 0.5`."""
+    text = _SUPERSCRIPTS.sub(lambda found: f"^{found[0]}", text)
+    return _NOT_ASCII.sub(lambda found: _spell(found[0]), text)
+
+
+def to_ascii_cells(text: str) -> str:
+    """ASCII of exactly the same width, for borders and whatever else is already laid out."""
+    from rich.cells import cell_len
+
+    return _NOT_ASCII.sub(lambda found: _CELLS.get(found[0], "?").ljust(2)[: cell_len(found[0])], text)
+
+
+def needs_ascii() -> bool:
+    """Whether the user's locale is something other than UTF-8."""
+    named = next(filter(None, map(os.environ.get, ("LC_ALL", "LC_CTYPE", "LANG"))), "C")
+    # In the C locale Python sets LC_CTYPE to a UTF-8 one and turns its UTF-8 mode on, unasked.
+    asked = os.environ.get("PYTHONUTF8") == "1" or "utf8" in sys._xoptions or sys.version_info >= (3, 15)
+    if sys.flags.utf8_mode and not asked and named == os.environ.get("LC_CTYPE") == "C.UTF-8":
+        named = os.environ.get("LANG", "C")
+    # The name decides even if this machine lacks that locale: SSH passes it on from the terminal's side.
+    if re.search(r"utf-?8", named, re.IGNORECASE):
+        return False
+    return named in ("C", "POSIX") or "." in named or codecs.lookup(locale.getencoding()).name != "utf-8"

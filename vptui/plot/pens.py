@@ -1,0 +1,65 @@
+"""The colour and the mark of each series. Marks differ too, so that nothing rests on colour alone."""
+
+from typing import NamedTuple
+
+from vptui.plot.view import Placed, View
+
+# Numbers of the 256 terminal colours: legible on dark and on light, and still apart among 16.
+_COLOURS = (33, 208, 34, 164, 37, 160, 136, 99)
+RAMP = (27, 33, 39, 37, 35, 70, 142, 178, 208, 196)
+GREY = 244
+
+
+class Marks(NamedTuple):
+    series: str
+    reference: str
+    peak: str
+    censored: str
+    bar: str
+    shades: str
+    solid: str
+    dashed: str
+
+
+UNICODE = Marks("●■▲◆▼×+*", "○", "★", "↑", "│", "·░▒▓█", "─", "╌")
+ASCII = Marks("*+x#%&=$", "o", "@", "^", "|", ".:+*#", "-", "~")
+
+
+class Pen(NamedTuple):
+    colour: int | None
+    """None is the terminal's own foreground."""
+    mark: str
+
+
+def hues(view: View) -> list[int]:
+    """For each series, its number among those that take a colour of their own.
+
+    A series with no label continues the one before it, and series with one label are one.
+    """
+    known: dict[str, int] = {}
+    numbers: list[int] = []
+    for each in view.placed:
+        own = each.series.style in ("points", "line") and each.colour is None
+        if own and (each.series.label or not known):
+            numbers.append(known.setdefault(each.series.label, len(known)))
+        else:
+            numbers.append(numbers[-1] if numbers else 0)
+    return numbers
+
+
+def pens(view: View, marks: Marks) -> list[Pen]:
+    return [_pen(each, hue, marks) for each, hue in zip(view.placed, hues(view), strict=True)]
+
+
+def _pen(each: Placed, hue: int, marks: Marks) -> Pen:
+    colour = _COLOURS[hue % len(_COLOURS)]
+    match each.series.style:
+        case "outline":
+            return Pen(GREY, ".")
+        case "reference":
+            return Pen(GREY, marks.dashed if each.joined else marks.reference)
+        case "peak":
+            return Pen(None, marks.peak)
+        case "censored":
+            return Pen(colour, marks.censored)
+    return Pen(colour, marks.series[(hue + hue // len(_COLOURS)) % len(marks.series)])

@@ -1,0 +1,123 @@
+"""One axis: the part of it that is in view, and ticks whose labels are short and distinct."""
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+_LARGEST = 1e300
+_FINEST = 1e-13
+"""The narrowest view, relative to its centre, that doubles can still divide into ticks."""
+
+
+class Tick(NamedTuple):
+    fraction: float
+    label: str
+
+
+def positions(values: Any, log: bool) -> Floats:
+    """Values as places along an axis, with NaN for those that have no place on it."""
+    floats = np.asarray(values, dtype=np.float64)
+    if log:
+        with np.errstate(all="ignore"):
+            floats = np.log10(floats)
+    return np.where(np.abs(floats) < _LARGEST, floats, np.nan)
+
+
+@dataclass(frozen=True)
+class Scale:
+    """`low` and `high` are positions: on a log axis, exponents of ten."""
+
+    low: float
+    high: float
+    log: bool = False
+
+    @classmethod
+    def around(cls, placed: Iterable[Floats], log: bool, margin: float = 0.02) -> "Scale":
+        """A view of all the positions, which has a width even if they have none."""
+        ends = [pick.reduce(each) for each in placed if len(each) for pick in (np.fmin, np.fmax)]
+        ends = [float(end) for end in ends if not math.isnan(end)]
+        if not ends:
+            return cls(0.0, 1.0, log)
+        low, high = min(ends), max(ends)
+        pad = (high - low) * margin
+        if high - low <= _narrowest(high, log):
+            pad = 0.5 if log else abs(high) / 10 if abs(high) > 1 / _LARGEST else 1.0
+        return cls(low - pad, high + pad, log)
+
+    def fraction(self, placed: Any) -> Any:
+        with np.errstate(over="ignore"):
+            return (placed - self.low) / (self.high - self.low)
+
+    def at(self, fraction: float) -> float:
+        return self.low + fraction * (self.high - self.low)
+
+    def value(self, position: float) -> float:
+        return 10.0 ** min(max(position, -323), 308) if self.log else position
+
+    def zoomed(self, factor: float, fraction: float) -> "Scale":
+        """Narrower by `factor`, with the place at `fraction` staying where it is."""
+        return self._within(self.at(fraction * (1 - 1 / factor)), self.at(fraction + (1 - fraction) / factor))
+
+    def panned(self, fraction: float) -> "Scale":
+        return self._within(self.at(fraction), self.at(1 + fraction))
+
+    def _within(self, low: float, high: float) -> "Scale":
+        if high - low <= _narrowest(high, self.log) or max(-low, high) > (330 if self.log else _LARGEST):
+            return self
+        return replace(self, low=low, high=high)
+
+    def ticks(self, cells: int, *, across: bool) -> list[Tick]:
+        """The most ticks that leave room between their labels, along `cells` columns or rows."""
+        best: list[Tick] = []
+        for values in self._candidates():
+            ticks = [
+                Tick(self.fraction(math.log10(value) if self.log else float(value)), label)
+                for value, label in zip(values, _labels(values, self.log), strict=True)
+            ]
+            room = max((len(tick.label) for tick in ticks), default=0) + 3 if across else 1.9
+            if len(best) < len(ticks) <= max(3, cells // (9 if across else 2.5)) and all(
+                (b.fraction - a.fraction) * cells >= room for a, b in itertools.pairwise(ticks)
+            ):
+                best = ticks
+        return best
+
+    def _candidates(self) -> Iterator[list[Decimal]]:
+        """Sets of round values in view, from few to many."""
+        low, high = Decimal(self.value(self.low)), Decimal(self.value(self.high))
+        if self.log:
+            decades = range(math.floor(self.low), math.ceil(self.high) + 1)
+            for stride in (200, 100, 50, 20, 10, 5, 4, 3, 2, 1):
+                powers = (Decimal(1).scaleb(decade) for decade in decades if decade % stride == 0)
+                yield [power for power in powers if low <= power <= high]
+            for leads in ((1, 3), (1, 2, 5)) if len(decades) < 6 else ():
+                values = (Decimal(lead).scaleb(decade) for decade in decades for lead in leads)
+                yield [value for value in values if low <= value <= high]
+            if self.high - self.low > 1.2:
+                return
+        for finer, lead in itertools.product(range(3), (10, 5, 2)):
+            step = Decimal(lead).scaleb((high - low).adjusted() - finer)
+            first, last = math.ceil(low / step), math.floor(high / step)
+            if last - first < 30:
+                yield [count * step for count in range(first, last + 1)]
+
+
+def _narrowest(position: float, log: bool) -> float:
+    return max(abs(position), 1.0 if log else 1e-280) * _FINEST
+
+
+def _labels(values: list[Decimal], log: bool) -> list[str]:
+    """Exact, so distinct; all plain or all with exponents, whichever reads better."""
+    values = [value.normalize() for value in values]
+    places = max((-int(value.as_tuple().exponent) for value in values), default=0)
+    plain = [f"{value:f}" if log else f"{value:.{max(places, 0)}f}" for value in values]
+    powers = [f"{value:e}".replace("e+", "e").removesuffix("e0") for value in values]
+    longest_plain, longest_power = (max(map(len, labels), default=0) for labels in (plain, powers))
+    return plain if longest_plain <= longest_power + 2 else powers

@@ -1,0 +1,137 @@
+"""A chart as lines of terminal text: title, legend, colour scale, plot and notes."""
+
+import io
+import itertools
+from typing import NamedTuple
+
+from rich.console import Console
+from rich.text import Text
+
+from vptui.experiments.chart import Axis, Chart
+from vptui.plot.canvas import Canvas, Cell, draw_canvas, shade
+from vptui.plot.glyphs import printable, to_ascii, to_ascii_cells
+from vptui.plot.pens import ASCII, RAMP, UNICODE, pens
+from vptui.plot.raster import Grid
+from vptui.plot.scale import Scale
+from vptui.plot.view import View
+
+_GAP = 2
+
+
+class Drawing(NamedTuple):
+    lines: list[Text]
+    left: int
+    top: int
+    grid: Grid
+    """The cells of the plot, whose top left corner is at `left`, `top`. None at all if there was no room."""
+
+
+def chart_text(chart: Chart, width: int, height: int, *, colour: bool, ascii_only: bool) -> str:
+    """At most `height` lines of at most `width` cells, with escape codes only if `colour`."""
+    lines = draw(View.of(chart), width, height, colour=colour, ascii_only=ascii_only).lines
+    if not colour:
+        return "\n".join(line.plain.rstrip() for line in lines)
+    sixteen = Console(force_terminal=True).color_system == "standard"
+    out = io.StringIO()
+    system = "standard" if sixteen else "256"
+    console = Console(file=out, force_terminal=True, color_system=system, no_color=False)  # type: ignore[arg-type]
+    console.print(Text("\n").join(lines), end="", soft_wrap=True)
+    return out.getvalue()
+
+
+def draw(view: View, width: int, height: int, *, colour: bool, ascii_only: bool, title: str = "") -> Drawing:
+    def words(text: str, style: str = "") -> Text:
+        return Text(to_ascii(printable(text)) if ascii_only else printable(text), style)
+
+    def finish(lines: list[Text]) -> list[Text]:
+        for line in lines:
+            if line.cell_len > width:
+                line.truncate(max(width, 1), overflow="ellipsis")
+            if ascii_only:
+                line.plain = to_ascii_cells(line.plain)
+        return lines[: max(height, 0)]
+
+    chart = view.chart
+    heading = [words(title or chart.title, "bold")]
+    if width < 16 or height < 6:
+        return Drawing(finish([*heading, words("too small to draw", "dim")]), 0, 0, Grid(0, 0))
+    heading *= height >= 8
+    x_label = words(f"{_axis_name(chart.x)} →")
+    dropped = words(view.dropped, "italic")
+    notes = [words(chart.note, "dim")] * bool(chart.note and height >= 11)
+    if dropped and dropped.cell_len + _GAP + x_label.cell_len > width:
+        notes, dropped = [dropped, *notes][: 1 + (height >= 14)], Text()
+    footing = [dropped + Text(" " * (width - dropped.cell_len - x_label.cell_len)) + x_label, *notes]
+
+    # The legend's height decides the plot's, and the plot decides the legend's marks, one cell each.
+    def key(samples: list[str]) -> list[Text]:
+        entries = [words(f"↑ {_axis_name(chart.y)}")]
+        if view.colour and chart.colour and not view.empty:
+            entries.append(
+                words(f"{_axis_name(chart.colour)} ") + _colour_bar(view.colour, colour, ascii_only)
+            )
+        named = {}
+        for each, pen, sample in zip(
+            view.placed, pens(view, ASCII if ascii_only else UNICODE), samples, strict=True
+        ):
+            if each.series.label and len(each.x) and (each.colour is None or each.series.style == "peak"):
+                label = words(f" {each.series.label}")
+                named[each.series.label, each.series.style] = Text.assemble(
+                    (sample, _style(pen.colour)), label
+                )
+        return _flow([*entries, *named.values()], width, max(1, (height - 4) // 4))
+
+    above = len(heading) + len(key(["?"] * len(view.placed)))
+    canvas = draw_canvas(
+        view, width, max(height - above - len(footing), 4), colour=colour, ascii_only=ascii_only
+    )
+    plot = [_line(cells, canvas, row) for row, cells in enumerate(canvas.cells)]
+    if view.empty:
+        middle = canvas.grid.rows // 2
+        plot[middle] = plot[middle][: canvas.left] + Text(
+            "no points to draw".center(canvas.grid.columns), "dim"
+        )
+    lines = finish([*heading, *key(canvas.samples), *plot, *footing])
+    return Drawing(lines, canvas.left, above, canvas.grid)
+
+
+def _axis_name(axis: Axis) -> str:
+    return f"{axis.label} (log)" if axis.log else axis.label
+
+
+def _style(colour: int | None) -> str:
+    return "bold" if colour is None else f"color({colour})"
+
+
+def _line(cells: list[Cell], canvas: Canvas, row: int) -> Text:
+    axis = canvas.left if row < canvas.grid.rows else len(cells)
+    line = Text()
+    line.append("".join(mark for mark, _ in cells[:axis]), "dim")
+    # Blanks take the colour before them: fewer changes of style are fewer bytes down the line.
+    inked = itertools.accumulate(cells[axis:], lambda last, cell: (" ", last[1]) if cell[0] == " " else cell)
+    for colour, run in itertools.groupby(inked, key=lambda cell: cell[1]):
+        marks = "".join(mark for mark, _ in run)
+        line.append(marks, "" if marks.isspace() else _style(colour))
+    return line
+
+
+def _colour_bar(scale: Scale, colour: bool, ascii_only: bool) -> Text:
+    ends = scale.value(scale.low), scale.value(scale.high)
+    digits = next((n for n in range(2, 17) if 10.0**-n * max(map(abs, ends)) < (ends[1] - ends[0]) / 50), 17)
+    steps = [(shade(level, colour, ascii_only), _style(hue)) for level, hue in enumerate(RAMP)]
+    return Text.assemble(f"{ends[0]:.{digits}g} ", *steps, f" {ends[1]:.{digits}g}")
+
+
+def _flow(entries: list[Text], width: int, most: int) -> list[Text]:
+    """Entries side by side on at most `most` lines, with a count of those that found no room."""
+    lines: list[list[Text]] = [[]]
+    for number, entry in enumerate(entries):
+        left_over = len(entries) - number - 1
+        reserved = len(f"  +{left_over}") if left_over and len(lines) == most else 0
+        if lines[-1] and sum(each.cell_len + _GAP for each in lines[-1]) + entry.cell_len + reserved > width:
+            if len(lines) == most:
+                lines[-1].append(Text(f"+{left_over + 1}", "dim"))
+                break
+            lines.append([])
+        lines[-1].append(entry)
+    return [Text(" " * _GAP).join(line) for line in lines]
