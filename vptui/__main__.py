@@ -1,0 +1,5 @@
+"""`python -m vptui` is the `vptui` command."""
+
+from vptui.cli import main
+
+main()

@@ -1,0 +1,96 @@
+"""What all commands share: options, and the way to the terminal.
+
+A command is a function with typer's annotations. It raises InputError (exit 2) or RunError (exit 1), and
+`main` prints the message. Every command's module is imported on every call, so it imports numpy, pyarrow,
+rich and the experiments inside its functions.
+"""
+
+import json
+import os
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, TextIO
+
+import typer
+
+from vptui import runs
+
+StoreOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--store",
+        metavar="DIR",
+        readable=False,
+        help="The folder of runs. Default: $VPTUI_STORE, else vptui/runs in your data directory.",
+    ),
+]
+"""Give it to `runs.store_path`, or to `find`."""
+
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
+
+
+@dataclass
+class _Output:
+    ascii_only: bool = False
+    json_printed: bool = False
+
+
+output = _Output()
+
+
+def _choose_ascii(chosen: bool) -> bool:
+    output.ascii_only |= chosen
+    return chosen
+
+
+AsciiOption = Annotated[bool, typer.Option("--ascii", callback=_choose_ascii, help="Print only ASCII.")]
+"""`say`, `warn` and `ascii_only` follow it by themselves."""
+
+RunArgument = Annotated[
+    str, typer.Argument(metavar="RUN", help="An id, a unique part of one, a name, or `last`.")
+]
+
+
+def find(reference: str, store: Path | None) -> runs.Run:
+    return runs.find_run(runs.store_path(store), reference)
+
+
+def ascii_only() -> bool:
+    from vptui.plot.glyphs import needs_ascii
+
+    return output.ascii_only or needs_ascii()
+
+
+def is_terminal(stream: TextIO | None) -> bool:
+    """Whether escape codes may be sent."""
+    return stream is not None and stream.isatty() and os.environ.get("TERM") != "dumb"
+
+
+def use_colour() -> bool:
+    return is_terminal(sys.stdout) and not os.environ.get("NO_COLOR")
+
+
+def plain(text: str) -> str:
+    """Lines of text as they are printed: without control characters, and in ASCII if need be."""
+    text = runs.printable(text, lines=True)
+    if text.isascii() or not ascii_only():
+        return text
+    from vptui.plot.glyphs import to_ascii
+
+    return to_ascii(text)
+
+
+def say(text: str = "") -> None:
+    """Print to standard output. Users' text is safe here."""
+    print(plain(text))
+
+
+def warn(text: str) -> None:
+    """Print to standard error. Users' text is safe here."""
+    print(plain(text), file=sys.stderr, flush=True)
+
+
+def print_json(value: Any) -> None:
+    output.json_printed = True
+    print(json.dumps(value, allow_nan=False, indent=2 if is_terminal(sys.stdout) else None))

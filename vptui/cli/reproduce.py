@@ -1,0 +1,7 @@
+"""vptui reproduce."""
+
+from vptui.runs import RunError
+
+
+def reproduce() -> None:
+    raise RunError("reproduce is not written yet")

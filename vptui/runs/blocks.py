@@ -1,0 +1,102 @@
+"""The rows of some units as bytes: made by a worker, and kept in the journal as they come.
+
+A block is a JSON head and then raw little-endian columns. A column has one value for each `Row`, unless
+some Row holds an array in it: so what a million rows share is stored once.
+"""
+
+import json
+import struct
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vptui.experiments.table import Columns, Row, Table, row_count, to_table
+
+_LENGTH = struct.Struct("<Q")
+_STORED: dict[type, str] = {float: "<f8", int: "<i8", bool: "?"}
+
+
+def pack(head: Any, *bodies: bytes) -> bytes:
+    text = json.dumps(head, separators=(",", ":")).encode()
+    return b"".join((_LENGTH.pack(len(text)), text, *bodies))
+
+
+def unpack(payload: memoryview) -> tuple[Any, memoryview]:
+    end = _LENGTH.size + _LENGTH.unpack_from(payload)[0]
+    return json.loads(bytes(payload[_LENGTH.size : end])), payload[end:]
+
+
+def encode(columns: Columns, units: Sequence[int], rows: Sequence[Row], failures: dict[int, int]) -> bytes:
+    """`units` holds the number of each Row's unit, and `failures` the failed rows of each unit."""
+    wide = {name for row in rows for name, value in row.items() if type(value) is np.ndarray}
+    if unknown := set().union(*rows) - set(columns):
+        raise ValueError(f"rows hold columns that the experiment does not declare: {sorted(unknown)}")
+    counts = [row_count(row) for row in rows] if wide else [1] * len(rows)
+    shared = (
+        [{name: value for name, value in row.items() if name not in wide} for row in rows] if wide else rows
+    )
+    table = to_table({name: kind for name, kind in columns.items() if name not in wide}, shared)
+    if wide:
+        table |= to_table({name: columns[name] for name in wide}, rows)
+    head = {
+        "units": list(units),
+        "counts": counts,
+        "failures": list(failures.items()),
+        "wide": sorted(wide),
+        "text": {name: list(map(str, table[name])) for name, kind in columns.items() if kind is str},
+    }
+    numeric = (
+        table[name].astype(_STORED[kind], copy=False) for name, kind in columns.items() if kind is not str
+    )
+    return pack(head, *(column.tobytes() for column in numeric))
+
+
+class Block:
+    def __init__(self, payload: memoryview) -> None:
+        self._head, self._body = unpack(payload)
+        self.units: list[int] = self._head["units"]
+        self.counts: list[int] = self._head["counts"]
+        self.failures: dict[int, int] = dict(self._head["failures"])
+
+    def columns(self, columns: Columns) -> dict[str, NDArray[Any]]:
+        """As stored: with one value for each Row, or for each row."""
+        found, offset, rows = {}, 0, sum(self.counts)
+        for name, kind in columns.items():
+            if kind is str:
+                found[name] = np.array(self._head["text"][name], dtype=object)
+            else:
+                length = rows if name in self._head["wide"] else len(self.counts)
+                found[name] = np.frombuffer(self._body, _STORED[kind], length, offset)
+                offset += found[name].nbytes
+        return found
+
+    def spread(self, name: str, column: NDArray[Any]) -> NDArray[Any]:
+        """With one value for each row."""
+        stored_whole = name in self._head["wide"] or not self._head["wide"]
+        return column if stored_whole else np.repeat(column, self.counts)
+
+
+def assemble(columns: Columns, blocks: Sequence[Block], before: int | None = None) -> Table:
+    """The rows in the order of their units, of all units or of those numbered below `before`."""
+    if not blocks:
+        return to_table(columns, [])
+    # A unit that is there twice counts once. Its rows are the same both times.
+    seen: set[int] = set()
+    numbers = []
+    for block in blocks:
+        wanted = [
+            -1 if unit in seen or (before is not None and unit >= before) else unit for unit in block.units
+        ]
+        numbers.append(np.repeat(np.array(wanted, dtype=np.int32), block.counts))
+        seen.update(block.units)
+    unit_of_row = np.concatenate(numbers)
+    order = np.argsort(unit_of_row, kind="stable")[np.count_nonzero(unit_of_row < 0) :]
+    stored = [block.columns(columns) for block in blocks]
+    return {
+        name: np.concatenate([b.spread(name, own[name]) for b, own in zip(blocks, stored, strict=True)])[
+            order
+        ]
+        for name in columns
+    }

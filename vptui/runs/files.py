@@ -1,0 +1,143 @@
+"""The files of a run's folder, and how they are written so that a crash corrupts none."""
+
+import contextlib
+import errno
+import json
+import os
+import stat
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, BinaryIO
+
+RECORD = "run.json"
+RESULTS = "results.parquet"
+EVENTS = "events.jsonl"
+LOG = "log.txt"
+NAME = "name.json"
+JOURNAL = "rows.journal"
+STATES = "states.checkpoint"
+RESERVE = "reserve"
+
+_REMEDIES = {
+    errno.ENOSPC: "The disk is full; free some space.",
+    errno.EDQUOT: "The disk quota is used up; free some space.",
+    errno.EFBIG: "Files may not grow so large; see `ulimit -f`.",
+    errno.EROFS: "The store is read-only.",
+    errno.EACCES: "The store is read-only for this user.",
+    errno.EPERM: "The store is read-only for this user.",
+}
+
+
+class RunError(Exception):
+    """A run, or an action on one, failed. The message names the cause and is fit to show as it is."""
+
+
+def write_failure(folder: Path, error: OSError) -> RunError:
+    remedy = _REMEDIES.get(error.errno or 0, "")
+    return RunError(f"cannot write to {folder}: {error.strerror or error}. {remedy}".rstrip())
+
+
+@contextlib.contextmanager
+def writing_to(folder: Path) -> Iterator[None]:
+    """Turn the system's errors into a RunError that says what to do."""
+    try:
+        yield
+    except OSError as error:
+        raise write_failure(folder, error) from None
+
+
+@contextlib.contextmanager
+def replacing(path: Path, *, durable: bool = True) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` once it is whole. A durable one survives a power cut."""
+    draft = path.with_name(f".{path.name}.{os.urandom(4).hex()}.tmp")
+    try:
+        with draft.open("wb") as file:
+            yield file
+            if durable:
+                file.flush()
+                os.fsync(file.fileno())
+        draft.replace(path)
+    except BaseException:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+        raise
+    if durable:
+        sync_folder(path.parent)
+
+
+def sync_folder(folder: Path) -> None:
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # Some network file systems cannot.
+            raise
+    finally:
+        os.close(descriptor)
+
+
+def write_json(path: Path, value: Any, *, durable: bool = True) -> None:
+    text = json.dumps(value, indent=1 if durable else None, allow_nan=False)
+    with replacing(path, durable=durable) as file:
+        file.write(f"{text}\n".encode())
+
+
+def read_file(path: str | Path) -> tuple[bytes, float]:
+    """The content and the time of the last change. Never waits, not even on a stray pipe."""
+    with open(
+        path, "rb", buffering=0, opener=lambda name, flags: os.open(name, flags | os.O_NONBLOCK)
+    ) as file:
+        status = os.fstat(file.fileno())
+        if not stat.S_ISREG(status.st_mode):
+            raise OSError(errno.EINVAL, "Not a regular file")
+        return file.read(), status.st_mtime
+
+
+def _refuse_constant(name: str) -> None:
+    raise ValueError(f"{name} is not a number")
+
+
+_DECODER = json.JSONDecoder(parse_constant=_refuse_constant)
+
+
+def parse_json(content: bytes) -> Any:
+    """Strict JSON. Raises ValueError, whatever is wrong."""
+    try:
+        return _DECODER.decode(content.decode().removeprefix("\ufeff"))
+    except RecursionError:
+        raise ValueError("it is nested too deeply") from None
+
+
+def probe(folder: Path) -> float:
+    """Check that the folder can be written to, and give the time by its file system's clock."""
+    path = folder / f".probe.{os.urandom(4).hex()}.tmp"
+    with writing_to(folder):
+        try:
+            with path.open("wb", buffering=0) as file:
+                file.write(b"\n")
+                return os.fstat(file.fileno()).st_mtime
+        finally:
+            with contextlib.suppress(OSError):
+                path.unlink()
+
+
+class Appender:
+    """A file that only grows. Its readers pass over a piece that a crash cut short."""
+
+    def __init__(self, path: Path) -> None:
+        self._descriptor = os.open(path, os.O_WRONLY | os.O_APPEND | os.O_CREAT, 0o666)
+        self._unsynced = False
+
+    def append(self, data: bytes) -> None:
+        rest = memoryview(data)
+        while rest:
+            rest = rest[os.write(self._descriptor, rest) :]
+        self._unsynced = True
+
+    def sync(self) -> None:
+        if self._unsynced:
+            self._unsynced = False
+            os.fsync(self._descriptor)
+
+    def close(self) -> None:
+        os.close(self._descriptor)

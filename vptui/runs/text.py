@@ -1,0 +1,31 @@
+"""Text that is safe and short enough to print."""
+
+import unicodedata
+
+_DIRECTION_MARKS = frozenset("\u061c\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
+
+
+def printable(text: str, *, lines: bool = False) -> str:
+    r"""Spell out whatever a terminal would act on, as in `\x1b[31m`. `lines` keeps line ends.
+
+    The result is plain text, not markup: brackets stay as they are.
+    """
+    if lines:
+        return "\n".join(map(printable, text.replace("\r\n", "\n").expandtabs().split("\n")))
+    if text.isprintable():
+        return text
+    return "".join(ascii(letter)[1:-1] if _is_unsafe(letter) else letter for letter in text)
+
+
+def _is_unsafe(letter: str) -> bool:
+    return letter in _DIRECTION_MARKS or unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp")
+
+
+def duration(seconds: float) -> str:
+    if seconds < 99.5:
+        return f"{seconds:.1f} s" if seconds < 0.95 else f"{seconds:.0f} s"
+    if seconds < 99.5 * 60:
+        return f"{seconds / 60:.0f} min"
+    if seconds < 48 * 3600:
+        return f"{seconds / 3600:.1f} h"
+    return f"{seconds / 86400:.0f} days"
