@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from vptui.experiments.chart import Chart
 from vptui.plot.glyphs import printable
 from vptui.plot.pens import hues
+from vptui.plot.scale import Scale
 from vptui.plot.view import Placed, View, bar_ends
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers, without their pale yellow.
@@ -43,16 +44,16 @@ _STYLE = {
 _UNDATED = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 
 
-def save_figure(chart: Chart, path: Path) -> None:
+def save_figure(chart: Chart, path: Path, window: tuple[Scale, Scale] | None = None) -> None:
     """Write a PNG, SVG or PDF, by the suffix. The same chart gives the same bytes."""
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         suffix = path.suffix.lower()
-        make_figure(chart).savefig(path, format=suffix[1:], dpi=300, metadata=_UNDATED[suffix])
+        make_figure(chart, window).savefig(path, format=suffix[1:], dpi=300, metadata=_UNDATED[suffix])
 
 
-def make_figure(chart: Chart) -> Figure:
-    view = View.of(chart)
+def make_figure(chart: Chart, window: tuple[Scale, Scale] | None = None) -> Figure:
+    view = View.of(chart).through(*window) if window else View.of(chart)
     figure = Figure(figsize=(6.4, 4.6), layout="constrained")
     axes = figure.add_subplot()
     axes.set_title(_literal(textwrap.fill(printable(chart.title), 70)))
@@ -102,7 +103,7 @@ def _caption(axes: Axes, legend: dict[tuple[str, Any], Any], note: str) -> None:
     if note:
         text = _symbols(textwrap.fill(printable(note), 95), lines=True)
         place = {"xycoords": anchor, "xytext": (0, -4), "textcoords": "offset points"}
-        axes.annotate(text, (0.5, 0), ha="center", va="top", fontsize=7.5, color="0.3", **place)  # type: ignore[arg-type]
+        axes.annotate(text, (0.5, 0), ha="center", va="top", fontsize=7.5, color="0.3", **place)
 
 
 def _norm(view: View) -> colors.Normalize:
@@ -120,8 +121,8 @@ def _draw(axes: Axes, view: View, each: Placed, hue: int) -> Any:
     size = float(np.interp(np.log10(count + 1), (1.7, 3, 5), (3.8, 2, 0.45)))
     many = count > _MOST_VECTOR_POINTS
     if each.low is not None:
-        ends = bar_ends(each, view.y.at(-0.02))
-        axes.vlines(x, *(10**end if view.y.log else end for end in ends), colors=colour, linewidths=0.8)
+        low, high = (10**end if view.y.log else end for end in bar_ends(each, view.y.at(-0.02)))
+        axes.vlines(x, low, high, colors=colour, linewidths=0.8)
     if each.colour is not None and series.style != "peak":
         order = np.argsort(each.colour, kind="stable")[:count]  # the highest on top; NaN sorts last
         shades = {"c": np.asarray(series.colour)[order], "norm": _norm(view), "cmap": "viridis"}

@@ -1,0 +1,111 @@
+"""The points that a cursor can rest on, and how it moves between them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vptui.plot.raster import Grid, Indices
+from vptui.plot.view import View
+
+
+class Point(NamedTuple):
+    series: int
+    number: int
+
+
+class Stops(NamedTuple):
+    """For each series, its highest point in each cell of the screen. Rows count from the top."""
+
+    series: Indices
+    number: Indices
+    column: Indices
+    row: Indices
+
+    @classmethod
+    def of(cls, view: View, grid: Grid) -> "Stops":
+        """Fits and outlines hold no results, so they count only where there is nothing else."""
+        marked = [n for n, each in enumerate(view.placed) if not each.joined or each.series.rows is not None]
+        found = [np.zeros((4, 0), np.intp)]
+        for series in (marked or range(len(view.placed))) if grid.columns else ():
+            each = view.placed[series]
+            rank = each.y if each.colour is None else each.colour
+            cells, points = grid.highest(view.x.fraction(each.x), view.y.fraction(each.y), rank)
+            row, column = np.divmod(cells, grid.columns)
+            found.append(np.array([np.full(len(cells), series), points, column, grid.rows - 1 - row]))
+        return cls(*np.concatenate(found, axis=1))
+
+    def nearest(self, column: int, row: int) -> Point | None:
+        return self._least((self.column - column) ** 2 + 4.0 * (self.row - row) ** 2)
+
+    def first(self, view: View, grid: Grid) -> Point | None:
+        """Where a new cursor starts: on the last peak, or else in the middle."""
+        peaks = np.flatnonzero([view.placed[series].series.style == "peak" for series in self.series])
+        if len(peaks):
+            return Point(int(self.series[peaks[-1]]), int(self.number[peaks[-1]]))
+        return self.nearest(grid.columns // 2, grid.rows // 2)
+
+    def beyond(self, series: int, column: int, row: int, right: int, down: int) -> Point | None:
+        """The next stop in a direction. Sideways it keeps to its series."""
+        across, below, other = self.column - column, self.row - row, self.series != series
+        if right:
+            return self._least(
+                np.where(across * right > 0, abs(across) + abs(below) / 2 + 1e4 * other, np.inf)
+            )
+        # Series that share a cell are stacked in their order, so that each can be reached.
+        below = below - (self.series - series) * 1e-3
+        ahead = (below * down > 0.5) | ((below * down > 0) & (across == 0))
+        return self._least(np.where(ahead, abs(below) + 2 * abs(across), np.inf))
+
+    def _least(self, cost: np.ndarray) -> Point | None:
+        if not np.isfinite(cost).any():
+            return None
+        best = np.argmin(cost)
+        return Point(int(self.series[best]), int(self.number[best]))
+
+
+def fractions(view: View, point: Point) -> tuple[float, float]:
+    """A point's place in the view, which is outside 0 to 1 if it is out of sight, and NaN if it has none."""
+    if point.series >= len(view.placed) or point.number >= len(view.placed[point.series].x):
+        return np.nan, np.nan
+    each = view.placed[point.series]
+    return float(view.x.fraction(each.x[point.number])), float(view.y.fraction(each.y[point.number]))
+
+
+def cell_of(view: View, grid: Grid, point: Point) -> tuple[int, int] | None:
+    x, y = fractions(view, point)
+    if not (0 <= x <= 1 and 0 <= y <= 1 and grid.columns):
+        return None
+    return min(int(x * grid.columns), grid.columns - 1), max(grid.rows - 1 - int(y * grid.rows), 0)
+
+
+def neighbour(view: View, point: Point, step: int) -> Point:
+    """The next or the previous point of the same series that can be drawn, however close it is."""
+    rest = view.placed[point.series].x[point.number :: step][1:]
+    drawn = ~np.isnan(rest)
+    return Point(point.series, point.number + step * (1 + int(drawn.argmax()))) if drawn.any() else point
+
+
+def table_row(view: View, point: Point) -> int | None:
+    rows = view.placed[point.series].series.rows
+    return None if rows is None else int(rows[point.number])
+
+
+def reading(view: View, point: Point) -> list[tuple[str, float]]:
+    """The names and values of a point's coordinates."""
+    chart, series = view.chart, view.placed[point.series].series
+    columns = [(chart.x.label, series.x), (chart.y.label, series.y)]
+    if chart.colour and series.colour is not None:
+        columns.append((chart.colour.label, series.colour))
+    return [(label, values.item(point.number)) for label, values in columns]
+
+
+def same_point(old: View, new: View, point: Point) -> Point | None:
+    """Where a point is in a later version of its chart, whose series may have grown or come in between."""
+    was = old.placed[point.series].series
+    for number, each in enumerate(new.placed):
+        now = each.series
+        if (now.label, now.style) == (was.label, was.style):
+            found = np.flatnonzero((now.x == was.x[point.number]) & (now.y == was.y[point.number]))
+            if len(found):
+                return Point(number, int(found[0]))
+    return None

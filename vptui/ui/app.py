@@ -1,0 +1,89 @@
+"""The app: themes, notices, the command palette, and the main screen."""
+
+import os
+from collections.abc import Iterable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from textual import events
+from textual.app import App, SystemCommand
+from textual.filter import LineFilter
+from textual.screen import Screen
+
+from vptui.ui import themes
+from vptui.ui.background import Failed, explain
+from vptui.ui.field import Field
+from vptui.ui.keys import KEYS
+from vptui.ui.lines import plain
+from vptui.ui.main_screen import MainScreen
+
+
+class VptuiApp(App[None]):
+    TITLE = "vptui"
+    CSS_PATH = "app.tcss"
+    ALLOW_SELECT = False
+    NOTIFICATION_TIMEOUT = 4
+
+    def __init__(self, store: Path, *, ascii_only: bool = False, theme: str = "") -> None:
+        self.store, self.ascii_only = store, ascii_only
+        self._ascii_filter = [themes.AsciiOnly()] * ascii_only
+        if os.environ.get("NO_COLOR") == "":
+            del os.environ["NO_COLOR"]  # empty means unset, but not to Textual
+        super().__init__(ansi_color=True if "NO_COLOR" in os.environ else None)
+        self.animation_level = "none"
+        self.scroll_sensitivity_y = 1
+        self.ansi_theme_dark, self.ansi_theme_light = themes.DARK_INKS, themes.LIGHT_INKS
+        # With 16 colours or none, only the terminal's own are sure to be readable on its background.
+        few = self.no_color or self.console.color_system in ("standard", None)
+        offered = [themes.TERMINAL] if few else [themes.DARK, themes.LIGHT, themes.TERMINAL]
+        for each in offered:
+            self.register_theme(each)
+        self.themes = [each.name for each in offered]
+        self.theme = theme if theme in self.themes else self.themes[0]
+
+    def get_default_screen(self) -> MainScreen:
+        self.main = MainScreen(self.store)
+        return self.main
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        return [*super().get_line_filters(), *self._ascii_filter]
+
+    def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
+        if screen is not self.main:
+            yield SystemCommand("Quit; runs go on", "ctrl+q", self.action_quit)
+            return
+        for experiment in self.main.experiments.experiments:
+            launch = partial(self.main.open_form, experiment)
+            yield SystemCommand(f"Launch {experiment.name}", plain(experiment.figure).plain, launch)
+        for group in ("Anywhere", "Runs", "Results", "Chart", "Table"):
+            for key in KEYS[group]:
+                title = f"{group}: {key.help}" if group in ("Chart", "Table") else key.help
+                yield SystemCommand(
+                    title,
+                    f"key: {key.shown}".replace("[", "\\["),
+                    partial(self.main.perform, group, key.action),
+                )
+
+    async def on_event(self, event: events.Event) -> None:
+        typed = isinstance(event, events.Key) and event.is_printable
+        if (typed or isinstance(event, events.Paste)) and isinstance(self.focused, Field):
+            self.focused.take(
+                event.text if isinstance(event, events.Paste) else getattr(event, "character", "")
+            )
+        else:
+            await super().on_event(event)
+
+    def notify(self, message: str, **options: Any) -> None:
+        if options.get("severity") == "error":
+            options.setdefault("timeout", 12)
+        options["markup"] = False
+        super().notify(plain(message).plain, **options)
+
+    def on_failed(self, message: Failed) -> None:
+        self.notify(explain(message.error), severity="error")
+
+    def action_next_theme(self) -> None:
+        if len(self.themes) == 1:
+            self.notify("With 16 colours or none, the app keeps to the terminal's own")
+        self.theme = self.themes[(self.themes.index(self.theme) + 1) % len(self.themes)]

@@ -1,0 +1,104 @@
+"""Every key, once. The bindings, the help screen and the command palette are all made from this table."""
+
+from typing import NamedTuple
+
+from textual.binding import Binding, BindingType
+
+
+class Key(NamedTuple):
+    keys: str
+    """Textual's names, with commas between them. The first is the one that is shown."""
+    action: str
+    help: str
+
+    @property
+    def shown(self) -> str:
+        return self.keys.split(",")[0].replace("comma", ",").replace("escape", "esc")
+
+
+KEYS = {
+    "Anywhere": (
+        Key("tab", "next_pane(1)", "Go to the next pane"),
+        Key("shift+tab", "next_pane(-1)", "Go to the previous pane"),
+        Key("enter", "open", "Launch the experiment, or open the run"),
+        Key("escape", "back", "Go back: drop the cursor, the comparison or the filter"),
+        Key("f", "fill", "Fill the screen with the run, or stop doing so"),
+        Key("t", "app.next_theme", "Switch theme: dark, light, the terminal's own"),
+        Key("ctrl+p,colon", "app.command_palette", "Search all commands"),
+        Key("?", "help", "List the keys"),
+        Key("q,ctrl+c", "app.quit", "Quit; runs go on"),
+    ),
+    "Runs": (
+        Key("a", "again", "Launch again, with this run's parameters filled in"),
+        Key("p", "pause", "Pause the run"),
+        Key("r", "resume", "Resume the run"),
+        Key("R", "resume_interrupted", "Resume all interrupted runs"),
+        Key("x", "cancel", "Cancel the run, keeping its rows"),
+        Key("d,delete", "remove", "Delete the run"),
+        Key("n", "rename", "Rename the run"),
+        Key("/", "filter", "Filter the list of runs"),
+        Key("S", "sort_runs", "Sort the list of runs"),
+        Key("space", "mark", "Mark or unmark the run, for comparison"),
+        Key("c", "compare", "Compare the marked runs"),
+        Key("e", "export", "Export the table or the chart"),
+        Key("y", "copy", "Copy a value, the run's folder or its command"),
+    ),
+    "Results": (
+        Key("1", "tab('chart')", "Show the chart"),
+        Key("2", "tab('table')", "Show the table"),
+        Key("3", "tab('failures')", "Show the failures"),
+        Key("4", "tab('summary')", "Show the summary"),
+        Key("5", "tab('details')", "Show the parameters and provenance"),
+        Key("6", "tab('log')", "Show the log"),
+        Key("]", "next_chart(1)", "Next chart"),
+        Key("[", "next_chart(-1)", "Previous chart"),
+        Key("v", "columns", "Plot any column against any other"),
+        Key("g", "deeper('curve')", "Go deeper: the residue curve of this row or point"),
+        Key("o", "deeper('portrait')", "Go deeper: the portrait of this orbit"),
+        Key("z", "deeper('zoom')", "Go deeper: zoom into this torus's triangle"),
+    ),
+    "Chart": (
+        Key("left,h", "cursor(-1, 0)", "Move the cursor left"),
+        Key("right,l", "cursor(1, 0)", "Move the cursor right"),
+        Key("up,k", "cursor(0, -1)", "Move the cursor up"),
+        Key("down,j", "cursor(0, 1)", "Move the cursor down"),
+        Key("comma", "step(-1)", "Previous point of the series"),
+        Key(".", "step(1)", "Next point of the series"),
+        Key("+,=", "zoom(2)", "Zoom in, around the cursor"),
+        Key("-", "zoom(0.5)", "Zoom out"),
+        Key("H,shift+left", "pan(-1, 0)", "Pan left"),
+        Key("L,shift+right", "pan(1, 0)", "Pan right"),
+        Key("K,shift+up", "pan(0, 1)", "Pan up"),
+        Key("J,shift+down", "pan(0, -1)", "Pan down"),
+        Key("0", "reset", "Show the whole chart"),
+        Key("X", "log('x')", "Toggle the log scale of x"),
+        Key("Y", "log('y')", "Toggle the log scale of y"),
+        Key("C", "log('colour')", "Toggle the log scale of the colours"),
+    ),
+    "Table": (
+        Key("left,h", "column(-1)", "Previous column"),
+        Key("right,l", "column(1)", "Next column"),
+        Key("s", "sort", "Sort by this column: up, down, as computed"),
+    ),
+    "Lists": (
+        Key("up,k", "move(-1)", "Up"),
+        Key("down,j", "move(1)", "Down"),
+        Key("pageup", "page(-1)", "A page up"),
+        Key("pagedown", "page(1)", "A page down"),
+        Key("home", "end(-1)", "To the top"),
+        Key("end,G", "end(1)", "To the end"),
+    ),
+    "Pages": (
+        Key("left,h", "sideways(-8)", "Scroll wide text left"),
+        Key("right,l", "sideways(8)", "Scroll wide text right"),
+    ),
+}
+
+
+def bindings(group: str) -> list[BindingType]:
+    return [bind(key.keys, key.action) for key in KEYS[group]]
+
+
+def bind(keys: str, action: str) -> Binding:
+    """With priority, a key has acted before the next is looked at. Over a slow link they come in bursts."""
+    return Binding(keys, action, show=False, priority=True)

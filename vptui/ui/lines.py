@@ -1,0 +1,223 @@
+"""Widgets made of lines of text. They make only the lines in sight, and send only the cells that change."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+from rich.segment import Segment
+from rich.style import Style
+from rich.text import Text
+from textual import events
+from textual.app import active_app  # type: ignore[attr-defined]
+from textual.geometry import Region
+from textual.message import Message
+from textual.strip import Strip
+from textual.widget import Widget
+
+from vptui.plot.glyphs import printable, to_ascii
+from vptui.ui.keys import bindings
+
+_BYTES_FOR_A_STYLE = 40
+
+
+def ascii_only() -> bool:
+    return bool(getattr(active_app.get(None), "ascii_only", False))
+
+
+def plain(words: object, style: str | Style = "") -> Text:
+    """Anyone's words as one line of text: never markup, never control codes."""
+    text = printable(str(words))
+    return Text(to_ascii(text) if ascii_only() else text, style)
+
+
+def spread(left: Text, right: Text, width: int) -> Text:
+    """One at each end of a line. The left one gives way."""
+    room = max(width - right.cell_len - bool(right), 0)
+    return Text.assemble(fitted(left, room), " " * bool(right), right)
+
+
+def fitted(text: Text, width: int) -> Text:
+    text = text.copy()
+    text.truncate(max(width, 1), overflow="ellipsis", pad=True)
+    return text if width > 0 else Text()
+
+
+class Pane(Widget):
+    _titles: tuple[Text, Text] | None = None
+
+    def entitle(self, title: Text, subtitle: Text) -> None:
+        """Setting a title repaints the whole pane, so only a new one is set."""
+        if self._titles != (title, subtitle):
+            self._titles = self.border_title, self.border_subtitle = title, subtitle
+
+
+class Lines(Pane):
+    """Subclasses give `lines()`, and call `repaint()` when it may have changed."""
+
+    ALLOW_SELECT = False
+    COMPONENT_CLASSES: ClassVar[set[str]] = {"lines--cursor"}
+
+    _strips: list[Strip] | None = None
+    sent = 0
+    """Roughly how many bytes repainting has cost so far."""
+
+    def lines(self) -> Sequence[Text]:
+        raise NotImplementedError
+
+    def _make_strips(self) -> list[Strip]:
+        (width, height), console, base = self.size, self.app.console, self.rich_style
+        strips = []
+        for line in self.lines()[:height] if width else ():
+            segments = Text.assemble(fitted(line, width)).render(console)
+            strips.append(Strip(Segment.apply_style(segments, base)).simplify())
+        return strips + [Strip.blank(width, base)] * (height - len(strips))
+
+    def repaint(self) -> None:
+        old, self._strips = self._strips, None
+        if old is None or not self.is_mounted or len(old) != self.size.height:
+            self.refresh()
+            return
+        self._strips = self._make_strips()
+        for y, (before, after) in enumerate(zip(old, self._strips, strict=True)):
+            if before != after:
+                start, end = _changed(before, after)
+                self.refresh(Region(start, y, end - start, 1))
+                part = after.crop(start, end)
+                self.sent += len(part.text.encode()) + _BYTES_FOR_A_STYLE * (len(part) + 1)
+
+    def render_line(self, y: int) -> Strip:
+        width, height = self.size
+        if not self._strips or len(self._strips) != height or self._strips[0].cell_length != width:
+            self._strips = self._make_strips()
+        return self._strips[y] if y < height else Strip.blank(width)
+
+    def notify_style_update(self) -> None:
+        super().notify_style_update()
+        self._strips = None
+
+    def on_focus(self) -> None:
+        self.repaint()
+
+    def on_blur(self) -> None:
+        self.repaint()
+
+
+def _changed(before: Strip, after: Strip) -> tuple[int, int]:
+    """The first cell that differs, and the one after the last."""
+    old, new = ([(mark, part.style) for part in strip for mark in part.text] for strip in (before, after))
+    if not len(old) == len(new) == after.cell_length or not _narrow(before.text + after.text):
+        return 0, after.cell_length
+    differ = [x for x, (a, b) in enumerate(zip(old, new, strict=True)) if a != b] or [0]
+    return differ[0], differ[-1] + 1
+
+
+def _narrow(text: str) -> bool:
+    return all(
+        mark < "\u0300" or "\u0370" <= mark < "\u0483" or "\u2010" <= mark < "\u2900" for mark in set(text)
+    )
+
+
+class Rows(Lines, can_focus=True):
+    """Any number of items, with a cursor. Subclasses give `count` and `item()`."""
+
+    BINDINGS = bindings("Lists")
+
+    item_height = 1
+    cursor = 0
+    top = 0
+
+    class Moved(Message):
+        """The user moved the cursor."""
+
+        def __init__(self, rows: "Rows") -> None:
+            super().__init__()
+            self.rows = rows
+
+    class Chosen(Moved):
+        """The user clicked on the item under the cursor."""
+
+    @property
+    def count(self) -> int:
+        raise NotImplementedError
+
+    def item(self, index: int, width: int) -> Sequence[Text]:
+        raise NotImplementedError
+
+    def header(self) -> Sequence[Text]:
+        return ()
+
+    def footer(self) -> Sequence[Text]:
+        return ()
+
+    def when_empty(self) -> str:
+        return ""
+
+    def room(self) -> int:
+        """How many items are in sight."""
+        return max((self.size.height - len(self.header()) - len(self.footer())) // self.item_height, 1)
+
+    def lines(self) -> Sequence[Text]:
+        width, count = self.size.width, self.count
+        if not count:
+            return list(plain(self.when_empty(), "dim").wrap(self.app.console, width))
+        room = self.room()
+        self.cursor = min(self.cursor, count - 1)
+        self.top = max(min(self.top, self.cursor, count - room), self.cursor - room + 1, 0)
+        body = []
+        for index in range(self.top, min(self.top + room, count)):
+            for line in self.item(index, width - 2):
+                body.append(Text.assemble("▌" if index == self.cursor else " ", fitted(line, width - 2)))
+                if index == self.cursor:
+                    body[-1].stylize("blue" if self.has_focus else "dim", 0, 1)
+                    body[-1].stylize_before(self.get_component_rich_style("lines--cursor"))
+        header, footer = self.header(), self.footer()
+        body += [Text()] * (self.size.height - len(header) - len(body) - len(footer))
+        return [*header, *with_scrollbar(body, width, self.top, room, count), *footer]
+
+    def go(self, index: int) -> None:
+        self.cursor = max(min(index, self.count - 1), 0)
+        self.moved()
+        self.repaint()
+
+    def moved(self) -> None:
+        self.post_message(self.Moved(self))
+
+    def action_move(self, items: int) -> None:
+        self.go(self.cursor + items)
+
+    def action_page(self, pages: int) -> None:
+        self.top += pages * self.room()
+        self.go(self.cursor + pages * self.room())
+
+    def action_end(self, direction: int) -> None:
+        self.go(self.count * (direction > 0))
+
+    def on_mouse_scroll_down(self) -> None:
+        self.action_move(1 if self.count < 50 else 3)
+
+    def on_mouse_scroll_up(self) -> None:
+        self.action_move(-1 if self.count < 50 else -3)
+
+    def on_click(self, event: events.Click) -> None:
+        if (offset := event.get_content_offset(self)) is None:
+            return
+        line, room = offset.y - len(self.header()), self.room()
+        index = self.top + line // self.item_height
+        if line < 0 or line >= room * self.item_height or index >= self.count:
+            return
+        if offset.x == self.size.width - 1 and self.count > room:
+            self.go(self.count * line // max(room * self.item_height - 1, 1))
+        elif index == self.cursor and event.chain > 1:
+            self.post_message(self.Chosen(self))
+        else:
+            self.go(index)
+
+
+def with_scrollbar(lines: list[Text], width: int, top: int, room: int, count: int) -> list[Text]:
+    if count <= room:
+        return lines
+    length = max(len(lines) * room // count, 1)
+    start = round((len(lines) - length) * top / (count - room))
+    thumb = range(start, start + length)
+    return [
+        Text.assemble(fitted(line, width - 1), ("▐" * (y in thumb), "dim")) for y, line in enumerate(lines)
+    ]

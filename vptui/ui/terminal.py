@@ -1,0 +1,54 @@
+"""The app as a process: it ends when its terminal does, and leaves the terminal as it found it."""
+
+import asyncio
+import contextlib
+import gc
+import os
+import signal
+import sys
+import termios
+import threading
+import time
+from pathlib import Path
+
+from platformdirs import user_config_path
+
+
+def run_in_terminal(store: Path, ascii_only: bool) -> None:
+    # Imports make many objects and no garbage, and later collections need not look at them again.
+    gc.disable()
+    from vptui.ui.app import VptuiApp
+
+    gc.freeze()
+    gc.enable()
+    sys.setswitchinterval(0.001)  # keys come before the threads that load and draw
+    threading.Thread(target=_end_with_terminal, daemon=True).start()
+    remembered = user_config_path("vptui") / "theme"
+    theme = ""
+    with contextlib.suppress(OSError, ValueError):
+        theme = remembered.read_text().strip()
+    app = VptuiApp(store, ascii_only=ascii_only, theme=theme)
+    first = app.theme
+
+    async def run() -> None:
+        asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, app.exit)
+        await app.run_async()
+
+    asyncio.run(run())
+    if app.theme != first:
+        with contextlib.suppress(OSError):
+            remembered.parent.mkdir(parents=True, exist_ok=True)
+            remembered.write_text(app.theme)
+    if app.return_code:
+        raise SystemExit(app.return_code)
+
+
+def _end_with_terminal() -> None:
+    """No hang-up signal comes under nohup or setsid, and Textual would then spin on a dead descriptor."""
+    terminals = [descriptor for descriptor in (0, 1, 2) if os.isatty(descriptor)]
+    while terminals:
+        time.sleep(0.5)
+        try:
+            termios.tcgetattr(terminals[0])
+        except termios.error:
+            os._exit(128 + signal.SIGHUP)
