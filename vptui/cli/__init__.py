@@ -9,12 +9,27 @@ from typing import Annotated, NoReturn
 import typer
 
 from vptui import runs
-from vptui.cli import common, compare, export, reproduce
+from vptui.cli import browsing, common, compare, export, managing, reproduce, starting
 from vptui.cli.common import AsciiOption, StoreOption
 from vptui.core.errors import InputError
 from vptui.version import VERSION
 
-COMMANDS = (export.export, compare.compare, reproduce.reproduce)
+_COMMANDS = (
+    browsing.experiments,
+    starting.run,
+    browsing.ls,
+    browsing.show,
+    managing.watch,
+    managing.wait,
+    managing.pause,
+    starting.resume,
+    managing.cancel,
+    managing.rename,
+    managing.rm,
+    export.export,
+    compare.compare,
+    reproduce.reproduce,
+)
 
 
 def _print_version(wanted: bool) -> None:
@@ -36,9 +51,8 @@ def _open_app(
     Without a command, vptui opens its app. A first run: vptui run spiral-thresholds
     """
     if context.invoked_subcommand:
-        if store is not None:
-            os.environ["VPTUI_STORE"] = str(store)
-    elif common.is_terminal(sys.stdin) and common.is_terminal(sys.stdout):
+        return
+    if common.is_terminal(sys.stdin) and common.is_terminal(sys.stdout):
         from vptui.ui import run_app
 
         run_app(runs.store_path(store), common.ascii_only())
@@ -53,15 +67,15 @@ def _build() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     app.callback(invoke_without_command=True)(_open_app)
-    for command in COMMANDS:
-        app.command()(command)
+    for command in _COMMANDS:
+        app.command(context_settings={"ignore_unknown_options": command is starting.run})(command)
     return app
 
 
 def _leave(code: int, error: str = "") -> NoReturn:
     """With --json, even a failure prints one JSON value."""
     try:
-        if code and "--json" in sys.argv and not common.output.json_printed:
+        if code and "--json" in sys.argv and not common.given.json_printed:
             common.print_json({"error": error or "the command failed"})
         sys.stdout.flush()
     except OSError as failure:

@@ -15,6 +15,25 @@ from typing import Annotated, Any, TextIO
 import typer
 
 from vptui import runs
+from vptui.cli.completion import run_references
+
+
+@dataclass
+class _Given:
+    """What the options said, before or after the command's name, and what has been printed."""
+
+    store: Path | None = None
+    ascii_only: bool = False
+    json_printed: bool = False
+
+
+given = _Given()
+
+
+def _choose_store(chosen: Path | None) -> Path | None:
+    given.store = given.store if chosen is None else chosen
+    return given.store
+
 
 StoreOption = Annotated[
     Path | None,
@@ -22,6 +41,7 @@ StoreOption = Annotated[
         "--store",
         metavar="DIR",
         readable=False,
+        callback=_choose_store,
         help="The folder of runs. Default: $VPTUI_STORE, else vptui/runs in your data directory.",
     ),
 ]
@@ -30,17 +50,8 @@ StoreOption = Annotated[
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
 
 
-@dataclass
-class _Output:
-    ascii_only: bool = False
-    json_printed: bool = False
-
-
-output = _Output()
-
-
 def _choose_ascii(chosen: bool) -> bool:
-    output.ascii_only |= chosen
+    given.ascii_only |= chosen
     return chosen
 
 
@@ -48,7 +59,10 @@ AsciiOption = Annotated[bool, typer.Option("--ascii", callback=_choose_ascii, he
 """`say`, `warn` and `ascii_only` follow it by themselves."""
 
 RunArgument = Annotated[
-    str, typer.Argument(metavar="RUN", help="An id, a unique part of one, a name, or `last`.")
+    str,
+    typer.Argument(
+        metavar="RUN", help="An id, a unique part of one, a name, or `last`.", autocompletion=run_references
+    ),
 ]
 
 
@@ -59,7 +73,7 @@ def find(reference: str, store: Path | None) -> runs.Run:
 def ascii_only() -> bool:
     from vptui.plot.glyphs import needs_ascii
 
-    return output.ascii_only or needs_ascii()
+    return given.ascii_only or needs_ascii()
 
 
 def is_terminal(stream: TextIO | None) -> bool:
@@ -92,5 +106,5 @@ def warn(text: str) -> None:
 
 
 def print_json(value: Any) -> None:
-    output.json_printed = True
+    given.json_printed = True
     print(json.dumps(value, allow_nan=False, indent=2 if is_terminal(sys.stdout) else None))

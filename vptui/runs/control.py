@@ -77,7 +77,7 @@ def _signal(pid: int, wish: str) -> bool:
     return True
 
 
-def _refusal(run: Run, action: str) -> RunError:
+def refusal(run: Run, action: str) -> RunError:
     if not run.experiment:
         return RunError(f"the run {run.id} cannot be {action}: {run.problem}")
     where = f" on {run.host}" if run.host else ""
@@ -98,7 +98,7 @@ def pause(run: Run) -> Run:
     run = _stop(run, "pause")
     if run.state == "paused" or (was_live and run.state == "done"):
         return run
-    raise RunError(run.error) if was_live and run.error else _refusal(run, "paused")
+    raise RunError(run.error) if was_live and run.error else refusal(run, "paused")
 
 
 def cancel(run: Run) -> Run:
@@ -113,8 +113,10 @@ def cancel(run: Run) -> Run:
     with files.writing_to(run.path):
         try:
             close_run(claim, document, "cancelled")
-        finally:
+        except BaseException:
             claim.release()
+            raise
+        claim.release(for_good=True)
     return run.reload()
 
 
@@ -127,13 +129,13 @@ def _claim(run: Run, action: str) -> Claim:
         if time.monotonic() > deadline:
             raise RunError(f"the run {run.id} is in use by another process, so it cannot be {action}")
         time.sleep(_POLL)
-    raise _refusal(run, action)
+    raise refusal(run, action)
 
 
 def claim_stopped(run: Run, action: str) -> tuple[Claim, dict[str, Any]]:
     """Become the owner of a run that is neither live nor over. Gives its run.json, up to date."""
     if not (run := run.reload()).resumable:
-        raise _refusal(run, action)
+        raise refusal(run, action)
     last = read_owner(run.path)
     claim = _claim(run, action)
     try:
@@ -143,7 +145,7 @@ def claim_stopped(run: Run, action: str) -> tuple[Claim, dict[str, Any]]:
         raise
     if document["state"] in OVER:
         claim.release(for_good=True)
-        raise _refusal(run.reload(), action)
+        raise refusal(run.reload(), action)
     document |= latest_status(document, last)
     if document["state"] in LIVE:
         document["state"] = "interrupted"
@@ -155,7 +157,7 @@ def remove(run: Run) -> None:
     try:
         read_document(run.path)
     except NewerFormat:
-        raise _refusal(run.reload(), "removed") from None
+        raise refusal(run.reload(), "removed") from None
     except RunError:
         pass  # A damaged run can be removed.
     try:
@@ -188,7 +190,7 @@ def rename(run: Run, name: str) -> Run:
     """Also while the run is live. An empty name takes the name away."""
     check_name(name)
     if not (run := run.reload()).experiment:
-        raise _refusal(run, "renamed")
+        raise refusal(run, "renamed")
     with files.writing_to(run.path):
         files.write_json(run.path / files.NAME, name)
     return run.reload()

@@ -66,6 +66,14 @@ class Content:
         """The units that have ended, each with its number of failed rows."""
         return {unit: block.failures.get(unit, 0) for block in self.blocks for unit in block.units}
 
+    def require(self, count: int) -> "Content":
+        """Raises RunError unless the first `count` units are all there."""
+        if not self.ended().keys() >= set(range(count)):
+            raise RunError(
+                f"{files.JOURNAL} has lost rows since they were written; a resume computes them again"
+            )
+        return self
+
 
 def read_journal(folder: Path) -> Content:
     frames, damaged = _frames(folder / files.JOURNAL)
@@ -91,7 +99,7 @@ def read_states(folder: Path, kernels: str) -> tuple[dict[int, Saved], str]:
         return {}, f"{files.STATES} is damaged" if damaged else ""
     head, body = unpack(frames[0][1])
     if head["kernels"] != kernels:
-        return {}, "they were saved by other kernels" if head["units"] else ""
+        return {}, "their states were saved by other kernels" if head["units"] else ""
     states = {}
     for unit, length, fraction in head["units"]:
         states[unit], body = Saved(bytes(body[:length]), fraction), body[length:]

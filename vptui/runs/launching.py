@@ -136,9 +136,9 @@ def _check_workers(workers: int | None, scheduler: str | None, units: int) -> in
     if scheduler is None:
         budget = machine.worker_budget()
         return max(min(workers or budget, units), 1)
-    from vptui.runs.cluster import connect
+    from vptui.runs.cluster import check_cluster
 
-    connect(scheduler).close()
+    check_cluster(scheduler)
     return workers or 0
 
 

@@ -66,7 +66,7 @@ def to_arrow(run: Run, table: Table) -> Any:
 def _column(array: Any) -> NDArray[Any]:
     if array.type == pa.string():
         coded = array.dictionary_encode()
-        return np.array(coded.dictionary.to_pylist(), dtype=object)[_column(coded.indices)]
+        return np.array(coded.dictionary.to_pylist(), dtype=object).take(_column(coded.indices))
     valid, data = array.buffers()
     if array.type == pa.bool_():
         return _flags(data, array)

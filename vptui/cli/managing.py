@@ -1,0 +1,121 @@
+"""`vptui watch`, `wait`, `pause`, `cancel`, `rename` and `rm`."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from vptui import runs
+from vptui.cli import completion, report
+from vptui.cli.common import AsciiOption, JsonOption, RunArgument, StoreOption, find, plain, print_json, say
+from vptui.cli.following import conclude, watch_run
+from vptui.core.errors import InputError
+from vptui.runs import Run, RunError
+from vptui.runs.control import refusal
+
+
+def _print_state(run: Run, as_json: bool) -> None:
+    if as_json:
+        print_json(run.to_json())
+        return
+    say(report.status_line(run))
+    if run.state == "paused":
+        say(f"To go on: {report.command_for(run, 'resume')}")
+
+
+def watch(
+    reference: RunArgument,
+    store: StoreOption = None,
+    as_json: JsonOption = False,
+    ascii_only: AsciiOption = False,
+) -> None:
+    """Follow a run to its end. Ctrl-C leaves it running."""
+    watch_run(find(reference, store), as_json)
+
+
+def wait(
+    reference: RunArgument,
+    timeout: Annotated[
+        float | None, typer.Option("--timeout", metavar="SECONDS", help="Give up after this long.")
+    ] = None,
+    store: StoreOption = None,
+    as_json: JsonOption = False,
+    ascii_only: AsciiOption = False,
+) -> None:
+    """Wait in silence until a run stops; exit 0 if it is done."""
+    if timeout is not None and not timeout >= 0:
+        raise InputError(f"--timeout is a number of seconds, 0 or more, not {timeout:g}")
+    run = runs.wait(find(reference, store), timeout)
+    if run.live:
+        _print_state(run, as_json)
+        raise RunError(f"the run {run.id} is still {run.state}")
+    conclude(run, as_json, brief=True)
+
+
+def pause(
+    reference: RunArgument,
+    store: StoreOption = None,
+    as_json: JsonOption = False,
+    ascii_only: AsciiOption = False,
+) -> None:
+    """Stop a run so that it can be resumed."""
+    _print_state(runs.pause(find(reference, store)), as_json)
+
+
+def cancel(
+    reference: RunArgument,
+    store: StoreOption = None,
+    as_json: JsonOption = False,
+    ascii_only: AsciiOption = False,
+) -> None:
+    """Stop a run for good. It keeps its rows."""
+    _print_state(runs.cancel(find(reference, store)), as_json)
+
+
+def rename(
+    reference: RunArgument,
+    name: Annotated[str, typer.Argument(metavar="NAME", help="An empty one takes the name away.")],
+    store: StoreOption = None,
+    as_json: JsonOption = False,
+    ascii_only: AsciiOption = False,
+) -> None:
+    """Give a run another name."""
+    _print_state(runs.rename(find(reference, store), name), as_json)
+
+
+def _confirm(doomed: list[Run]) -> None:
+    listed = "".join(f"{report.status_line(run)}\n" for run in doomed)
+    question = f"{listed}Delete {report.count(len(doomed), 'run')} and all results? [y/N] "
+    print(plain(question), end="", file=sys.stderr, flush=True)
+    answer = sys.stdin.buffer.readline(100) if sys.stdin else b""
+    if not answer or not sys.stdin.isatty():
+        print(file=sys.stderr)
+    if answer.strip().lower() not in (b"y", b"yes"):
+        raise RunError("nothing was removed" + ("" if answer else "; --yes removes without asking"))
+
+
+def rm(
+    references: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="RUN...", help="Runs that are not live.", autocompletion=completion.run_references
+        ),
+    ],
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")] = False,
+    store: StoreOption = None,
+    as_json: JsonOption = False,
+    ascii_only: AsciiOption = False,
+) -> None:
+    """Delete runs and their results."""
+    doomed = list({run.id: run for run in (find(reference, store) for reference in references)}.values())
+    for run in doomed:
+        if run.live:
+            raise refusal(run, "removed")
+    if not yes:
+        _confirm(doomed)
+    for run in doomed:
+        runs.remove(run)
+        if not as_json:
+            say(f"Removed {report.title(run)}.")
+    if as_json:
+        print_json({"removed": [run.id for run in doomed]})

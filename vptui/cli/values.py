@@ -1,0 +1,121 @@
+"""Parameters as people give them: in words on the command line, and in a file."""
+
+import codecs
+import json
+import re
+import sys
+import tomllib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from vptui.core.errors import InputError
+from vptui.runs import Run
+
+if TYPE_CHECKING:
+    from vptui.experiments.contract import Experiment
+
+MAX_FILE_BYTES = 4_000_000
+
+_KEY = re.compile(r"(?:^|[\s,;])([^\s,;=]+)\s*=")
+_ASSIGNMENT = re.compile(r"""\s*["'“‘]?([^\s=#"'“”‘’\[]+)["'”’]?\s*=\s*([^#]*?)\s*(#.*)?""")
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def _by_name(experiment: "Experiment", pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for key, value in pairs:
+        name = experiment.parameter(key).name
+        if values.setdefault(name, value) != value:
+            raise InputError(f"{name} is given twice, as {values[name]!r:.60} and as {value!r:.60}", name)
+    return values
+
+
+def read_words(experiment: "Experiment", words: list[str]) -> dict[str, Any]:
+    """A value runs up to the next key, wherever the shell has split it: `c = 0.5 thresholds=0.5, 0.9`."""
+    before, *parts = _KEY.split(" ".join(words))
+    if before.strip():
+        name = experiment.parameter(re.split(r"[\s:]", before.strip())[0])
+        raise InputError(f"write a parameter as key=value, as in {name.name}={name.default}", name.name)
+    texts = [text.strip() for text in parts[1::2]]
+    # Only a comma that stands before the next key is a separator.
+    texts[:-1] = [text.removesuffix(",").removesuffix(";") for text in texts[:-1]]
+    return _by_name(experiment, zip(parts[::2], texts, strict=True))
+
+
+def _decode(content: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and b"\0" in content[:2]:
+        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
+    # A byte that is not UTF-8 does no harm in a comment. In a key or a value, what replaces it is refused.
+    text = content.decode(encoding, errors="replace").replace("\ufeff", "").rstrip("\x1a")
+    return re.sub("\r+\n?", "\n", text).replace("\xa0", " ")
+
+
+def _parse(text: str) -> dict[str, Any]:
+    """TOML, in which a line may also be written as on the command line: `ε = 0.06:0.1:5`."""
+    lines = text.split("\n")
+    quoted: dict[int, str] = {}
+    while True:
+        try:
+            return tomllib.loads("\n".join(quoted.get(n, line) for n, line in enumerate(lines)) + "\n")
+        except tomllib.TOMLDecodeError as error:
+            place = re.search(r" \(at line (\d+).*", str(error))
+            if not place:
+                raise ValueError(f"{error}; is a bracket or a quote left open?") from None
+            number = int(place[1]) - 1
+            found = _ASSIGNMENT.fullmatch(lines[number])
+            if not found or number in quoted or len(quoted) > 100:
+                cause = str(error).removesuffix(place[0]).replace("Cannot overwrite a value", "given twice")
+                raise ValueError(f"line {number + 1}, {lines[number].strip()[:60]!r}: {cause}") from None
+            key, value = found[1], re.sub("""["'“”‘’]""", "", found[2])
+            quoted[number] = (
+                f"{json.dumps(key, ensure_ascii=False)} = {json.dumps(value, ensure_ascii=False)}"
+            )
+
+
+def read_file(experiment: "Experiment", path: Path) -> dict[str, Any]:
+    """Keys stand at the top or in one table. `experiment`, if it is there, must be the one that is run."""
+    from vptui.experiments import find_experiment
+
+    try:
+        with open(sys.stdin.fileno() if str(path) == "-" else path.expanduser(), "rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    try:
+        if len(content) > MAX_FILE_BYTES:
+            raise ValueError(f"a parameter file has at most {MAX_FILE_BYTES:,} bytes")
+        pairs: list[tuple[str, Any]] = []
+        for key, value in _parse(_decode(content)).items():
+            if isinstance(value, dict) and key.lower() in ("params", "parameters", experiment.name):
+                pairs += value.items()
+            elif key.lower() != "experiment":
+                pairs.append((key, value))
+            elif find_experiment(str(value)) is not experiment:
+                raise ValueError(f"these parameters are for {value}, not {experiment.name}")
+        values = _by_name(experiment, pairs)
+        for name, value in values.items():
+            experiment.parameter(name).read(value)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: {error}") from None
+    return values
+
+
+def write_file(run: Run) -> str:
+    """TOML with every parameter, so that it repeats the run even if a default changes."""
+    from vptui.experiments import all_experiments
+
+    experiment = all_experiments().get(run.experiment)
+    declared = {parameter.name: parameter for parameter in experiment.parameters} if experiment else {}
+    lines = [f"# vptui run {json.dumps(run.experiment)[1:-1]} --params THIS_FILE"]
+    for name, value in run.params.items():
+        long = isinstance(value, list) and len(value) > 8 and name in declared
+        key = name if name in declared else json.dumps(name)
+        lines.append(f"{key} = {json.dumps(declared[name].write(value) if long else value)}")
+    return "\n".join(lines)
