@@ -23,6 +23,7 @@ from vptui.cli.common import (
 )
 from vptui.core.errors import InputError
 from vptui.runs import Run, RunError
+from vptui.runs.record import examined
 
 if TYPE_CHECKING:
     from vptui.experiments.contract import Experiment
@@ -142,7 +143,7 @@ def show(
     """Show a run's state, summary and chart, also while it runs."""
     if params + rows + failures + log + (chart is not None) > 1:
         raise InputError("give just one of --chart, --params, --rows, --failures and --log")
-    run = find(reference, store)
+    run = examined(find(reference, store))
     if log:
         text = runs.read_log(run)
         return print_json(text) if as_json else say(text.rstrip("\n"))

@@ -95,7 +95,7 @@ def listing(found: Iterable[Run]) -> list[str]:
                 "damaged" if run.problem else run.state,
                 run.phase if run.phase == "compiling" else progress if run.experiment else "",
                 str(run.failures or ""),
-                duration(max(now - run.created, 1)),
+                duration(max(now - run.created, 1)) if run.created else "",
                 "  ".join(filter(None, about)),
             )
         )

@@ -70,7 +70,8 @@ def _parse(text: str) -> dict[str, Any]:
                 raise ValueError(f"{error}; is a bracket or a quote left open?") from None
             number = int(place[1]) - 1
             found = _ASSIGNMENT.fullmatch(lines[number])
-            if not found or number in quoted or len(quoted) > 100:
+            left_open = found and (found[2].count('"') % 2 or found[2].count("[") != found[2].count("]"))
+            if not found or left_open or number in quoted or len(quoted) > 100:
                 cause = str(error).removesuffix(place[0]).replace("Cannot overwrite a value", "given twice")
                 raise ValueError(f"line {number + 1}, {lines[number].strip()[:60]!r}: {cause}") from None
             key, value = found[1], re.sub("""["'“”‘’]""", "", found[2])

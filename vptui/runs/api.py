@@ -1,12 +1,14 @@
 """`vptui.run` and `vptui.load`."""
 
 import os
+import warnings
 from typing import Any
 
 from vptui.core.errors import InputError
 from vptui.runs.control import pause, wait
 from vptui.runs.files import RunError
 from vptui.runs.launching import launch
+from vptui.runs.machine import logout_warning
 from vptui.runs.record import Run
 from vptui.runs.store import find_run, store_path
 
@@ -34,6 +36,8 @@ def run(
 
     experiment = find_experiment(str(name))
     values = experiment.resolve(params, preset)
+    if warning := logout_warning():
+        warnings.warn(warning, stacklevel=2)
     started = launch(
         store_path(store),
         experiment,

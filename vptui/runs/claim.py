@@ -20,7 +20,7 @@ SILENCE = 60.0
 
 _BEING_WRITTEN = 3.0
 _OWNER = re.compile(r"owner\.([0-9]{1,15})")
-_LEFT_OVER = re.compile(r"(owner|pause|cancel)\.[0-9]+|\..+\.tmp")
+LEFT_OVER = re.compile(r"(owner|pause|cancel)\.[0-9]+|\..+\.tmp")
 _FIELDS = {"host": str, "boot": str, "namespace": str, "pid": int, "started": str}
 
 
@@ -30,7 +30,7 @@ class Owner:
 
     number: int
     status: dict[str, Any]
-    """Empty if the claim was given up, or cannot be read."""
+    """Empty if the claim is still being written, was given up, or cannot be read."""
     beat: float
 
     @property
@@ -83,7 +83,7 @@ def read_owner(folder: Path, names: Iterable[str] | None = None) -> Owner | None
         except ValueError:
             status = None
         whole = isinstance(status, dict) and all(type(status.get(k)) is kind for k, kind in _FIELDS.items())
-        return Owner(number, status if whole else {}, beat)
+        return Owner(number, status, beat) if whole else Owner(number, {}, 0.0 if content else beat)
     return Owner(number, {}, 0.0)
 
 
@@ -144,7 +144,7 @@ class Claim:
         for name in os.listdir(self.folder):
             with contextlib.suppress(OSError):
                 path = self.folder / name
-                if not _LEFT_OVER.fullmatch(name) or name.endswith(f".{self.number}"):
+                if not LEFT_OVER.fullmatch(name) or name.endswith(f".{self.number}"):
                     continue
                 # A fresh probe or name is another process's work in hand.
                 others = name.startswith((".probe.", f".{files.NAME}."))
@@ -159,5 +159,4 @@ class Claim:
             if for_good:
                 self.path.unlink()
             else:
-                os.truncate(self.path, 0)
-                os.utime(self.path, (0, 0))
+                os.truncate(self.path, 1)  # An empty file would be a claim that is being written.

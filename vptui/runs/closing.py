@@ -51,7 +51,7 @@ def close_run(claim: Claim, document: dict[str, Any], state: str, units: int | N
         "name": current_name(folder, document["name"]),
         "error": "",
         "failures": int((table["status"] != "ok").sum()),
-        "results_bytes": parquet.write_results(run, table),
+        "results": parquet.write_results(run, table),
         "summary": _summarise(run, table),
         "ended": timestamp(),
     }

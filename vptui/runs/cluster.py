@@ -25,8 +25,9 @@ from vptui.version import VERSION
 if TYPE_CHECKING:
     from vptui.runs.work import Batch, Reply, Trouble
 
-CONNECT_SECONDS = 4.0
+CONNECT_SECONDS = 3.0
 SILENT_SECONDS = 60.0
+LONGEST_SLICE = 1.5
 
 _ROLL_CALL = 0.5
 _SECONDS_PER_WORKER = 0.01
@@ -50,9 +51,10 @@ async def _open_client(address: str) -> Any:
     try:
         return await asyncio.wait_for(client, CONNECT_SECONDS + 1)
     except Exception as error:
-        cause = error.__cause__ or error
-        why = "no answer" if isinstance(cause, TimeoutError) else str(cause).rpartition(">: ")[2]
-        raise RunError(f"cannot reach a Dask scheduler at {address}: {why or repr(cause)}") from None
+        with contextlib.suppress(Exception):
+            await client.close()
+        why = str(error.__cause__ or error).rpartition(">: ")[2] or "no answer"
+        raise RunError(f"cannot reach a Dask scheduler at {address}: {why}") from None
 
 
 def _describer() -> Callable[[], dict[str, str]]:
@@ -207,6 +209,8 @@ class ClusterPool:
         try:
             return await future
         except (self._dask.KilledWorker, concurrent.futures.CancelledError):
+            if self._client.status != "running":  # No unit is to blame for that.
+                raise ConnectionError from None
             return None
         finally:
             future.release()
@@ -223,7 +227,9 @@ class ClusterPool:
             self._post.put(("joined", address, threads, cpus[address]))
 
     async def _compute(self, slot: _Slot, batch: "Batch") -> None:
-        longer = batch._replace(seconds=max(batch.seconds, min(self.size * _SECONDS_PER_WORKER, 1.5)))
+        longer = batch._replace(
+            seconds=max(batch.seconds, min(self.size * _SECONDS_PER_WORKER, LONGEST_SLICE))
+        )
         answer = await self._on_worker(slot.address, work_remotely, self._job, pickle.dumps(longer))
         self._post.put(("answered", slot, answer))
 

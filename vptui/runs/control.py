@@ -10,7 +10,7 @@ from typing import Any
 
 from vptui.core.errors import InputError
 from vptui.runs import files
-from vptui.runs.claim import SILENCE, Claim, read_owner
+from vptui.runs.claim import LEFT_OVER, SILENCE, Claim, read_owner
 from vptui.runs.files import RunError
 from vptui.runs.record import LIVE, OVER, NewerFormat, Run, latest_status, read_document
 
@@ -152,14 +152,25 @@ def claim_stopped(run: Run, action: str) -> tuple[Claim, dict[str, Any]]:
     return claim, document
 
 
+def _is_own(name: str) -> bool:
+    return name in files.NAMES or bool(LEFT_OVER.fullmatch(name))
+
+
 def remove(run: Run) -> None:
     """Delete a run that is not live, with all its files."""
+    run = run.reload()
     try:
         read_document(run.path)
     except NewerFormat:
-        raise refusal(run.reload(), "removed") from None
+        raise refusal(run, "removed") from None
     except RunError:
-        pass  # A damaged run can be removed.
+        # A damaged run can be removed, but a folder of the user's own may look like one.
+        with files.writing_to(run.path):
+            strangers = [name for name in os.listdir(run.path) if not _is_own(name)]
+        if strangers:
+            raise RunError(
+                f"{run.path} holds {strangers[0]}, so it may be no run; remove it by hand"
+            ) from None
     try:
         _claim(run, "removed")
     except RunError:

@@ -3,7 +3,9 @@
 import contextlib
 import errno
 import json
+import math
 import os
+import re
 import stat
 from collections.abc import Iterator
 from pathlib import Path
@@ -17,6 +19,7 @@ NAME = "name.json"
 JOURNAL = "rows.journal"
 STATES = "states.checkpoint"
 RESERVE = "reserve"
+NAMES = (RECORD, RESULTS, EVENTS, LOG, NAME, JOURNAL, STATES, RESERVE)
 
 _REMEDIES = {
     errno.ENOSPC: "The disk is full; free some space.",
@@ -93,17 +96,22 @@ def read_file(path: str | Path) -> tuple[bytes, float]:
         return file.read(), status.st_mtime
 
 
-def _refuse_constant(name: str) -> None:
-    raise ValueError(f"{name} is not a number")
+def _finite(text: str) -> float:
+    if not math.isfinite(number := float(text)):
+        raise ValueError(f"{text[:20]} is not a finite number")
+    return number
 
 
-_DECODER = json.JSONDecoder(parse_constant=_refuse_constant)
+_QUICK = json.JSONDecoder(parse_constant=_finite)
+_WARY = json.JSONDecoder(parse_constant=_finite, parse_float=_finite)
+_HUGE = re.compile(rb"[eE]\+?[0-9]{3,}\b")
 
 
 def parse_json(content: bytes) -> Any:
     """Strict JSON. Raises ValueError, whatever is wrong."""
+    decoder = _WARY if _HUGE.search(content) else _QUICK
     try:
-        return _DECODER.decode(content.decode().removeprefix("\ufeff"))
+        return decoder.decode(content.decode().removeprefix("\ufeff"))
     except RecursionError:
         raise ValueError("it is nested too deeply") from None
 

@@ -79,7 +79,7 @@ def launch(
         },
         "params": params,
         "columns": {column: kind.__name__ for column, kind in experiment.columns.items()},
-        "results_bytes": None,
+        "results": None,
     }
     draft, folder = store / f".new-{run_id}", store / run_id
     with files.writing_to(store):
@@ -110,7 +110,7 @@ def resume(
     count = _check_workers(workers, scheduler, run.progress.total)
     claim, document = claim_stopped(run, "resumed")
     before = dict(document)
-    document |= {"state": "queued", "ended": None, "error": "", "summary": {}, "results_bytes": None}
+    document |= {"state": "queued", "ended": None, "error": "", "summary": {}, "results": None}
     document |= {"workers": count, "scheduler": scheduler}
     with files.writing_to(run.path):
         try:
@@ -155,6 +155,7 @@ def _place_in_queue(document: dict[str, Any]) -> dict[str, Any]:
     return {
         "phase": "starting",
         "ticket": time.time_ns(),
+        "launcher": os.getpid(),
         "job": machine.allocation(),
         "needs": 0 if document["scheduler"] else document["workers"],
         "admitted": False,

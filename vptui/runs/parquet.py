@@ -5,6 +5,7 @@ than many a run.
 """
 
 import json
+import zlib
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from numpy.typing import NDArray
 from vptui.experiments.table import Table
 from vptui.runs import files
 from vptui.runs.files import RunError
-from vptui.runs.record import FORMAT, Run
+from vptui.runs.record import FORMAT, Run, read_document, results_altered
 from vptui.version import VERSION
 
 _TYPES = {"float": pa.float64(), "int": pa.int64(), "bool": pa.bool_(), "str": pa.string()}
@@ -83,20 +84,29 @@ def to_numpy(arrow: Any) -> Table:
     }
 
 
-def write_results(run: Run, table: Table) -> int:
-    """Gives the file's size."""
-    schema = _schema(run)
+def write_results(run: Run, table: Table) -> dict[str, int]:
+    """Gives the file's size and checksum, for run.json."""
+    schema, sink = _schema(run), pa.BufferOutputStream()
+    # A dictionary of floats that all differ takes longer to build than the rest of the file.
+    repetitive = [name for name, kind in run.columns.items() if kind != "float"]
+    with pq.ParquetWriter(sink, schema, write_page_checksum=True, use_dictionary=repetitive) as writer:
+        for batch in _batches(run, table, schema):
+            writer.write_batch(batch)
+    content = sink.getvalue()
     with files.replacing(run.path / files.RESULTS) as file:
-        with pq.ParquetWriter(file, schema, write_page_checksum=True) as writer:
-            for batch in _batches(run, table, schema):
-                writer.write_batch(batch)
-        return file.tell()
+        file.write(content)
+    return {"bytes": len(content), "crc32": zlib.crc32(content)}
 
 
 def read_results(run: Run) -> Any:
+    document = read_document(run.path)  # First: once it says that the run is over, the file is final.
     try:
-        data = pa.BufferReader(files.read_file(run.path / files.RESULTS)[0])
-        arrow = pq.ParquetFile(data, page_checksum_verification=True).read(use_threads=False)
+        content = files.read_file(run.path / files.RESULTS)[0]
+        if results_altered(document, content):
+            raise ValueError("it has changed since it was written")
+        arrow = pq.ParquetFile(pa.BufferReader(content), page_checksum_verification=True).read(
+            use_threads=False
+        )
         if not arrow.schema.equals(_schema(run)):
             raise ValueError("its columns are not the run's")
     except (OSError, ValueError, pa.ArrowException) as error:

@@ -2,9 +2,9 @@
 
 import contextlib
 import functools
-import math
 import os
 import time
+import zlib
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -36,7 +36,7 @@ _DOCUMENT: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(("ended", "scheduler"), (str, _NONE)),
     **_STATUS,
     "workers": (int,),
-    "results_bytes": (int, _NONE),
+    "results": (dict, _NONE),
 }
 
 
@@ -73,7 +73,7 @@ class Run:
     columns: dict[str, str] = field(default_factory=dict, repr=False)
     """Each with `float`, `int`, `bool` or `str`."""
     created: float = 0.0
-    """As from time.time()."""
+    """As from time.time(); 0 if damage has left no trace of it."""
     ended: float | None = None
     seconds: float = 0.0
     """How long it has run, without time in the queue or paused."""
@@ -185,6 +185,8 @@ def read_document(folder: Path) -> dict[str, Any]:
             )
         _check(document, _DOCUMENT)
         _check(document["progress"], _PROGRESS)
+        if document["results"] is not None:
+            _check(document["results"], {"bytes": (int,), "crc32": (int,)})
         _moment(document["created"]), _moment(document["ended"] or document["created"])
         if document["state"] not in get_args(State) or not document["experiment"] or version < 1:
             raise ValueError("its state, experiment or format is unknown")
@@ -220,13 +222,31 @@ def current_name(folder: Path, otherwise: str) -> str:
 
 
 def _results_problem(folder: Path, document: dict[str, Any]) -> str:
-    if (expected := document["results_bytes"]) is None or document["state"] not in OVER:
+    if document["results"] is None or document["state"] not in OVER:
         return ""
+    expected = document["results"]["bytes"]
     try:
         size = os.stat(f"{folder}/{files.RESULTS}").st_size
     except OSError as error:
         return f"{files.RESULTS} cannot be read: {error.strerror}"
     return "" if size == expected else f"{files.RESULTS} is damaged: it has {size} bytes, not {expected}"
+
+
+def results_altered(document: dict[str, Any], content: bytes) -> bool:
+    """Whether the results of a run that is over are no longer what it wrote."""
+    return document["state"] in OVER and zlib.crc32(content) != (document["results"] or {}).get("crc32")
+
+
+def examined(run: Run) -> Run:
+    """The run, with a `problem` if its results were altered. A listing only looks at their size."""
+    with contextlib.suppress(OSError, RunError):
+        if run.state in OVER and not run.problem:
+            content = files.read_file(run.path / files.RESULTS)[0]
+            if results_altered(read_document(run.path), content):
+                return replace(
+                    run, problem=f"{files.RESULTS} is damaged: it has changed since it was written"
+                )
+    return run
 
 
 def read_run(folder: Path) -> Run | None:
@@ -270,25 +290,22 @@ def read_run(folder: Path) -> Run | None:
 
 
 def _with_heartbeat(run: Run, owner: Owner) -> Run:
-    left, workers = owner.status.get("seconds_left"), owner.status.get("workers")
+    left, workers, pid = map(owner.status.get, ("seconds_left", "workers", "pid"))
     return replace(
         run,
-        progress=replace(
-            run.progress, seconds_left=left if type(left) is float and left < math.inf else None
-        ),
+        progress=replace(run.progress, seconds_left=left if type(left) is float else None),
         workers=workers if type(workers) is int else run.workers,
         phase=str(owner.status.get("phase", "starting")),
-        pid=owner.status.get("pid"),
+        pid=None if pid == owner.status.get("launcher") else pid,
         host=None if owner.local else owner.status.get("host"),
     )
 
 
 def _unreadable(folder: Path, problem: str) -> Run | None:
     """The first event tells when the run was made, so that damage does not make it the `last`."""
-    try:
-        created = folder.stat().st_mtime
-    except OSError:
+    if not os.path.exists(folder):
         return None
+    created = 0.0
     with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
         if (folder / files.EVENTS).is_file():
             with (folder / files.EVENTS).open("rb") as events:

@@ -1,0 +1,25 @@
+"""No test touches the user's own store, or minds the batch job that the suite may run in."""
+
+import os
+
+import pytest
+
+from tests.runs.harness import Lab
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _own_environment(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        for name in list(os.environ):
+            if name.startswith(("SLURM_", "PBS_", "LSB_", "SGE_")) or name == "VPTUI_WORKERS":
+                patch.delenv(name)
+        patch.setenv("VPTUI_STORE", str(tmp_path_factory.mktemp("default-store")))
+        yield
+
+
+@pytest.fixture
+def lab(tmp_path, monkeypatch):
+    """A store, the toy experiment and the real command. Whatever is still running at the end is killed."""
+    made = Lab(tmp_path, monkeypatch)
+    yield made
+    made.close()

@@ -1,0 +1,97 @@
+"""Runs on a real Dask scheduler."""
+
+import os
+import socket
+
+import pytest
+
+from tests.runs.dask_cluster import DaskCluster
+from tests.runs.harness import (
+    LONG,
+    computing,
+    events,
+    expected_rows,
+    family,
+    finish,
+    gone,
+    reach,
+    rows,
+    until,
+)
+from vptui import runs
+from vptui.core.errors import InputError
+
+
+@pytest.fixture
+def cluster(lab):
+    (lab.folder / "dask").mkdir()
+    with DaskCluster(lab.folder / "dask") as started:
+        yield started
+
+
+def test_a_run_outlives_a_pause_a_worker_and_the_scheduler(lab, cluster):
+    run = lab.launch(**LONG, stages=2, failing=1, scheduler=cluster.address)
+    reach(run, lambda now: now.phase == "waiting for workers")
+    workers = [cluster.add_worker(), cluster.add_worker()]
+    run = computing(reach(run, lambda now: now.workers == 2))
+    [own] = family(run)
+    finish(lab.launch())  # It takes nothing from this machine's budget.
+    paused = runs.pause(run)
+    assert (paused.state, gone(own)) == ("paused", True)
+    assert paused.provenance["worker_cpus"] == [paused.provenance["cpu"]]
+
+    run = runs.resume(run, scheduler=cluster.address)
+    reach(run, lambda now: now.workers == 2 and now.progress.fraction > paused.progress.fraction)
+    workers[0].kill()
+    left = reach(run, lambda now: now.workers == 1)
+    until(lambda: events(run, "note"), "the worker's death to be noted")
+    reach(run, lambda now: now.progress.fraction > left.progress.fraction)
+
+    cluster.scheduler.kill()
+    run = runs.wait(run)
+    assert run.state == "failed"
+    assert f"lost the Dask scheduler at {cluster.address}" in run.error
+    lab.hurry()
+    run = finish(runs.resume(run))
+    assert (rows(run), run.failures) == (expected_rows(run), 2)
+
+
+def test_the_same_rows_when_a_worker_is_killed_and_no_other_version_is_used(lab, cluster):
+    workers = [cluster.add_worker(), cluster.add_worker(threads=2)]
+    run = lab.launch(units=500, stages=2, nap=0.05, width=3, failing=7, scheduler=cluster.address)
+    reach(run, lambda now: now.workers == 3 and now.progress.done)
+    workers[1].kill()
+    lab.hurry()
+    run = finish(run)
+    assert (rows(run), run.failures) == (expected_rows(run), 2)
+    assert [event["label"] for event in events(run, "failure")] == ["unit 7"] * 2
+
+    raised = finish(lab.launch(raising=2, scheduler=cluster.address))
+    assert [status == "error" for status in raised.results["status"]] == [n == 2 for n in range(8)]
+
+    (old := lab.folder / "old" / "vptui").mkdir(parents=True)
+    (old / "__init__.py").write_text('__version__ = "0.0.1"')
+    run = computing(lab.launch(units=1, steps=10**9, scheduler=cluster.address))
+    cluster.add_worker(env={"PYTHONPATH": str(old.parent)})
+    assert "has vptui version 0.0.1" in runs.wait(run, 120).error
+    said = lab.vptui("run", "toy", "--scheduler", cluster.address, "--detach", code=1).stderr
+    assert "has vptui version 0.0.1" in said
+    assert len(os.listdir(lab.store)) == 3
+
+
+def test_an_unreachable_scheduler_leaves_no_run(lab):
+    with socket.socket() as closed, socket.create_server(("127.0.0.1", 0)) as silent:
+        closed.bind(("127.0.0.1", 0))
+        addresses = [f"tcp://127.0.0.1:{each.getsockname()[1]}" for each in (closed, silent)]
+        attempts = [lab.start("run", "toy", "--scheduler", address) for address in addresses]
+        for address, attempt in zip(addresses, attempts, strict=True):
+            [said] = attempt.communicate(timeout=60)[1].splitlines()
+            assert f"cannot reach a Dask scheduler at {address}" in said
+            assert attempt.returncode == 1
+    assert not lab.store.exists()
+
+
+@pytest.mark.parametrize("address", ["", "127.0.0.1", "tcp://127.0.0.1:99999", "tcp://", "a b:1"])
+def test_what_is_no_address(lab, address):
+    with pytest.raises(InputError, match="tcp://HOST:8786"):
+        lab.launch(scheduler=address)
