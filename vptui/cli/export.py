@@ -42,6 +42,9 @@ def export(
         typer.Argument(metavar="FILE", help="Its suffix is the format: .csv .parquet .tex .png .svg .pdf"),
     ],
     chart: ChartOption = None,
+    columns: Annotated[
+        str | None, typer.Option("--columns", metavar="A,B", help="Which columns of a table, if not all.")
+    ] = None,
     force: ForceOption = False,
     store: StoreOption = None,
     as_json: JsonOption = False,
@@ -56,8 +59,10 @@ def export(
     if path.suffix.lower() in TABLES:
         if chart is not None:
             raise InputError(f"--chart is for figures; a {path.suffix} file holds all the rows")
-        rows = export_rows(run, path, force=force)
+        rows = export_rows(run, path, force=force, columns=columns)
         wrote, words = {"rows": rows}, f"Wrote {rows:,} row{'s' * (rows != 1)} to {path}"
+    elif columns is not None:
+        raise InputError(f"--columns is for tables; a {path.suffix} file holds a chart")
     else:
         results = load_results(run)
         if not results.charts:

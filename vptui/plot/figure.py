@@ -24,7 +24,7 @@ _MARKERS = "os^Dv<>p"
 _MOST_VECTOR_POINTS = 20_000
 _LEGEND_CHARACTERS = 84
 
-_STYLE = {
+_STYLE: Any = {
     "font.size": 9,
     "axes.titlesize": 10,
     "axes.linewidth": 0.6,
@@ -52,6 +52,7 @@ def save_figure(chart: Chart, path: Path, window: tuple[Scale, Scale] | None = N
         make_figure(chart, window).savefig(path, format=suffix[1:], dpi=300, metadata=_UNDATED[suffix])
 
 
+@matplotlib.rc_context(_STYLE)
 def make_figure(chart: Chart, window: tuple[Scale, Scale] | None = None) -> Figure:
     view = View.of(chart).through(*window) if window else View.of(chart)
     figure = Figure(figsize=(6.4, 4.6), layout="constrained")

@@ -6,6 +6,7 @@ import os
 import re
 import sys
 import unicodedata
+from pathlib import Path
 
 _WORDS = {
     "±": "+/-", "≈": "~", "∼": "~", "≃": "~", "∝": "~", "×": "x", "−": "-", "–": "-", "—": "--", "…": "...",
@@ -42,7 +43,7 @@ def _spell(glyph: str) -> str:
 
 def to_ascii(text: str) -> str:
     """Spell out Greek letters, indices and symbols: `ω₁² ≈ 0.5` becomes `omega1^2 ~ 0.5`."""
-    text = _SUPERSCRIPTS.sub(lambda found: f"^{found[0]}", text)
+    text = _SUPERSCRIPTS.sub(lambda found: f"^{found[0]}", text).replace("· ", "| ").replace("·", "*")
     return _NOT_ASCII.sub(lambda found: _spell(found[0]), text)
 
 
@@ -53,13 +54,21 @@ def to_ascii_cells(text: str) -> str:
     return _NOT_ASCII.sub(lambda found: _CELLS.get(found[0], "?").ljust(2)[: cell_len(found[0])], text)
 
 
+def _own_ctype() -> str | None:
+    """LC_CTYPE as the user set it. In the C locale Python overwrites it, and turns its UTF-8 mode on."""
+    value = os.environ.get("LC_CTYPE")
+    if not sys.flags.utf8_mode or value not in ("C.UTF-8", "C.utf8", "UTF-8"):
+        return value
+    try:
+        found = re.search(b"(?:^|\0)LC_CTYPE=([^\0]*)", Path("/proc/self/environ").read_bytes())
+    except OSError:
+        return value
+    return os.fsdecode(found[1]) if found else None
+
+
 def needs_ascii() -> bool:
     """Whether the user's locale is something other than UTF-8."""
-    named = next(filter(None, map(os.environ.get, ("LC_ALL", "LC_CTYPE", "LANG"))), "C")
-    # In the C locale Python sets LC_CTYPE to a UTF-8 one and turns its UTF-8 mode on, unasked.
-    asked = os.environ.get("PYTHONUTF8") == "1" or "utf8" in sys._xoptions or sys.version_info >= (3, 15)
-    if sys.flags.utf8_mode and not asked and named == os.environ.get("LC_CTYPE") == "C.UTF-8":
-        named = os.environ.get("LANG", "C")
+    named = os.environ.get("LC_ALL") or _own_ctype() or os.environ.get("LANG") or "C"
     # The name decides even if this machine lacks that locale: SSH passes it on from the terminal's side.
     if re.search(r"utf-?8", named, re.IGNORECASE):
         return False

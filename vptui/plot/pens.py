@@ -22,7 +22,7 @@ class Marks(NamedTuple):
 
 
 UNICODE = Marks("●■▲◆▼×+*", "○", "★", "↑", "│", "·░▒▓█", "─", "╌")
-ASCII = Marks("*+x#%&=$", "o", "@", "^", "|", ".:+*#", "-", "~")
+ASCII = Marks("*+x#%&=$", "o", "@", "^", "|", ":=*%#", "-", "~")
 
 
 class Pen(NamedTuple):

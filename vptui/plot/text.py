@@ -61,7 +61,7 @@ def draw(view: View, width: int, height: int, *, colour: bool, ascii_only: bool,
     notes = [words(chart.note, "dim")] * bool(chart.note and height >= 11)
     if dropped and dropped.cell_len + _GAP + x_label.cell_len > width:
         notes, dropped = [dropped, *notes][: 1 + (height >= 14)], Text()
-    footing = [dropped + Text(" " * (width - dropped.cell_len - x_label.cell_len)) + x_label, *notes]
+    footing = [Text.assemble(dropped, " " * (width - dropped.cell_len - x_label.cell_len), x_label), *notes]
 
     # The legend's height decides the plot's, and the plot decides the legend's marks, one cell each.
     def key(samples: list[str]) -> list[Text]:

@@ -133,8 +133,7 @@ class ChartView(Lines, can_focus=True):
             if cell := cursor.cell_of(self.frame.view, drawing.grid, self.point):
                 x, y = drawing.left + cell[0], drawing.top + cell[1]
                 if y < len(lines):
-                    lines[y] = lines[y].copy()
-                    lines[y].stylize("bold reverse", x, x + 1)
+                    lines[y] = _bracketed(lines[y], x)
             readout = list(self._readout(self.frame, self.point).wrap(self.app.console, self.size.width))
             lines[: len(readout[: drawing.top])] = readout[: drawing.top]
         return lines
@@ -237,6 +236,11 @@ class ChartView(Lines, can_focus=True):
 
     def on_mouse_scroll_down(self, event: events.MouseScrollDown) -> None:
         self._wheel(event, 0.8)
+
+
+def _bracketed(line: Text, x: int) -> Text:
+    """The cursor, which must stand out among marks of every colour."""
+    return Text.assemble(line[: x - 1], (f"[{line.plain[x]}]", "bold reverse"), line[x + 2 :])[: len(line)]
 
 
 def _axes(chart: Chart) -> tuple[object, ...]:

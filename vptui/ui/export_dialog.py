@@ -19,7 +19,7 @@ from vptui.ui.dialogs import Confirm, Dialog
 from vptui.ui.field import Field
 from vptui.ui.keys import bind
 from vptui.ui.lines import plain
-from vptui.ui.page import Page, Paragraph, prose
+from vptui.ui.page import Note, Paragraph, prose
 from vptui.ui.results import export_chart, export_rows
 
 _WHAT = {
@@ -44,8 +44,7 @@ class ExportDialog(Dialog[str]):
         self.suffixes = TABLES * bool(run) + FIGURES * bool(self.chart)
         stem = f"{run.experiment}-{run.id}".replace("/", "-") if run else "comparison"
         self.field = Field(stem + (FIGURES[0] if figure_first and self.chart else self.suffixes[0]))
-        self.status = Page()
-        self.status.can_focus = False
+        self.status = Note()
         self._writer = Background(self)
 
     def contents(self) -> Iterable[Widget]:

@@ -38,7 +38,7 @@ def _offers(bench: "Workbench") -> list[Hint]:
             return [*deeper, ("+", "closer"), ("y", "copy"), ("esc", "back")]
         return [
             *control,
-            ("right", "cursor"),
+            ("arrows", "cursor"),
             *[("]", "next chart")] * (len(focused.charts) > 1),
             ("e", "export"),
             ("esc", "back"),

@@ -9,7 +9,14 @@ from vptui.ui.lines import Lines, plain
 
 Hint = tuple[str, str]
 
-_NAMES = {"esc": "escape", "?": "question_mark", "/": "slash", "]": "right_square_bracket", "+": "plus"}
+_NAMES = {
+    "esc": "escape",
+    "?": "question_mark",
+    "/": "slash",
+    "]": "right_square_bracket",
+    "+": "plus",
+    "arrows": "right",
+}
 
 
 class KeyBar(Lines):

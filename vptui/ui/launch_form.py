@@ -25,7 +25,7 @@ from vptui.ui.dialogs import Dialog
 from vptui.ui.field import Field
 from vptui.ui.keys import bind
 from vptui.ui.lines import Lines, plain
-from vptui.ui.page import Excerpt, Page, prose
+from vptui.ui.page import Excerpt, Note, prose
 
 _LINES_BESIDE_FIELDS = 13
 _OPTIONS = {
@@ -118,10 +118,10 @@ class LaunchForm(Dialog[Run]):
             name: Field(str(values.get(name) or ""), empty) for name, (empty, _) in _OPTIONS.items()
         }
         self.presets = Presets(self)
-        self.labels = {name: Static(classes="label") for name in self.fields}
-        self.advice, self.verdict = Page(id="advice"), Page(id="verdict")
-        self.advice.can_focus = self.verdict.can_focus = False
+        self.labels = {name: Note(classes="label") for name in self.fields}
+        self.advice, self.verdict = Note(id="advice"), Note(id="verdict")
         self.checked: Checked | None = None
+        self._refusal: tuple[dict[str, str], str] | None = None
         self._checker, self._launcher = Background(self), Background(self)
 
     def contents(self) -> Iterable[Widget]:
@@ -180,9 +180,7 @@ class LaunchForm(Dialog[Run]):
             field = self.fields[name]
             changed = field.value.strip() not in ("", field.placeholder)
             mark, ink = ("✗", "red") if name in errors else ("•", "cyan") if changed else (" ", "")
-            text = plain(f"{mark} {name.lstrip('-')}", f"{ink} {'bold' * (name == current)}".strip())
-            if text != label.content or text.style != getattr(label.content, "style", None):
-                label.update(text, layout=False)
+            label.show(prose(f"{mark} {name.lstrip('-')}", f"{ink} {'bold' * (name == current)}".strip()))
         if current in _OPTIONS or not current:
             advice = (
                 _OPTIONS[current][1] if current else "Left and right choose a set of values to start from."
@@ -191,13 +189,16 @@ class LaunchForm(Dialog[Run]):
             parameter = self.experiment.parameter(current)
             advice = f"{parameter.help.rstrip('.')} ({parameter.accepts})"
         self.advice.show(prose(advice, "dim"))
-        if errors:
+        if self._refusal and self._refusal[0] == self.typed:
+            self.verdict.show(prose(f"✗ {self._refusal[1]}", "red"))
+        elif errors:
             self.verdict.show(prose(f"✗ {errors.get(current) or next(iter(errors.values()))}", "red"))
         elif self.checked:
             self.verdict.show(prose(f"✓ {self.checked.estimate}", "green"))
 
     def _refuse(self, error: Exception) -> None:
-        self.verdict.show(prose(f"✗ {explain(error)}", "red"))
+        self._refusal = self.typed, explain(error)
+        self._explain()
 
     def action_leave(self) -> None:
         if not self._launcher.busy:

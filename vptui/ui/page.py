@@ -111,7 +111,11 @@ class Page(Lines, can_focus=True):
         self.action_move(-3)
 
 
-class Excerpt(Page, can_focus=False):
+class Note(Page, can_focus=False):
+    """A few words in a place of fixed size."""
+
+
+class Excerpt(Note):
     """As much of the beginning of a page as fits a few lines. With nothing to say, it takes no room."""
 
     most = 4

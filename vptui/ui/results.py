@@ -14,6 +14,7 @@ from vptui.core.errors import InputError
 from vptui.experiments import all_experiments
 from vptui.experiments.chart import Chart
 from vptui.experiments.contract import Experiment, Link
+from vptui.experiments.spelling import find_name
 from vptui.experiments.table import Row, Table, row_at
 from vptui.plot import files
 from vptui.plot.scale import Scale
@@ -76,11 +77,15 @@ def _exporting(path: Path, force: bool) -> Iterator[Path]:
         raise RunError(f"cannot write {path}: {error.strerror or error}") from None
 
 
-def export_rows(run: Run, path: Path, *, force: bool) -> int:
-    """Gives the number of rows."""
+def export_rows(run: Run, path: Path, *, force: bool, columns: str | None = None) -> int:
+    """`columns` are names as typed, with commas or spaces between them. Gives the number of rows."""
     from vptui.plot.tables import save_table
 
     table = runs.read_arrow(run)
+    if columns is not None:
+        typed = columns.replace(",", " ").split() or [""]
+        names = (find_name(each, table.column_names, f"a column of {run.id}") for each in typed)
+        table = table.select(list(dict.fromkeys(names)))
     with _exporting(path, force) as draft:
         save_table(table, draft)
     return int(table.num_rows)

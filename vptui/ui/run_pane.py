@@ -149,7 +149,7 @@ class RunPane(Pane):
         if run.state == "running" and run.workers:
             doing.append(f"· {descriptions.counted(run.workers, 'worker')}")
         title = plain(" · ".join(filter(None, (run.experiment, run.id, run.name))))
-        self.entitle(title, plain(" ".join(filter(None, doing)), states.ink(run)))
+        self.entitle(title, plain(" ".join(filter(None, doing))))
         self.progress.run, self.tabs.failures = run, run.failures
         self.progress.repaint()
         self.tabs.repaint()

@@ -104,10 +104,15 @@ class RunList(Rows):
         run = self.shown[index]
         first = Text(" ").join([states.mark(run), plain(run.id, "dim"), plain(run.name or run.experiment)])
         marked = Text("◆" * (run.id in self.marked), "magenta")
+        progress, changes = _progress(run), states.changes(run)
+        failures = states.failures(run)
+        if len(f"  {progress} · {failures} · {changes}") - 3 * (not failures) > width and changes:
+            progress = "done" if run.state == "done" and not run.problem else progress
+            failures = plain(f"✗{run.failures:,}" * bool(run.failures), "red")
         parts = [
-            plain(_progress(run), states.ink(run) if run.state != "done" else "dim"),
-            states.failures(run),
-            plain(states.changes(run), "cyan"),
+            plain(progress, "dim" if states.state_of(run) == "done" else states.ink(run)),
+            failures,
+            plain(changes, "cyan"),
             plain(run.experiment * bool(run.name), "dim"),
         ]
         return [spread(first, marked, width), Text("  ") + plain(" · ").join(filter(None, parts))]

@@ -45,5 +45,5 @@ class StoreWatch:
 
 def newly_stopped(before: list[Run], after: list[Run]) -> list[Run]:
     """Also those that began and ended between two looks."""
-    was_live = {run.id: run.live for run in before}
-    return [run for run in after if not run.live and was_live.get(run.id, bool(run.experiment))]
+    states = {run.id: run.state for run in before}
+    return [run for run in after if not run.live and run.state != states.get(run.id)]

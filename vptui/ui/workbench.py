@@ -43,7 +43,7 @@ class Workbench(Screen[None]):
         self.comparing = False
         self.awaited: str | None = None
         """A run to select as soon as it is seen."""
-        self._looked = False
+        self.looked = False
         self._described = ""
         self._describer = Background(self)
 
@@ -65,8 +65,7 @@ class Workbench(Screen[None]):
         self.set_class(width < _NARROWEST_FOR_TWO, "-narrow")
         self.set_class(width >= 120, "-wide")
         self.experiments.styles.height = min(self.experiments.count + 2, max(height * 3 // 8, 3))
-        self.experiments.set_class(height < 10, "-squeezed")
-        self.runs.set_class(height < 10, "-squeezed")
+        self.set_class(height < 10, "-low")
 
     @property
     def narrow(self) -> bool:
@@ -76,7 +75,7 @@ class Workbench(Screen[None]):
     def detail(self) -> Page | RunPane | ComparePane:
         if self.side is self.runs and self.comparing:
             return self.comparison
-        return self.pane if self.side is self.runs and (self.runs.run or not self._looked) else self.about
+        return self.pane if self.side is self.runs and (self.runs.run or not self.looked) else self.about
 
     @property
     def detail_view(self) -> Widget:
@@ -104,6 +103,8 @@ class Workbench(Screen[None]):
         ):
             self.set_focus(self.detail_view if self.inside else self.side, scroll_visible=False)
         self.set_class(self.inside, "-inside")
+        for each in (self.experiments, self.runs):
+            each.set_class(each is not self.side, "-idle")
         self.filter.display = self.focused is self.filter or bool(self.filter.value)
         if detail is self.comparison:
             self.comparison.show(self.runs.marked_runs)
@@ -117,10 +118,10 @@ class Workbench(Screen[None]):
         self.key_bar.show(hints(self))
 
     def _seen(self, found: list[Run], trouble: str) -> None:
-        before, first = self.runs.everything, not self._looked
+        before, first = self.runs.everything, not self.looked
         if first or found != before or trouble != self.runs.notice:
             stopped = [] if first or self.runs.notice else newly_stopped(before, found)
-            self.runs.everything, self.runs.notice, self._looked = found, trouble, True
+            self.runs.everything, self.runs.notice, self.looked = found, trouble, True
             self.runs.relist(self.awaited)
             self._announce(stopped)
             if first and not found and self.focused is self.runs:

@@ -1,0 +1,43 @@
+"""The app's keys on real runs, with real processes."""
+
+from unittest import mock
+
+import pytest
+
+from tests.runs.harness import LONG, TOY, computing, expected_rows, finish, kill, rows
+from vptui.experiments import all_experiments
+
+
+@pytest.fixture(autouse=True)
+def toy_catalog():
+    with mock.patch.dict(all_experiments(), {"toy": TOY}, clear=True):
+        yield
+
+
+def test_rows_and_failures_stream_in_and_pause_and_cancel_keep_them(lab, open_app):
+    user = open_app(lab.store)
+    user.burst("enter", *"5000", "down", "down", "down", *"0.02", "down", "down", *"0..4999", "enter")
+    user.wait_until(lambda: user.main.pane.failures.count > 0)
+    first = user.main.pane.failures.count
+    user.wait_until(lambda: user.main.pane.failures.count > first)
+    assert "running" in user.screen
+
+    user.press("p")
+    user.wait_for("is paused")
+    kept = len(lab.newest().results)
+    user.wait_until(lambda: user.main.pane.table.count == kept)
+    user.press("x", "y")
+    user.wait_for("is cancelled")
+    assert (lab.newest().state, len(lab.newest().results)) == ("cancelled", kept)
+
+
+def test_one_key_resumes_all_that_were_interrupted(lab, open_app):
+    started = [lab.launch(workers=1, **LONG) for _ in range(2)]
+    assert [kill(computing(run)).state for run in started] == ["interrupted"] * 2
+    lab.hurry()
+    user = open_app(lab.store)
+    assert "R resume all" in user.screen
+    user.press("R")
+    for run in started:
+        user.wait_for(f"{run.id} is done")
+        assert rows(finish(run)) == expected_rows(run)

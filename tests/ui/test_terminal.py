@@ -1,0 +1,85 @@
+"""The real command, in a pseudo-terminal."""
+
+import base64
+import os
+import signal
+import subprocess
+
+import psutil
+import pytest
+
+from tests.runs.harness import VPTUI, finish, gone, until
+from vptui import runs
+
+
+def test_launch_quit_start_again_and_find_the_run_done(real_store, open_terminal):
+    app = open_terminal([*VPTUI, "--store", real_store])
+    app.wait_for("No runs yet")
+    app.send("\r")
+    app.wait_for("111 units")
+    app.send("\r")
+    app.wait_for("Runs 1")
+    assert app.quit() == 0
+
+    (run,) = runs.list_runs(real_store)
+    assert len(finish(run).results) == 111
+    app = open_terminal([*VPTUI, "--store", real_store])
+    app.wait_for(f"✓ {run.id} spiral-thresholds")
+    app.wait_for("111/111")
+    app.wait_for("┤")
+    app.send("y\r")
+    app.wait_until(lambda: b"\x1b]52;c;" + base64.b64encode(b"vptui run spiral-thresholds") in app.received)
+    assert app.quit() == 0
+
+
+def test_an_idle_app_sends_nothing(lab, open_terminal):
+    finish(lab.launch())
+    app = open_terminal(VPTUI)
+    app.wait_for("┤")
+    app.send("/")
+    app.wait_for("keep the filter")
+    app.wait_until(lambda: not app.watch(1.0))
+    assert app.watch(2.5) == 0
+
+
+@pytest.mark.parametrize(("locale", "flags"), [("C", []), ("", []), ("C.UTF-8", ["--ascii"])])
+def test_ascii_by_locale_or_by_flag(lab, open_terminal, locale, flags):
+    finish(lab.launch(name="ε₁ größer"))
+    app = open_terminal([*VPTUI, *flags], env={"LC_ALL": locale, "LANG": ""})
+    app.wait_for("eps1 gro")
+    app.wait_for("--+--")
+    app.send("\x10")
+    app.wait_for("Search for commands")
+    assert app.received.isascii()
+
+
+def test_the_theme_is_remembered_and_sigterm_restores_the_terminal(lab, open_terminal):
+    light = b"48;2;252;252;250"
+    app = open_terminal(VPTUI)
+    app.wait_for("No runs yet")
+    assert light not in app.received
+    app.send("t")
+    app.wait_until(lambda: light in app.received)
+    app.child.kill(signal.SIGTERM)
+    assert app.ending() == 0 and b"\x1b[?1049l" in app.received
+    app = open_terminal(VPTUI)
+    app.wait_for("No runs yet")
+    assert light in app.received
+
+
+def test_the_app_ends_with_its_terminal_even_without_a_hang_up_signal(lab):
+    outer, inner = os.openpty()
+    streams = dict.fromkeys(("stdin", "stdout", "stderr"), inner)
+    app = subprocess.Popen(VPTUI, start_new_session=True, **streams)
+    try:
+        os.close(inner)
+        seen = b""
+        while b"Experiments" not in seen:
+            seen += os.read(outer, 1 << 16)
+        process = psutil.Process(app.pid)
+        os.close(outer)
+        until(lambda: gone(process), "the app to end")
+        assert app.wait() == 128 + signal.SIGHUP
+    finally:
+        app.kill()
+        app.wait()
