@@ -230,11 +230,11 @@ class Path(Parameter):
         return "Farey paths, such as rrl,llr" if self.many else "a Farey path, such as r^2l^6(rlr)^2"
 
 
-def orbit_vector(orbit: str) -> farey.Vector:
-    """The vector of a value of an `Orbit` parameter."""
+def orbit_unit(orbit: str) -> tuple[str, int, int, int]:
+    """(path, m1, m2, n) of a value of an `Orbit` parameter. An orbit given by its integers has no path."""
     if "," in orbit:
-        return farey.Vector(*map(int, orbit.split(",")))
-    return farey.vector(farey.parse_path(orbit))
+        return "", *farey.Vector(*map(int, orbit.split(",")))
+    return orbit, *farey.vector(farey.parse_path(orbit))
 
 
 @dataclass(frozen=True)
@@ -262,7 +262,7 @@ class Orbit(Parameter):
         if not orbits or (len(orbits) > 1 and not self.many):
             raise InputError(f"give {'at least' if self.many else 'just'} one orbit, as a path or m1,m2,n")
         for orbit in orbits:
-            farey.check_orbit(orbit_vector(orbit), f"the orbit {orbit}")
+            farey.check_orbit(farey.Vector(*orbit_unit(orbit)[1:]), f"the orbit {orbit}")
         return _distinct(orbits) if self.many else orbits[0]
 
     def write(self, value: Any) -> str:

@@ -1,0 +1,132 @@
+"""Follows many orbits at once: each lane takes the next shot of its job, or the next job."""
+
+from typing import Any
+
+import numpy as np
+from numba import from_dtype, types
+
+from vptui.core.jobs import JOB, LANE_ROWS, Ending, Phase
+from vptui.core.kernels import march, refine, shooting
+from vptui.core.kernels.corrector import correct
+from vptui.core.kernels.lanes import aligned_zeros, entry, inner
+from vptui.core.kernels.tangent_map import LANES, SIZE, WIDTH, X1, X2, Z, advance
+
+SHOT_COST = 100
+"""The bookkeeping for half a shot takes about as long as this many steps of one lane."""
+
+
+@inner
+def _waits(job: Any) -> bool:
+    return job.phase == Phase.ENDED or job.phase == Phase.REPORT  # type: ignore[no-any-return]
+
+
+@inner
+def _aim(job: Any, lanes: Any, lane: int) -> None:
+    shooting.aim(job, lanes, lane)
+    job.steps_left = job.n if job.phase == Phase.CLOSE else shooting.steps_to_waypoint(job)
+    job.past_waypoint = False
+
+
+@inner
+def _enter(job: Any, lanes: Any, lane: int) -> None:
+    if job.phase == Phase.NEW:
+        march.begin(job)
+    elif job.phase == Phase.RESUME:
+        march.step_forward(job)
+    else:
+        for row in range(LANE_ROWS):
+            lanes[row * LANES + lane] = job.lane[row]
+        return
+    _aim(job, lanes, lane)
+
+
+@inner
+def _leave(job: Any, lanes: Any, lane: int) -> None:
+    for row in range(LANE_ROWS):
+        job.lane[row] = lanes[row * LANES + lane]
+
+
+@inner
+def _land(job: Any, lanes: Any, lane: int) -> None:
+    """Act on a finished shot, and aim the next."""
+    if job.phase == Phase.CLOSE:
+        job.kappa = shooting.read_whole_orbit(job, lanes, lane)
+        job.phase = Phase.ENDED if job.ending == Ending.CROSSED else Phase.REPORT
+        return
+    if not job.past_waypoint:
+        shooting.note_waypoint(job, lanes, lane)
+        job.steps_left = shooting.half_period(job) - shooting.steps_to_waypoint(job)
+        job.past_waypoint = True
+        return
+    job.shots += 1
+    verdict = correct(job, shooting.read_half_orbit(job, lanes, lane))
+    if job.shots > job.budget:
+        refine.end(job, Ending.STEP_LIMIT.value)
+    elif job.phase == Phase.MARCH:
+        march.judge(job, verdict)
+    elif job.phase == Phase.REFINE:
+        refine.refine(job, verdict)
+    else:
+        refine.probe(job, verdict)
+    if not _waits(job):
+        _aim(job, lanes, lane)
+
+
+@entry(from_dtype(JOB)[::1], types.float64[::1], types.int64[::1], types.int64)
+def _follow(jobs: Any, lanes: Any, owners: Any, work: int) -> tuple[int, int]:
+    used = waiting = useful = spent = 0
+    while work > 0:
+        while used < LANES and waiting < len(jobs):
+            if not _waits(jobs[waiting]):
+                owners[used] = waiting
+                _enter(jobs[waiting], lanes, used)
+                used += 1
+            waiting += 1
+        if used == 0:
+            break
+        width = -(-used // WIDTH) * WIDTH
+        steps = work // width + 1
+        for lane in range(used):
+            steps = min(steps, jobs[owners[lane]].steps_left)
+        advance(lanes, width, steps)
+        useful += used * steps
+        spent += width * steps
+        work -= width * steps
+        for lane in range(used - 1, -1, -1):
+            job = jobs[owners[lane]]
+            job.steps_left -= steps
+            if job.steps_left == 0:
+                _land(job, lanes, lane)
+                work -= SHOT_COST
+                if _waits(job):  # keep the busy lanes together
+                    used -= 1
+                    owners[lane] = owners[used]
+                    for row in range(0, LANE_ROWS * LANES, LANES):
+                        lanes[row + lane] = lanes[row + used]
+                        lanes[row + used] = 0.0
+    for lane in range(used):
+        _leave(jobs[owners[lane]], lanes, lane)
+    return useful, spent
+
+
+@entry(from_dtype(JOB)[::1], types.float64[::1], types.float64[:, ::1])
+def _walk(jobs: Any, lanes: Any, points: Any) -> None:
+    shooting.aim(jobs[0], lanes, 0)
+    for t in range(len(points)):
+        points[t, 0], points[t, 1], points[t, 2] = lanes[X1], lanes[X2], lanes[Z]
+        advance(lanes, WIDTH, 1)
+
+
+def follow(jobs: Any, work: int) -> tuple[int, int]:
+    """Advance the jobs, first ones first, by about `work` steps in all or until each has ended or reports.
+
+    Returns the steps that served a job, and the steps of all lanes, busy or not.
+    """
+    return _follow(jobs, aligned_zeros(SIZE), np.zeros(LANES, np.int64), work)  # type: ignore[no-any-return]
+
+
+def walk(job: Any, count: int) -> Any:
+    """The first points (x1, x2, z) of the orbit of a job that reports, given as an array of one."""
+    points = np.empty((count, 3))
+    _walk(job, aligned_zeros(SIZE), points)
+    return points

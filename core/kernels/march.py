@@ -1,0 +1,223 @@
+"""Pseudo-arclength continuation from eps = 0, with steps short enough to see every crossing.
+
+|R| can pass the threshold and come back within a narrow window. So a step stands only if R is
+resolved on it: R came out as extrapolated, and the parabola through the newest three values either
+keeps clear of the threshold by more than that surprise, or runs one way.
+"""
+
+import math
+from typing import Any
+
+from vptui.core.jobs import Ending, Phase
+from vptui.core.kernels.corrector import AGAIN, DIVERGED, SETTLED, propose
+from vptui.core.kernels.geometry import (
+    EPS_AXIS,
+    at_eps,
+    chord,
+    dot,
+    heading,
+    hermite,
+    mix,
+    norm,
+    place,
+    turn_to,
+)
+from vptui.core.kernels.lanes import inner
+from vptui.core.kernels.refine import begin_probe, begin_refine, end
+
+RESIDUE_TOLERANCE = 0.1
+"""The largest surprise in R, as a share of the threshold (at most 1) or of R if that is larger."""
+QUIET, GROWTH_TOLERANCE = 0.002, 3.0
+"""R rises out of nothing exponentially. From this share of the threshold on, no step may multiply it by
+more than about this factor: a bolder one could clear a whole oscillation and land on a small value."""
+TARGET_MISS = 1e-4
+"""The predictor's miss, in turns, from which two passes of Newton's method are enough."""
+MAX_GROWTH = 2.0
+MAX_SHARE = 0.15
+"""No step is longer than this share of the way so far."""
+MIN_STEP = 1e-12
+HOP = 1e-4
+"""Where two branches cross, the tangent flips, and near the crossing it is all noise. The march goes
+straight over in one step of about this share of the way so far, if the tangents on both sides line up.
+Branches that avoid each other by more than about a tenth of that step are followed around the bend.
+Long orbits have finer features, and hop by 1/n."""
+
+
+@inner
+def begin(job: Any) -> None:
+    """Start at the orbit of the integrable map."""
+    z = job.m1 / job.n - job.gamma
+    propose(job, job.here, (0.0, z, job.beta * z * z - job.m2 / job.n, 0.0, 0.0), EPS_AXIS)
+    job.orientation = -1.0
+    job.phase = Phase.MARCH
+    # Perturbation theory holds while eps is small beside the square of the forced resonances' divisors.
+    response = 4.0
+    for m, amplitude in ((job.m1, job.a), (job.m2, job.b), (job.m1 - job.m2, job.c)):
+        divisor = max(1, min(m % job.n, -m % job.n)) / job.n
+        response = max(response, abs(amplitude) / divisor**2)
+    job.step = 0.03 / response / (1 + abs(2 * job.beta * z))
+
+
+@inner
+def step_forward(job: Any) -> None:
+    here, before = job.here, job.before
+    job.phase = Phase.MARCH
+    job.step = min(job.step, job.max_step / max(abs(here.d_eps), 0.1))
+    to_stop = (job.stop - here.eps) / here.d_eps
+    job.landing = 0 < to_stop <= job.step * 1.01
+    if job.landing:
+        job.step = to_stop
+    elif 0 < to_stop < 2 * job.step:
+        job.step = to_stop / 2  # no sliver of a step at the end
+    # A cubic magnifies the noise in its tangents, so after setbacks a straight line is the safer guess.
+    if job.accepted > 1 and job.setbacks < 3:
+        guess = hermite(here, before, heading(here), job.step)
+    else:
+        guess = mix(1.0, place(here), job.step, heading(here))
+    if job.landing:
+        guess = mix(1.0, guess, (job.stop - guess[0]) / here.d_eps, heading(here))
+        propose(job, here, at_eps(job.stop, guess), EPS_AXIS)
+    else:
+        propose(job, here, guess, heading(here))
+
+
+@inner
+def _step_back(job: Any, factor: float, ending: int) -> None:
+    job.step *= factor
+    job.setbacks += 1
+    if job.step < MIN_STEP * job.here.arc or job.setbacks > 60:
+        end(job, Ending.UNSTABLE.value if abs(job.here.residue) > 1e6 else ending)
+    else:
+        step_forward(job)
+
+
+@inner
+def _surprise(job: Any) -> tuple[float, float]:
+    """How far R is from its extrapolation, and how far it may be."""
+    older, before, here, trial = job.older, job.before, job.here, job.trial
+    expected = here.residue
+    if job.accepted > 1:
+        slope = (here.residue - before.residue) / (here.arc - before.arc)
+        if job.accepted > 2:
+            earlier = (before.residue - older.residue) / (before.arc - older.arc)
+            slope += (slope - earlier) * (trial.arc - before.arc) / (here.arc - older.arc)
+        expected += slope * (trial.arc - here.arc)
+    unit = min(1.0, job.threshold)
+    seen = max(abs(here.residue), abs(before.residue))
+    allowed = min(RESIDUE_TOLERANCE * max(unit, seen), QUIET * unit + GROWTH_TOLERANCE * seen)
+    return abs(trial.residue - expected), allowed
+
+
+@inner
+def _room(job: Any) -> tuple[float, float]:
+    """The error in R on this step that could not change how often it crosses the threshold.
+
+    Also the parabola's own error, which the surprise can miss: at a symmetric peak it is zero.
+    """
+    before, here, trial = job.before, job.here, job.trial
+    length, rise = trial.arc - here.arc, trial.residue - here.residue
+    bow = 0.0  # R = here + rise t + bow t (t - 1), for t from 0 to 1
+    if job.accepted > 1:
+        slope = (here.residue - before.residue) / (here.arc - before.arc)
+        bow = (rise - slope * length) * length / (trial.arc - before.arc)
+    least, most = min(here.residue, trial.residue), max(here.residue, trial.residue)
+    if abs(bow) > abs(rise):
+        extreme = here.residue - (rise - bow) ** 2 / (4 * bow)
+        least, most = min(least, extreme), max(most, extreme)
+    clearance = math.inf
+    for level in (job.threshold, -job.threshold, job.escape, -job.escape):
+        clearance = min(clearance, max(least - level, level - most))
+    return max(clearance, 0.5 * (abs(rise) - abs(bow))), 0.1 * abs(bow)
+
+
+@inner
+def _keeps_to_branch(job: Any) -> bool:
+    """Step back unless the tangent goes on as it was. Hop over a crossing branch."""
+    here, trial = job.here, job.trial
+    alignment, hop = dot(heading(trial), heading(here)), min(HOP, 1 / job.n) * trial.arc
+    trial.branchings = here.branchings
+    if alignment < -0.99 and job.step < 2 * hop:
+        trial.branchings += 1
+        turn_to(trial, -1.0, heading(trial))
+        return True
+    if alignment < 0.95:
+        _step_back(job, 0.4, Ending.SINGULAR.value)
+        return False
+    on_the_crossing = job.step * trial.regularity < 0.25 * hop * (here.regularity - trial.regularity)
+    if on_the_crossing and not job.landing and here.arc >= job.no_hop_until:
+        if job.step < hop:
+            job.no_hop_until = here.arc + 2 * hop  # one try
+        _step_back(job, 1 + (0.5 if job.step < hop else -0.5) * hop / job.step, Ending.SINGULAR.value)
+        return False
+    return True
+
+
+@inner
+def judge(job: Any, verdict: int) -> None:
+    """Act on a pass of the corrector: repeat it, take the step, or try a shorter one."""
+    here, trial = job.here, job.trial
+    if job.accepted == 0:
+        if verdict == DIVERGED:
+            end(job, Ending.SINGULAR.value)
+        else:
+            trial.residue = trial.doubt = 0.0
+            _accept(job)
+        return
+    if verdict == DIVERGED or job.moved > 0.1 * job.step or trial.eps > job.stop:
+        _step_back(job, 0.4, Ending.STEP_TOO_SMALL.value)
+        return
+
+    trial.arc = here.arc + norm(chord(here, trial))
+    surprise, allowed = _surprise(job)
+    room, blur = _room(job)
+    needed = 0.1 * min(allowed, abs(room), abs(abs(trial.residue) - job.threshold))
+    if verdict == AGAIN and (job.landing or trial.doubt > needed or job.last_move > 1e-3 * job.step):
+        return
+    if not _keeps_to_branch(job):
+        return
+    # To demand more of R than its noise would stall the march. But noise is no excuse for a leap.
+    noise = max(trial.doubt if verdict == SETTLED else 0.0, 0.7 * job.noise)
+    slack = min(10 * noise + here.doubt, max(0.3 * min(1.0, job.threshold), abs(here.residue))) + 1e-13
+    strain = max(surprise / (allowed + slack), (surprise + blur) / (max(room, 0.0) + slack))
+    if strain > 1 or room < -slack:
+        cause = Ending.IMPRECISE.value if 10 * noise > slack else Ending.STEP_TOO_SMALL.value
+        _step_back(job, max(0.25, min(0.6, 0.7 / strain ** (1 / 3))), cause)
+        return
+
+    growth = min(
+        0.75 * ((allowed + slack) / surprise) ** (1 / 3),
+        (TARGET_MISS / job.first_miss) ** (1 / 4),
+        MAX_GROWTH if job.setbacks == 0 else 1.0,
+    )
+    job.step *= max(growth, 0.3)
+    job.noise = noise
+    if room < slack and job.graze == 0:
+        job.graze = trial.eps
+    if job.accepted > 4:
+        job.step = min(job.step, MAX_SHARE * trial.arc)
+    if trial.branchings > here.branchings:
+        job.orientation = -job.orientation
+    _accept(job)
+
+
+@inner
+def _accept(job: Any) -> None:
+    here, trial = job.here, job.trial
+    trial.folds = here.folds + (trial.d_eps * here.d_eps < 0)
+    level = math.copysign(job.threshold, trial.residue)
+    if trial.residue / level >= 1 > here.residue / level:
+        job.low, job.high, job.level = here, trial, level
+    job.older = job.before
+    job.before = here
+    job.here = trial
+    job.accepted += 1
+    job.setbacks = 0
+    job.furthest = max(job.furthest, trial.eps)
+    if abs(trial.residue) >= job.escape:
+        begin_refine(job)
+    elif trial.eps < 0:
+        end(job, Ending.FOLD.value)
+    elif trial.eps >= job.stop or job.every_step:
+        begin_probe(job, Ending.REACHED_STOP.value)
+    else:
+        step_forward(job)

@@ -1,0 +1,200 @@
+"""Symmetric periodic orbits, followed from eps = 0: what to ask of the kernels, and what they answer."""
+
+import math
+import time
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vptui.core import kernel_cache
+from vptui.core.farey import Vector
+from vptui.core.jobs import JOB, ROOT_TOLERANCE, Ending, Phase
+from vptui.core.model import LINES, Model, Point
+
+Jobs = NDArray[Any]
+
+LEFT_FOR_GOOD = 1000.0
+"""`crossing=last` follows an orbit until |R| is this many times the threshold, or this if that is more."""
+SAFETY = 8
+"""An error bar is this many times the largest deviation among the few probes of the noise."""
+MAX_RELATIVE_ERROR = 1e-4
+SHOT_BUDGET = 50_000
+_WORK = 4_000_000  # steps between looks at the clock: some 20 ms
+
+_FAILURES = {
+    Ending.FOLD: ("fold", "the branch folds back and returns to ε = 0. Try another line, or a nearby orbit"),
+    Ending.SINGULAR: (
+        "singular",
+        "the orbit's equations are singular here, as where branches meet. Try another line, or a nearby orbit",
+    ),
+    Ending.STEP_TOO_SMALL: (
+        "step_too_small",
+        "no step, however short, continues the branch. Try a shorter orbit, another line, or a smaller goal",
+    ),
+    Ending.UNSTABLE: (
+        "unstable",
+        "the orbit is too unstable to follow in double precision. Try a shorter orbit or a smaller goal",
+    ),
+    Ending.IMPRECISE: (
+        "imprecise",
+        "rounding in double precision swamps the residue. Try a shorter orbit or a larger threshold",
+    ),
+    Ending.STEP_LIMIT: (
+        "step_limit",
+        "the branch winds on without reaching the goal, perhaps in a loop. Try another line or a smaller goal",
+    ),
+}
+
+
+class Request(NamedTuple):
+    """Follow an orbit until |R| reaches the threshold, or to `stop` if there is none or it does not."""
+
+    orbit: Vector
+    line: str = "S1"
+    model: Model = Model()
+    stop: float = 10.0
+    threshold: float = math.inf
+    last: bool = False
+    max_step: float = math.inf
+
+
+class Result(NamedTuple):
+    """For a failure, the place and the residue are those of the last point that was reached."""
+
+    status: str
+    message: str
+    eps: float
+    z: float
+    delta: float
+    residue: float
+    folds: int
+    branchings: int
+    error: float = math.nan
+    """The paper's kappa."""
+    eps_error: float = math.nan
+    residue_error: float = math.nan
+
+
+def new_jobs(requests: Sequence[Request]) -> Jobs:
+    jobs = np.zeros(len(requests), JOB)
+    if not requests:
+        return jobs
+    jobs["m1"], jobs["m2"], jobs["n"] = np.array([each.orbit for each in requests]).T
+    jobs["reversor"], jobs["k1"], jobs["k2"] = np.array([LINES[each.line] for each in requests]).T
+    numbers = np.array(
+        [(*each.model, each.stop, each.threshold, each.last, each.max_step) for each in requests]
+    )
+    a, b, c, jobs["beta"], jobs["gamma"], stop, threshold, last, max_step = numbers.T
+    # Only eps g enters the map. Scaling by a power of two, which is exact, lets the march assume |g| ~ 1.
+    amplitude = np.abs([a, b, c]).max(axis=0)
+    jobs["scale"] = scale = 2.0 ** np.round(np.log2(np.where(amplitude > 1e-30, amplitude, 1.0)))
+    jobs["a"], jobs["b"], jobs["c"] = a / scale, b / scale, c / scale
+    jobs["stop"], jobs["max_step"], jobs["threshold"] = stop * scale, max_step * scale, threshold
+    jobs["escape"] = np.where(last, LEFT_FOR_GOOD * np.maximum(threshold, 1.0), threshold)
+    jobs["budget"] = SHOT_BUDGET + 5 * stop / max_step
+    return jobs
+
+
+def begun(jobs: Jobs) -> NDArray[np.bool_]:
+    return jobs["phase"] != Phase.NEW  # type: ignore[no-any-return]
+
+
+def waiting(jobs: Jobs) -> NDArray[np.bool_]:
+    """Which jobs have a result to read."""
+    return (jobs["phase"] == Phase.ENDED) | (jobs["phase"] == Phase.REPORT)  # type: ignore[no-any-return]
+
+
+def advance(jobs: Jobs, deadline: float = math.inf) -> None:
+    """Work until every job has a result, or the monotonic clock has passed the deadline."""
+    follow = kernel_cache.load("follow").follow
+    follow(jobs, _WORK)
+    while time.monotonic() < deadline and not waiting(jobs).all():
+        follow(jobs, _WORK)
+
+
+def go_on(job: Any, stop: float, every_step: bool = False) -> None:
+    """Send a job that has reported on to `stop`. It reports there, or after each step if asked to."""
+    job["stop"], job["every_step"], job["phase"], job["shots"] = (
+        stop * job["scale"],
+        every_step,
+        Phase.RESUME,
+        0,
+    )
+
+
+def fraction_done(job: Any) -> float:
+    """A guess: most searches take about a hundred shots."""
+    return float(0.95 * -np.expm1(-job["shots"] / 80))
+
+
+def result(job: Any) -> Result:
+    ending, scale = Ending(job["ending"]), float(job["scale"])
+    seeks = math.isfinite(job["threshold"])
+    point = job["here" if ending in _FAILURES else "trial"]
+    eps, z, delta, residue, folds, branchings = point[_REPORTED].item()
+    found = Result("ok", "", eps / scale, z, delta, residue, folds, branchings)
+    if ending in _FAILURES:
+        status, advice = _FAILURES[ending]
+        furthest = float(job["furthest"]) / scale
+        return found._replace(
+            status=status, eps=furthest, message=f"Reached ε = {furthest:.8g}, R = {residue:.3g}: {advice}."
+        )
+    noise = SAFETY * float(job["scatter"]) + 1e-14 * max(1.0, abs(residue))
+    found = found._replace(
+        error=float(job["kappa"]), residue_error=noise, message=_caution(folds, branchings)
+    )
+    if not seeks:
+        return found
+    last = job["escape"] > job["threshold"]
+    if ending == Ending.REACHED_STOP:
+        goal = "left the threshold for good" if last else "reached the threshold"
+        message = f"|R| has not {goal} by ε = {found.eps:.8g}, where R = {residue:.3g}."
+        return found._replace(
+            status="threshold_not_reached", message=f"{message} Try another line, or a larger eps_max."
+        )
+    eps_error = noise / abs(float(job["slope"])) / scale + ROOT_TOLERANCE * found.eps
+    problem = f"Near ε = {found.eps:.6g} rounding leaves R uncertain by {noise:.1g}, and ε by {eps_error:.1g}"
+    if not last and 0 < (graze := float(job["graze"]) / scale) < found.eps - eps_error:
+        eps_error = found.eps - graze
+        problem = (
+            f"|R| crosses at ε = {found.eps:.6g}, but touches the threshold within rounding at {graze:.6g}"
+        )
+    # Noise as large as the threshold could fake a first crossing, but not the steep last one.
+    if eps_error <= MAX_RELATIVE_ERROR * found.eps and (last or noise <= 0.5 * job["threshold"]):
+        return found._replace(eps_error=eps_error)
+    advice = "double precision does not support a value. Try a shorter orbit or another threshold"
+    return found._replace(status="imprecise", eps_error=eps_error, message=f"{problem}: {advice}.")
+
+
+_REPORTED = ["eps", "z", "delta", "residue", "folds", "branchings"]
+
+
+def _caution(folds: int, branchings: int) -> str:
+    notes = []
+    if folds:
+        notes.append(f"The branch was followed through {folds} fold{'s' * (folds > 1)} in ε.")
+    if branchings:
+        notes.append(f"The branch went straight over {branchings} crossing branch{'es' * (branchings > 1)}.")
+    return " ".join(notes)
+
+
+def solve(requests: Sequence[Request]) -> list[Result]:
+    jobs = new_jobs(requests)
+    advance(jobs)
+    return [result(job) for job in jobs]
+
+
+def points(job: Any, model: Model) -> Point:
+    """All n points of the orbit that a job reports, with the angles in [0, 1).
+
+    The second half is the mirror image of the first, so no error grows over more than half a period.
+    """
+    found, n = result(job), int(job["n"])
+    x1, x2, z = kernel_cache.load("follow").walk(np.array([job]), n // 2 + 1).T
+    back = slice((n - 1) // 2, 0, -1)
+    half = x1[back], x2[back], z[back]
+    mirror = model.s1(half, found.eps) if job["reversor"] == 1 else model.s2(half, found.delta)
+    # The second % takes care of -1e-17 % 1, which rounds to 1.
+    return np.r_[x1, mirror[0]] % 1 % 1, np.r_[x2, mirror[1]] % 1 % 1, np.r_[z, mirror[2]]

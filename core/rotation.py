@@ -1,0 +1,188 @@
+"""Looks for a torus by its rotation vector, with weighted Birkhoff averages instead of residues.
+
+Near breakup the map from (z, delta) to the rotation vector is a devil's staircase, flat across each
+resonance and ragged in each chaotic layer, so a derivative at one point says little. Each round
+instead fits a plane through a small cloud of orbits, moves to where the plane gives omega, and shrinks
+the cloud to the size of what the plane left unexplained.
+"""
+
+import math
+import time
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vptui.core import kernel_cache, orbits, tails
+from vptui.core.jobs import AVERAGE, BLOCK, CLOUD, SEARCH, SEGMENTS
+from vptui.core.model import Model
+
+MAX_ROUNDS = 24
+SEED_PERIOD = 20_000
+_WORK = 4_000_000  # steps between looks at the clock
+
+_ANGLES = np.arange(CLOUD - 1) * math.tau / (CLOUD - 1)
+_OFFSETS = np.vstack([(0, 0), np.c_[np.cos(_ANGLES), np.sin(_ANGLES)]])
+_PLANE = np.c_[np.ones(CLOUD), _OFFSETS]
+
+
+class Problem(NamedTuple):
+    omega: tuple[float, float]
+    line: str
+    model: Model
+    steps: int
+
+    @property
+    def floor(self) -> float:
+        """How far rounding alone makes an average wander: z takes a random step of 2e-17 each time."""
+        return 2e-17 * math.sqrt(SEGMENTS * self.steps)
+
+    @property
+    def tolerance(self) -> float:
+        """On the torus, the averages agree with each other and with omega to this."""
+        return 10 * self.floor
+
+    @property
+    def margin(self) -> float:
+        """Past this they are too far off to be a torus that is merely rough, or one placed a little wrong.
+
+        Averages of T steps on a torus at the edge of breakup err by about T^-1.5.
+        """
+        return float(max(1000 * self.floor, 3 * self.steps**-1.5))
+
+
+class Finding(NamedTuple):
+    status: str
+    message: str
+    z: float
+    delta: float
+    digits: float
+    distance: float
+
+
+def new_search(problem: Problem, eps: float) -> NDArray[Any]:
+    """Start from the longest orbit of a modest period that can be followed to eps, whatever its residue."""
+    search = np.zeros(1, SEARCH)
+    state = search[0]
+    state["eps"], state["best_distance"] = eps, math.inf
+    state["centre"], state["radius"] = problem.model.integrable_place(*problem.omega), 0.01
+    seeds = tails.best_approximants(problem.omega, SEED_PERIOD)[-8:]
+    found = orbits.solve([orbits.Request(seed, problem.line, problem.model, stop=eps) for seed in seeds])
+    for seed, result in zip(seeds, found, strict=True):
+        if result.status == "ok":
+            state["centre"] = result.z, result.delta
+            state["radius"] = min(0.01, max(1e-9, math.dist(seed.omega, problem.omega)))
+    state["inverse"] = [[1.0, 2 * problem.model.beta * state["centre"][0]], [0.0, -1.0]]  # as at eps = 0
+    _launch_cloud(problem, state)
+    return search
+
+
+def _launch(problem: Problem, state: Any, places: Any, steps: float) -> None:
+    cloud = np.zeros(CLOUD, AVERAGE)
+    live = cloud[: len(places)]
+    live["x1"], live["x2"], live["z"] = problem.model.on_line(problem.line, *places.T)
+    for angle in ("x1", "x2"):
+        live[angle] -= np.rint(live[angle])
+    live["eps"], live["delta"], live["blocks"] = state["eps"], places[:, 1], math.ceil(steps / BLOCK)
+    live["omega1"], live["omega2"] = problem.omega
+    state["cloud"], state["places"][: len(places)] = cloud, places
+
+
+def _launch_cloud(problem: Problem, state: Any) -> None:
+    # Resonances at a distance r from omega have orders of r^(-1/3), and small divisors of r^(2/3).
+    steps = min(problem.steps, max(1e4, 30 * state["radius"] ** (-2 / 3)))
+    if state["round"] >= MAX_ROUNDS - 3:
+        steps = problem.steps
+    _launch(problem, state, state["centre"] + state["radius"] * _OFFSETS @ state["inverse"], steps)
+
+
+def _next_round(problem: Problem, state: Any, misses: Any) -> None:
+    radius, distances = float(state["radius"]), np.abs(misses).max(axis=1)
+    if state["cloud"]["blocks"][0] * BLOCK >= problem.steps and distances.min() < state["best_distance"]:
+        state["best"], state["best_distance"] = state["places"][distances.argmin()], distances.min()
+    state["round"] += 1
+    if state["best_distance"] <= problem.floor or state["round"] == MAX_ROUNDS:
+        state["confirming"] = True
+        _launch(problem, state, state["best"][None], problem.steps)
+        return
+    plane = np.linalg.lstsq(_PLANE, misses)[0]
+    roughness = math.sqrt(((misses - _PLANE @ plane) ** 2).sum() / (CLOUD - 3))
+    # The cloud was meant to be a circle in omega. Believe its true shape only so far: one that lies in a
+    # resonance comes out flat, and one in a chaotic layer huge.
+    left, stretch, right = np.linalg.svd(plane[1:] / radius)
+    if np.linalg.det(plane[1:]) > 0:
+        state["inverse"] = right.T / np.clip(stretch, 0.5, 3.0) @ left.T @ state["inverse"]
+    length = float(np.linalg.norm(plane[0]))
+    state["centre"] -= plane[0] * min(1.0, 0.05 / max(length, 1e-300)) @ state["inverse"]
+    distortion = min(1.0, float(np.abs(stretch - 1).max()))
+    unexplained = roughness * max(1.0, length / radius) + 0.3 * distortion * length
+    state["radius"] = min(0.01, 3 * radius, max(unexplained, radius / 1000, 30 * problem.floor))
+    _launch_cloud(problem, state)
+
+
+def _land(problem: Problem, state: Any) -> None:
+    cloud = state["cloud"][: 1 if state["confirming"] else CLOUD]
+    misses = np.c_[cloud["sum1"], cloud["sum2"]] / cloud["weight"][:, None]
+    if not state["confirming"]:
+        _next_round(problem, state, misses)
+        return
+    state["averages"][state["segment"]] = misses[0]
+    state["segment"] += 1
+    if state["segment"] < SEGMENTS:
+        cloud["done"] = cloud["sum1"] = cloud["sum2"] = cloud["weight"] = 0
+
+
+def ended(searches: NDArray[Any]) -> NDArray[np.bool_]:
+    return searches["segment"] == SEGMENTS  # type: ignore[no-any-return]
+
+
+def advance(problem: Problem, searches: NDArray[Any], deadline: float) -> None:
+    """Work until every search has ended, or the monotonic clock has passed the deadline."""
+    average = kernel_cache.load("birkhoff").average
+    while not ended(searches).all():
+        clouds = searches["cloud"].flatten()
+        average(clouds, problem.model, _WORK)
+        searches["cloud"] = clouds.reshape(-1, CLOUD)
+        landed = (searches["cloud"]["done"] == searches["cloud"]["blocks"]).all(axis=1)
+        for index in np.flatnonzero(landed & ~ended(searches)):
+            _land(problem, searches[index])
+        if time.monotonic() >= deadline:
+            return
+
+
+def fraction_done(state: Any) -> float:
+    if not state["confirming"]:
+        return 0.7 * float(state["round"]) / MAX_ROUNDS
+    return (
+        0.7
+        + 0.3 * float(state["segment"] + state["cloud"]["done"][0] / state["cloud"]["blocks"][0]) / SEGMENTS
+    )
+
+
+def finding(problem: Problem, state: Any) -> Finding:
+    """The status is `ok` on the torus, `resonance` or `chaotic` where it is lost, and else `undecided`."""
+    averages = state["averages"]
+    spread = float(np.ptp(averages, axis=0).max())
+    distance = float(np.abs(averages.mean(axis=0)).max())
+    digits = -math.log10(max(spread, 1e-16))
+    if max(spread, distance) <= problem.tolerance:
+        status, message = "ok", ""
+    elif max(spread, distance) <= problem.margin:
+        status = "undecided"
+        message = f"The averages come within {max(spread, distance):.1g} of ω, but no closer. Try more steps."
+    elif spread < distance / 100:
+        status = "resonance"
+        message = f"The nearest orbit is regular, but in a resonance {distance:.1g} from ω. Try a smaller ε."
+    else:
+        status = "chaotic"
+        message = f"The nearest orbit's averages agree to only {max(digits, 0):.1f} digits. Try a smaller ε."
+    return Finding(status, message, *state["best"].tolist(), digits, distance)
+
+
+def nearest_resonance(omega: tuple[float, float], order: int = 300) -> tuple[tuple[int, int], float]:
+    """The p with |p| <= order whose line p . omega = q passes nearest to omega, and its distance."""
+    p1, p2 = np.mgrid[0 : order + 1, -order : order + 1].reshape(2, -1)[:, order + 1 :]
+    turns, size = p1 * omega[0] + p2 * omega[1], np.hypot(p1, p2)
+    distances = np.abs(turns - np.rint(turns)) / size
+    index = np.lexsort((size, np.maximum(distances, 1e-15)))[0]
+    return (int(p1[index]), int(p2[index])), float(distances[index])

@@ -1,0 +1,80 @@
+"""The thresholds of many tori, over the frequency plane."""
+
+from collections.abc import Sequence
+
+from vptui.core.model import Model
+from vptui.experiments import declarations as shared
+from vptui.experiments import published, triangles
+from vptui.experiments.chart import Axis, Chart, Series
+from vptui.experiments.contract import Params, Summary, Unit
+from vptui.experiments.following import solver_seconds
+from vptui.experiments.parameters import Number, Path
+from vptui.experiments.table import Table, ok_rows
+from vptui.experiments.thresholds import cautions, most_robust, peak_series, shots, threshold_columns
+
+LISTED = 5
+
+
+class CriticalFunction(triangles.TriangleExperiment):
+    name = "critical-function"
+    about = "Thresholds of many tori over the frequency plane, and the most robust ones"
+    figure = "Figs. 17, 19b"
+    position = 3
+    parameters = (
+        Path("triangles", "rrl,llr", "The triangles to sample; these two make the unit square", many=True),
+        Number("depth", "10", "Each triangle gives 2^depth tori", 0, triangles.MAX_DEPTH, whole=True),
+        shared.MIN_PERIOD,
+        shared.THRESHOLD,
+        shared.TAIL,
+        *shared.SEARCH,
+        *shared.MODEL,
+    )
+    presets = {"quick": {"depth": "7", "min_period": "1000"}, "fine": {"depth": "13"}}
+    columns = threshold_columns(head=str)
+    unit_columns = ("head",)
+
+    def settle(self, params: Params) -> Params:
+        for triangle in params["triangles"]:
+            triangles.check_periods(params, triangle, params["depth"], params["min_period"])
+        return params
+
+    def total(self, params: Params) -> int:
+        return len(params["triangles"]) << int(params["depth"])
+
+    def seconds(self, params: Params, workers: int) -> float:
+        depth = params["depth"]
+        periods = [
+            triangles.typical_period(each, depth, params["min_period"]) for each in params["triangles"]
+        ]
+        return solver_seconds(periods, workers, 2**depth, shots(params))
+
+    def units(self, params: Params, stage: int, earlier: Table) -> Sequence[Unit]:
+        sampling = params["depth"], shared.tail_of(params), params["min_period"]
+        return [torus for triangle in params["triangles"] for torus in triangles.tori(triangle, *sampling)]
+
+    def summary(self, params: Params, table: Table) -> Summary:
+        best = most_robust(table, ok_rows(table), LISTED)
+        if not best:
+            return Summary(["No threshold so far.", *cautions(table)], {"peak": None, "most_robust": []})
+        lines = [f"Peak: {triangles.describe(best[0])}"]
+        if shared.model_of(params) == Model() and sorted(params["triangles"]) == ["llr", "rrl"]:
+            lines.append(f"Paper: ε = {published.PEAK_EPS} at {published.PEAK_ORBIT}, of 2048 tori")
+        lines += [f"{rank:4}. {triangles.describe(torus)}" for rank, torus in enumerate(best[1:], 2)]
+        limit_line, limit = triangles.peak_limit(params, best[0])
+        values = {"peak": triangles.values(best[0]), "most_robust": list(map(triangles.values, best))}
+        return Summary([*lines, f"The peak's l{limit_line[1:]}", *cautions(table)], values | limit)
+
+    def charts(self, params: Params, table: Table) -> list[Chart]:
+        rows = ok_rows(table)
+        outline = triangles.outline("", params["triangles"])
+        series = (
+            Series("tori", table["delta"][rows], table["eps"][rows], rows=rows),
+            peak_series(most_robust(table, rows), "delta", "eps"),
+        )
+        return [
+            triangles.plane_chart("plane", "The critical function (Fig. 17)", table, rows, outline),
+            Chart("delta", "Thresholds against δ (Fig. 19b)", Axis("δ"), Axis("ε"), series),
+        ]
+
+
+EXPERIMENT = CriticalFunction()

@@ -1,0 +1,141 @@
+"""Closing in on the most robust torus, one triangle at a time."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from vptui.core import farey
+from vptui.core.errors import InputError
+from vptui.core.model import Model
+from vptui.experiments import declarations as shared
+from vptui.experiments import published, triangles
+from vptui.experiments.chart import Axis, Chart, Series
+from vptui.experiments.contract import Params, Summary, Unit
+from vptui.experiments.following import solver_seconds
+from vptui.experiments.parameters import Number, Path
+from vptui.experiments.table import Row, Table, groups, ok_rows
+from vptui.experiments.thresholds import cautions, most_robust, shots, threshold_columns
+
+
+class CriticalZoom(triangles.TriangleExperiment):
+    name = "critical-zoom"
+    about = "Zooms into the triangle that holds the peak, stage by stage, to find the last torus"
+    figure = "Fig. 18"
+    position = 4
+    parameters = (
+        Path("triangle", "r^2l^6", "The first triangle"),
+        Number("depth", "9", "Each stage has 2^depth tori", 1, triangles.MAX_DEPTH, whole=True),
+        Number(
+            "step", "3", "Levels from one stage's triangle to the next", 1, triangles.MAX_DEPTH, whole=True
+        ),
+        Number("stages", "8", "Triangles in all", 1, 100, whole=True),
+        shared.MIN_PERIOD,
+        Number(
+            "final_period", "25000", "Repeat the last triangle at this period; 0 for no", 0, 1e7, whole=True
+        ),
+        shared.THRESHOLD,
+        shared.TAIL,
+        *shared.SEARCH,
+        *shared.MODEL,
+    )
+    presets = {"quick": {"depth": "6", "stages": "4", "min_period": "2000", "final_period": "8000"}}
+    columns = threshold_columns(stage=int, head=str)
+    unit_columns = ("head", "stage")
+
+    def settle(self, params: Params) -> Params:
+        if params["step"] > params["depth"]:
+            raise InputError(
+                "step: it cannot exceed depth, since the peak's head picks the next triangle", "step"
+            )
+        period = max(params["min_period"], params["final_period"])
+        triangles.check_periods(
+            params, params["triangle"], _levels(params, params["stages"]) + params["depth"], period
+        )
+        return params
+
+    def stages(self, params: Params) -> int:
+        return int(params["stages"] + bool(params["final_period"]))
+
+    def total(self, params: Params) -> int:
+        return self.stages(params) << int(params["depth"])
+
+    def seconds(self, params: Params, workers: int) -> float:
+        periods = (
+            triangles.typical_period(
+                params["triangle"], _levels(params, stage) + params["depth"], _period(params, stage)
+            )
+            for stage in range(1, self.stages(params) + 1)
+        )
+        return sum(
+            solver_seconds([period], workers, 2 ** params["depth"], shots(params)) for period in periods
+        )
+
+    def units(self, params: Params, stage: int, earlier: Table) -> Sequence[Unit]:
+        number, triangle = stage + 1, params["triangle"]
+        if stage > 0:
+            rows = ok_rows(earlier)
+            peaks = most_robust(earlier, rows[earlier["stage"][rows] == stage])
+            if not peaks:
+                return []
+            triangle = _triangle(params, number, peaks[0]["head"])
+        tori = triangles.tori(triangle, params["depth"], shared.tail_of(params), _period(params, number))
+        return [(*torus, number) for torus in tori]
+
+    def summary(self, params: Params, table: Table) -> Summary:
+        peaks = [peak for peak, _ in _stages(table)]
+        if not peaks:
+            return Summary(["No threshold so far.", *cautions(table)], {"peak": None, "stages": []})
+        lines = [f"Peak: {triangles.describe(peaks[-1])}"]
+        if shared.model_of(params) == Model() and params["triangle"] == "rrl^6":
+            eps, error, omega = published.LAST_EPS, published.LAST_EPS_ERROR, published.LAST_OMEGA
+            lines.append(f"Paper: ε = {eps} ± {error}, ω = {omega}")
+        lines += [f"Stage {peak['stage']}: {triangles.describe(peak)}" for peak in peaks]
+        limit_line, limit = triangles.peak_limit(params, peaks[-1])
+        lines += [f"The peak's head: {farey.format_path(peaks[-1]['head'])}", limit_line, *cautions(table)]
+        stages = [
+            {"stage": peak["stage"], "triangle": _triangle(params, peak["stage"], peak["head"])}
+            | triangles.values(peak)
+            for peak in peaks
+        ]
+        return Summary(lines, {"peak": stages[-1], "stages": stages} | limit)
+
+    def charts(self, params: Params, table: Table) -> list[Chart]:
+        stages = _stages(table)
+        charts = []
+        for peak, rows in reversed(stages):
+            stage = peak["stage"]
+            triangle = _triangle(params, stage, peak["head"])
+            outlines = [triangles.outline("triangle", [triangle])]
+            if stage < params["stages"]:
+                outlines.append(triangles.outline("next", [_triangle(params, stage + 1, peak["head"])]))
+            title = f"Stage {stage}: level-{len(triangle)} triangle, period ≥ {_period(params, stage)}"
+            charts.append(triangles.plane_chart(f"stage-{stage}", title, table, rows, *outlines))
+        x, y, rows = (np.array([peak[name] for peak, _ in stages]) for name in ("stage", "eps", "index"))
+        series = (Series("", x, y, "line"), Series("peak", x, y, "peak", rows=rows))
+        return [
+            *charts[:1],
+            Chart("peaks", "The peak by stage", Axis("stage"), Axis("ε"), series),
+            *charts[:0:-1],
+        ]
+
+
+def _levels(params: Params, stage: int) -> int:
+    """How far a stage's triangle is below the first. Stages count from 1, and the final one stays put."""
+    return int((min(stage, params["stages"]) - 1) * params["step"])
+
+
+def _period(params: Params, stage: int) -> int:
+    return int(params["final_period" if stage > params["stages"] else "min_period"])
+
+
+def _triangle(params: Params, stage: int, head: str) -> str:
+    return head[: len(farey.parse_path(params["triangle"])) + _levels(params, stage)]
+
+
+def _stages(table: Table) -> list[tuple[Row, Any]]:
+    """Each stage's peak, and its good rows."""
+    return [(most_robust(table, rows)[0], rows) for _, rows in groups(table, "stage", rows=ok_rows(table))]
+
+
+EXPERIMENT = CriticalZoom()

@@ -1,0 +1,150 @@
+"""Residue thresholds along one Farey path, and their limit."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from vptui.core import fits, tails
+from vptui.experiments import declarations as shared
+from vptui.experiments import published
+from vptui.experiments.chart import Axis, Chart, Series
+from vptui.experiments.contract import Params, Summary, Unit
+from vptui.experiments.following import solver_seconds
+from vptui.experiments.parameters import Numbers
+from vptui.experiments.table import Table, ok_rows
+from vptui.experiments.thresholds import (
+    ThresholdExperiment,
+    by_threshold,
+    cautions,
+    critical_value,
+    shots,
+    threshold_columns,
+)
+
+PERIOD = Axis("period n", log=True)
+
+
+class SpiralThresholds(ThresholdExperiment):
+    name = "spiral-thresholds"
+    about = "Where the residues of a torus's approximants reach each threshold, and the limit ε_cr"
+    figure = "Table 6, Fig. 13"
+    position = 1
+    parameters = (
+        shared.HEAD,
+        shared.LEVELS,
+        Numbers("thresholds", "0.5,0.9,1.5", "Values of |R| to look for", 1e-6, 1e6),
+        shared.TAIL,
+        *shared.SEARCH,
+        *shared.MODEL,
+    )
+    presets = {
+        "long": {"levels": "0..49"},
+        "last-torus": {"head": "r^2l^6(rlr)^2r(rl)^4r^3l^3r^3(lr)^3", "levels": "0..22"},
+    }
+    columns = threshold_columns(level=int, best=bool)
+    unit_columns = ("level", "best", "threshold")
+
+    def settle(self, params: Params) -> Params:
+        return shared.settle_levels(params)
+
+    def total(self, params: Params) -> int:
+        return len(params["levels"]) * len(params["thresholds"])
+
+    def seconds(self, params: Params, workers: int) -> float:
+        periods = [orbit.n for *_, orbit in shared.level_orbits(params)]
+        return solver_seconds(periods, workers, len(params["thresholds"]), 2 * shots(params))
+
+    def units(self, params: Params, stage: int, earlier: Table) -> Sequence[Unit]:
+        orbits = shared.level_orbits(params)
+        best = tails.best_approximants(shared.limit_of(params).omega, max(orbit.n for *_, orbit in orbits))
+        return [
+            (path, *orbit, level, orbit in best, threshold)
+            for level, path, orbit in orbits
+            for threshold in params["thresholds"]
+        ]
+
+    def summary(self, params: Params, table: Table) -> Summary:
+        critical = critical_value(table)
+        values: dict[str, Any] = {"eps_cr": None, "eps_cr_interval": None, "fit": None}
+        if critical is None:
+            lines = [f"ε_cr needs thresholds at {fits.MIN_POINTS} periods or more."]
+        else:
+            lines = [f"ε_cr ≈ {critical.value:.6g}, between {critical.low:.6g} and {critical.high:.6g}"]
+            values |= {"eps_cr": critical.value, "eps_cr_interval": [critical.low, critical.high]}
+            threshold, _, fit = fit_excess(table, critical.value)
+            if fit:
+                lines.append(f"Fit at |R| = {threshold:g}: ε − ε_cr = {_law(fit)}")
+                values["fit"] = fit._asdict() | {"threshold": threshold}
+        if shared.is_spiral(params):
+            amplitude, exponent = published.SPIRAL_FIT
+            eps, error = published.SPIRAL_EPS, published.SPIRAL_EPS_ERROR
+            lines.append(f"Paper: ε_cr = {eps:.5f} ± {error:.5f}, ε − ε_cr = {amplitude} n^{exponent}")
+            values["paper"] = {
+                "eps_cr": eps,
+                "eps_cr_error": error,
+                "amplitude": amplitude,
+                "exponent": exponent,
+            }
+        limit_line, limit_values = shared.describe_limit(shared.limit_of(params))
+        best = sorted(set(table["n"][table["best"]].tolist()))
+        lines += [
+            limit_line,
+            f"Best approximants: n = {', '.join(map(str, best)) or 'none'}",
+            *cautions(table),
+        ]
+        return Summary(lines, values | limit_values | {"best_periods": best})
+
+    def charts(self, params: Params, table: Table) -> list[Chart]:
+        n, eps = table["n"], table["eps"]
+        sequences = by_threshold(table)
+        series = [Series(f"|R| = {level:g}", n[rows], eps[rows], rows=rows) for level, rows in sequences]
+        best = np.intersect1d(np.flatnonzero(table["best"]), _main_sequence(table)[1])
+        series.append(Series("best approximant", n[best], eps[best], "peak", rows=best))
+        if shared.is_spiral(params) and len(ok_rows(table)):
+            ends = np.array([n.min(), n.max()])
+            series.append(
+                Series("paper's ε_cr", ends, np.full(2, published.SPIRAL_EPS), "reference", joined=True)
+            )
+        title = "Thresholds against period"
+        return [
+            Chart("thresholds", title, PERIOD, Axis("ε", log=True), tuple(series)),
+            _convergence(params, table),
+        ]
+
+
+def _main_sequence(table: Table) -> tuple[float, Any]:
+    """That of the threshold nearest to the 0.9 of Fig. 13."""
+    return min(by_threshold(table), key=lambda each: abs(each[0] - 0.9), default=(0.9, np.array([], int)))
+
+
+def fit_excess(table: Table, critical: float) -> tuple[float, Any, fits.PowerLaw | None]:
+    """The power law of eps - critical, with the threshold and the rows that it was fitted to."""
+    threshold, rows = _main_sequence(table)
+    return threshold, rows, fits.power_law(table["n"][rows].astype(float), table["eps"][rows] - critical)
+
+
+def _law(fit: fits.PowerLaw) -> str:
+    return (
+        f"({fit.amplitude:.3g} ± {fit.amplitude_error:.1g}) n^({fit.exponent:.3f} ± {fit.exponent_error:.3f})"
+    )
+
+
+def _convergence(params: Params, table: Table) -> Chart:
+    series, note = [], f"ε_cr needs thresholds at {fits.MIN_POINTS} periods or more."
+    if critical := critical_value(table):
+        threshold, rows, fit = fit_excess(table, critical.value)
+        n, note = table["n"][rows], f"ε_cr = {critical.value:.6g}"
+        ends = np.array([n.min(), n.max()], float)
+        series.append(Series(f"|R| = {threshold:g}", n, table["eps"][rows] - critical.value, rows=rows))
+        if fit:
+            series.append(Series("fit", ends, fit.amplitude * ends**fit.exponent, "line"))
+            note += f"; fit {_law(fit)}"
+        if shared.is_spiral(params):
+            amplitude, exponent = published.SPIRAL_FIT
+            series.append(Series("paper's fit", ends, amplitude * ends**exponent, "reference", joined=True))
+    title = "Convergence of the thresholds (Fig. 13)"
+    return Chart("convergence", title, PERIOD, Axis("ε − ε_cr", log=True), tuple(series), note=note)
+
+
+EXPERIMENT = SpiralThresholds()

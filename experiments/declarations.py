@@ -1,0 +1,108 @@
+"""Parameters that several experiments share."""
+
+from vptui.core import farey, tails
+from vptui.core.errors import InputError
+from vptui.core.model import LINES, Model
+from vptui.experiments.contract import Params
+from vptui.experiments.parameters import Choice, Number, Numbers, Path
+
+AMPLITUDE_LIMIT = 1000
+EPS_LIMIT = 1000
+
+_MODEL_HELP = {
+    "a": "Amplitude of sin 2πx₁ in the force",
+    "b": "Amplitude of sin 2πx₂",
+    "c": "Amplitude of sin 2π(x₁ − x₂)",
+    "beta": "Curvature of the frequency map (z + γ, βz² − δ)",
+    "gamma": "Offset of the first frequency",
+}
+
+
+def model_parameters(defaults: Model) -> tuple[Number, ...]:
+    return tuple(
+        Number(name, f"{value!r}".removesuffix(".0"), _MODEL_HELP[name], -AMPLITUDE_LIMIT, AMPLITUDE_LIMIT)
+        for name, value in defaults._asdict().items()
+    )
+
+
+MODEL = model_parameters(Model())
+LINE = Choice("line", "S1", "The symmetry line on which the orbit starts", tuple(LINES))
+HEAD = Path("head", "ll", "The start of the torus's Farey path")
+TAIL = Path("tail", "r", "The word that repeats after the head; r gives the spiral mean's field")
+THRESHOLD = Number("threshold", "0.9", "The value of |R| at which a torus counts as broken", 1e-6, 1e6)
+MIN_PERIOD = Number(
+    "min_period", "5000", "Each head gets a tail until its period is this", 1, 1e7, whole=True
+)
+SEARCH = (
+    Choice("crossing", "first", "Which crossing of the threshold counts", ("first", "last")),
+    LINE,
+    Number("eps_max", "10", "Give up on an orbit at this ε", 1e-9, EPS_LIMIT),
+    Number("eps_step", "1", "A cap on the steps in ε, which the solver sets itself; for checks", 1e-7, 1000),
+)
+"""What every search for a threshold takes."""
+
+
+def eps_values(default: str) -> Numbers:
+    return Numbers("eps", default, "Strengths of the force", 0, EPS_LIMIT)
+
+
+def levels(default: str, help: str) -> Numbers:
+    return Numbers("levels", default, help, 0, farey.MAX_PATH_LENGTH, whole=True)
+
+
+LEVELS = levels("0..36", "The orbit of a level is the head and that many tails")
+
+
+def model_of(values: Params) -> Model:
+    """From parameters, or from a row."""
+    return Model(values["a"], values["b"], values["c"], values["beta"], values["gamma"])
+
+
+def tail_of(params: Params) -> str:
+    return farey.parse_path(params["tail"])
+
+
+def limit_of(params: Params) -> tails.Limit:
+    return tails.limit(farey.parse_path(params["head"]), tail_of(params))
+
+
+def is_spiral(params: Params) -> bool:
+    """Whether this is the paper's spiral torus, in the paper's map."""
+    head, tail = farey.parse_path(params["head"]), tail_of(params)
+    return model_of(params) == Model() and head.rstrip("r") == "ll" and "l" not in tail
+
+
+def level_orbits(params: Params) -> list[tuple[int, str, farey.Vector]]:
+    """(level, path, vector) for each level. Refuses the first that is no orbit within the limits."""
+    head, tail = farey.parse_path(params["head"]), tail_of(params)
+    found = []
+    for level in sorted(params["levels"]):
+        path = head + tail * level
+        name = f"level {level} ({farey.format_path(path):.40})"
+        try:
+            if len(path) > farey.MAX_PATH_LENGTH:
+                raise InputError(f"{name} is longer than the limit of {farey.MAX_PATH_LENGTH} letters")
+            found.append((level, farey.format_path(path), farey.check_orbit(farey.vector(path), name)))
+        except InputError as error:
+            raise InputError(f"levels: {error}", "levels") from None
+    return found
+
+
+def settle_levels(params: Params) -> Params:
+    """With a tail of several letters, the default levels stop at the same depth in the tree."""
+    tails.characteristic(tail_of(params))
+    if params["levels"] == LEVELS.read(LEVELS.default):
+        params = params | {"levels": list(range(params["levels"][-1] // len(tail_of(params)) + 1))}
+    level_orbits(params)
+    return params
+
+
+def describe_limit(limit: tails.Limit) -> tuple[str, dict[str, object]]:
+    """A line and values for a summary."""
+    polynomial = tails.format_cubic(limit.polynomial)
+    line = f"Limit ω = ({limit.omega[0]:.10f}, {limit.omega[1]:.10f}), in the field of {polynomial}"
+    return line, {
+        "omega": list(limit.omega),
+        "polynomial": list(limit.polynomial),
+        "omega_polynomials": [list(cubic) for cubic in limit.omega_polynomials],
+    }

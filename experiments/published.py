@@ -1,0 +1,58 @@
+"""Figures as they are printed in the paper, errors included, for comparison only.
+
+Adam M. Fox and James D. Meiss, "Greene's Residue Criterion for the Breakup of Invariant Tori of
+Volume-Preserving Maps".
+"""
+
+GREENE = 0.971635406
+"""2 pi eps at which the standard map's golden circle breaks."""
+
+SPIRAL_EPS, SPIRAL_EPS_ERROR = 0.02590, 5e-5
+SPIRAL_FIT = (0.17, -0.79)
+SPIRAL_POINT = (-0.300443, -0.581962)
+SWEEP_PEAK = (0.07281, 0.06156)
+PEAK_ORBIT, PEAK_EPS = (3901, 1718, 5268), 0.0424
+LAST_OMEGA, LAST_EPS, LAST_EPS_ERROR = (0.73490, 0.36301), 0.0512, 0.0005
+CROSSING_DELTA, CROSSING_AMPLITUDE, CROSSING_POLE, CROSSING_EXPONENT = -0.33, 0.0132, 0.05047, -3.807
+
+TABLE_6_THRESHOLDS = (0.5, 0.9, 1.5)
+_TABLE_6 = """
+    0.159156 0.286479 0.477464   0.079578 0.143239 0.238734   0.121723 0.152553 0.188191
+    0.097264 0.116817 0.137303   0.047052 0.068028 0.154364   0.038700 0.053493 0.135967
+    0.094469 0.097173 0.100279   0.032182 0.042449 0.068823   0.035600 0.040047 0.044786
+    0.038450 0.041201 0.043517   0.030190 0.032730 0.035036   0.034410 0.036471 0.038134
+    0.029858 0.032166 0.038226   0.030033 0.031782 0.033172   0.028867 0.031821 0.033347
+    0.028891 0.029774 0.030563   0.029003 0.029824 0.030530   0.028573 0.029119 0.029631
+    0.026830 0.028130 0.030583   0.028418 0.028739 0.029030   0.028425 0.028532 0.028650
+    0.027723 0.028382 0.028444   0.026147 0.026563 0.026920   0.026426 0.026828 0.027130
+    0.026372 0.026551 0.026696   0.026746 0.026791 0.026840   0.026046 0.026209 0.026341
+    0.025880 0.026076 0.026218   0.026136 0.026240 0.026327   0.026058 0.026169 0.026262
+    0.026016 0.026085 0.026143   0.025905 0.026073 0.026316   0.025998 0.026037 0.026072
+    0.025949 0.025990 0.0260     0.02591 0.02595 0.0260       0.02595 0.025976 0.0260
+    0.0258 0.0259 0.0259
+"""
+TABLE_6 = {(i // 3, TABLE_6_THRESHOLDS[i % 3]): cell for i, cell in enumerate(_TABLE_6.split())}
+"""By (level, threshold). The cells are text, which keeps the number of digits."""
+
+TABLE_4 = {
+    (2, 2, 3): "e- h- h- e+ e- h- h- e+",
+    (4, 2, 5): "h- h+ e+ e- h- h+ e+ e-",
+    (2, 1, 4): "h+ h+ e+ e+ h- h- e- e-",
+    (4, 3, 4): "e+ e+ h- h- h+ h+ e- e-",
+    (2, 1, 3): "e+ h+ e- h- h+ e+ h- e-",
+    (4, 3, 5): "e- h+ e- h+ h+ e- h+ e-",
+    (1, 4, 4): "h+ e+ h+ e+ e- h- e- h-",
+    (3, 2, 4): "e+ h+ e+ h+ h+ e+ h+ e+",
+    (1, 2, 3): "h+ h- e+ e+ e+ e+ h+ h-",
+    (3, 2, 5): "e+ h+ h+ e+ h+ e+ e+ h+",
+    (1, 3, 4): "e- e- e- e- h- h- h- h-",
+    (3, 3, 4): "e- h- h- e- e+ h- h- e+",
+    (1, 1, 3): "e+ h- h- e- e- h- h- e+",
+    (1, 3, 5): "h+ e- e- e- e- e- e- h+",
+}
+"""On each of the eight lines: elliptic or hyperbolic for small eps, and the sign of R for large eps."""
+
+
+def crossing_law(eps: float) -> float:
+    """The median crossing time, for eps above the pole."""
+    return float(CROSSING_AMPLITUDE * (eps - CROSSING_POLE) ** CROSSING_EXPONENT)
