@@ -1,5 +1,6 @@
 """`vptui experiments`, `ls` and `show`."""
 
+import gc
 import math
 import shutil
 import sys
@@ -89,6 +90,7 @@ def experiments(
 
 def ls(store: StoreOption = None, as_json: JsonOption = False, ascii_only: AsciiOption = False) -> None:
     """List the runs, newest first."""
+    gc.disable()  # A thousand records make many objects and no garbage.
     found = runs.list_runs(folder := runs.store_path(store))
     if as_json:
         print_json([run.to_json() for run in found])

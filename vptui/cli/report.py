@@ -30,7 +30,7 @@ def count(number: int, thing: str) -> str:
 
 def columns(rows: Iterable[Sequence[str]], indent: str = "") -> list[str]:
     """Left-aligned. The last cell of a row takes what room it needs."""
-    cells = [[plain(printable(cell)) for cell in row] for row in rows]
+    cells = [[plain(printable(cell)) if cell else cell for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)][:-1]
     return [indent + "  ".join(map(str.ljust, row, [*widths, 0])).rstrip() for row in cells]
 

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from vptui.cli.common import warn
 from vptui.core.errors import InputError
 from vptui.runs import Run
 
@@ -105,6 +106,8 @@ def read_file(experiment: "Experiment", path: Path) -> dict[str, Any]:
             experiment.parameter(name).read(value)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: {error}") from None
+    if not values:
+        warn(f"Warning: {path} holds no parameters.")
     return values
 
 

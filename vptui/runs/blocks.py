@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from vptui.experiments.table import Columns, Row, Table, row_count, to_table
 
+_LONG = 100_000
 _LENGTH = struct.Struct("<Q")
 _STORED: dict[type, str] = {float: "<f8", int: "<i8", bool: "?"}
 
@@ -72,31 +73,49 @@ class Block:
                 offset += found[name].nbytes
         return found
 
-    def spread(self, name: str, column: NDArray[Any]) -> NDArray[Any]:
-        """With one value for each row."""
-        stored_whole = name in self._head["wide"] or not self._head["wide"]
-        return column if stored_whole else np.repeat(column, self.counts)
+    def is_wide(self, name: str) -> bool:
+        return name in self._head["wide"]
+
+    def split(self, name: str, column: NDArray[Any]) -> list[NDArray[Any]]:
+        """A stored column as one array for each Row, without copying it."""
+        if self.is_wide(name):
+            return np.split(column, np.cumsum(self.counts[:-1], dtype=int))
+        return [np.broadcast_to(column[n : n + 1], count) for n, count in enumerate(self.counts)]
+
+
+def _same(column: NDArray[Any]) -> bool:
+    bits = column.view(np.int64) if column.dtype == np.float64 else column  # So that -0.0 is not 0.0.
+    return bool((bits == bits[0]).all())
+
+
+def compact(column: NDArray[Any]) -> NDArray[Any]:
+    """A long column that holds one value, such as a parameter, in no memory at all."""
+    return (
+        np.broadcast_to(column[:1].copy(), len(column)) if len(column) >= _LONG and _same(column) else column
+    )
 
 
 def assemble(columns: Columns, blocks: Sequence[Block], before: int | None = None) -> Table:
     """The rows in the order of their units, of all units or of those numbered below `before`."""
-    if not blocks:
-        return to_table(columns, [])
     # A unit that is there twice counts once. Its rows are the same both times.
     seen: set[int] = set()
-    numbers = []
+    units: list[int] = []
     for block in blocks:
-        wanted = [
-            -1 if unit in seen or (before is not None and unit >= before) else unit for unit in block.units
-        ]
-        numbers.append(np.repeat(np.array(wanted, dtype=np.int32), block.counts))
+        units += [-1 if n in seen or (before is not None and n >= before) else n for n in block.units]
         seen.update(block.units)
-    unit_of_row = np.concatenate(numbers)
-    order = np.argsort(unit_of_row, kind="stable")[np.count_nonzero(unit_of_row < 0) :]
+    order = np.argsort(units, kind="stable")[units.count(-1) :]
+    if not len(order):
+        return to_table(columns, [])
+    counts = np.concatenate([block.counts for block in blocks])[order]
     stored = [block.columns(columns) for block in blocks]
-    return {
-        name: np.concatenate([b.spread(name, own[name]) for b, own in zip(blocks, stored, strict=True)])[
-            order
-        ]
-        for name in columns
-    }
+    table = {}
+    for name in columns:
+        if any(block.is_wide(name) for block in blocks):
+            pieces = [
+                piece for b, own in zip(blocks, stored, strict=True) for piece in b.split(name, own[name])
+            ]
+            table[name] = np.concatenate([pieces[place] for place in order])
+        else:
+            values = np.concatenate([own[name] for own in stored])[order]
+            table[name] = compact(values if counts.max() == counts.min() == 1 else np.repeat(values, counts))
+    return table

@@ -35,7 +35,7 @@ def _gather(run: Run, document: dict[str, Any], units: int | None) -> Table:
     done = len(content.ended())
     if document["state"] == "paused" and done < document["progress"]["done"]:
         with contextlib.suppress(RunError):  # The journal was damaged during the pause.
-            return parquet.to_numpy(parquet.read_results(run))
+            return parquet.read_table(run)
     document["progress"] = document["progress"] | {"done": done}
     return blocks.assemble({name: COLUMN_TYPES[kind] for name, kind in run.columns.items()}, content.blocks)
 

@@ -104,12 +104,12 @@ def _finite(text: str) -> float:
 
 _QUICK = json.JSONDecoder(parse_constant=_finite)
 _WARY = json.JSONDecoder(parse_constant=_finite, parse_float=_finite)
-_HUGE = re.compile(rb"[eE]\+?[0-9]{3,}\b")
+_HUGE = re.compile(rb"e\+?[0-9]{3,}\b")
 
 
 def parse_json(content: bytes) -> Any:
     """Strict JSON. Raises ValueError, whatever is wrong."""
-    decoder = _WARY if _HUGE.search(content) else _QUICK
+    decoder = _WARY if _HUGE.search(content.lower()) else _QUICK
     try:
         return decoder.decode(content.decode().removeprefix("\ufeff"))
     except RecursionError:

@@ -4,8 +4,10 @@ Arrays are built from their buffers: `pyarrow.array` and `to_numpy` import panda
 than many a run.
 """
 
+import contextlib
 import json
 import zlib
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -13,10 +15,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from vptui.experiments.table import Table
+from vptui.experiments.table import Table, to_table
 from vptui.runs import files
+from vptui.runs.blocks import compact
 from vptui.runs.files import RunError
-from vptui.runs.record import FORMAT, Run, read_document, results_altered
+from vptui.runs.record import COLUMN_TYPES, FORMAT, Run, read_document, results_altered
 from vptui.version import VERSION
 
 _TYPES = {"float": pa.float64(), "int": pa.int64(), "bool": pa.bool_(), "str": pa.string()}
@@ -43,7 +46,7 @@ def _array(kind: str, column: NDArray[Any]) -> Any:
     elif kind == "bool":
         buffers = [None, _bits(column)]
     else:
-        buffers = [_bits(~np.isnan(column)) if kind == "float" else None, pa.py_buffer(column)]
+        buffers = [_bits(~np.isnan(column)) if kind == "float" else None, pa.py_buffer(column.copy())]
     return pa.Array.from_buffers(_TYPES[kind], len(column), buffers)
 
 
@@ -76,14 +79,6 @@ def _column(array: Any) -> NDArray[Any]:
     return np.where(_flags(valid, array), values, np.nan) if array.null_count else values
 
 
-def to_numpy(arrow: Any) -> Table:
-    empty = {pa.float64(): np.float64, pa.int64(): np.int64, pa.bool_(): np.bool_, pa.string(): object}
-    return {
-        name: np.concatenate([np.empty(0, empty[column.type]), *map(_column, filter(len, column.chunks))])
-        for name, column in zip(arrow.column_names, arrow.columns, strict=True)
-    }
-
-
 def write_results(run: Run, table: Table) -> dict[str, int]:
     """Gives the file's size and checksum, for run.json."""
     schema, sink = _schema(run), pa.BufferOutputStream()
@@ -98,21 +93,36 @@ def write_results(run: Run, table: Table) -> dict[str, int]:
     return {"bytes": len(content), "crc32": zlib.crc32(content)}
 
 
-def read_results(run: Run) -> Any:
+@contextlib.contextmanager
+def _opened(run: Run) -> Iterator[Any]:
     document = read_document(run.path)  # First: once it says that the run is over, the file is final.
     try:
         content = files.read_file(run.path / files.RESULTS)[0]
         if results_altered(document, content):
             raise ValueError("it has changed since it was written")
-        arrow = pq.ParquetFile(pa.BufferReader(content), page_checksum_verification=True).read(
-            use_threads=False
-        )
-        if not arrow.schema.equals(_schema(run)):
+        file = pq.ParquetFile(pa.BufferReader(content), page_checksum_verification=True)
+        if not file.schema_arrow.equals(_schema(run)):
             raise ValueError("its columns are not the run's")
+        yield file
     except (OSError, ValueError, pa.ArrowException) as error:
         cause = getattr(error, "strerror", None) or str(error).strip().partition("\n")[0].rstrip(".")
         raise RunError(
             f"{files.RESULTS} of the run {run.id} is damaged or missing: {cause}. "
             f"This computes it again: {run.command}"
         ) from None
-    return arrow
+
+
+def read_arrow(run: Run) -> Any:
+    with _opened(run) as file:
+        return file.read(use_threads=False)
+
+
+def read_table(run: Run) -> Table:
+    """A piece at a time, so that the rows are never in memory twice."""
+    with _opened(run) as file:
+        empty = to_table({name: COLUMN_TYPES[kind] for name, kind in run.columns.items()}, [])
+        table = {}
+        for name in run.columns:
+            batches = file.iter_batches(_GROUP, columns=[name], use_threads=False)
+            table[name] = compact(np.concatenate([empty[name], *(_column(batch[0]) for batch in batches)]))
+        return table

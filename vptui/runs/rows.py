@@ -39,12 +39,12 @@ def _journal_table(run: Run) -> "Table | None":
 
 
 def read_table(run: Run) -> "Table":
-    """In the order of the finished table. Raises RunError if the files are damaged."""
+    """In their fixed order, and not to be written to. Raises RunError if the files are damaged."""
     if (table := _journal_table(run)) is not None:
         return table
     from vptui.runs import parquet
 
-    return parquet.to_numpy(parquet.read_results(run))
+    return parquet.read_table(run)
 
 
 def read_arrow(run: Run) -> Any:
@@ -52,4 +52,4 @@ def read_arrow(run: Run) -> Any:
     from vptui.runs import parquet
 
     table = _journal_table(run)
-    return parquet.read_results(run) if table is None else parquet.to_arrow(run, table)
+    return parquet.read_arrow(run) if table is None else parquet.to_arrow(run, table)

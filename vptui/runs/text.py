@@ -10,10 +10,10 @@ def printable(text: str, *, lines: bool = False) -> str:
 
     The result is plain text, not markup: brackets stay as they are.
     """
-    if lines:
-        return "\n".join(map(printable, text.replace("\r\n", "\n").expandtabs().split("\n")))
     if text.isprintable():
         return text
+    if lines:
+        return "\n".join(map(printable, text.replace("\r\n", "\n").expandtabs().split("\n")))
     return "".join(ascii(letter)[1:-1] if _is_unsafe(letter) else letter for letter in text)
 
 
