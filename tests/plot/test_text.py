@@ -99,6 +99,12 @@ def test_a_cell_of_a_colour_map_shows_its_highest_value_on_a_labelled_scale():
     assert "ε 0.01 ··░░▒▒▓▓██ 0.05" in lines[1] and "█" in lines[-4] and "·" in lines[2]
 
 
+def test_a_peak_on_a_colour_map_reads_out_its_value():
+    shaded = points([1, 2], [3, 4], colour=np.array([0.1, 0.2]), rows=np.array([7, 8]))
+    view = View.of(chart_of(shaded, points([2], [4], style="peak", rows=np.array([8])), colour=Axis("ε")))
+    assert cursor.reading(view, Point(1, 0)) == [("ω₁", 2), ("ε_cr", 4), ("ε", 0.2)]
+
+
 def test_an_error_bar_through_zero_runs_to_the_foot_of_a_log_axis():
     bars = points([1, 10], [100, 1], low=np.array([-5.0, 1]), high=np.array([200.0, 1]))
     drawing = draw(View.of(chart_of(bars, log=True)), 60, 16, colour=False, ascii_only=False)

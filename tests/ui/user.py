@@ -82,7 +82,6 @@ class User:
         deadline = time.monotonic() + PATIENCE
         while not holds():
             assert time.monotonic() < deadline, f"still not so, with this on the screen:\n{self.screen}"
-            self.main.watcher.wake()
             self.run(self.pilot.pause(0.05))
         self.settle()
 

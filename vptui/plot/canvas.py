@@ -32,6 +32,11 @@ class _Painter:
         self.view, self.grid, self.colour, self.ascii_only = view, grid, colour, ascii_only
         self.marks = ASCII if ascii_only else UNICODE
         self.fine = grid if ascii_only else Grid(grid.columns * 2, grid.rows * 4)
+        self.fine_series = sum(
+            each.series.style in ("points", "line") and (each.joined or len(each.x) > max(grid.columns, 50))
+            for each in view.placed
+            if each.colour is None
+        )
 
     def put(self, grid: Grid, dots: Indices, mark: str, colour: int | None) -> None:
         if len(dots):
@@ -52,25 +57,21 @@ class _Painter:
                 mark = shade(level, self.colour, self.ascii_only)
                 self.put(self.grid, cells[levels.astype(int) == level], mark, hue)
             return shade(len(RAMP) // 2, self.colour, self.ascii_only)
-        cells = self.grid.highest(x, y, y)[0]
-        if each.joined:
-            dots = self.fine.line(x, y)
-        else:
-            dots = self.fine.highest(x, y, y)[0]
-            if each.series.style != "points" or len(dots) <= max(self.grid.columns, 50):
-                self.put(self.grid, cells, pen.mark, pen.colour)
-                return pen.mark
-        if each.series.style == "reference" and not self.ascii_only and len(dots) > 8:
-            dots = dots[sum(np.divmod(dots, self.fine.columns)) % 4 < 2]
+        cells, style = self.grid.highest(x, y, y)[0], each.series.style
+        dots = self.fine.line(x, y) if each.joined else self.fine.highest(x, y, y)[0]
+        if not each.joined and (style != "points" or len(dots) <= max(self.grid.columns, 50)):
+            self.put(self.grid, cells, pen.mark, pen.colour)
+            return pen.mark
         if self.ascii_only:
-            mark = "." if each.joined and each.series.rows is None and len(self.view.placed) < 6 else pen.mark
-            mark = pen.mark if each.series.style == "reference" else mark
+            mark = "." if style == "line" and self.fine_series == 1 else pen.mark
             self.put(self.grid, dots, mark, pen.colour)
             return mark
+        if style == "reference" and len(dots) > 8:
+            dots = dots[sum(np.divmod(dots, self.fine.columns)) % 4 < 2]
         self.put(self.fine, dots, "braille", pen.colour)
-        if each.series.style not in ("points", "line"):
-            return self.marks.dashed if each.series.style == "reference" else self.marks.solid
-        if len(cells) > 1 and (self.colour or len(self.view.placed) == 1):
+        if style not in ("points", "line"):
+            return self.marks.dashed if style == "reference" else self.marks.solid
+        if len(dots) > 1 and (self.colour or self.fine_series == 1):
             return self.marks.solid if each.joined else "⠶"
         # Braille dots all look alike, so without colour a few marks tell the series apart.
         self.put(self.grid, cells[len(cells) // 12 :: len(cells) // 6 + 1], pen.mark, pen.colour)

@@ -19,16 +19,16 @@ def differences(runs: Sequence[tuple[str, Mapping[str, Any]]]) -> dict[str, list
         found["experiment"] = [experiment for experiment, _ in runs]
     for name in dict.fromkeys(name for _, params in runs for name in params):
         if any(params.get(name) != runs[0][1].get(name) for _, params in runs):
-            found[name] = [_written(experiment, name, params.get(name)) for experiment, params in runs]
+            found[name] = [written(experiment, name, params.get(name)) for experiment, params in runs]
     return found
 
 
-def _written(experiment: str, name: str, value: Any) -> str:
-    if value is None:
-        return ABSENT
-    known = all_experiments().get(experiment)
-    declared = {each.name: each for each in known.parameters} if known else {}
-    return declared[name].write(value) if name in declared else str(value)
+def written(experiment: str, name: str, value: Any) -> str:
+    """A stored value as one would type it, also if this version has no such experiment or parameter."""
+    try:
+        return ABSENT if value is None else all_experiments()[experiment].parameter(name).write(value)
+    except (LookupError, TypeError, ValueError, ArithmeticError):
+        return str(value)
 
 
 def overlays(charts: Mapping[str, Sequence[Chart]]) -> list[Chart]:

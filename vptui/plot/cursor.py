@@ -93,10 +93,16 @@ def table_row(view: View, point: Point) -> int | None:
 def reading(view: View, point: Point) -> list[tuple[str, float]]:
     """The names and values of a point's coordinates."""
     chart, series = view.chart, view.placed[point.series].series
-    columns = [(chart.x.label, series.x), (chart.y.label, series.y)]
+    x, y = series.x.item(point.number), series.y.item(point.number)
+    values = [(chart.x.label, x), (chart.y.label, y)]
     if chart.colour and series.colour is not None:
-        columns.append((chart.colour.label, series.colour))
-    return [(label, values.item(point.number)) for label, values in columns]
+        return [*values, (chart.colour.label, series.colour.item(point.number))]
+    # A peak on a colour map has the value of the point that it covers.
+    for other in chart.series:
+        if chart.colour and series.rows is not None and other.colour is not None and other.rows is not None:
+            under = (other.rows == series.rows[point.number]) & (other.x == x) & (other.y == y)
+            values += [(chart.colour.label, value) for value in other.colour[under][:1].tolist()]
+    return values
 
 
 def same_point(old: View, new: View, point: Point) -> Point | None:

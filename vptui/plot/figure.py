@@ -138,7 +138,7 @@ def _draw(axes: Axes, view: View, each: Placed, hue: int) -> Any:
         "zorder": 3,
     }
     if series.style == "outline":
-        look = {"color": "0.35", "lw": 0.6, "zorder": 2}
+        look = {"color": _COLOURS[1] if hue else "0.35", "lw": 0.9 if hue else 0.6, "zorder": 2}
     elif series.style == "reference" and each.joined:
         look = {"color": "0.25", "lw": 0.9, "ls": "--", "zorder": 2}
     elif series.style == "reference":
@@ -166,4 +166,4 @@ def _symbols(text: str, *, lines: bool = False) -> str:
     text = text if lines else printable(text)
     if "$" in text or "\\" in text:
         return _literal(text)
-    return re.sub(r"(?<=[α-ωΑ-Ω])_([A-Za-z0-9]+)", r"$_{\\mathregular{\1}}$", text)
+    return re.sub(r"(?<=[α-ωΑ-Ω])_(cr|th|∞|[a-z0-9])(?!\w)", r"$_{\\mathregular{\1}}$", text)

@@ -34,16 +34,17 @@ class Pen(NamedTuple):
 def hues(view: View) -> list[int]:
     """For each series, its number among those that take a colour of their own.
 
-    A series with no label continues the one before it, and series with one label are one.
+    A series with no label continues the one before it, and series with one label are one. Outlines
+    are numbered apart.
     """
-    known: dict[str, int] = {}
-    numbers: list[int] = []
+    results: dict[str, int] = {}
+    outlines: dict[str, int] = {}
+    numbers, last = [], 0
     for each in view.placed:
-        own = each.series.style in ("points", "line") and each.colour is None
-        if own and (each.series.label or not known):
-            numbers.append(known.setdefault(each.series.label, len(known)))
-        else:
-            numbers.append(numbers[-1] if numbers else 0)
+        label, style = each.series.label, each.series.style
+        if style in ("points", "line") and each.colour is None and (label or not results):
+            last = results.setdefault(label, len(results))
+        numbers.append(outlines.setdefault(label, len(outlines)) if style == "outline" else last)
     return numbers
 
 
@@ -55,7 +56,7 @@ def _pen(each: Placed, hue: int, marks: Marks) -> Pen:
     colour = _COLOURS[hue % len(_COLOURS)]
     match each.series.style:
         case "outline":
-            return Pen(GREY, ".")
+            return Pen(_COLOURS[3], ",") if hue else Pen(GREY, ".")
         case "reference":
             return Pen(GREY, marks.dashed if each.joined else marks.reference)
         case "peak":

@@ -97,7 +97,7 @@ class Scale:
             for stride in (200, 100, 50, 20, 10, 5, 4, 3, 2, 1):
                 powers = (Decimal(1).scaleb(decade) for decade in decades if decade % stride == 0)
                 yield [power for power in powers if low <= power <= high]
-            for leads in ((1, 3), (1, 2, 5)) if len(decades) < 6 else ():
+            for leads in ((1, 3), (1, 2, 5), (1, 2, 3, 5), (1, 1.5, 2, 3, 5, 7)) if len(decades) < 6 else ():
                 values = (Decimal(lead).scaleb(decade) for decade in decades for lead in leads)
                 yield [value for value in values if low <= value <= high]
             if self.high - self.low > 1.2:

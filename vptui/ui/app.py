@@ -66,6 +66,8 @@ class VptuiApp(App[None]):
                 )
 
     async def on_event(self, event: events.Event) -> None:
+        if isinstance(event, events.AppBlur):
+            return  # a glance at another window is no reason to drop the focus and repaint
         typed = isinstance(event, events.Key) and event.is_printable
         if (typed or isinstance(event, events.Paste)) and isinstance(self.focused, Field):
             self.focused.take(

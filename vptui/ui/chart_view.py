@@ -51,6 +51,8 @@ class ChartView(Lines, can_focus=True):
         self._rows: RowSource | None = None
         self._chosen = ""
         self._toggled: set[tuple[str, str]] = set()
+        self.said_below = ""
+        """What stands under the widget, and need not be repeated as a chart's note."""
         self._notice = ""
         self._epoch = 0
         self._drawer = Background(self)
@@ -93,6 +95,7 @@ class ChartView(Lines, can_focus=True):
         )
         number = f"{self.charts.index(source) + 1}/{len(self.charts)} " * (len(self.charts) > 1)
         title = f"{number}{'(zoomed) ' * bool(window)}{chart.title}"
+        chart = replace(chart, note="") if chart.note == self.said_below else chart
         colour, only_ascii = not self.app.no_color, ascii_only()
 
         def work() -> Frame:
@@ -134,8 +137,9 @@ class ChartView(Lines, can_focus=True):
                 x, y = drawing.left + cell[0], drawing.top + cell[1]
                 if y < len(lines):
                     lines[y] = _bracketed(lines[y], x)
-            readout = list(self._readout(self.frame, self.point).wrap(self.app.console, self.size.width))
-            lines[: len(readout[: drawing.top])] = readout[: drawing.top]
+            readout = self._readout(self.frame, self.point).wrap(self.app.console, self.size.width)
+            for y, line in zip([*range(drawing.top), -1], readout, strict=False):
+                lines[y] = line
         return lines
 
     def _readout(self, frame: Frame, point: Point) -> Text:

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from rich.text import Text
 from textual.app import ComposeResult
 
-from vptui import runs
 from vptui.experiments.chart import Chart
 from vptui.plot.comparison import differences, overlays
 from vptui.runs import Run
@@ -48,23 +47,27 @@ class ComparePane(Pane):
             return
         self._seen, self._read_at = seen, time.monotonic()
 
-        def load() -> tuple[list[Results], list[Chart]]:
+        def load() -> tuple[list[Paragraph], list[Chart]]:
             loaded = list(map(load_results, compared))
-            return loaded, overlays(
+            return _differences(loaded), overlays(
                 {name: each.charts for name, each in zip(labels(compared), loaded, strict=True)}
             )
 
-        def done(found: tuple[list[Results], list[Chart]]) -> None:
+        def done(found: tuple[list[Paragraph], list[Chart]]) -> None:
             if seen != self._seen:
                 return
-            self.legend.show(_differences(found[0]))
+            self.legend.show(found[0])
             self.on_resize()
             if found[1]:
                 self.chart.show(found[1])
             else:
                 self.chart.clear("These runs have no chart with the same axes.")
 
-        self._loader.start(load, done, lambda error: self.chart.clear(explain(error)))
+        def failed(error: Exception) -> None:
+            if seen == self._seen:
+                self.chart.clear(explain(error))
+
+        self._loader.start(load, done, failed)
 
     def on_resize(self) -> None:
         wanted = len(self.legend.folded(max(self.size.width - 1, 1)))
@@ -72,7 +75,7 @@ class ComparePane(Pane):
 
 
 def _differences(loaded: Sequence[Results]) -> list[Paragraph]:
-    compared: list[runs.Run] = [each.run for each in loaded]
+    compared = [each.run for each in loaded]
     differing = differences([(run.experiment, run.params) for run in compared])
     entries = []
     for number, (name, each) in enumerate(zip(labels(compared), loaded, strict=True)):

@@ -1,6 +1,5 @@
 """What the pages say about an experiment and about a run."""
 
-import contextlib
 import time
 from collections.abc import Iterator, Sequence
 from datetime import datetime
@@ -9,8 +8,8 @@ from typing import Any
 from rich.text import Text
 
 from vptui import runs
-from vptui.experiments import all_experiments
 from vptui.experiments.contract import Experiment, Params
+from vptui.plot.comparison import written
 from vptui.runs import Event, Run
 from vptui.ui import states
 from vptui.ui.lines import plain
@@ -78,16 +77,6 @@ def _when(moment: float | None) -> str | None:
     return time.strftime("%Y-%m-%d %H:%M:%S", time.localtime(moment)) if moment else None
 
 
-def written_params(run: Run) -> dict[str, str]:
-    """Every parameter as one would type it."""
-    written = {name: str(value) for name, value in run.params.items()}
-    experiment = all_experiments().get(run.experiment)
-    for each in experiment.parameters if experiment else ():
-        with contextlib.suppress(LookupError, TypeError, ValueError, ArithmeticError):
-            written[each.name] = each.write(run.params[each.name])
-    return written
-
-
 def about_run(run: Run) -> list[Paragraph]:
     facts = {
         "name": run.name or None,
@@ -104,11 +93,10 @@ def about_run(run: Run) -> list[Paragraph]:
     }
     provenance = {name: value for name, value in run.provenance.items() if name != "command"}
     params = [
-        (
-            name,
-            plain(f"{_clipped(text)}  (changed)", "cyan") if name in run.changed else plain(_clipped(text)),
-        )
-        for name, text in written_params(run).items()
+        (name, plain(f"{_clipped(run.changed[name])}  (changed)", "cyan"))
+        if name in run.changed
+        else (name, plain(_clipped(written(run.experiment, name, value))))
+        for name, value in run.params.items()
     ]
     sections = {
         "Run": [entry for fact in facts.items() for entry in _flattened(*fact)],

@@ -17,8 +17,9 @@ class FailureList(Rows):
         """Rows arrive in any order, and the cursor stays on the one that is being read."""
         reading = self.item_name(self.cursor) if self.cursor and self.count else None
         self.results = results
+        stay = max(min(self.cursor, self.count - 1), 0)
         later = range(self.cursor, min(self.count, self.cursor + 2000)) if reading else ()
-        self.cursor = next((index for index in later if self.item_name(index) == reading), 0)
+        self.cursor = next((index for index in later if self.item_name(index) == reading), stay)
         self.repaint()
 
     @property

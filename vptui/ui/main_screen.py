@@ -33,12 +33,7 @@ class MainScreen(Workbench):
 
     def _selected(self) -> Run | None:
         """A key never acts on a run that is not the one on show."""
-        if (
-            self.side is self.runs
-            and self.runs.run
-            and not self.awaited
-            and not (self.comparing and self.inside)
-        ):
+        if self.side is self.runs and self.runs.run and not (self.comparing and self.inside):
             return self.runs.run
         self.app.notify("Pick a run first: tab goes to the list" if self.runs.run else "There is no run yet")
         return None
@@ -54,7 +49,6 @@ class MainScreen(Workbench):
             return
         if all(each.id != run.id for each in self.runs.everything):
             self.runs.everything = [run, *self.runs.everything]
-            self.awaited = run.id
         self.filter.value = self.runs.words = ""
         self.runs.relist(run.id)
         self.action_tab("chart")
@@ -162,12 +156,9 @@ class MainScreen(Workbench):
     def open_chart(self) -> ChartView | None:
         if self.detail is self.comparison:
             return self.comparison.chart
-        if self.view_hidden(self.pane.chart):
+        if self.detail_view is not self.pane.chart or (self.narrow and not self.inside):
             self.action_tab("chart")
         return self.pane.chart if self.detail is self.pane else None
-
-    def view_hidden(self, view: ChartView) -> bool:
-        return self.detail_view is not view or (self.narrow and not self.inside)
 
     def action_next_chart(self, step: int) -> None:
         if chart := self.open_chart():

@@ -20,6 +20,9 @@ from vptui.plot import files
 from vptui.plot.scale import Scale
 from vptui.runs import Run, RunError
 
+_MISFITS = (LookupError, TypeError, ValueError, ArithmeticError)
+"""What an experiment raises for a record from another version, or one edited by hand. The rows still show."""
+
 
 @dataclass(frozen=True, eq=False)
 class Results:
@@ -36,15 +39,27 @@ class Results:
     def row(self, index: int) -> tuple[Row, str]:
         """A row, and a few words that name it."""
         row = row_at(self.table, index)
-        return row, self.experiment.label(row) if self.experiment else f"row {index + 1}"
+        with contextlib.suppress(*_MISFITS):
+            if self.experiment:
+                return row, self.experiment.label(row)
+        return row, f"row {index + 1}"
 
     def links(self, row: Row) -> dict[str, Link]:
-        return self.experiment.links(self.run.params, row) if self.experiment else {}
+        with contextlib.suppress(*_MISFITS):
+            if self.experiment:
+                return self.experiment.links(self.run.params, row)
+        return {}
+
+
+def _results_first(run: Run, table: Table) -> Table:
+    """Columns that only repeat a parameter go last, so that a narrow screen starts with what was found."""
+    repeats = {name for name in table.keys() & run.params.keys() if (table[name] == table[name][:1]).all()}
+    return {name: table[name] for name in sorted(table, key=repeats.__contains__)}
 
 
 def load_results(run: Run) -> Results:
     """Raises RunError if the rows cannot be read."""
-    stamp, table = runs.rows_stamp(run), runs.read_table(run)
+    stamp, table = runs.rows_stamp(run), _results_first(run, runs.read_table(run))
     failed = np.flatnonzero(table["status"] != "ok")
     stored = [str(line) for line in run.summary.get("text") or ()]
     if (experiment := all_experiments().get(run.experiment)) is None:
@@ -53,8 +68,7 @@ def load_results(run: Run) -> Results:
     try:
         summary = stored or experiment.summary(run.params, table).lines
         return Results(run, stamp, table, failed, experiment, summary, experiment.charts(run.params, table))
-    except (LookupError, TypeError, ValueError, ArithmeticError) as error:
-        # A record from another version, or one edited by hand, must not hide the rows.
+    except _MISFITS as error:
         trouble = f"the charts of {run.id} cannot be made from its record ({type(error).__name__}: {error})"
         return Results(run, stamp, table, failed, summary=stored, trouble=trouble)
 

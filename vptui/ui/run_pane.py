@@ -123,7 +123,7 @@ class RunPane(Pane):
         self._read_log()
 
     def on_resize(self) -> None:
-        self.headline.limit(max((self.size.height - 12) // 4, int(self.size.height > 12)))
+        self.headline.limit(min(max((self.size.height - 12) // 4, int(self.size.height > 12)), 5))
 
     def show(self, run: Run) -> None:
         """Call it again and again: it reads the rows when they have changed, and no faster than is polite."""
@@ -133,7 +133,8 @@ class RunPane(Pane):
             self._empty("Reading…")
         if run != before:
             self._describe(run)
-        if self._read is None or self._read[0].state != run.state or self._read[0].problem != run.problem:
+        read = self._read[0] if self._read else None
+        if read is None or read.state != run.state or (read != run and not run.live):
             self._load(run)
         elif run.live and not self._loader.busy:
             sent = sum(view.sent for view in (*self.views.values(), self.headline))
@@ -168,13 +169,14 @@ class RunPane(Pane):
         self.headline.show([])
 
     def _load(self, run: Run) -> None:
-        known = self._read[1] if self._read and self._read[0].state == run.state and run.live else None
+        same = self._read and (self._read[0].state, self._read[0].problem) == (run.state, run.problem)
+        known = self._read[1] if self._read and same else None
         self._read, started = (run, known), time.monotonic()
 
         def done(results: Results | None) -> None:
             if results and self.run and self.run.id == run.id and self._read:
                 self._read = self._read[0], results.stamp
-                self._rested = time.monotonic() + 4 * (time.monotonic() - started)
+                self._rested = time.monotonic() + 9 * (time.monotonic() - started)
                 self._take(results)
 
         def failed(error: Exception) -> None:
@@ -192,6 +194,7 @@ class RunPane(Pane):
         self.failures.show(results)
         self.summary.show(summary_lines(results.summary) or prose("Nothing to sum up yet.", "dim"))
         self.headline.show(summary_lines(results.summary))
+        self.chart.said_below = "".join(results.summary[:1])
         self._show_charts(results, None)
 
     def plot_columns(self, chosen: Columns) -> None:

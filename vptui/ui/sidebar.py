@@ -104,7 +104,7 @@ class RunList(Rows):
         run = self.shown[index]
         first = Text(" ").join([states.mark(run), plain(run.id, "dim"), plain(run.name or run.experiment)])
         marked = Text("◆" * (run.id in self.marked), "magenta")
-        progress, changes = _progress(run), states.changes(run)
+        progress, changes = _progress(run), states.changes(run)[: 2 * width]
         failures = states.failures(run)
         if len(f"  {progress} · {failures} · {changes}") - 3 * (not failures) > width and changes:
             progress = "done" if run.state == "done" and not run.problem else progress

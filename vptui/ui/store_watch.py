@@ -18,7 +18,7 @@ class StoreWatch:
         self._woken = asyncio.Event()
 
     def wake(self) -> None:
-        """Look now."""
+        """Look now, and disregard a look that began before."""
         self._woken.set()
 
     def _poll(self) -> tuple[list[Run], str, float]:
@@ -34,7 +34,8 @@ class StoreWatch:
         while True:
             self._woken.clear()
             found, trouble, cost = await asyncio.to_thread(self._poll)
-            seen(found, trouble)
+            if not self._woken.is_set():
+                seen(found, trouble)
             # A huge store is looked at less often, judged by a look that had nothing new to read.
             cheapest = min(cost, cheapest * 1.1) if cheapest < float("inf") else 0.001
             pause = _LIVE if any(run.live for run in found) else max(_IDLE, cheapest / _SHARE_OF_A_CORE)

@@ -41,8 +41,6 @@ class Workbench(Screen[None]):
         self.side: Rows = self.runs if _has_folders(store) else self.experiments
         """The list that the right-hand pane follows."""
         self.comparing = False
-        self.awaited: str | None = None
-        """A run to select as soon as it is seen."""
         self.looked = False
         self._described = ""
         self._describer = Background(self)
@@ -122,14 +120,12 @@ class Workbench(Screen[None]):
         if first or found != before or trouble != self.runs.notice:
             stopped = [] if first or self.runs.notice else newly_stopped(before, found)
             self.runs.everything, self.runs.notice, self.looked = found, trouble, True
-            self.runs.relist(self.awaited)
+            self.runs.relist()
             self._announce(stopped)
             if first and not found and self.focused is self.runs:
                 self.visit(self.experiments)
         elif not any(run.live for run in found):
             return
-        if self.runs.run and self.runs.run.id == self.awaited:
-            self.awaited = None
         self.sync()
 
     def _announce(self, stopped: list[Run]) -> None:
