@@ -13,7 +13,7 @@ from vptui.core.jobs import JOB
 from vptui.core.model import Model
 from vptui.experiments.contract import Experiment, Link, Outcome, Params, Task, Unit
 from vptui.experiments.declarations import model_of
-from vptui.experiments.table import Row
+from vptui.experiments.table import Columns, Row
 
 MODEL_COLUMNS = dict.fromkeys(Model._fields, float)
 ORBIT_COLUMNS = {"path": str, "m1": int, "m2": int, "n": int, "omega1": float, "omega2": float, "line": str}
@@ -23,6 +23,11 @@ STATUS_COLUMNS = {"status": str, "folds": int, "branchings": int, "eps_reached":
 _SHOTS = 110  # of half a period each, for a typical orbit
 _STEP_SECONDS, _LONE_STEP_SECONDS = 4.2e-9, 3.2e-8  # with the lanes full, and with one orbit in them
 _ROW_SECONDS = 1e-4
+
+
+def fixed_eps_columns(**own: type) -> Columns:
+    found = {"eps": float, **PLACE_COLUMNS, "residue_error": float}
+    return own | ORBIT_COLUMNS | found | MODEL_COLUMNS | STATUS_COLUMNS
 
 
 def solver_seconds(periods: Iterable[float], workers: int, copies: int = 1, shots: float = _SHOTS) -> float:

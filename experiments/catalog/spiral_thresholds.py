@@ -58,8 +58,9 @@ class SpiralThresholds(ThresholdExperiment):
     def units(self, params: Params, stage: int, earlier: Table) -> Sequence[Unit]:
         orbits = shared.level_orbits(params)
         best = tails.best_approximants(shared.limit_of(params).omega, max(orbit.n for *_, orbit in orbits))
+        periods = {each.n for each in best}  # as in Table 6, it is the period that is marked
         return [
-            (path, *orbit, level, orbit in best, threshold)
+            (path, *orbit, level, orbit.n in periods, threshold)
             for level, path, orbit in orbits
             for threshold in params["thresholds"]
         ]

@@ -1,0 +1,92 @@
+"""A torus's approximants at fixed eps, and the point that they tend to."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from vptui.experiments import declarations as shared
+from vptui.experiments import published
+from vptui.experiments.chart import Axis, Chart, Series
+from vptui.experiments.contract import Params, Summary, Unit
+from vptui.experiments.following import OrbitExperiment, fixed_eps_columns, solver_seconds
+from vptui.experiments.table import Table, groups, ok_rows
+from vptui.experiments.thresholds import cautions
+
+SPREAD_LEVELS = 5
+"""The approximants spiral in on their limit, once around in about this many levels."""
+
+
+class Convergents(OrbitExperiment):
+    name = "convergents"
+    about = "Residue, place and error of a torus's approximants at given ε, and their limit point"
+    figure = "Figs. 6b, 11; Table 5"
+    position = 7
+    parameters = (
+        shared.HEAD,
+        shared.LEVELS,
+        shared.eps_values("0,0.01,0.02,0.0259"),
+        shared.TAIL,
+        shared.LINE,
+        *shared.MODEL,
+    )
+    columns = fixed_eps_columns(level=int)
+    unit_columns = ("level", "eps")
+
+    def settle(self, params: Params) -> Params:
+        return shared.settle_levels(params)
+
+    def total(self, params: Params) -> int:
+        return len(params["levels"]) * len(params["eps"])
+
+    def seconds(self, params: Params, workers: int) -> float:
+        return solver_seconds(
+            (orbit.n for *_, orbit in shared.level_orbits(params)), workers, len(params["eps"])
+        )
+
+    def units(self, params: Params, stage: int, earlier: Table) -> Sequence[Unit]:
+        orbits = shared.level_orbits(params)
+        return [(path, *orbit, level, eps) for eps in params["eps"] for level, path, orbit in orbits]
+
+    def summary(self, params: Params, table: Table) -> Summary:
+        lines, limits = [], []
+        for (eps,), rows in groups(table, "eps", rows=ok_rows(table)):
+            z, delta, last = table["z"][rows], table["delta"][rows], rows[-1]
+            spread = max(np.ptp(each[-SPREAD_LEVELS:]) for each in (z, delta)) if len(rows) > 1 else None
+            within = f" ± {spread:.1g}" if spread is not None else ""
+            n, residue = table["n"].item(last), table["residue"].item(last)
+            lines.append(
+                f"ε = {eps:g}: (z, δ) → ({z[-1]:.8f}, {delta[-1]:.8f}){within}; R = {residue:.2g} at n = {n}"
+            )
+            limits.append(
+                {"eps": eps, "z": z[-1], "delta": delta[-1], "spread": spread, "n": n, "residue": residue}
+            )
+        if shared.is_spiral(params) and params["line"] == "S1" and published.SPIRAL_EPS in params["eps"]:
+            lines.append(f"Paper, at ε = {published.SPIRAL_EPS}: {published.SPIRAL_POINT}")
+        limit_line, limit = shared.describe_limit(shared.limit_of(params))
+        return Summary([*lines, limit_line, *cautions(table)], {"limits": limits} | limit)
+
+    def charts(self, params: Params, table: Table) -> list[Chart]:
+        sequences = [(eps, rows) for (eps,), rows in groups(table, "eps", rows=ok_rows(table))]
+
+        def points(values: Any, rows: Any, eps: float, **bars: Any) -> Series:
+            return Series(f"ε = {eps:g}", table["n"][rows], values, rows=rows, **bars)
+
+        residues, places, errors = [], [], []
+        for eps, rows in sequences:
+            places.append(points(np.abs(table["z"][rows[:-1]] - table["z"][rows[-1]]), rows[:-1], eps))
+            errors.append(points(table["error"][rows], rows, eps))
+            if eps > 0:
+                size, error = np.abs(table["residue"][rows]), table["residue_error"][rows]
+                residues.append(
+                    points(size, rows, eps, low=np.maximum(size - error, size / 100), high=size + error)
+                )
+        period, gap = Axis("period n", log=True), Axis("|z − z of the longest|", log=True)
+        return [
+            Chart("residues", "Residues by period (Fig. 6b)", period, Axis("|R|", log=True), tuple(residues)),
+            Chart("position", "Convergence of the action (Fig. 11)", period, gap, tuple(places)),
+            Chart("error", "The orbits' errors", period, Axis("κ", log=True), tuple(errors)),
+        ]
+
+
+EXPERIMENT = Convergents()

@@ -1,0 +1,166 @@
+"""Whether a torus is there, judged without residues."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from vptui.core import rotation
+from vptui.core.errors import InputError
+from vptui.core.jobs import SEARCH
+from vptui.experiments import declarations as shared
+from vptui.experiments.chart import Axis, Chart, Series
+from vptui.experiments.contract import Experiment, Outcome, Params, Summary, Task, Unit
+from vptui.experiments.following import MODEL_COLUMNS
+from vptui.experiments.parameters import Number, Parameter
+from vptui.experiments.table import Row, Table, groups
+
+LOST = ("resonance", "chaotic")
+_SECONDS_PER_STEP = 2.5e-7  # for a whole search at one eps, near breakup
+
+
+@dataclass(frozen=True)
+class Omega(Parameter):
+    def parse(self, text: str) -> Any:
+        if text.lower() == "path":
+            return "path"
+        parts = text.strip("()[] ").split(",")
+        if len(parts) != 2:
+            raise InputError(f"expected {self.accepts}, not {text[:60]!r}")
+        return [Number("", "", "", -1000, 1000).parse(part) for part in parts]
+
+    @property
+    def accepts(self) -> str:
+        return "path, or two numbers ω₁,ω₂"
+
+
+class TorusCheck(Experiment):
+    name = "torus-check"
+    about = "Looks for the torus itself at each ε, by weighted Birkhoff averages, and brackets its breakup"
+    figure = "Beyond the paper"
+    position = 13
+    parameters = (
+        shared.HEAD,
+        shared.TAIL,
+        shared.eps_values("0.0254,0.0256,0.0257:0.02584:8,0.0259,0.026"),
+        Number("steps", "1e7", "The length of each average", 1e4, 1e10, whole=True),
+        Omega("omega", "path", "The torus's rotation vector, if it is not the limit of the path"),
+        shared.LINE,
+        *shared.MODEL,
+    )
+    presets = {
+        "last-torus": {"head": "r^2l^6(rlr)^2r(rl)^4r^3l^3r^3(lr)^3", "eps": "0.046:0.052:13"},
+        "golden-circle": {
+            "omega": "0.6180339887498949,0.41421356237309503",
+            "eps": "0.154,0.1545,0.1546:0.15468:9,0.1548,0.155",
+            "b": "0",
+            "c": "0",
+        },
+    }
+    columns = (
+        dict.fromkeys(("eps", "z", "delta", "digits", "distance"), float)
+        | {"status": str, "omega1": float, "omega2": float, "line": str}
+        | MODEL_COLUMNS
+        | {"message": str}
+    )
+    kernels = ("follow", "birkhoff")
+    batch = 4  # their clouds fill the lanes
+
+    def settle(self, params: Params) -> Params:
+        problem = _problem(params)
+        p, distance = rotation.nearest_resonance(problem.omega)
+        if distance < problem.tolerance:
+            raise InputError(
+                f"ω lies on the resonance with p = {p}, where a regular orbit would be no torus; "
+                "both components must be irrational and independent",
+                "omega",
+            )
+        return params
+
+    def total(self, params: Params) -> int:
+        return len(params["eps"])
+
+    def seconds(self, params: Params, workers: int) -> float:
+        return float(params["steps"] * _SECONDS_PER_STEP * max(1.5, self.total(params) / workers))
+
+    def units(self, params: Params, stage: int, earlier: Table) -> Sequence[Unit]:
+        return sorted(params["eps"])
+
+    def identify(self, params: Params, unit: Unit) -> Row:
+        (omega1, omega2), line, model, _ = _problem(params)
+        return {"eps": unit, "omega1": omega1, "omega2": omega2, "line": line} | model._asdict()
+
+    def label(self, row: Row) -> str:
+        return f"the torus at ε = {row['eps']:g}"
+
+    def compute(self, params: Params, tasks: Sequence[Task], seconds: float) -> list[Outcome]:
+        deadline, problem = time.monotonic() + seconds, _problem(params)
+        searches = np.concatenate(
+            [
+                np.frombuffer(state, SEARCH) if state else rotation.new_search(problem, eps)
+                for eps, state in tasks
+            ]
+        )
+        rotation.advance(problem, searches, deadline)
+        return [
+            Outcome([self.identify(params, task.unit) | rotation.finding(problem, search)._asdict()])
+            if ended
+            else Outcome(None, search.tobytes(), rotation.fraction_done(search))
+            for task, search, ended in zip(tasks, searches, rotation.ended(searches), strict=True)
+        ]
+
+    def summary(self, params: Params, table: Table) -> Summary:
+        eps, status = table["eps"], table["status"]
+        low = max(eps[status == "ok"].tolist(), default=None)
+        lost = eps[np.isin(status, LOST)].tolist()
+        high = min((each for each in lost if low is None or each > low), default=None)
+        there = "is not found at any ε" if low is None else f"is there at ε = {low:g}"
+        gone = "is not clearly lost at any above" if high is None else f"is lost by ε = {high:g}"
+        lines = [f"The torus {there}, and {gone}"]
+        if low is not None and high is not None and params["b"] == params["c"] == 0:
+            scale = math.tau * abs(params["a"])
+            lines.append(f"For the standard map, k = 2π|a|ε is from {scale * low:.6f} to {scale * high:.6f}")
+        if gaps := [each for each in lost if low is not None and each < low]:
+            lines.append(f"Yet it was not found at ε = {', '.join(f'{each:g}' for each in gaps)}")
+        problem = _problem(params)
+        lines.append(
+            f"There: averages within {problem.tolerance:.1g} of ω and of each other. Lost: past {problem.margin:.1g}"
+        )
+        values: dict[str, object] = {"bracket": [low, high], "omega": list(problem.omega)}
+        if params["omega"] == "path":
+            limit_line, limit = shared.describe_limit(shared.limit_of(params))
+            return Summary([*lines, limit_line], values | limit)
+        return Summary(lines, values)
+
+    def charts(self, params: Params, table: Table) -> list[Chart]:
+        found = sorted(groups(table, "status"), key=lambda each: each[0] != ("ok",))
+        problem, ends = _problem(params), np.array([min(params["eps"]), max(params["eps"])])
+
+        def chart(name: str, title: str, axis: Axis, needed: float) -> Chart:
+            series = [
+                Series(
+                    "torus" if status == "ok" else status, table["eps"][rows], table[name][rows], rows=rows
+                )
+                for (status,), rows in found
+            ]
+            return Chart(
+                name, title, Axis("ε"), axis, (*series, Series("needed", ends, np.full(2, needed), "outline"))
+            )
+
+        return [
+            chart(
+                "digits", "Agreement of successive averages", Axis("digits"), -math.log10(problem.tolerance)
+            ),
+            chart("distance", "Distance left from ω", Axis("distance", log=True), problem.tolerance),
+        ]
+
+
+def _problem(params: Params) -> rotation.Problem:
+    omega1, omega2 = shared.limit_of(params).omega if params["omega"] == "path" else params["omega"]
+    return rotation.Problem((omega1, omega2), params["line"], shared.model_of(params), params["steps"])
+
+
+EXPERIMENT = TorusCheck()

@@ -1,0 +1,97 @@
+"""All the points of long periodic orbits, which trace out the torus or what is left of it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from vptui.core import orbits
+from vptui.core.errors import InputError
+from vptui.core.farey import Vector
+from vptui.experiments import declarations as shared
+from vptui.experiments.chart import Axis, Chart, Series
+from vptui.experiments.contract import Params, Summary, Unit
+from vptui.experiments.following import OrbitExperiment, fixed_eps_columns, solver_seconds
+from vptui.experiments.parameters import Orbit, orbit_unit
+from vptui.experiments.table import Row, Table, groups, ok_rows
+from vptui.experiments.thresholds import cautions
+
+MAX_POINTS = 2_500_000
+MAX_PORTRAITS = 100
+
+
+class TorusPortrait(OrbitExperiment):
+    name = "torus-portrait"
+    about = "The points of long orbits in projection, before and after their torus breaks"
+    figure = "Figs. 14, 15"
+    position = 9
+    parameters = (
+        Orbit("orbits", "llr^30,llr^32,llr^34", "The orbits to draw", many=True),
+        shared.eps_values("0.025,0.0259,0.0265"),
+        shared.LINE,
+        *shared.MODEL,
+    )
+    presets = {"holes": {"orbits": "llr^34", "eps": "0.0265"}}
+    columns = fixed_eps_columns(t=int, x1=float, x2=float)
+    unit_columns = ("eps",)
+    batch = 8
+
+    def settle(self, params: Params) -> Params:
+        points = sum(_periods(params)) * len(params["eps"])
+        if points > MAX_POINTS or self.total(params) > MAX_PORTRAITS:
+            raise InputError(
+                f"these orbits and values of eps make {self.total(params):,} portraits of {points:,} points in all; "
+                f"the limits are {MAX_PORTRAITS} and {MAX_POINTS:,}"
+            )
+        return params
+
+    def total(self, params: Params) -> int:
+        return len(params["orbits"]) * len(params["eps"])
+
+    def seconds(self, params: Params, workers: int) -> float:
+        periods, copies = _periods(params), len(params["eps"])
+        return solver_seconds(periods, workers, copies) + 2e-6 * copies * sum(periods)
+
+    def units(self, params: Params, stage: int, earlier: Table) -> Sequence[Unit]:
+        return [(*orbit_unit(orbit), eps) for orbit in params["orbits"] for eps in params["eps"]]
+
+    def rows(self, params: Params, row: Row, job: Any) -> list[Row]:
+        (found,) = super().rows(params, row, job)
+        if found["status"] != "ok":
+            return [found]
+        x1, x2, z = orbits.points(job, shared.model_of(row))
+        return [found | {"t": np.arange(len(z)), "x1": x1, "x2": x2, "z": z}]
+
+    def summary(self, params: Params, table: Table) -> Summary:
+        lines, portraits = [], []
+        for name, eps, rows in _portraits(table):
+            residue, z = table["residue"].item(rows[0]), table["z"][rows]
+            lines.append(
+                f"{name} at ε = {eps:g}: {len(rows)} points, R = {residue:.4g}, z from {z.min():.4f} to {z.max():.4f}"
+            )
+            portraits.append({"orbit": name, "eps": eps, "residue": residue, "z_range": [z.min(), z.max()]})
+        return Summary([*(lines or ["No orbit so far."]), *cautions(table)], {"portraits": portraits})
+
+    def charts(self, params: Params, table: Table) -> list[Chart]:
+        x1, x2, z = Axis("x₁"), Axis("x₂"), Axis("z")
+        angles, sides = [], []
+        for number, (name, eps, rows) in enumerate(_portraits(table), 1):
+            title = f"{name} at ε = {eps:g}, R = {table['residue'][rows[0]]:.3g}"
+            across, up, height = (table[column][rows] for column in ("x1", "x2", "z"))
+            angles.append(Chart(f"angles-{number}", title, x1, x2, (Series("", across, up, rows=rows),)))
+            sides.append(
+                Chart(f"side-{number}", title, x1, z, (Series("", across, height, colour=up, rows=rows),), x2)
+            )
+        return angles + sides or [Chart("angles-1", "No orbit so far", x1, x2, ())]
+
+
+def _periods(params: Params) -> list[int]:
+    return [orbit_unit(orbit)[3] for orbit in params["orbits"]]
+
+
+def _portraits(table: Table) -> list[tuple[str, float, Any]]:
+    found = groups(table, "m1", "m2", "n", "eps", rows=ok_rows(table))
+    return [(table["path"][rows[0]] or str(Vector(*orbit)), eps, rows) for (*orbit, eps), rows in found]
+
+
+EXPERIMENT = TorusPortrait()
