@@ -35,7 +35,7 @@ class Problem(NamedTuple):
     @property
     def floor(self) -> float:
         """How far rounding alone makes an average wander: z takes a random step of 2e-17 each time."""
-        return 2e-17 * math.sqrt(SEGMENTS * self.steps)
+        return max(5e-14, 2e-17 * math.sqrt(SEGMENTS * self.steps))
 
     @property
     def tolerance(self) -> float:

@@ -20,6 +20,7 @@ ORBIT_COLUMNS = {"path": str, "m1": int, "m2": int, "n": int, "omega1": float, "
 PLACE_COLUMNS = dict.fromkeys(("z", "delta", "residue", "error"), float)
 STATUS_COLUMNS = {"status": str, "folds": int, "branchings": int, "eps_reached": float, "message": str}
 
+_FROM_PARAMS = ("line", "threshold", *Model._fields)
 _SHOTS = 110  # of half a period each, for a typical orbit
 _STEP_SECONDS, _LONE_STEP_SECONDS = 4.2e-9, 3.2e-8  # with the lanes full, and with one orbit in them
 _ROW_SECONDS = 1e-4
@@ -58,7 +59,7 @@ class OrbitExperiment(Experiment):
 
     def identify(self, params: Params, unit: Unit) -> Row:
         path, m1, m2, n, *own = unit
-        row = {name: params[name] for name in ("line", "threshold", *Model._fields) if name in params}
+        row = {name: params[name] for name in _FROM_PARAMS if name in params and name in self.columns}
         row |= {"path": path, "m1": m1, "m2": m2, "n": n, "omega1": m1 / n, "omega2": m2 / n}
         return row | dict(zip(self.unit_columns, own, strict=True))
 

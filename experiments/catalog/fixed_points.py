@@ -75,7 +75,7 @@ class FixedPoints(OrbitExperiment):
                 found["formula"] = short_orbits.table_2_residue(model, vector_of(row), row["eps"])
         residue = found["residue"]
         stability = np.array(_STABILITIES, object)[np.where(residue < -1e-12, 1, 2 * (residue > 1))]
-        return [found | {"x1": np.round(x1, 15) % 1, "x2": np.round(x2, 15) % 1, "stability": stability}]
+        return [found | {"x1": np.round(x1, 14) % 1, "x2": np.round(x2, 14) % 1, "stability": stability}]
 
     def summary(self, params: Params, table: Table) -> Summary:
         rows = ok_rows(table)

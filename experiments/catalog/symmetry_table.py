@@ -12,7 +12,13 @@ from vptui.experiments import declarations as shared
 from vptui.experiments import published
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.experiments.contract import Params, Summary
-from vptui.experiments.following import MODEL_COLUMNS, ORBIT_COLUMNS, STATUS_COLUMNS, result_columns
+from vptui.experiments.following import (
+    MODEL_COLUMNS,
+    ORBIT_COLUMNS,
+    PLACE_COLUMNS,
+    STATUS_COLUMNS,
+    result_columns,
+)
 from vptui.experiments.parameters import Choice, Number, Orbit
 from vptui.experiments.table import Row, Table, groups, ok_rows
 from vptui.experiments.thresholds import cautions
@@ -46,6 +52,7 @@ class SymmetryTable(TracingExperiment):
         ORBIT_COLUMNS
         | {"kind": str, "residue_small": float, "exponent_small": float}
         | {"sign": str, "residue_large": float, "exponent_large": float}
+        | PLACE_COLUMNS
         | MODEL_COLUMNS
         | STATUS_COLUMNS
     )
