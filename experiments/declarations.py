@@ -9,6 +9,9 @@ from vptui.experiments.parameters import Choice, Number, Numbers, Path
 AMPLITUDE_LIMIT = 1000
 EPS_LIMIT = 1000
 
+MOST_ROBUST_HEAD = "r^2l^6(rlr)^2r(rl)^4r^3lr^3(llr)^2rl"
+"""For presets: the head of the peak that critical-zoom ends on, with its defaults."""
+
 _MODEL_HELP = {
     "a": "Amplitude of sin 2πx₁ in the force",
     "b": "Amplitude of sin 2πx₂",

@@ -105,7 +105,8 @@ def correct(job: Any, shot: Shot) -> int:
     job.passes += 1
     job.last_miss = miss
     job.last_move = norm(move)
-    job.moved += job.last_move
+    if size > floor:
+        job.moved += job.last_move
     trial.residue = residue
     trial.way1, trial.way2 = way[0, 3], way[1, 3]
     move_to(trial, mix(1.0, place(trial), 1.0, move))

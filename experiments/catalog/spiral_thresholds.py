@@ -40,7 +40,8 @@ class SpiralThresholds(ThresholdExperiment):
     )
     presets = {
         "long": {"levels": "0..49"},
-        "last-torus": {"head": "r^2l^6(rlr)^2r(rl)^4r^3l^3r^3(lr)^3", "levels": "0..22"},
+        "most-robust": {"head": shared.MOST_ROBUST_HEAD, "levels": "0..20"},
+        "papers-last": {"head": published.LAST_HEAD, "levels": "0..18"},
     }
     columns = threshold_columns(level=int, best=bool)
     unit_columns = ("level", "best", "threshold")

@@ -12,6 +12,7 @@ from vptui.core import rotation
 from vptui.core.errors import InputError
 from vptui.core.jobs import SEARCH
 from vptui.experiments import declarations as shared
+from vptui.experiments import published
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.experiments.contract import Experiment, Outcome, Params, Summary, Task, Unit
 from vptui.experiments.following import MODEL_COLUMNS
@@ -52,7 +53,8 @@ class TorusCheck(Experiment):
         *shared.MODEL,
     )
     presets = {
-        "last-torus": {"head": "r^2l^6(rlr)^2r(rl)^4r^3l^3r^3(lr)^3", "eps": "0.046:0.052:13"},
+        "most-robust": {"head": shared.MOST_ROBUST_HEAD, "eps": "0.0496:0.0514:19"},
+        "papers-last": {"head": published.LAST_HEAD, "eps": "0.0488:0.0498:11"},
         "golden-circle": {
             "omega": "0.6180339887498949,0.41421356237309503",
             "eps": "0.154,0.1545,0.1546:0.15468:9,0.1548,0.155",
