@@ -19,6 +19,17 @@ def test_the_first_worker_to_be_ready_takes_only_its_share():
     assert dealer.deal(1, 2) == [[1, 3, 5, 7]]
 
 
+def test_hands_follow_what_a_slice_gets_through():
+    dealer = Dealer({number: -number for number in range(10_000)}, most=1024)
+    [hand] = dealer.deal(1, 2)
+    assert hand == list(range(0, 2048, 2))
+    dealer.settle(hand, ended=[], advanced=hand[:32])
+    [hand] = dealer.deal(1, 2)
+    assert hand == list(range(0, 256, 2))
+    dealer.settle(hand, ended=hand, advanced=[])
+    assert len(*dealer.deal(1, 2)) == 512
+
+
 def test_the_last_units_are_spread_again():
     dealer = Dealer(dict.fromkeys(range(8), 1.0), most=1024)
     quick, slow = dealer.deal(2, 2)

@@ -85,7 +85,8 @@ def test_cancel_keeps_the_rows_and_is_final(lab, stopped_first):
     assert all(map(gone, processes))
     kept = pq.read_table(run.path / "results.parquet").num_rows
     assert record["state"] == "cancelled"
-    assert run.progress.done <= kept == record["progress"]["done"] == record["summary"]["known"] < 3000
+    assert run.progress.done <= kept == record["progress"]["done"] < 3000
+    assert lab.json("show", run.id)["summary"]["known"] == kept
     assert len(os.listdir(run.path)) == 4
     with pytest.raises(runs.RunError, match=r"was cancelled.*vptui run toy"):
         runs.resume(run)

@@ -5,6 +5,7 @@ import math
 import shutil
 import sys
 import textwrap
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -104,6 +105,15 @@ def ls(store: StoreOption = None, as_json: JsonOption = False, ascii_only: Ascii
         say("\n".join(lines))
 
 
+def _summarised(run: Run) -> Run:
+    """A run that stopped short has no stored summary. A live one gets none here: scripts poll it."""
+    if run.live or run.summary or run.problem or not run.progress.done:
+        return run
+    from vptui.runs.closing import summarise
+
+    return replace(run, summary=summarise(run, runs.read_table(run)))
+
+
 def _records(run: Run, *, only_failures: bool) -> list[dict[str, Any]]:
     """JSON has no infinity: like NaN, it becomes null."""
     table = runs.read_table(run)
@@ -150,7 +160,7 @@ def show(
         text = runs.read_log(run)
         return print_json(text) if as_json else say(text.rstrip("\n"))
     if as_json and not (params or rows or failures):
-        print_json(run.to_json())
+        print_json(_summarised(run).to_json())
     if run.problem and not (params and run.experiment):
         again = f". This computes it again: {run.command}" if run.command else ""
         raise RunError(f"the run {run.id} cannot be read: {run.problem}{again}")

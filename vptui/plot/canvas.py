@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from plotext._figure import _figure_class
 
 from vptui.plot.pens import ASCII, RAMP, UNICODE, Pen, pens
 from vptui.plot.raster import Grid, Indices
@@ -28,6 +27,8 @@ class Canvas(NamedTuple):
 class _Painter:
     def __init__(self, view: View, grid: Grid, colour: bool, ascii_only: bool) -> None:
         # plotext's public functions all draw on one global figure, which threads cannot share.
+        from plotext._figure import _figure_class
+
         self.figure = _figure_class()
         self.view, self.grid, self.colour, self.ascii_only = view, grid, colour, ascii_only
         self.marks = ASCII if ascii_only else UNICODE

@@ -74,11 +74,12 @@ def make_figure(chart: Chart, window: tuple[Scale, Scale] | None = None) -> Figu
         handle = _draw(axes, view, each, hue)
         if each.series.label and len(each.x) and handle is not None:
             legend[each.series.label, each.series.style] = handle
-    if view.colour and chart.colour and axes.collections:
+    if view.colour and chart.colour and not view.empty:
         scale_bar = matplotlib.cm.ScalarMappable(_norm(view), "viridis")
         bar = figure.colorbar(scale_bar, ax=axes, label=_symbols(chart.colour.label), pad=0.02)
         bar.ax.tick_params(direction="out")
     if view.empty:
+        axes.tick_params(which="both", length=0, labelbottom=False, labelleft=False)
         axes.text(0.5, 0.5, "no points to draw", ha="center", color="0.4", transform=axes.transAxes)
     _caption(axes, legend, "; ".join(filter(None, (chart.note, view.dropped))))
     return figure
@@ -142,7 +143,7 @@ def _draw(axes: Axes, view: View, each: Placed, hue: int) -> Any:
     elif series.style == "reference" and each.joined:
         look = {"color": "0.25", "lw": 0.9, "ls": "--", "zorder": 2}
     elif series.style == "reference":
-        look |= {"marker": "o", "mfc": "none", "mec": "0.3", "mew": 0.6, "ms": 6.5, "zorder": 2}
+        look |= {"marker": "o", "mfc": "none", "mec": "0.3", "mew": 0.6, "ms": size * 1.7, "zorder": 2}
     elif series.style == "peak":
         look |= {"marker": "*", "mfc": "none" if count > 3 else "#e8112d", "mec": "k", "mew": 0.6, "ms": 11}
         look["zorder"] = 4

@@ -37,14 +37,15 @@ def hues(view: View) -> list[int]:
     A series with no label continues the one before it, and series with one label are one. Outlines
     are numbered apart.
     """
-    results: dict[str, int] = {}
-    outlines: dict[str, int] = {}
-    numbers, last = [], 0
+    known: dict[bool, dict[str, int]] = {False: {}, True: {}}
+    last = {False: 0, True: 0}
+    numbers = []
     for each in view.placed:
-        label, style = each.series.label, each.series.style
-        if style in ("points", "line") and each.colour is None and (label or not results):
-            last = results.setdefault(label, len(results))
-        numbers.append(outlines.setdefault(label, len(outlines)) if style == "outline" else last)
+        label, outline = each.series.label, each.series.style == "outline"
+        own = outline or (each.series.style in ("points", "line") and each.colour is None)
+        if own and (label or not known[outline]):
+            last[outline] = known[outline].setdefault(label, len(known[outline]))
+        numbers.append(last[outline])
     return numbers
 
 

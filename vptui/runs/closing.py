@@ -15,7 +15,7 @@ from vptui.runs.files import RunError
 from vptui.runs.record import COLUMN_TYPES, OVER, Run, current_name, timestamp
 
 
-def _summarise(run: Run, table: Table) -> dict[str, Any]:
+def summarise(run: Run, table: Table) -> dict[str, Any]:
     """A fault here must not cost the rows."""
     try:
         summary = find_experiment(run.experiment).summary(run.params, table)
@@ -23,8 +23,8 @@ def _summarise(run: Run, table: Table) -> dict[str, Any]:
         json.dumps(values, allow_nan=False)
     except Exception as error:
         if not isinstance(error, InputError):
-            with (run.path / files.LOG).open("a", errors="replace") as log:
-                traceback.print_exc(file=log)
+            with contextlib.suppress(OSError):
+                traceback.print_exc()
         return {"text": [f"There is no summary: {type(error).__name__}: {error}"]}
     return values
 
@@ -52,7 +52,7 @@ def close_run(claim: Claim, document: dict[str, Any], state: str, units: int | N
         "error": "",
         "failures": int((table["status"] != "ok").sum()),
         "results": parquet.write_results(run, table),
-        "summary": _summarise(run, table),
+        "summary": summarise(run, table) if state == "done" else {},  # A fit can take seconds.
         "ended": timestamp(),
     }
     if state in OVER:

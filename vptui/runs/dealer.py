@@ -8,6 +8,9 @@ from collections.abc import Collection, Mapping
 STRIKES = 3
 """A unit is given up when it has gone wrong this often in a row, alone in its batch."""
 
+_AMPLE, _SMALL_HAND = 4, 128
+"""A unit costs time even in a slice that never gets to it, so hands shrink to a few times what is used."""
+
 _SPLIT = 8
 """A batch that went wrong is tried again in this many parts: 1024 units come down to one in four rounds."""
 
@@ -20,7 +23,7 @@ class Dealer:
         self._by_rank = sorted(weights, key=lambda number: -weights[number])
         self._rank = {number: rank for rank, number in enumerate(self._by_rank)}
         self._waiting = list(range(len(weights)))  # A heap of ranks.
-        self._most = most
+        self._most = self._enough = most
         self._suspects: deque[list[int]] = deque()
         self._on_trial: set[int] = set()
         self._strikes: Counter[int] = Counter()
@@ -32,21 +35,22 @@ class Dealer:
         free -= len(hands)
         if not free or not self._waiting:
             return hands
-        share = math.ceil(self.left / max(workers, 1))
-        if share >= self._most:
-            count = min(self._most * free, len(self._waiting))
-            ranks = [heapq.heappop(self._waiting) for _ in range(count)]
-        else:
-            # Too few units to fill every hand: take a fair share, from the heavy to the light alike.
-            waiting = sorted(self._waiting)
-            count = min(share * free, len(waiting))
-            ranks = [waiting[i * len(waiting) // count] for i in range(count)]
-            self._waiting = sorted(set(waiting).difference(ranks))
+        # Take evenly from the units that all workers will hold, so that each gets heavy and light alike.
+        share = min(math.ceil(self.left / workers), self._enough)
+        count = min(share * free, len(self._waiting))
+        held = self.left - len(self._waiting)
+        width = min(max(share * workers - held, count), len(self._waiting))
+        window = [heapq.heappop(self._waiting) for _ in range(width)]
+        ranks = [window[i * width // count] for i in range(count)]
+        for rank in set(window).difference(ranks):
+            heapq.heappush(self._waiting, rank)
         return hands + [[self._by_rank[rank] for rank in ranks[i::free]] for i in range(min(free, count))]
 
     def settle(self, hand: list[int], ended: Collection[int], advanced: Collection[int]) -> None:
         """Take back a hand after a slice. A suspect is cleared by getting further."""
         self.left -= len(ended)
+        if (touched := len(ended) + len(advanced)) < len(hand) or len(hand) >= self._enough:
+            self._enough = min(max(_AMPLE * touched, _SMALL_HAND), self._most)
         rest = [number for number in hand if number not in ended]
         if hand[0] in self._on_trial:
             untried = [number for number in rest if number not in advanced]

@@ -45,6 +45,8 @@ class Driver:
         self._kernels = kernel_cache.fingerprint()
         content = journal.read_journal(folder)
         self._digests, self._ended = content.stages, content.ended()
+        # Rows stay in memory only if later stages are built on them.
+        self._blocks = content.blocks if experiment.stages(params) > 1 else None
         states, self.states_dropped = journal.read_states(folder, self._kernels)
         self._states = {number: saved for number, saved in states.items() if number not in self._ended}
         self._checkpointed = states
@@ -52,6 +54,7 @@ class Driver:
         estimate = experiment.seconds(params, max(pool.size, 1))
         self._meter = Meter(experiment.total(params), self._ended, estimate)
         self._last_event = (time.monotonic(), 0.0)
+        self._began: float | None = None
         self._killers = 0
         self._got_anywhere = bool(self._ended or self._states)
         if content.damaged:
@@ -84,8 +87,8 @@ class Driver:
 
     def _plan(self, stage: int, first: int) -> Sequence[Unit]:
         experiment = self._experiment
-        earlier = journal.read_journal(self._folder).require(first).blocks if first else []
-        units = experiment.units(self._params, stage, blocks.assemble(experiment.columns, earlier, first))
+        earlier = blocks.assemble(experiment.columns, self._blocks or [], first)
+        units = experiment.units(self._params, stage, earlier)
         digest = hashlib.sha256(repr((sorted(self._params.items()), first)).encode())
         for unit in units:
             digest.update(repr(unit).encode())
@@ -102,12 +105,11 @@ class Driver:
         self._meter.begin_stage(range(first, first + len(units)), weights, self._ended, self._states)
         waiting = {number: weight for number, weight in weights.items() if number not in self._ended}
         dealer, pool = Dealer(waiting, self._experiment.batch), self._pool
-        began: float | None = None
         while dealer.left:
             for hand in dealer.deal(pool.free, pool.size):
-                # Short slices give an early first row, and let a brief stage end on all workers together.
-                began = began or time.monotonic()
-                seconds = min(max((time.monotonic() - began) / 2, _SHORTEST_SLICE), _LONGEST_SLICE)
+                # Short slices at first give an early first row; long ones later waste less.
+                self._began = self._began or time.monotonic()
+                seconds = min(max(time.monotonic() - self._began, _SHORTEST_SLICE), _LONGEST_SLICE)
                 states = [self._states[number].state if number in self._states else None for number in hand]
                 pool.submit(Batch(hand, [units[number - first] for number in hand], states, seconds))
             self._report()
@@ -124,6 +126,8 @@ class Driver:
     def _keep(self, answer: Reply) -> None:
         if answer.block:
             self._journal.add_rows(answer.block)
+            if self._blocks is not None:
+                self._blocks.append(blocks.Block(memoryview(answer.block)))
         # A new dict, which the checkpoint thread can take without a lock. The rows are written by now.
         states = self._states | answer.advanced
         self._states = {number: saved for number, saved in states.items() if number not in answer.ended}

@@ -68,7 +68,7 @@ class Run:
     progress: Progress = Progress()
     failures: int = 0
     summary: dict[str, Any] = field(default_factory=dict, repr=False)
-    """The experiment's values, and its lines under `text`. Empty while live or interrupted."""
+    """The experiment's values, and its lines under `text`. Empty until the run is done."""
     provenance: dict[str, Any] = field(default_factory=dict, repr=False)
     columns: dict[str, str] = field(default_factory=dict, repr=False)
     """Each with `float`, `int`, `bool` or `str`."""

@@ -1,6 +1,7 @@
-"""Widgets made of lines of text. They make only the lines in sight, and send only the cells that change."""
+"""Widgets made of lines of text. They make only the lines in sight, and send only the parts that change."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
 from rich.segment import Segment
@@ -36,6 +37,8 @@ def spread(left: Text, right: Text, width: int) -> Text:
 
 
 def fitted(text: Text, width: int) -> Text:
+    if (spare := width - text.cell_len) >= 0:
+        return text + " " * spare
     text = text.copy()
     text.truncate(max(width, 1), overflow="ellipsis", pad=True)
     return text if width > 0 else Text()
@@ -57,6 +60,7 @@ class Lines(Pane):
     COMPONENT_CLASSES: ClassVar[set[str]] = {"lines--cursor"}
 
     _strips: list[Strip] | None = None
+    _made: Mapping[tuple[object, ...], Strip] = {}
     sent = 0
     """Roughly how many bytes repainting has cost so far."""
 
@@ -65,10 +69,15 @@ class Lines(Pane):
 
     def _make_strips(self) -> list[Strip]:
         (width, height), console, base = self.size, self.app.console, self.rich_style
-        strips = []
+        strips, made = [], {}
         for line in self.lines()[:height] if width else ():
-            segments = Text.assemble(fitted(line, width)).render(console)
-            strips.append(Strip(Segment.apply_style(segments, base)).simplify())
+            key = width, base, line.plain, line.style, *line.spans
+            if (strip := self._made.get(key)) is None:
+                segments = Text.assemble(fitted(line, width)).render(console)
+                strip = Strip(Segment.apply_style(segments, base)).simplify()
+            strips.append(strip)
+            made[key] = strip
+        self._made = made
         return strips + [Strip.blank(width, base)] * (height - len(strips))
 
     def repaint(self) -> None:
@@ -78,7 +87,7 @@ class Lines(Pane):
             return
         self._strips = self._make_strips()
         for y, (before, after) in enumerate(zip(old, self._strips, strict=True)):
-            if before != after:
+            if before is not after and before != after:
                 start, end = _changed(before, after)
                 self.refresh(Region(start, y, end - start, 1))
                 part = after.crop(start, end)
@@ -102,18 +111,13 @@ class Lines(Pane):
 
 
 def _changed(before: Strip, after: Strip) -> tuple[int, int]:
-    """The first cell that differs, and the one after the last."""
-    old, new = ([(mark, part.style) for part in strip for mark in part.text] for strip in (before, after))
-    if not len(old) == len(new) == after.cell_length or not _narrow(before.text + after.text):
-        return 0, after.cell_length
-    differ = [x for x, (a, b) in enumerate(zip(old, new, strict=True)) if a != b] or [0]
-    return differ[0], differ[-1] + 1
-
-
-def _narrow(text: str) -> bool:
-    return all(
-        mark < "\u0300" or "\u0370" <= mark < "\u0483" or "\u2010" <= mark < "\u2900" for mark in set(text)
-    )
+    """The cells between the segments that both begin with and those that both end with."""
+    old, new = list(before), list(after)
+    same = [
+        sum(a.cell_length for a, _ in itertools.takewhile(lambda pair: pair[0] == pair[1], pairs))
+        for pairs in (zip(old, new, strict=False), zip(old[::-1], new[::-1], strict=False))
+    ]
+    return same[0], max(after.cell_length - same[1], same[0] + 1)
 
 
 class Rows(Lines, can_focus=True):

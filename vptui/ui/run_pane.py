@@ -27,7 +27,7 @@ from vptui.ui.table_view import TableView
 
 TABS = ("chart", "table", "failures", "summary", "details", "log")
 
-_BYTES_A_SECOND = 4000
+_BYTES_A_SECOND = 3000
 """What the rows of a live run may cost on the line. A busy chart is redrawn less often."""
 
 

@@ -58,6 +58,7 @@ class TableView(Rows):
         """The column that was asked for, and whether downwards."""
         self._applied: tuple[str, bool] | None = None
         self._latest, self._notice = {}, notice
+        self._names: list[str] = []
         self._widths: dict[str, int] = {}
         self.cursor = self.top = self.column = self._first = 0
         self.repaint()
@@ -109,6 +110,7 @@ class TableView(Rows):
         for name in self._in_sight():
             longest = max((len(cell_text(value)) for value in self.table[name][near].tolist()), default=0)
             self._widths[name] = max(self._widths[name], min(longest, _WIDEST))
+        self._names = self._in_sight()
         return super().lines()
 
     def _in_sight(self) -> list[str]:
@@ -127,11 +129,13 @@ class TableView(Rows):
 
     def _aligned(self, name: str, text: str) -> str:
         width = self._widths[name]
-        return fitted(plain(text), width).plain if self.table[name].dtype == object else text.rjust(width)
+        if self.table[name].dtype != object:
+            return text.rjust(width)
+        simple = text.isascii() and text.isprintable() and len(text) <= width
+        return text.ljust(width) if simple else fitted(plain(text), width).plain
 
     def header(self) -> Sequence[Text]:
-        line = Text("‹" if self._first else " ")
-        names = self._in_sight()
+        line, names = Text("‹" if self._first else " "), self._names
         for name in names:
             arrow = "▲▼"[self._applied[1]] if self._applied and self._applied[0] == name else ""
             current = name == list(self.table)[self.column]
@@ -142,7 +146,7 @@ class TableView(Rows):
         return [Text.assemble(fitted(line, self.size.width - 1), "›" * more)]
 
     def item(self, index: int, width: int) -> Sequence[Text]:
-        row, names = self._index(index), self._in_sight()
+        row, names = self._index(index), self._names
         failed = "status" in self.table and self.table["status"][row] != "ok"
         cells = [self._aligned(name, cell_text(self.table[name].item(row))) for name in names]
         line = Text("  ".join(cells), "red" if failed else "")

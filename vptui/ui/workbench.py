@@ -54,6 +54,10 @@ class Workbench(Screen[None]):
     def on_mount(self) -> None:
         self._fit(*self.app.size)
         self.visit(self.side)
+        self.call_after_refresh(self._start_watching)
+
+    def _start_watching(self) -> None:
+        """Only after the first paint, which reading runs and importing pyarrow would hold up."""
         self.run_worker(self.watcher.follow(self._seen))
 
     def on_resize(self, event: events.Resize) -> None:

@@ -7,7 +7,6 @@ import os
 import signal
 import struct
 import time
-from pathlib import Path
 from typing import ClassVar
 
 import numpy as np
@@ -22,12 +21,6 @@ STATE = struct.Struct("<qq")
 
 def _which(name, what):
     return Numbers(name, "-1", f"Units that {what}.", -1, 1e6, whole=True)
-
-
-def _wait_for_file(variable):
-    """A test holds the toy here by naming a file that it has not made yet."""
-    while variable in os.environ and not Path(os.environ[variable]).exists():
-        time.sleep(0.02)
 
 
 class Toy(Experiment):
@@ -70,7 +63,6 @@ class Toy(Experiment):
         return 1.0 + unit[1] % 3
 
     def prepare(self):
-        _wait_for_file("TOY_READY")
         if os.environ.get("TOY_PREPARE") == "raise":
             raise OSError("no compiler")
         if os.environ.get("TOY_PREPARE") == "exit":
