@@ -12,7 +12,10 @@ PATIENCE = 60.0
 
 class Terminal:
     def __init__(
-        self, command: Sequence[object], size: tuple[int, int] = (80, 24), env: Mapping[str, str] | None = None
+        self,
+        command: Sequence[object],
+        size: tuple[int, int] = (80, 24),
+        env: Mapping[str, str] | None = None,
     ) -> None:
         program, *arguments = map(str, command)
         self._screen = pyte.Screen(*size)

@@ -35,7 +35,7 @@ def new_orbits(starts: Sequence[tuple[float, float, float]]) -> NDArray[Any]:
 
 
 def ended(orbits: NDArray[Any], max_steps: int) -> NDArray[np.bool_]:
-    return (orbits["crossed"] > 0) | (orbits["steps"] >= max_steps)  # type: ignore[no-any-return]
+    return (orbits["crossed"] > 0) | (orbits["steps"] >= max_steps)
 
 
 def advance(orbits: NDArray[Any], model: Model, max_steps: int, deadline: float) -> None:

@@ -99,7 +99,7 @@ def _restore(entries: dict[str, Any], payload: bytes) -> bool:
 
 @functools.cache
 def load(name: str) -> ModuleType:
-    """Import `vptui.core.kernels.NAME`, compiled. Safe in many processes at once, whatever the cache holds."""
+    """Import `vptui.core.kernels.NAME`, compiled. Safe in many processes at once, with any cache."""
     from numba.core import serialize
 
     module = importlib.import_module(f"vptui.core.kernels.{name}")

@@ -27,7 +27,7 @@ _FAILURES = {
     Ending.FOLD: ("fold", "the branch folds back and returns to ε = 0. Try another line, or a nearby orbit"),
     Ending.SINGULAR: (
         "singular",
-        "the orbit's equations are singular here, as where branches meet. Try another line, or a nearby orbit",
+        "the equations are singular here, as where branches meet. Try another line, or a nearby orbit",
     ),
     Ending.STEP_TOO_SMALL: (
         "step_too_small",
@@ -43,7 +43,7 @@ _FAILURES = {
     ),
     Ending.STEP_LIMIT: (
         "step_limit",
-        "the branch winds on without reaching the goal, perhaps in a loop. Try another line or a smaller goal",
+        "the branch winds on short of the goal, perhaps in a loop. Try another line or a smaller goal",
     ),
 }
 

@@ -176,7 +176,8 @@ def finding(problem: Problem, state: Any) -> Finding:
     else:
         status = "chaotic"
         message = f"The nearest orbit's averages agree to only {max(digits, 0):.1f} digits. Try a smaller ε."
-    return Finding(status, message, *state["best"].tolist(), digits, distance)
+    z, delta = state["best"].tolist()
+    return Finding(status, message, z, delta, digits, distance)
 
 
 def nearest_resonance(omega: tuple[float, float], order: int = 300) -> tuple[tuple[int, int], float]:

@@ -64,7 +64,7 @@ def limit(head: str, tail: str) -> Limit:
             omega, previous = (float(Fraction(m1, n)), float(Fraction(m2, n))), omega
 
     # A column of adj(lambda - M) is an eigenvector whose entries are quadratics in lambda. Putting M in
-    # place of lambda turns each entry into an integer matrix, and their ratio's polynomial into a determinant.
+    # place of lambda turns each into an integer matrix, and their ratio's polynomial into a determinant.
     square = repeat @ repeat
     terms = [(start @ term)[:, 0] for term in (one, repeat + p * one, square + p * repeat + q * one)]
     v1, v2, v3 = (terms[0][i] * square + terms[1][i] * repeat + terms[2][i] * one for i in range(3))

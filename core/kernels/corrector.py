@@ -54,7 +54,7 @@ def _residue_on_branch(job: Any, shot: Shot, floor: float) -> float:
         trial.tilt1 += share * dh1
         trial.tilt2 += share * dh2
     job.last_h1, job.last_h2, job.last_raw = shot.h1, shot.h2, shot.residue
-    return shot.residue - trial.tilt1 * shot.h1 - trial.tilt2 * shot.h2  # type: ignore[no-any-return]
+    return shot.residue - trial.tilt1 * shot.h1 - trial.tilt2 * shot.h2
 
 
 @inner

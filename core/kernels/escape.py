@@ -126,4 +126,4 @@ def iterate(orbits: Any, model: tuple[float, ...], max_steps: int, work: int) ->
     Returns the steps that served an orbit, and the steps of all lanes, busy or not.
     """
     lanes, owners = aligned_zeros(SIZE), np.zeros(LANES, np.int64)
-    return _iterate(orbits, tuple(map(float, model)), max_steps, work, lanes, owners)  # type: ignore[no-any-return]
+    return _iterate(orbits, tuple(map(float, model)), max_steps, work, lanes, owners)

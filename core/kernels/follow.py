@@ -17,7 +17,7 @@ SHOT_COST = 100
 
 @inner
 def _waits(job: Any) -> bool:
-    return job.phase == Phase.ENDED or job.phase == Phase.REPORT  # type: ignore[no-any-return]
+    return job.phase == Phase.ENDED or job.phase == Phase.REPORT
 
 
 @inner
@@ -122,7 +122,7 @@ def follow(jobs: Any, work: int) -> tuple[int, int]:
 
     Returns the steps that served a job, and the steps of all lanes, busy or not.
     """
-    return _follow(jobs, aligned_zeros(SIZE), np.zeros(LANES, np.int64), work)  # type: ignore[no-any-return]
+    return _follow(jobs, aligned_zeros(SIZE), np.zeros(LANES, np.int64), work)
 
 
 def walk(job: Any, count: int) -> Any:

@@ -6,8 +6,26 @@ from typing import Any, NamedTuple
 from vptui.core.kernels.geometry import Triple
 from vptui.core.kernels.lanes import inner
 from vptui.core.kernels.tangent_map import (
-    BETA, BY_DELTA, BY_EPS, BY_Z, COVECTOR, DELTA, DX1, DX2, DZ, EPS, GAMMA, LANES, WINDING1, WINDING2,
-    X1, X2, A, B, C, Z,
+    BETA,
+    BY_DELTA,
+    BY_EPS,
+    BY_Z,
+    COVECTOR,
+    DELTA,
+    DX1,
+    DX2,
+    DZ,
+    EPS,
+    GAMMA,
+    LANES,
+    WINDING1,
+    WINDING2,
+    X1,
+    X2,
+    A,
+    B,
+    C,
+    Z,
 )  # fmt: skip
 
 WAYPOINT = 0.382
@@ -28,7 +46,7 @@ class Shot(NamedTuple):
 @inner
 def half_period(job: Any) -> int:
     """chi of Table 1."""
-    return (job.n + (1 if job.reversor == 1 else 0)) // 2  # type: ignore[no-any-return]
+    return (job.n + (1 if job.reversor == 1 else 0)) // 2
 
 
 @inner
@@ -125,4 +143,4 @@ def read_whole_orbit(job: Any, lanes: Any, i: int) -> float:
     x1, x2 = _start(job)
     gap1 = (lanes[WINDING1 + i] - job.m1) + (lanes[X1 + i] - x1)
     gap2 = (lanes[WINDING2 + i] - job.m2) + (lanes[X2 + i] - x2)
-    return math.sqrt(gap1 * gap1 + gap2 * gap2) + abs(lanes[Z + i] - job.trial.z)  # type: ignore[no-any-return]
+    return math.sqrt(gap1 * gap1 + gap2 * gap2) + abs(lanes[Z + i] - job.trial.z)

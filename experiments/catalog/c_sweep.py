@@ -70,14 +70,15 @@ class CSweep(ThresholdExperiment):
         return Summary(lines + cautions(table), {"peak": {"parameter": vary, "value": value, "eps": eps}})
 
     def charts(self, params: Params, table: Table) -> list[Chart]:
-        symbol = _SYMBOLS.get(params["vary"], params["vary"])
+        symbol = str(_SYMBOLS.get(params["vary"], params["vary"]))
         rows = ok_rows(table)
         series = [
             Series(f"|R| = {params['threshold']:g}", table["value"][rows], table["eps"][rows], rows=rows),
             peak_series(most_robust(table, rows), "value", "eps"),
         ]
         if _is_papers(params) and min(params["values"]) <= published.SWEEP_PEAK[0] <= max(params["values"]):
-            series.append(Series("paper's peak", *np.array(published.SWEEP_PEAK)[:, None], style="reference"))
+            x, y = np.array(published.SWEEP_PEAK)[:, None]
+            series.append(Series("paper's peak", x, y, "reference"))
         title = f"Threshold of {params['orbit']} against {symbol}"
         return [Chart("sweep", title, Axis(symbol), Axis("ε"), tuple(series))]
 

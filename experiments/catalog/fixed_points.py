@@ -92,9 +92,8 @@ class FixedPoints(OrbitExperiment):
         for row in (row_at(table, index) for index in np.setdiff1d(rows, curve)):
             formula = None if math.isnan(row["formula"]) else row["formula"]
             beside = "" if formula is None else f"; Table 2 gives {formula:.9g}"
-            lines.append(
-                f"{vector_of(row)} at x = ({row['x1']:.3g}, {row['x2']:.3g}): R = {row['residue']:.9g}{beside}"
-            )
+            where = f"{vector_of(row)} at x = ({row['x1']:.3g}, {row['x2']:.3g})"
+            lines.append(f"{where}: R = {row['residue']:.9g}{beside}")
             symmetric.append({"orbit": list(vector_of(row)), "residue": row["residue"], "formula": formula})
         return Summary(
             [*(lines or ["No orbit so far."]), *cautions(table)], {"shares": shares, "symmetric": symmetric}

@@ -84,7 +84,7 @@ class ResidueCurve(TracingExperiment):
             )
         lines += [
             f"{self.label(row_at(table, index))} ends early: {table['status'][index]}"
-            for index in np.flatnonzero(table["status"] != "ok")
+            for index in np.flatnonzero(table["status"] != "ok").tolist()
         ]
         return Summary(lines or ["No curve so far."], {"curves": curves})
 

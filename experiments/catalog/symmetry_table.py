@@ -91,7 +91,8 @@ class SymmetryTable(TracingExperiment):
 
     def summary(self, params: Params, table: Table) -> Summary:
         lines = [
-            f"e or h: elliptic or hyperbolic at ε = {params['small']:g}; then the sign of R at ε = {params['large']:g}",
+            f"e or h: elliptic or hyperbolic at ε = {params['small']:g}; "
+            f"then the sign of R at ε = {params['large']:g}",
             f"{'':11}" + "".join(f"{line:7}" for line in params["line"]),
         ]
         cells = {}

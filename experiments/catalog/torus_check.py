@@ -129,7 +129,8 @@ class TorusCheck(Experiment):
             lines.append(f"Yet it was not found at ε = {', '.join(f'{each:g}' for each in gaps)}")
         problem = _problem(params)
         lines.append(
-            f"There: averages within {problem.tolerance:.1g} of ω and of each other. Lost: past {problem.margin:.1g}"
+            f"There: averages within {problem.tolerance:.1g} of ω and of each other. "
+            f"Lost: past {problem.margin:.1g}"
         )
         values: dict[str, object] = {"bracket": [low, high], "omega": list(problem.omega)}
         if params["omega"] == "path":

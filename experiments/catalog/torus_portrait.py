@@ -40,8 +40,8 @@ class TorusPortrait(OrbitExperiment):
         points = sum(_periods(params)) * len(params["eps"])
         if points > MAX_POINTS or self.total(params) > MAX_PORTRAITS:
             raise InputError(
-                f"these orbits and values of eps make {self.total(params):,} portraits of {points:,} points in all; "
-                f"the limits are {MAX_PORTRAITS} and {MAX_POINTS:,}"
+                f"these orbits and values of eps make {self.total(params):,} portraits "
+                f"of {points:,} points in all; the limits are {MAX_PORTRAITS} and {MAX_POINTS:,}"
             )
         return params
 
@@ -67,7 +67,8 @@ class TorusPortrait(OrbitExperiment):
         for name, eps, rows in _portraits(table):
             residue, z = table["residue"].item(rows[0]), table["z"][rows]
             lines.append(
-                f"{name} at ε = {eps:g}: {len(rows)} points, R = {residue:.4g}, z from {z.min():.4f} to {z.max():.4f}"
+                f"{name} at ε = {eps:g}: {len(rows)} points, R = {residue:.4g}, "
+                f"z from {z.min():.4f} to {z.max():.4f}"
             )
             portraits.append({"orbit": name, "eps": eps, "residue": residue, "z_range": [z.min(), z.max()]})
         return Summary([*(lines or ["No orbit so far."]), *cautions(table)], {"portraits": portraits})

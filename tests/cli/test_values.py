@@ -69,7 +69,7 @@ def in_little_memory():
         ("run spiral-thresholds --name last", "newest run"),
         ("run spiral-thresholds --params missing.toml", "cannot read missing.toml"),
         ("run crossing-time --preset quik", "did you mean quick?"),
-        ("run c-sweep orbit=l", "period 0"),
+        ("run c-sweep orbit=lr", "period 0"),
         ("run c-sweep orbit=2,2,4", "coprime"),
         ("run c-sweep orbit=llr^99999999", "limit"),
         ("run c-sweep values=0:1:1e12", "limit"),
@@ -83,7 +83,7 @@ def test_bad_input_gets_exit_2_its_cause_and_no_folder(lab, line, cause):
     assert not lab.store.exists()
 
 
-TOML = '# ε is small\nc = -0.5\nhead = "lr"\nthresholds = [0.5, 0.9]\nlevels = "0..3"\nbeta = 1_0\n'
+TOML = '# ε is small\nc = -0.5\nhead = "rr"\nthresholds = [0.5, 0.9]\nlevels = "0..3"\nbeta = 1_0\n'
 
 
 def from_file(tmp_path, content):
@@ -100,11 +100,11 @@ def from_file(tmp_path, content):
         TOML.replace("\n", "\r").encode("utf-16"),
         TOML.encode("cp1253"),
         f'experiment = "Spiral-Thresholds"\n[params]\n{TOML}'.rstrip(),
-        "C = −0.5  # typed\nhead = “lr”\nthresholds = 0.5, 0.9\nlevels = 0..3\nβ=10",
+        "C = −0.5  # typed\nhead = “rr”\nthresholds = 0.5, 0.9\nlevels = 0..3\nβ=10",
     ],
 )
 def test_files(tmp_path, content):
-    expected = typed("spiral-thresholds c=-0.5 head=lr thresholds=0.5,0.9 levels=0..3 beta=10")
+    expected = typed("spiral-thresholds c=-0.5 head=rr thresholds=0.5,0.9 levels=0..3 beta=10")
     assert from_file(tmp_path, content) == expected
 
 

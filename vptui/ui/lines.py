@@ -69,7 +69,8 @@ class Lines(Pane):
 
     def _make_strips(self) -> list[Strip]:
         (width, height), console, base = self.size, self.app.console, self.rich_style
-        strips, made = [], {}
+        strips: list[Strip] = []
+        made: dict[tuple[object, ...], Strip] = {}
         for line in self.lines()[:height] if width else ():
             key = width, base, line.plain, line.style, *line.spans
             if (strip := self._made.get(key)) is None:
