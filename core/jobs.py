@@ -75,6 +75,7 @@ JOB = np.dtype(
         # The march: three accepted points, the newest last, and the one being tried.
         *_fields(POINT, "older before here trial"),
         *_fields("f8", "step orientation noise no_hop_until"),
+        ("jitter", "f8"),  # how far rounding alone moves a point
         *_fields("i8", "accepted landing setbacks"),
         # Newton's method on the trial point, in the plane across `normal`.
         *_fields("f8", "first_miss last_miss moved last_move"),

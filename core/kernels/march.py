@@ -163,7 +163,7 @@ def judge(job: Any, verdict: int) -> None:
             trial.residue = trial.doubt = 0.0
             _accept(job)
         return
-    if verdict == DIVERGED or job.moved > 0.1 * job.step or trial.eps > job.stop:
+    if verdict == DIVERGED or job.moved > 0.1 * job.step + 5 * job.jitter or trial.eps > job.stop:
         _step_back(job, 0.4, Ending.STEP_TOO_SMALL.value)
         return
 
@@ -191,6 +191,9 @@ def judge(job: Any, verdict: int) -> None:
     )
     job.step *= max(growth, 0.3)
     job.noise = noise
+    # In a hairpin, a step as short as the jitter would go nowhere and only feed noise to the predictor.
+    job.jitter = max(job.last_move if verdict == SETTLED else 0.0, 0.7 * job.jitter)
+    job.step = max(job.step, 10 * job.jitter)
     if room < slack and job.graze == 0:
         job.graze = trial.eps
     if job.accepted > 4:
