@@ -21,12 +21,16 @@ class Estimate(NamedTuple):
 
 
 class PowerLaw(NamedTuple):
-    """amplitude x^exponent, with the standard errors of a straight line on log axes."""
+    """amplitude n^exponent, with the standard errors of a straight line on log axes."""
 
     amplitude: float
     exponent: float
     amplitude_error: float
     exponent_error: float
+
+    def __str__(self) -> str:
+        amplitude = f"{self.amplitude:.3g} ± {self.amplitude_error:.1g}"
+        return f"({amplitude}) n^({self.exponent:.3f} ± {self.exponent_error:.3f})"
 
 
 def power_law(x: Floats, y: Floats) -> PowerLaw | None:

@@ -10,10 +10,21 @@ GREENE = 0.971635406
 SPIRAL_EPS, SPIRAL_EPS_ERROR = 0.02590, 5e-5
 SPIRAL_FIT = (0.17, -0.79)
 SPIRAL_POINT = (-0.300443, -0.581962)
+SPIRAL_POINT_AT_ZERO = (-0.2933160310, -0.5828090783)
+BEST_PERIODS = [1, 3, 9, 12, 37, 114, 151, 465, 1432, 1897, 5842, 17991, 23833]
+"""As Table 6 marks them."""
 SWEEP_PEAK = (0.07281, 0.06156)
 PEAK_ORBIT, PEAK_EPS = (3901, 1718, 5268), 0.0424
 LAST_OMEGA, LAST_EPS, LAST_EPS_ERROR = (0.73490, 0.36301), 0.0512, 0.0005
 LAST_HEAD = "r^2l^6(rlr)^2r(rl)^4r^3l^3r^3(lr)^3"
+ZOOM_TRIANGLES = ["rrllllllrlr", "rrllllllrlrrlr"]
+ZOOM_PEAKS = (
+    ((4276, 2081, 5806), 0.0479, 1e-4),
+    ((4670, 2278, 6353), 0.0485, 1e-4),
+    ((4800, 2371, 6531), 0.0522, 5e-4),
+    ((23749, 11731, 32316), LAST_EPS, LAST_EPS_ERROR),
+)
+"""Each orbit with its threshold, and the stated error or a unit of the last digit."""
 CROSSING_DELTA, CROSSING_AMPLITUDE, CROSSING_POLE, CROSSING_EXPONENT = -0.33, 0.0132, 0.05047, -3.807
 
 TABLE_6_THRESHOLDS = (0.5, 0.9, 1.5)
@@ -34,6 +45,27 @@ _TABLE_6 = """
 """
 TABLE_6 = {(i // 3, TABLE_6_THRESHOLDS[i % 3]): cell for i, cell in enumerate(_TABLE_6.split())}
 """By (level, threshold). The cells are text, which keeps the number of digits."""
+
+TABLE_5 = {
+    0: (1, 1, 1), 1: (0, 1, 2), 2: (1, 2, 2), 6: (2, 5, 7), 7: (3, 7, 9), 8: (4, 9, 12), 9: (5, 12, 16),
+    20: (114, 265, 351), 21: (151, 351, 465), 22: (200, 465, 616), 33: (4410, 10252, 13581),
+    34: (5842, 13581, 17991), 35: (7739, 17991, 23833), 36: (10252, 23833, 31572),
+}  # fmt: skip
+
+FIG_4 = {
+    "(2, 1, 4) has its least R": 0.04505,
+    "(2, 1, 4) has R = 1": 0.1146,
+    "(1, 3, 4) has its most": 0.09815,
+}
+
+LINEAR_ORBITS = {(1, 1, 3), (2, 2, 3), (3, 3, 4), (1, 4, 4), (4, 3, 4)}
+"""Those of Table 4 whose residue grows as eps for small eps. The others grow as its square."""
+
+TABLE_3 = {
+    "S1": "eoe", "S1T01": "all", "S1T10": "ooe", "S1T11": "oee",
+    "S2": "eoo", "S2T01": "eeo", "S2T10": "ooo", "S2T11": "oeo",
+}  # fmt: skip
+"""The parities of (m1, m2, n) for which R grows as eps^(n - 1) and not as eps^n."""
 
 TABLE_4 = {
     (2, 2, 3): "e- h- h- e+ e- h- h- e+",

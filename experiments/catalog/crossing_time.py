@@ -116,6 +116,12 @@ class CrossingTime(Experiment):
     def summary(self, params: Params, table: Table) -> Summary:
         curves = _curves(params, table)
         lines = [_describe(curve) for curve in curves] or ["No ε has all its orbits so far."]
+        lines += [
+            f"δ = {curve.delta:g}: doubt the fit. Orbits seem trapped, not held back by a torus, at "
+            f"ε = {', '.join(f'{eps:g}' for eps in trapped)}"
+            for curve in curves
+            if (trapped := _trapped(curve))
+        ]
         if len(curves) == 1 and (fit := curves[0].fit):
             lines.append(
                 f"Exponent {fit.exponent.low:.2f} to {fit.exponent.high:.2f}; intervals are 95% bootstrap"
@@ -128,7 +134,9 @@ class CrossingTime(Experiment):
         lines.append(
             f"{censored} of {len(rows)} orbits are censored: not across after {params['max_steps']:,} steps"
         )
-        fits = [{"delta": curve.delta} | _fit_values(curve.fit) for curve in curves]
+        fits = [
+            {"delta": curve.delta, "trapped": _trapped(curve)} | _fit_values(curve.fit) for curve in curves
+        ]
         medians = [
             {"delta": curve.delta, "eps": eps, "median": each.value, "censored": not each.known}
             | {"deviation": each.deviation if each.deviation_known else None}
@@ -142,10 +150,12 @@ class CrossingTime(Experiment):
         if len(params["delta"]) == 1:
             curve = curves[0] if curves else Curve(params["delta"][0], np.array([]), [], [], None)
             return [_times_chart(params, curve, "times"), _law_chart(curve), _orbits_chart(table)]
-        fitted = [(curve.delta, *curve.fit.pole) for curve in curves if curve.fit]
-        delta, pole, low, high = np.reshape(fitted, (-1, 4)).T
-        series = (Series("pole, with its 95% interval", delta, pole, low=low, high=high),)
-        poles = Chart("poles", "The pole against δ (Fig. 19b)", Axis("δ"), Axis("ε_∞"), series)
+        series = []
+        for label, doubted in (("pole, with its 95% interval", False), ("doubtful: orbits trapped", True)):
+            fitted = [(c.delta, *c.fit.pole) for c in curves if c.fit and bool(_trapped(c)) == doubted]
+            delta, pole, low, high = np.reshape(fitted, (-1, 4)).T
+            series.append(Series(label, delta, pole, low=low, high=high))
+        poles = Chart("poles", "The pole against δ (Fig. 19b)", Axis("δ"), Axis("ε_∞"), tuple(series))
         return [poles, *(_times_chart(params, curve, f"times@{curve.delta}") for curve in curves)]
 
 
@@ -174,6 +184,20 @@ def _curves(params: Params, table: Table) -> list[Curve]:
         medians = [crossing.median(*sample) for sample in samples]
         curves.append(Curve(delta, eps, medians, rows, crossing.fit_pole(eps, samples, params["seed"])))
     return curves
+
+
+def _trapped(curve: Curve) -> list[float]:
+    """Where most orbits do not cross, although they do so ten times sooner at a smaller eps.
+
+    They start on the tubes around a resonance, and would stay there whether or not a torus is left.
+    """
+    found, quickest = [], np.inf
+    for eps, median in zip(curve.eps.tolist(), curve.medians, strict=True):
+        if median.known:
+            quickest = min(quickest, median.value)
+        elif median.value >= 10 * quickest:
+            found.append(eps)
+    return found
 
 
 def _describe(curve: Curve) -> str:

@@ -76,7 +76,7 @@ class SpiralThresholds(ThresholdExperiment):
             values |= {"eps_cr": critical.value, "eps_cr_interval": [critical.low, critical.high]}
             threshold, _, fit = fit_excess(table, critical.value)
             if fit:
-                lines.append(f"Fit at |R| = {threshold:g}: ε − ε_cr = {_law(fit)}")
+                lines.append(f"Fit at |R| = {threshold:g}: ε − ε_cr = {fit}")
                 values["fit"] = fit._asdict() | {"threshold": threshold}
         if shared.is_spiral(params):
             amplitude, exponent = published.SPIRAL_FIT
@@ -126,12 +126,6 @@ def fit_excess(table: Table, critical: float) -> tuple[float, Any, fits.PowerLaw
     return threshold, rows, fits.power_law(table["n"][rows].astype(float), table["eps"][rows] - critical)
 
 
-def _law(fit: fits.PowerLaw) -> str:
-    return (
-        f"({fit.amplitude:.3g} ± {fit.amplitude_error:.1g}) n^({fit.exponent:.3f} ± {fit.exponent_error:.3f})"
-    )
-
-
 def _convergence(params: Params, table: Table) -> Chart:
     series, note = [], f"ε_cr needs thresholds at {fits.MIN_POINTS} periods or more."
     if critical := critical_value(table):
@@ -141,7 +135,7 @@ def _convergence(params: Params, table: Table) -> Chart:
         series.append(Series(f"|R| = {threshold:g}", n, table["eps"][rows] - critical.value, rows=rows))
         if fit:
             series.append(Series("fit", ends, fit.amplitude * ends**fit.exponent, "line"))
-            note += f"; fit {_law(fit)}"
+            note += f"; fit {fit}"
         if shared.is_spiral(params):
             amplitude, exponent = published.SPIRAL_FIT
             series.append(Series("paper's fit", ends, amplitude * ends**exponent, "reference", joined=True))

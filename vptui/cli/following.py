@@ -22,8 +22,8 @@ _BAR = 24
 class Display:
     """One line that is redrawn in a terminal; elsewhere a line now and then, ever more seldom."""
 
-    def __init__(self, run: Run, as_json: bool, events: runs.EventReader) -> None:
-        self._stream = sys.stderr if as_json else sys.stdout
+    def __init__(self, run: Run, to_stderr: bool, events: runs.EventReader) -> None:
+        self._stream = sys.stderr if to_stderr else sys.stdout
         self._redraws = is_terminal(self._stream)
         self._events = events
         self._began = self._printed = time.monotonic()
@@ -106,8 +106,13 @@ class _Signalled(Exception):
     pass
 
 
-def attend(start: Callable[[], Run], as_json: bool, events: runs.EventReader | None = None) -> None:
-    """Start a run and follow it. Ctrl-C and SIGTERM pause it, also if they come while it is being started."""
+def see_through(
+    start: Callable[[], Run], to_stderr: bool, events: runs.EventReader | None = None
+) -> tuple[Run, bool]:
+    """Start a run and follow it. Ctrl-C and SIGTERM pause it, also if they come while it is being started.
+
+    Gives the run once it has stopped, and whether Ctrl-C came.
+    """
     received: list[int] = []
 
     def note(number: int, frame: FrameType | None) -> None:
@@ -121,7 +126,7 @@ def attend(start: Callable[[], Run], as_json: bool, events: runs.EventReader | N
     signal.signal(signal.SIGTERM, note)
     signal.signal(signal.SIGINT, note)
     run = start()
-    display = Display(run, as_json, events or runs.EventReader(run.path))
+    display = Display(run, to_stderr, events or runs.EventReader(run.path))
     with contextlib.suppress(_Signalled):
         run = runs.wait(run, watch=watch)
     signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -132,9 +137,15 @@ def attend(start: Callable[[], Run], as_json: bool, events: runs.EventReader | N
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     display.clear()
     if signal.SIGINT in received and run.state == "paused":
-        if as_json:
-            print_json(run.to_json())
         display.print(report.status_line(run))
         display.print(f"To go on: {report.command_for(run, 'resume')}")
+    return run, signal.SIGINT in received
+
+
+def attend(start: Callable[[], Run], as_json: bool, events: runs.EventReader | None = None) -> None:
+    run, interrupted = see_through(start, as_json, events)
+    if interrupted and run.state == "paused":
+        if as_json:
+            print_json(run.to_json())
         raise typer.Exit(130)
     conclude(run, as_json)

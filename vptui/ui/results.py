@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,9 @@ from vptui.experiments.table import Row, Table, row_at
 from vptui.plot import files
 from vptui.plot.scale import Scale
 from vptui.runs import Run, RunError
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 _MISFITS = (LookupError, TypeError, ValueError, ArithmeticError)
 """What an experiment raises for a record from another version, or one edited by hand. The rows still show."""
@@ -93,16 +97,20 @@ def _exporting(path: Path, force: bool) -> Iterator[Path]:
 
 def export_rows(run: Run, path: Path, *, force: bool, columns: str | None = None) -> int:
     """`columns` are names as typed, with commas or spaces between them. Gives the number of rows."""
-    from vptui.plot.tables import save_table
-
     table = runs.read_arrow(run)
     if columns is not None:
         typed = columns.replace(",", " ").split() or [""]
         names = (find_name(each, table.column_names, f"a column of {run.id}") for each in typed)
         table = table.select(list(dict.fromkeys(names)))
+    export_table(table, path, force=force)
+    return int(table.num_rows)
+
+
+def export_table(table: "pa.Table", path: Path, *, force: bool) -> None:
+    from vptui.plot.tables import save_table
+
     with _exporting(path, force) as draft:
         save_table(table, draft)
-    return int(table.num_rows)
 
 
 def export_chart(chart: Chart, path: Path, *, force: bool, window: tuple[Scale, Scale] | None = None) -> None:
