@@ -7,6 +7,7 @@ Volume-Preserving Maps".
 GREENE = 0.971635406
 """2 pi eps at which the standard map's golden circle breaks."""
 
+SPIRAL_MEAN = 1.3247179572447460
 SPIRAL_EPS, SPIRAL_EPS_ERROR = 0.02590, 5e-5
 SPIRAL_FIT = (0.17, -0.79)
 SPIRAL_POINT = (-0.300443, -0.581962)

@@ -36,11 +36,10 @@ MAX_GROWTH = 2.0
 MAX_SHARE = 0.15
 """No step is longer than this share of the way so far."""
 MIN_STEP = 1e-12
-HOP = 1e-4
+HOP = 1e-6
 """Where two branches cross, the tangent flips, and near the crossing it is all noise. The march goes
 straight over in one step of about this share of the way so far, if the tangents on both sides line up.
-Branches that avoid each other by more than about a tenth of that step are followed around the bend.
-Long orbits have finer features, and hop by 1/n."""
+Branches that avoid each other by more than about a tenth of that step are followed around the bend."""
 
 
 @inner
@@ -134,7 +133,7 @@ def _room(job: Any) -> tuple[float, float]:
 def _keeps_to_branch(job: Any) -> bool:
     """Step back unless the tangent goes on as it was. Hop over a crossing branch."""
     here, trial = job.here, job.trial
-    alignment, hop = dot(heading(trial), heading(here)), min(HOP, 1 / job.n) * trial.arc
+    alignment, hop = dot(heading(trial), heading(here)), HOP * trial.arc
     trial.branchings = here.branchings
     if alignment < -0.99 and job.step < 2 * hop:
         trial.branchings += 1

@@ -138,7 +138,14 @@ def convergents(run: Runner, quick: bool) -> Iterator[Claim]:
         return longest["z"], longest["delta"]
 
     start, ours = published.SPIRAL_POINT_AT_ZERO, Model().integrable_place(*found.value("omega"))
-    yield agrees("Limit point (z, δ) at ε = 0", pair(start, 10), pair(ours, 10), near(ours, start, 1e-10))
+    sigma = published.SPIRAL_MEAN
+    yield known(
+        "Limit point (z, δ) at ε = 0",
+        pair(start, 10),
+        pair(ours, 10),
+        near(ours, Model().integrable_place(sigma - 1, sigma**2 - 1), 1e-14) and near(ours, start, 1e-9),
+        "The last printed digits are off: the formulas beside them give ours.",
+    )
     gaps = [(row["n"], abs(row["z"] - start[0])) for row in found.rows(eps=0, status="ok")]
     rate = fits.power_law(*np.array(gaps).T)
     if rate is None:
