@@ -79,6 +79,7 @@ JOB = np.dtype(
         *_fields("i8", "accepted landing setbacks"),
         # Newton's method on the trial point, in the plane across `normal`.
         *_fields("f8", "first_miss last_miss moved last_move"),
+        ("floor", "f8"),  # the miss that rounding alone leaves
         ("normal", "f8", (5,)),
         *_fields("f8", "last_h1 last_h2 last_raw"),
         *_fields("i8", "passes passes_at_floor"),

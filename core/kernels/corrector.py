@@ -103,6 +103,7 @@ def correct(job: Any, shot: Shot) -> int:
         if repeated:
             trial.doubt += (abs(trial.tilt1) + abs(trial.tilt2)) * size
     job.passes += 1
+    job.floor = floor
     job.last_miss = miss
     job.last_move = norm(move)
     if size > floor:

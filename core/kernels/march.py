@@ -36,6 +36,8 @@ MAX_GROWTH = 2.0
 MAX_SHARE = 0.15
 """No step is longer than this share of the way so far."""
 MIN_STEP = 1e-12
+UNSTABLE = 1e6
+"""From this |R| on, it is the orbit's instability that stops the march."""
 HOP = 1e-6
 """Where two branches cross, the tangent flips, and near the crossing it is all noise. The march goes
 straight over in one step of about this share of the way so far, if the tangents on both sides line up.
@@ -85,7 +87,7 @@ def _step_back(job: Any, factor: float, ending: int) -> None:
     job.step *= factor
     job.setbacks += 1
     if job.step < MIN_STEP * job.here.arc or job.setbacks > 60:
-        end(job, Ending.UNSTABLE.value if abs(job.here.residue) > 1e6 else ending)
+        end(job, Ending.UNSTABLE.value if abs(job.here.residue) > UNSTABLE else ending)
     else:
         step_forward(job)
 
@@ -219,6 +221,8 @@ def _accept(job: Any) -> None:
         begin_refine(job)
     elif trial.eps < 0:
         end(job, Ending.FOLD.value)
+    elif job.floor > TARGET_MISS and abs(trial.residue) > UNSTABLE:
+        end(job, Ending.UNSTABLE.value)  # from here it would only crawl, or slip to another branch
     elif trial.eps >= job.stop or job.every_step:
         begin_probe(job, Ending.REACHED_STOP.value)
     else:

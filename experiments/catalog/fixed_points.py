@@ -10,7 +10,7 @@ from vptui.core import short_orbits
 from vptui.core.errors import InputError
 from vptui.experiments import declarations as shared
 from vptui.experiments.chart import Axis, Chart, Series
-from vptui.experiments.contract import Params, Summary, Unit
+from vptui.experiments.contract import Link, Params, Summary, Unit
 from vptui.experiments.following import OrbitExperiment, fixed_eps_columns, vector_of
 from vptui.experiments.parameters import Number
 from vptui.experiments.table import Row, Table, ok_rows, row_at
@@ -76,6 +76,9 @@ class FixedPoints(OrbitExperiment):
         residue = found["residue"]
         stability = np.array(_STABILITIES, object)[np.where(residue < -1e-12, 1, 2 * (residue > 1))]
         return [found | {"x1": np.round(x1, 14) % 1, "x2": np.round(x2, 14) % 1, "stability": stability}]
+
+    def links(self, params: Params, row: Row) -> dict[str, Link]:
+        return super().links(params, row) if row["line"] else {}  # most points of a curve are not symmetric
 
     def summary(self, params: Params, table: Table) -> Summary:
         rows = ok_rows(table)

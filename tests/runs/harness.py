@@ -11,9 +11,9 @@ from pathlib import Path
 
 import psutil
 
+from tests.experiments.direct import compute_rows
 from tests.runs.toys.catalog.toy import EXPERIMENT as TOY
 from vptui import runs
-from vptui.experiments.contract import Task
 from vptui.experiments.table import to_table
 
 TOYS = Path(__file__).parent / "toys"
@@ -86,12 +86,8 @@ def rows(run):
 
 def expected_rows(run, experiment=TOY):
     """What the experiment gives when it is called directly, with nothing in between."""
-    params, found = run.params | ({"nap": 0} if experiment is TOY else {}), []
-    for stage in range(experiment.stages(params)):
-        units = experiment.units(params, stage, to_table(experiment.columns, found))
-        for outcome in experiment.compute(params, list(map(Task, units)), 1e6):
-            found += outcome.rows
-    return as_lists(to_table(experiment.columns, found))
+    params = run.params | ({"nap": 0} if experiment is TOY else {})
+    return as_lists(to_table(experiment.columns, compute_rows(experiment, params)))
 
 
 def events(run, kind):

@@ -1,0 +1,33 @@
+"""Experiments called in this process, with no run around them."""
+
+from vptui.experiments import find_experiment
+from vptui.experiments.claims.scoring import Evidence
+from vptui.experiments.contract import Task
+from vptui.experiments.table import to_table
+
+
+def compute_rows(experiment, params, seconds=1e6, size=None):
+    """In batches of `size` units, and slices of `seconds`."""
+    rows = []
+    for stage in range(experiment.stages(params)):
+        units = experiment.units(params, stage, to_table(experiment.columns, rows))
+        waiting, ended = dict(enumerate(map(Task, units))), {}
+        while waiting:
+            numbers = list(waiting)[:size]
+            outcomes = experiment.compute(params, [waiting[number] for number in numbers], seconds)
+            for number, outcome in zip(numbers, outcomes, strict=True):
+                if outcome.rows is None:
+                    waiting[number] = Task(units[number], outcome.state)
+                else:
+                    ended[number] = outcome.rows
+                    del waiting[number]
+        rows += [row for number in sorted(ended) for row in ended[number]]
+    return rows
+
+
+def run(name, label="", preset=None, **values):
+    experiment = find_experiment(name)
+    params = experiment.resolve(values, preset)
+    table = to_table(experiment.columns, compute_rows(experiment, params))
+    summary = experiment.summary(params, table)
+    return Evidence(table, summary.values | {"text": summary.lines})
