@@ -1,26 +1,24 @@
-"""How the real app behaves in a pseudo-terminal: python -m benchmarks.app
+"""How the real app behaves in a pseudo-terminal.
 
 Times run from a key or the start of the process to the last byte of the answer, so a terminal's own drawing
-is not in them. Exits 1 if a figure misses its target.
+is not in them.
 """
 
 import contextlib
 import json
 import shutil
-import statistics
 import subprocess
 import sys
-import tempfile
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 import psutil
 
+from benchmarks.figures import Figure
+from benchmarks.running import launch, scratch
 from benchmarks.terminal import Terminal
 from vptui import runs
-from vptui.experiments import find_experiment
 
 VPTUI = [sys.executable, "-P", "-m", "vptui"]
 SIZE = (140, 40)
@@ -30,27 +28,6 @@ IDLE_SECONDS = WATCH_SECONDS = 10.0
 
 UP, DOWN, RIGHT, LEFT = (f"\x1b[{letter}" for letter in "ABCD")
 PAGE_DOWN, HOME, END = "\x1b[6~", "\x1b[H", "\x1b[F"
-
-
-class Figure(NamedTuple):
-    what: str
-    samples: Sequence[float]
-    unit: str
-    target: float | None = None
-
-    @property
-    def missed(self) -> bool:
-        return self.target is not None and statistics.median(self.samples) > self.target
-
-    def __str__(self) -> str:
-        spread = f"{min(self.samples):.3g} to {max(self.samples):.3g}" * (len(self.samples) > 1)
-        target = "" if self.target is None else f"{self.target:g}{'  MISSED' * self.missed}"
-        return f"{self.what:<58}{statistics.median(self.samples):>7.3g} {self.unit:<6}{spread:<17}{target}"
-
-
-def launch(store: Path, name: str, values: Mapping[str, str], workers: int | None = None) -> runs.Run:
-    experiment = find_experiment(name)
-    return runs.launch(store, experiment, experiment.resolve(values), workers=workers)
 
 
 def copies(run: runs.Run, store: Path, count: int) -> Path:
@@ -154,25 +131,10 @@ def watching(store: Path) -> Iterator[Figure]:
                 runs.cancel(run)
 
 
-def figures(folder: Path) -> Iterator[Figure]:
-    model = runs.wait(launch(folder / "model", "spiral-thresholds", {}))
-    for count in (10, 1000):
-        yield from with_runs(copies(model, folder / str(count), count), count)
-    yield from with_a_million_rows(folder / "long")
-    yield from watching(folder)
-
-
-def main() -> int:
-    print(
-        f"{f'The app at {SIZE[0]}x{SIZE[1]}, in 24-bit colour':<58}{'median':>7} {'':<6}{'range':<17}target"
-    )
-    missed = False
-    with tempfile.TemporaryDirectory() as folder:
-        for figure in figures(Path(folder)):
-            print(figure, flush=True)
-            missed |= figure.missed
-    return int(missed)
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+def figures() -> Iterator[Figure]:
+    with scratch() as folder:
+        model = runs.wait(launch(folder / "model", "spiral-thresholds", {}))
+        for count in (10, 1000):
+            yield from with_runs(copies(model, folder / str(count), count), count)
+        yield from with_a_million_rows(folder / "long")
+        yield from watching(folder)

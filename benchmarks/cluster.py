@@ -1,32 +1,25 @@
 """What a batch costs on Dask, and so how many workers one run can keep busy.
 
-    python -m benchmarks.cluster
-
 A scheduler and two workers are started on loopback. The driver of a real run deals them tori of tiny
 period, 32 at a time, and keeps the rows, so that the cost of a batch is all in handling it.
 """
 
 import copy
 import statistics
-import tempfile
 import time
-from pathlib import Path
+from collections.abc import Iterator
 
 import psutil
 
+from benchmarks.figures import REPEATS, Figure
+from benchmarks.running import drive, scratch
 from tests.runs.dask_cluster import DaskCluster
 from vptui.experiments import find_experiment
-from vptui.runs import journal
-from vptui.runs.claim import Claim
 from vptui.runs.cluster import LONGEST_SLICE, ClusterPool
-from vptui.runs.driver import Driver
-from vptui.runs.events import EventLog
-from vptui.runs.heartbeat import Heartbeat, StopRequest
 from vptui.runs.work import Batch, Reply, Trouble, work
 
 VALUES = {"triangles": "llr", "depth": 13, "min_period": 10}
 BATCH = 32
-REPEATS = 5
 
 
 class TimedPool(ClusterPool):
@@ -52,7 +45,7 @@ class TimedPool(ClusterPool):
         return answers
 
 
-def measure(cluster: DaskCluster, folder: Path) -> tuple[float, float, float]:
+def measure(cluster: DaskCluster) -> tuple[float, float, float]:
     """Seconds for each batch: of a worker's waiting, of CPU in the run's process, and in the scheduler."""
     experiment = copy.copy(find_experiment("critical-function"))
     vars(experiment)["batch"] = BATCH
@@ -61,15 +54,9 @@ def measure(cluster: DaskCluster, folder: Path) -> tuple[float, float, float]:
     pool.begin(psutil.Process(cluster.scheduler.pid))
     while pool.size < 2:
         pool.collect(0.1)
-    folder.mkdir()
-    claim, stop = Claim.take(folder, {}), StopRequest()
-    assert claim is not None
-    heartbeat = Heartbeat(claim, stop)
-    units = Driver(folder, experiment, params, pool, EventLog(folder), heartbeat, stop).run()
+    drive(experiment, params, pool)
     own, scheduler = (now - then for now, then in zip(pool.cpu_seconds(), pool.cpu_at_first, strict=True))
-    heartbeat.end()
     pool.close()
-    journal.read_journal(folder).require(units)
 
     experiment.prepare()
     waits = []
@@ -80,21 +67,13 @@ def measure(cluster: DaskCluster, folder: Path) -> tuple[float, float, float]:
     return statistics.median(waits), own / len(pool.trips), scheduler / len(pool.trips)
 
 
-def main() -> None:
-    with tempfile.TemporaryDirectory() as folder, DaskCluster(Path(folder)) as cluster:
+def figures() -> Iterator[Figure]:
+    with scratch() as folder, DaskCluster(folder) as cluster:
         cluster.add_worker()
         cluster.add_worker()
-        found = list(zip(*(measure(cluster, Path(folder, f"run-{n}")) for n in range(REPEATS)), strict=True))
-    print(f"Dask, for each batch of {BATCH} units: the median of {REPEATS} runs, and their range")
+        found = [measure(cluster) for _ in range(REPEATS)]
     labels = ("a worker waits", "CPU in the run's process", "CPU in the scheduler")
-    for label, seconds in zip(labels, found, strict=True):
-        middle, low, high = (1e3 * pick(seconds) for pick in (statistics.median, min, max))
-        print(f"  {label:26}{middle:5.1f} ms  ({low:.1f} to {high:.1f})")
-    narrowest = max(map(statistics.median, found[1:]))
-    print(
-        f"With slices of {LONGEST_SLICE} s, one run can feed about {LONGEST_SLICE / narrowest:.0f} workers."
-    )
-
-
-if __name__ == "__main__":
-    main()
+    for label, seconds in zip(labels, zip(*found, strict=True), strict=True):
+        yield Figure(label, [1e3 * each for each in seconds], "ms")
+    fed = [LONGEST_SLICE / max(own, scheduler) for _, own, scheduler in found]
+    yield Figure(f"workers that one run can feed, with slices of {LONGEST_SLICE} s", fed, "")

@@ -10,6 +10,7 @@ import sys
 import llvmlite.binding
 import pytest
 
+from benchmarks.steps import MULTIPLIES
 from vptui.core import kernel_cache
 
 X86 = platform.machine() in ("x86_64", "AMD64")
@@ -55,7 +56,7 @@ def test_the_inner_loops_are_packed_arithmetic(module, function, arguments):
     arithmetic = re.findall(
         r"^\s+v?(?:add|sub|mul|div|fn?m(?:add|sub)\d+)([sp])d\s(.*)", assembly, re.MULTILINE
     )
-    assert len(arithmetic) > 30
+    assert len(re.findall(r"v(mul|fn?m(add|sub)\d+)pd", assembly)) == MULTIPLIES[module]
     assert all(kind == "p" and re.search("%[yz]mm", operands) for kind, operands in arithmetic)
     assert not re.search(r"^\s+call", assembly, re.MULTILINE)
 

@@ -1,0 +1,81 @@
+"""What a run costs beside its arithmetic: workers, checkpoints, start-up and memory."""
+
+import contextlib
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+
+import numpy as np
+import psutil
+
+from benchmarks.figures import REPEATS, Figure, ratios, require
+from benchmarks.running import Values, direct, launch, scratch, whole_run
+from vptui import runs
+
+WORK: dict[str, Values] = {
+    "critical-zoom": {},
+    "crossing-time": {"eps": "0.055:0.06:6", "orbits": 256, "max_steps": "1e8"},
+}
+
+
+def _first_row(cache: bool) -> float:
+    with scratch() as folder:
+        environment = os.environ | ({} if cache else {"XDG_CACHE_HOME": str(folder), "HOME": str(folder)})
+        command = [
+            sys.executable,
+            "-P",
+            "-m",
+            "vptui",
+            "run",
+            "spiral-thresholds",
+            "--store",
+            f"{folder}/store",
+        ]
+        (folder / "store").mkdir()
+        listing, start = runs.Listing(folder / "store"), time.perf_counter()
+        with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL):
+            while not any(
+                not run.live or (run.progress.done and runs.rows_stamp(run)) for run in listing.poll()
+            ):
+                time.sleep(0.02)
+            return time.perf_counter() - start
+
+
+def _sized_run(depth: int) -> tuple[float, float, float]:
+    """Seconds for each torus, and the peak megabytes of the run's own process and of a worker."""
+    with scratch() as store:
+        run, peaks = launch(store, "critical-function", {"depth": depth}, 2), [0.0, 0.0]
+        with contextlib.suppress(psutil.NoSuchProcess):
+            own = psutil.Process(run.pid)
+            while True:
+                peaks[0] = max(peaks[0], own.memory_info().rss / 1e6)
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    peaks[1] = max([peaks[1], *(each.memory_info().rss / 1e6 for each in own.children())])
+                time.sleep(0.02)
+        run = runs.wait(run)
+        return run.seconds / run.progress.total, peaks[0], peaks[1]
+
+
+def figures() -> Iterator[Figure]:
+    for name, values in WORK.items():
+        samples = []
+        for _ in range(REPEATS):
+            timings = direct(name, values), whole_run(name, values, 1), whole_run(name, values, 2)
+            column = "steps" if name == "crossing-time" else "eps"
+            same = (np.array_equal(each.table[column], timings[0].table[column]) for each in timings)
+            require(all(same), "the rows differ")
+            samples.append([each.seconds for each in timings])
+        alone, one, two = zip(*samples, strict=True)
+        yield Figure(f"{name}: a whole run on two workers", two, "s")
+        yield Figure(f"{name}: one worker / two workers", ratios(one, two), "x", least=1.8)
+        extra = [each - 100 for each in ratios(one, alone, 100)]
+        yield Figure(f"{name}: a whole run, above direct calls", extra, "%", most=10)
+    yield Figure("vptui run to its first row", [_first_row(True) for _ in range(5)], "s", most=1.5)
+    yield Figure("the same on first use", [_first_row(False) for _ in range(REPEATS)], "s", most=20)
+    for depth in (10, 14):
+        seconds, own, worker = _sized_run(depth)
+        yield Figure(f"{2 << depth} tori: time for each, on two workers", [1e3 * seconds], "ms")
+        yield Figure(f"{2 << depth} tori: peak memory of the run's process", [own], "MB", most=400)
+        yield Figure(f"{2 << depth} tori: peak memory of a worker", [worker], "MB", most=400)

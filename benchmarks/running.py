@@ -1,0 +1,94 @@
+"""Ways to run an experiment and time it: whole, with its workers already started, and with no run at all."""
+
+import contextlib
+import resource
+import tempfile
+import time
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import psutil
+
+from tests.experiments.direct import compute_rows
+from vptui import runs
+from vptui.experiments import find_experiment
+from vptui.experiments.contract import Experiment, Params
+from vptui.experiments.table import Table, to_table
+from vptui.runs import blocks, journal
+from vptui.runs.claim import Claim
+from vptui.runs.driver import Driver
+from vptui.runs.events import EventLog
+from vptui.runs.heartbeat import Heartbeat, StopRequest
+from vptui.runs.pool import LocalPool
+from vptui.runs.work import Pool
+
+Values = Mapping[str, Any]
+
+
+class Timing(NamedTuple):
+    table: Table
+    seconds: float
+    cpu_seconds: float = 0.0
+
+
+def launch(store: Path, name: str, values: Values, workers: int | None = None) -> runs.Run:
+    experiment = find_experiment(name)
+    return runs.launch(store, experiment, experiment.resolve(values), workers=workers)
+
+
+@contextlib.contextmanager
+def scratch() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix="vptui-bench-") as folder:
+        yield Path(folder)
+
+
+def whole_run(name: str, values: Values, workers: int) -> Timing:
+    """From the launch to the results file. The CPU time is that of the run's process and all its workers."""
+    find_experiment(name).prepare()
+    with scratch() as store:
+        before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
+        run = launch(store, name, values, workers)
+        while run.pid and psutil.pid_exists(run.pid):
+            time.sleep(0.01)
+        seconds, after = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
+        run = run.reload()
+        if run.state != "done":
+            raise SystemExit(f"The run of {name} is {run.state}: {run.error}")
+        return Timing(runs.read_table(run), seconds, sum(after[:2]) - sum(before[:2]))
+
+
+def drive(experiment: Experiment, params: Params, pool: Pool) -> Timing:
+    """A run's own loop, with its journal, checkpoints and events, on workers that are ready."""
+    with scratch() as folder:
+        claim, stop = Claim.take(folder, {}), StopRequest()
+        assert claim is not None
+        heartbeat, start = Heartbeat(claim, stop), time.perf_counter()
+        units = Driver(folder, experiment, params, pool, EventLog(folder), heartbeat, stop).run()
+        seconds = time.perf_counter() - start
+        heartbeat.end()
+        content = journal.read_journal(folder).require(units)
+        return Timing(blocks.assemble(experiment.columns, content.blocks), seconds)
+
+
+def started_run(name: str, values: Values) -> Timing:
+    """On one worker, start-up aside."""
+    experiment = find_experiment(name)
+    params = experiment.resolve(values)
+    experiment.prepare()
+    with contextlib.closing(LocalPool(1)) as pool:
+        pool.load(name, params, compiled=True)
+        while not pool.free:
+            pool.collect(0.1)
+        return drive(experiment, params, pool)
+
+
+def direct(name: str, values: Values) -> Timing:
+    """Each stage in one call, in this process."""
+    experiment = find_experiment(name)
+    params = experiment.resolve(values)
+    experiment.prepare()
+    start = time.perf_counter()
+    rows = compute_rows(experiment, params)
+    seconds = time.perf_counter() - start
+    return Timing(to_table(experiment.columns, rows), seconds)
