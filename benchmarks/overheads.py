@@ -16,7 +16,7 @@ from vptui import runs
 
 WORK: dict[str, Values] = {
     "critical-zoom": {},
-    "crossing-time": {"eps": "0.055:0.06:6", "orbits": 256, "max_steps": "1e8"},
+    "crossing-time": {"eps": "0.055:0.06:6", "orbits": 192, "max_steps": "1e8"},
 }
 
 
@@ -58,7 +58,25 @@ def _sized_run(depth: int) -> tuple[float, float, float]:
         return run.seconds / run.progress.total, peaks[0], peaks[1]
 
 
+def _machines_speedup() -> float:
+    """What a second core gives two processes that share nothing. Below 2 if the cores share anything."""
+    code = (
+        "import time; from vptui.core import crossing as c, model\n"
+        "def work(steps): c.advance(c.new_orbits([(0.04, -0.33, 0)] * 32), model.Model(), steps, 1e99)\n"
+        "work(1); start = time.perf_counter(); work(3 * 10**7); print(time.perf_counter() - start)"
+    )
+
+    def seconds(count: int) -> float:
+        started = [
+            subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE) for _ in range(count)
+        ]
+        return max(float(each.communicate()[0]) for each in started)
+
+    return 2 * seconds(1) / seconds(2)
+
+
 def figures() -> Iterator[Figure]:
+    yield Figure("this machine: two separate processes / one", [_machines_speedup() for _ in range(5)], "x")
     for name, values in WORK.items():
         samples = []
         for _ in range(REPEATS):

@@ -39,10 +39,11 @@ OCTANT: Cone = (Vector(1, 0, 0), Vector(0, 1, 0), Vector(0, 0, 1))
 
 def cone(path: str, start: Cone = OCTANT) -> Cone:
     """Multiply `start` on the right by C_l or C_r for each letter of a spelled-out path."""
-    u, v, w = start
+    u, v, w = map(tuple, start)  # plain tuples are quicker, and workers wait while a stage is planned
     for letter in path:
-        u, v, w = (v, w, u + v) if letter == "l" else (w, u, u + v)
-    return u, v, w
+        mediant = u[0] + v[0], u[1] + v[1], u[2] + v[2]
+        u, v, w = (v, w, mediant) if letter == "l" else (w, u, mediant)
+    return Vector(*u), Vector(*v), Vector(*w)
 
 
 def vector(path: str, start: Cone = OCTANT) -> Vector:
@@ -59,10 +60,12 @@ def descendants(path: str, depth: int) -> Iterator[str]:
 def extend(head: str, tail: str, min_period: int) -> tuple[str, Vector]:
     """The shortest path head tail^k with a period of at least `min_period`, and its vector."""
     corners = cone(head)
+    u, v, w = (corner.n for corner in corners)
     for repeats in range(MAX_PATH_LENGTH):
-        if corners[0].n + corners[1].n >= min_period:
-            return head + tail * repeats, corners[0] + corners[1]
-        corners = cone(tail, corners)
+        if u + v >= min_period:
+            return head + tail * repeats, vector(tail * repeats, corners)
+        for letter in tail:
+            u, v, w = (v, w, u + v) if letter == "l" else (w, u, u + v)
     raise InputError(f"the tail {tail} does not lead to a period of {min_period}")
 
 

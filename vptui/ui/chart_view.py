@@ -55,7 +55,7 @@ class ChartView(Lines, can_focus=True):
         """What stands under the widget, and need not be repeated as a chart's note."""
         self._notice = ""
         self._epoch = 0
-        self._drawer = Background(self)
+        self.drawer = Background(self)
 
     @property
     def chart(self) -> Chart | None:
@@ -112,7 +112,7 @@ class ChartView(Lines, can_focus=True):
                 self.frame = frame
                 self.repaint()
 
-        self._drawer.start(work, done, lambda error: self.clear(f"Cannot draw the chart: {explain(error)}"))
+        self.drawer.start(work, done, lambda error: self.clear(f"Cannot draw the chart: {explain(error)}"))
 
     def with_scales(self, chart: Chart) -> Chart:
         """The chart with the log scales that the user has toggled."""

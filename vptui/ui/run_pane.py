@@ -136,7 +136,7 @@ class RunPane(Pane):
         read = self._read[0] if self._read else None
         if read is None or read.state != run.state or (read != run and not run.live):
             self._load(run)
-        elif run.live and not self._loader.busy:
+        elif run.live and not (self._loader.busy or self.chart.drawer.busy):
             sent = sum(view.sent for view in (*self.views.values(), self.headline))
             self._rested += min((sent - self._sent) / _BYTES_A_SECOND, 10)
             self._sent = sent
