@@ -23,8 +23,8 @@ from vptui import runs
 VPTUI = [sys.executable, "-P", "-m", "vptui"]
 SIZE = (140, 40)
 MILLION_ROWS = ("torus-portrait", {"orbits": "llr^43", "eps": "0:0.015:5"})
-WATCHED = {"critical-function": {"depth": "14"}, "c-sweep": {"values": "-2:2:40001"}}
-IDLE_SECONDS = WATCH_SECONDS = 10.0
+WATCHED = {"critical-function": {"depth": "15"}, "c-sweep": {"values": "-2:2:80001"}}
+IDLE_SECONDS, WATCH_SECONDS = 10.0, 20.0
 
 UP, DOWN, RIGHT, LEFT = (f"\x1b[{letter}" for letter in "ABCD")
 PAGE_DOWN, HOME, END = "\x1b[6~", "\x1b[H", "\x1b[F"

@@ -1,5 +1,6 @@
 """From thresholds at finite periods to the critical value, with an interval that can be trusted."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -18,6 +19,14 @@ class Estimate(NamedTuple):
     value: float
     low: float
     high: float
+
+    def __str__(self) -> str:
+        """With as many digits as the interval's width gives meaning to, and its ends rounded outward."""
+        digits = max(0, 1 - math.floor(math.log10(max(self.high - self.low, 1e-14) / 3)))
+        low, high = math.floor(self.low * 10**digits), math.ceil(self.high * 10**digits)
+        return (
+            f"{self.value:.{digits}f}, from {low / 10**digits:.{digits}f} to {high / 10**digits:.{digits}f}"
+        )
 
 
 class PowerLaw(NamedTuple):

@@ -60,7 +60,7 @@ class GoldenCircle(ThresholdExperiment):
         values: dict[str, object] = dict.fromkeys(("eps_cr", "eps_cr_interval", "k_cr", "k_cr_interval"))
         if critical:
             k, low, high = (scale * each for each in critical)
-            lines = [f"k = 2π|a|ε_cr ≈ {k:.9f}, between {low:.9f} and {high:.9f}"]
+            lines = [f"k = 2π|a|ε_cr ≈ {fits.Estimate(k, low, high)}"]
             values = {"eps_cr": critical.value, "eps_cr_interval": list(critical[1:])}
             values |= {"k_cr": k, "k_cr_interval": [low, high]}
         if _is_standard_map(params):

@@ -103,7 +103,7 @@ class ResidueCurve(TracingExperiment):
         size = np.where(np.abs(residue) > table["residue_error"], np.abs(residue), np.nan)
         marks = mark(f"|R| = {level:g}", level), mark("", -level)
         x, log_size = Axis("ε"), Axis("|R|", log=True)
-        noise = "Residues within their rounding error are left out."
+        noise = "Residues within their rounding error are left out"
         return [
             Chart(
                 "residue",
@@ -111,7 +111,7 @@ class ResidueCurve(TracingExperiment):
                 x,
                 Axis("R"),
                 (*marks, *lines(near)),
-                note=f"Drawn where |R| ≤ {window:g}.",
+                note=f"Drawn where |R| ≤ {window:g}",
             ),
             Chart("size", "Size of the residue", x, log_size, (marks[0], *lines(size)), note=noise),
             Chart("growth", "Growth of the residue", Axis("ε", log=True), log_size, lines(size), note=noise),

@@ -72,7 +72,7 @@ class SpiralThresholds(ThresholdExperiment):
         if critical is None:
             lines = [f"ε_cr needs thresholds at {fits.MIN_POINTS} periods or more."]
         else:
-            lines = [f"ε_cr ≈ {critical.value:.6g}, between {critical.low:.6g} and {critical.high:.6g}"]
+            lines = [f"ε_cr ≈ {critical}"]
             values |= {"eps_cr": critical.value, "eps_cr_interval": [critical.low, critical.high]}
             threshold, _, fit = fit_excess(table, critical.value)
             if fit:

@@ -26,13 +26,13 @@ def times(run: Runner, quick: bool) -> Iterator[Claim]:
         raise Missing("the crossing times have no fit")
     # The paper's fit has a sampling error too: that of its ten orbits, which it does not state.
     both = math.sqrt(1 + orbits / _PAPERS_ORBITS)
-    for name, paper, digits in (
-        ("pole", published.CROSSING_POLE, 5),
-        ("exponent", published.CROSSING_EXPONENT, 2),
+    for name, paper in (
+        ("pole", published.CROSSING_POLE),
+        ("exponent", published.CROSSING_EXPONENT),
     ):
         value, (low, high) = fit[name], fit[f"{name}_interval"]
         holds = both * (low - value) <= paper - value <= both * (high - value)
-        claim = agrees(f"Fig. 19a: the law's {name}", str(paper), interval(value, (low, high), digits), holds)
+        claim = agrees(f"Fig. 19a: the law's {name}", str(paper), interval(value, (low, high)), holds)
         yield claim._replace(reason=f"Judged by {both:.2f} times our interval, for the error of both fits.")
     fits = run("crossing-time", "delta-sweep", "delta-sweep").value("fits")
     highest = max((each["pole_interval"][0] for each in fits if each["pole"] is not None), default=math.nan)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from vptui.core.fits import Estimate
 from vptui.experiments.table import Row, Table, row_at
 
 AGREES, KNOWN, OPEN, DIFFERS = VERDICTS = ("agrees", "differs for a known reason", "open", "differs")
@@ -97,5 +98,5 @@ def pair(values: Sequence[float], digits: int) -> str:
     return f"({', '.join(f'{value:.{digits}f}' for value in values)})"
 
 
-def interval(value: float, ends: Sequence[float], digits: int) -> str:
-    return f"{value:.{digits}f}, from {ends[0]:.{digits}f} to {ends[1]:.{digits}f}"
+def interval(value: float, ends: Sequence[float]) -> str:
+    return str(Estimate(value, *ends))

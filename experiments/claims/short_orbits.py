@@ -141,5 +141,5 @@ def golden_circle(run: Runner, quick: bool) -> Iterator[Claim]:
     low, high = ends = found.value("k_cr_interval")
     holds = low <= published.GREENE <= high and math.isclose(low, high, rel_tol=1e-6)
     yield agrees(
-        "Greene's value, by residues", str(published.GREENE), interval(found.value("k_cr"), ends, 9), holds
+        "Greene's value, by residues", str(published.GREENE), interval(found.value("k_cr"), ends), holds
     )

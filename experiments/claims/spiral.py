@@ -59,7 +59,7 @@ def _overlaps(found: Evidence) -> bool:
 
 
 def _critical(found: Evidence) -> str:
-    return interval(found.value("eps_cr"), found.value("eps_cr_interval"), 5)
+    return interval(found.value("eps_cr"), found.value("eps_cr_interval"))
 
 
 def thresholds(run: Runner, quick: bool) -> Iterator[Claim]:

@@ -62,7 +62,7 @@ def make_figure(chart: Chart, window: tuple[Scale, Scale] | None = None) -> Figu
     for axis, name, scale in ((axes.xaxis, "x", view.x), (axes.yaxis, "y", view.y)):
         axes.set(**{f"{name}scale": "log" if scale.log else "linear"})
         axes.set(**{f"{name}lim": (scale.value(scale.at(-0.02)), scale.value(scale.at(1.02)))})
-        if scale.log and scale.high - scale.low < 1.5:
+        if scale.log and scale.high - scale.low < 2:
             ticks = [float(tick.label) for tick in scale.ticks(70, across=True)]
             axis.set_ticks(ticks, [f"{tick:.15g}" for tick in ticks])
             axis.set_minor_formatter(ticker.NullFormatter())
