@@ -27,7 +27,8 @@ def main() -> None:
 
         def shoot(name: str, *keys: str) -> None:
             user.press(*keys)
-            (IMAGES / f"{name}.svg").write_text(portable_svg(user.app.export_screenshot()), encoding="utf-8")
+            svg = portable_svg(user.app.export_screenshot()).replace("<svg ", '<svg xml:space="preserve" ', 1)
+            (IMAGES / f"{name}.svg").write_text(svg, encoding="utf-8")
 
         shoot("app")
         shoot("launch", "a")

@@ -2,13 +2,15 @@
 
 from vptui.experiments import find_experiment
 from vptui.experiments.claims.scoring import Evidence
-from vptui.experiments.contract import Task
-from vptui.experiments.table import to_table
+from vptui.experiments.contract import Experiment, Params, Task
+from vptui.experiments.table import Row, to_table
 
 
-def compute_rows(experiment, params, seconds=1e6, size=None):
+def compute_rows(
+    experiment: Experiment, params: Params, seconds: float = 1e6, size: int | None = None
+) -> list[Row]:
     """In batches of `size` units, and slices of `seconds`."""
-    rows = []
+    rows: list[Row] = []
     for stage in range(experiment.stages(params)):
         units = experiment.units(params, stage, to_table(experiment.columns, rows))
         waiting, ended = dict(enumerate(map(Task, units))), {}
@@ -25,7 +27,7 @@ def compute_rows(experiment, params, seconds=1e6, size=None):
     return rows
 
 
-def run(name, label="", preset=None, **values):
+def run(name: str, label: str = "", preset: str | None = None, **values: object) -> Evidence:
     experiment = find_experiment(name)
     params = experiment.resolve(values, preset)
     table = to_table(experiment.columns, compute_rows(experiment, params))
