@@ -16,7 +16,10 @@ from vptui.core.model import LINES, Model, Point
 Jobs = NDArray[Any]
 
 LEFT_FOR_GOOD = 1000.0
-"""`crossing=last` follows an orbit until |R| is this many times the threshold, or this if that is more."""
+"""`crossing=last` follows an orbit until |R| is this many times the threshold, or this if that is more.
+
+Or else to its `stop`: the residues of the shortest orbits grow too slowly ever to get there.
+"""
 SAFETY = 8
 """An error bar is this many times the largest deviation among the few probes of the noise."""
 MAX_RELATIVE_ERROR = 1e-4
@@ -149,8 +152,7 @@ def result(job: Any) -> Result:
         return found
     last = job["escape"] > job["threshold"]
     if ending == Ending.REACHED_STOP:
-        goal = "left the threshold for good" if last else "reached the threshold"
-        message = f"|R| has not {goal} by ε = {found.eps:.8g}, where R = {residue:.3g}."
+        message = f"|R| is below the threshold at ε = {found.eps:.8g}, where R = {residue:.3g}."
         return found._replace(
             status="threshold_not_reached", message=f"{message} Try another line, or a larger eps_max."
         )

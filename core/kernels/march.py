@@ -217,7 +217,7 @@ def _accept(job: Any) -> None:
     job.accepted += 1
     job.setbacks = 0
     job.furthest = max(job.furthest, trial.eps)
-    if abs(trial.residue) >= job.escape:
+    if abs(trial.residue) >= (job.escape if trial.eps < job.stop else job.threshold):
         begin_refine(job)
     elif trial.eps < 0:
         end(job, Ending.FOLD.value)

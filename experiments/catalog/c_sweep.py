@@ -65,6 +65,8 @@ class CSweep(ThresholdExperiment):
         lines = [f"Peak: ε = {eps:.7g} at {_SYMBOLS.get(vary, vary)} = {value:g}"]
         if value in (min(params["values"]), max(params["values"])):
             lines[0] += ", an end of the range"
+        if vary in self.changed(params):
+            lines.append(f"{vary}={params[vary]:g} is not used: {vary} takes the values of the sweep.")
         if _is_papers(params):
             lines.append("Paper: ε = {1} at c = {0}, from llr^36 at |R| = 10".format(*published.SWEEP_PEAK))
         return Summary(lines + cautions(table), {"peak": {"parameter": vary, "value": value, "eps": eps}})

@@ -83,6 +83,10 @@ def test_the_last_crossing_is_the_one_that_table_6_prints():
     assert (first.eps, last.eps) == pytest.approx((0.0795144, 0.135967), abs=3e-6)
 
 
+def test_the_last_crossing_of_a_residue_that_grows_slowly():
+    assert solve((1, 1, 1), threshold=0.9, last=True).eps == pytest.approx(0.9 / math.pi, abs=1e-10)
+
+
 def test_folds_are_followed_and_are_no_crossings():
     orbit = (4670, 2278, 6353)
     first, late = solve(orbit, threshold=0.9), solve(orbit, threshold=1e4)
