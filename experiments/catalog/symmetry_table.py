@@ -48,6 +48,7 @@ class SymmetryTable(TracingExperiment):
         ),
         *shared.MODEL,
     )
+    presets = {"asymptotic": {"large": "1000"}}
     columns = (
         ORBIT_COLUMNS
         | {"kind": str, "residue_small": float, "exponent_small": float}

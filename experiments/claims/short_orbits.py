@@ -108,7 +108,7 @@ def symmetries(run: Runner, quick: bool) -> Iterator[Claim]:
             row["exponent_large"], row["n"] - (published.TABLE_3[row["line"]] in (parity, "all")), 0.1
         )
 
-    later = _by_orbit(run("symmetry-table", "large", large=1000))
+    later = _by_orbit(run("symmetry-table", "asymptotic", "asymptotic"))
     pairs = [each for orbit in rows for each in zip(rows[orbit], later[orbit], strict=True)]
     # A residue that has only just changed sign is not yet a power of eps.
     settled = [late for early, late in pairs if early["sign"] == late["sign"]]
