@@ -79,7 +79,7 @@ def figures() -> Iterator[Figure]:
     yield Figure("this machine: two separate processes / one", [_machines_speedup() for _ in range(5)], "x")
     for name, values in WORK.items():
         samples = []
-        for _ in range(REPEATS):
+        for _ in range(7):  # these ratios are close to their targets, and a shared machine is noisy
             timings = direct(name, values), whole_run(name, values, 1), whole_run(name, values, 2)
             column = "steps" if name == "crossing-time" else "eps"
             same = (np.array_equal(each.table[column], timings[0].table[column]) for each in timings)
@@ -90,6 +90,8 @@ def figures() -> Iterator[Figure]:
         yield Figure(f"{name}: one worker / two workers", ratios(one, two), "x", least=1.8)
         extra = [each - 100 for each in ratios(one, alone, 100)]
         yield Figure(f"{name}: a whole run, above direct calls", extra, "%", most=10)
+    least = [whole_run("c-sweep", {"values": "1,2", "orbit": "ll"}, 2).seconds for _ in range(5)]
+    yield Figure("a run with nothing to compute", least, "s")
     yield Figure("vptui run to its first row", [_first_row(True) for _ in range(5)], "s", most=1.5)
     yield Figure("the same on first use", [_first_row(False) for _ in range(REPEATS)], "s", most=20)
     for depth in (10, 14):

@@ -1,10 +1,11 @@
 """A run's own process, from the queue to its last state: `python -m vptui.runs.process FOLDER`.
 
-It imports numpy only once its workers are starting, pyarrow only at the end, and numba never.
+It imports numpy only once its workers are starting, pyarrow only once they work, and numba never.
 """
 
 import contextlib
 import gc
+import importlib
 import os
 import sys
 import threading
@@ -26,6 +27,8 @@ from vptui.runs.turns import wait_for_turn
 if TYPE_CHECKING:
     from vptui.experiments.contract import Experiment
     from vptui.runs.work import Pool
+
+_QUIET_AFTER = 1.0
 
 
 class Process:
@@ -103,6 +106,10 @@ class Process:
             events.write("note", {"message": f"Resumed with changes: {'; '.join(changes)}."})
         self._save()
         (self._folder / files.RESULTS).unlink(missing_ok=True)  # From a pause, and about to be out of date.
+        # What ends a run is imported while this process has little to do, but after the first rows.
+        ahead = threading.Timer(_QUIET_AFTER, importlib.import_module, ["vptui.runs.closing"])
+        ahead.start()
+        stack.callback(ahead.cancel)
         return driver.run()
 
     def _experiment(self) -> "Experiment":
