@@ -14,10 +14,9 @@ from numba import njit
 
 from benchmarks.figures import REPEATS, Figure, ratios, require, timed
 from benchmarks.running import scratch, whole_run
-from vptui.core import crossing, kernel_cache
-from vptui.core.jobs import CROSSING_DISTANCE
+from vptui.core import calls, crossing
+from vptui.core.jobs import CROSSING_DISTANCE, LANES
 from vptui.core.kernels import tangent_map
-from vptui.core.kernels.lanes import aligned_zeros
 from vptui.core.model import Model
 
 CROSSING = {"eps": "0.055:0.06:6", "orbits": 128, "max_steps": "1e8"}
@@ -100,29 +99,29 @@ def _baseline_step(cross: Cross, run: Any) -> float:
 def _tangent_steps(library: ctypes.CDLL, advance: Any) -> tuple[float, float]:
     """Regular orbits, so that both sides end at the same place with the same derivatives."""
     steps, eps, delta, k = 200_000, 0.01, -0.582, tangent_map
-    lanes = aligned_zeros(k.SIZE)
-    rows = lanes.reshape(-1, k.LANES)
-    rows[k.EPS // k.LANES : k.GAMMA // k.LANES + 1] = np.r_[eps, delta, _MODEL][:, None]
-    rows[k.Z // k.LANES] = np.linspace(-0.2961, -0.296, k.LANES)
-    rows[[(k.BY_Z + k.DZ) // k.LANES, (k.COVECTOR + k.DZ) // k.LANES]] = 1
-    places = [0, 1, 2, *range(k.BY_Z // k.LANES, k.SIN1 // k.LANES)]
+    lanes = calls.scratch()
+    rows = lanes.reshape(-1, LANES)
+    rows[k.EPS // LANES : k.GAMMA // LANES + 1] = np.r_[eps, delta, _MODEL][:, None]
+    rows[k.Z // LANES] = np.linspace(-0.2961, -0.296, LANES)
+    rows[[(k.BY_Z + k.DZ) // LANES, (k.COVECTOR + k.DZ) // LANES]] = 1
+    places = [0, 1, 2, *range(k.BY_Z // LANES, k.SIN1 // LANES)]
     plain = rows[places].T.copy()
     _, in_c = timed(lambda: [library.shoot(_MODEL, eps, delta, orbit, steps) for orbit in plain])
-    _, in_lanes = timed(advance, lanes, k.LANES, steps)
+    _, in_lanes = timed(advance, lanes, LANES, steps)
     require(np.median(np.abs(rows[places].T / plain - 1), axis=0).max() < 1e-4, "the tangents differ")
-    return in_c / (steps * k.LANES), in_lanes / (steps * k.LANES)
+    return in_c / (steps * LANES), in_lanes / (steps * LANES)
 
 
 def _escape_step() -> float:
     orbits = crossing.new_orbits([(0.04, DELTA, z0) for z0 in np.linspace(0, 1e-3, 64)])
-    (useful, _), seconds = timed(kernel_cache.load("escape").iterate, orbits, Model(), 3 * 10**6, 10**12)
+    (useful, _), seconds = timed(calls.iterate, orbits, Model(), 3 * 10**6, 10**12)
     return float(seconds / useful)
 
 
 def figures() -> Iterator[Figure]:
     library, other = _library(), _in_pynamicalsys()
     advance = njit(lambda lanes, used, steps: tangent_map.advance(lanes, used, steps))
-    advance(aligned_zeros(tangent_map.SIZE), 0, 0)
+    advance(calls.scratch(), 0, 0)
     samples = []
     for _ in range(REPEATS):
         run = whole_run("crossing-time", CROSSING, workers=1)

@@ -4,7 +4,10 @@ from enum import IntEnum
 
 import numpy as np
 
+LANES = 32
 LANE_ROWS = 24
+SCRATCH = 32 * LANES
+"""The doubles that a kernel gets for its lanes."""
 CROSSING_DISTANCE = 1.3
 """An orbit has crossed once |z - z0| reaches this: a period in z, and the height of a torus."""
 ROOT_TOLERANCE = 1e-11

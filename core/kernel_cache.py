@@ -2,22 +2,24 @@
 
 numba's own cache misses changes in a callee in another file, and races between processes. Here each
 module has one file, named for the sources, the compiler and the CPU, checksummed, and replaced
-atomically. Importing this module does not import numba.
+atomically. It holds plain object code, so a process that finds it never imports numba, which would take
+longer than all the rest of a worker's start.
 """
 
 import contextlib
+import ctypes
 import functools
 import hashlib
 import importlib
 import importlib.util
+import io
 import itertools
+import json
 import os
-import pickle
 import platform
 import sys
 import tempfile
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 import platformdirs
@@ -30,7 +32,7 @@ _TARGET_SETTINGS = ("NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_ENABLE_AVX", 
 def fingerprint() -> str:
     """A hash of the kernels' sources. Saved states hold only while it stays the same."""
     folder = Path(__file__).parent
-    sources = [folder / "jobs.py", *sorted((folder / "kernels").glob("*.py"))]
+    sources = [folder / "jobs.py", Path(__file__), *sorted((folder / "kernels").glob("*.py"))]
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:16]
 
 
@@ -85,31 +87,56 @@ def is_cached(name: str) -> bool:
     return _read(name) is not None
 
 
-def _restore(entries: dict[str, Any], payload: bytes) -> bool:
-    from numba.core.compiler import CompileResult
+def _compile(name: str) -> bytes:
+    """A line that lists each entry's symbol and size, and then their object code."""
+    module = importlib.import_module(f"vptui.core.kernels.{name}")
+    index, objects = [], []
+    for key, entry in vars(module).items():
+        if hasattr(entry, "entry_types"):
+            entry.compile(entry.entry_types)
+            compiled = entry.overloads[entry.entry_types]
+            _, _, (code, _) = compiled.library.serialize_using_object_code()
+            index.append((key, compiled.fndesc.mangled_name, len(code)))
+            objects.append(code)
+    return b"".join([json.dumps(index).encode(), b"\n", *objects])
 
-    try:
-        saved = pickle.loads(payload)
-        for name, entry in entries.items():
-            entry.add_overload(CompileResult._rebuild(entry.targetctx, *saved[name]))
-    except Exception:  # whatever is wrong with it, compiling anew is the remedy
-        return False
-    return True
+
+class Entry:
+    """A compiled function of flat arrays and integers that returns two integers.
+
+    It is called as numba calls its own functions: first a place for the result and one for an exception,
+    then the arguments, each array as the seven fields of its header. Nothing checks their types here.
+    """
+
+    def __init__(self, symbol: str, code: bytes) -> None:
+        import llvmlite.binding as llvm
+
+        llvm.initialize_native_target()
+        llvm.initialize_native_asmprinter()
+        machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(jit=True)
+        self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+        self._engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+        self._engine.finalize_object()
+        self._function = ctypes.CFUNCTYPE(ctypes.c_int32)(self._engine.get_function_address(symbol))
+
+    def __call__(self, *arguments: Any) -> tuple[int, int]:
+        words = []
+        for each in arguments:
+            if isinstance(each, int):
+                words.append(each)
+                continue
+            assert each.ndim == 1 and each.flags.c_contiguous and each.flags.writeable
+            words += [0, 0, len(each), each.itemsize, each.ctypes.data, len(each), each.itemsize]
+        result = (ctypes.c_int64 * 2)()
+        if self._function(result, ctypes.byref(ctypes.c_void_p()), *map(ctypes.c_int64, words)):
+            raise ArithmeticError("a kernel raised an exception")
+        return result[0], result[1]
 
 
 @functools.cache
-def load(name: str) -> ModuleType:
-    """Import `vptui.core.kernels.NAME`, compiled. Safe in many processes at once, with any cache."""
-    from numba.core import serialize
-
-    module = importlib.import_module(f"vptui.core.kernels.{name}")
-    entries = {key: value for key, value in vars(module).items() if hasattr(value, "entry_types")}
-    payload = _read(name)
-    if payload is None or not _restore(entries, payload):
-        for entry in entries.values():
-            entry.compile(entry.entry_types)
-        compiled = {key: entry.overloads[entry.entry_types]._reduce() for key, entry in entries.items()}
-        _write(name, serialize.dumps(compiled))
-    for entry in entries.values():
-        entry.disable_compile()
-    return module
+def load(name: str) -> dict[str, Entry]:
+    """The entries of `vptui.core.kernels.NAME`. Safe in many processes at once, with any cache."""
+    if (payload := _read(name)) is None:
+        _write(name, payload := _compile(name))
+    content = io.BytesIO(payload)
+    return {key: Entry(symbol, content.read(size)) for key, symbol, size in json.loads(content.readline())}

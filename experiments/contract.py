@@ -53,7 +53,7 @@ class Link(NamedTuple):
 class Experiment(ABC):
     """An experiment knows nothing of files, processes or widgets.
 
-    Only `prepare` and `compute` may import numba.
+    Only `prepare` and `compute` may load the kernels.
     """
 
     name: ClassVar[str]

@@ -7,18 +7,17 @@ straight line within each, so the inner loop calls nothing.
 import math
 from typing import Any
 
-import numpy as np
-from numba import from_dtype, types
+from numba import types
 
-from vptui.core.jobs import AVERAGE, BLOCK
-from vptui.core.kernels.lanes import aligned_zeros, entry, fma, inner, loader, nint, store
+from vptui.core.jobs import AVERAGE, BLOCK, LANES, SCRATCH
+from vptui.core.kernels.lanes import entry, fma, inner, loader, nint, store
 from vptui.core.kernels.sine import sin_turns
 
-LANES = 32
 WIDTH = 4
 load = loader(WIDTH)
 
 X1, X2, Z, EPS, DELTA, OMEGA1, OMEGA2, WEIGHT, SLOPE, SUM1, SUM2, SIZE = range(0, 12 * LANES, LANES)
+assert SIZE <= SCRATCH
 
 
 @inner
@@ -47,14 +46,8 @@ def _advance(lanes: Any, used: int, steps: int, model: Any) -> None:
             store(lanes, WEIGHT + i, weight + load(lanes, SLOPE + i))
 
 
-@entry(
-    from_dtype(AVERAGE)[::1],
-    types.UniTuple(types.float64, 5),
-    types.int64,
-    types.float64[::1],
-    types.int64[::1],
-)
-def _average(orbits: Any, model: Any, work: int, lanes: Any, owners: Any) -> None:
+@entry(AVERAGE, types.float64[::1], types.int64)
+def average(orbits: Any, lanes: Any, owners: Any, model: Any, work: int) -> tuple[int, int]:
     used = 0
     for index in range(len(orbits)):
         if used < LANES and orbits[index].done < orbits[index].blocks:
@@ -86,8 +79,4 @@ def _average(orbits: Any, model: Any, work: int, lanes: Any, owners: Any) -> Non
         orbit = orbits[owners[i]]
         orbit.x1, orbit.x2, orbit.z = lanes[X1 + i], lanes[X2 + i], lanes[Z + i]
         orbit.sum1, orbit.sum2 = lanes[SUM1 + i], lanes[SUM2 + i]
-
-
-def average(orbits: Any, model: tuple[float, ...], work: int) -> None:
-    """Advance the first unfinished averages by about `work` steps in all, or until one of them ends."""
-    _average(orbits, tuple(map(float, model)), work, aligned_zeros(SIZE), np.zeros(LANES, np.int64))
+    return used * rounds * BLOCK, width * rounds * BLOCK

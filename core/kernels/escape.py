@@ -6,13 +6,11 @@ beta nint(z)^2 - delta, which would have no twist at all for |z| < 1/2.
 
 from typing import Any
 
-import numpy as np
-from numba import from_dtype, types
+from numba import types
 
-from vptui.core.jobs import CROSSING_DISTANCE, ESCAPE
+from vptui.core.jobs import CROSSING_DISTANCE, ESCAPE, LANES, SCRATCH
 from vptui.core.kernels.lanes import (
     Pack,
-    aligned_zeros,
     entry,
     fma,
     if_below,
@@ -24,7 +22,6 @@ from vptui.core.kernels.lanes import (
 )
 from vptui.core.kernels.sine import sin_quarter
 
-LANES = 32
 WIDTH = 4
 load = loader(WIDTH)
 
@@ -35,6 +32,7 @@ load = loader(WIDTH)
     INSIDE, STEPS,  # 1 until the orbit has crossed, and its sum over the steps
     SIZE,
 ) = range(0, 14 * LANES, LANES)  # fmt: skip
+assert SIZE <= SCRATCH
 
 CHUNK = 512
 """Steps between refills: a lane idles for half of this when its orbit has crossed."""
@@ -69,14 +67,8 @@ def _set_angles(lanes: Any, i: int, y1: Pack, y2: Pack) -> None:
     store(lanes, FOLDED3 + i, 0.25 - abs(y3 - nint(y3)))
 
 
-@entry(
-    from_dtype(ESCAPE)[::1],
-    types.UniTuple(types.float64, 5),
-    *[types.int64] * 2,
-    types.float64[::1],
-    types.int64[::1],
-)
-def _iterate(orbits: Any, model: Any, max_steps: int, work: int, lanes: Any, owners: Any) -> tuple[int, int]:
+@entry(ESCAPE, types.float64[::1], types.int64, types.int64)
+def iterate(orbits: Any, lanes: Any, owners: Any, model: Any, max_steps: int, work: int) -> tuple[int, int]:
     a, b, c, beta, gamma = model
     used = waiting = useful = spent = 0
     while spent < work:
@@ -118,12 +110,3 @@ def _iterate(orbits: Any, model: Any, max_steps: int, work: int, lanes: Any, own
                 used -= 1
                 owners[i] = owners[used]
     return useful, spent
-
-
-def iterate(orbits: Any, model: tuple[float, ...], max_steps: int, work: int) -> tuple[int, int]:
-    """Advance the orbits, first ones first, by about `work` steps in all or until each has ended.
-
-    Returns the steps that served an orbit, and the steps of all lanes, busy or not.
-    """
-    lanes, owners = aligned_zeros(SIZE), np.zeros(LANES, np.int64)
-    return _iterate(orbits, tuple(map(float, model)), max_steps, work, lanes, owners)

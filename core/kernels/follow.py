@@ -2,14 +2,13 @@
 
 from typing import Any
 
-import numpy as np
-from numba import from_dtype, types
+from numba import types
 
-from vptui.core.jobs import JOB, LANE_ROWS, Ending, Phase
+from vptui.core.jobs import JOB, LANE_ROWS, LANES, Ending, Phase
 from vptui.core.kernels import march, refine, shooting
 from vptui.core.kernels.corrector import correct
-from vptui.core.kernels.lanes import aligned_zeros, entry, inner
-from vptui.core.kernels.tangent_map import LANES, SIZE, WIDTH, X1, X2, Z, advance
+from vptui.core.kernels.lanes import entry, inner
+from vptui.core.kernels.tangent_map import WIDTH, X1, X2, Z, advance
 
 SHOT_COST = 100
 """The bookkeeping for half a shot takes about as long as this many steps of one lane."""
@@ -72,8 +71,8 @@ def _land(job: Any, lanes: Any, lane: int) -> None:
         _aim(job, lanes, lane)
 
 
-@entry(from_dtype(JOB)[::1], types.float64[::1], types.int64[::1], types.int64)
-def _follow(jobs: Any, lanes: Any, owners: Any, work: int) -> tuple[int, int]:
+@entry(JOB, types.int64)
+def follow(jobs: Any, lanes: Any, owners: Any, work: int) -> tuple[int, int]:
     used = waiting = useful = spent = 0
     while work > 0:
         while used < LANES and waiting < len(jobs):
@@ -109,24 +108,10 @@ def _follow(jobs: Any, lanes: Any, owners: Any, work: int) -> tuple[int, int]:
     return useful, spent
 
 
-@entry(from_dtype(JOB)[::1], types.float64[::1], types.float64[:, ::1])
-def _walk(jobs: Any, lanes: Any, points: Any) -> None:
+@entry(JOB, types.float64[::1])
+def walk(jobs: Any, lanes: Any, _owners: Any, points: Any) -> tuple[int, int]:
     shooting.aim(jobs[0], lanes, 0)
-    for t in range(len(points)):
-        points[t, 0], points[t, 1], points[t, 2] = lanes[X1], lanes[X2], lanes[Z]
+    for at in range(0, len(points), 3):
+        points[at], points[at + 1], points[at + 2] = lanes[X1], lanes[X2], lanes[Z]
         advance(lanes, WIDTH, 1)
-
-
-def follow(jobs: Any, work: int) -> tuple[int, int]:
-    """Advance the jobs, first ones first, by about `work` steps in all or until each has ended or reports.
-
-    Returns the steps that served a job, and the steps of all lanes, busy or not.
-    """
-    return _follow(jobs, aligned_zeros(SIZE), np.zeros(LANES, np.int64), work)
-
-
-def walk(job: Any, count: int) -> Any:
-    """The first points (x1, x2, z) of the orbit of a job that reports, given as an array of one."""
-    points = np.empty((count, 3))
-    _walk(job, aligned_zeros(SIZE), points)
-    return points
+    return len(points) // 3, len(points) // 3 * WIDTH

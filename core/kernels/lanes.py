@@ -9,9 +9,8 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
-from numba import njit, types
+from numba import from_dtype, njit, types
 from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import intrinsic, lower_builtin, models, register_model
@@ -24,12 +23,12 @@ inlined = njit(
 )
 
 
-def entry(*arguments: Any) -> Callable[..., Any]:
-    """For functions that Python calls, with these types. vptui.core.kernel_cache compiles or loads them."""
+def entry(record: Any, *more: Any) -> Callable[..., Any]:
+    """For functions that vptui.core.calls calls: with records, the lanes, their owners, and these types."""
 
     def declare(function: Callable[..., Any]) -> Any:
-        dispatcher = njit(error_model="numpy", no_cfunc_wrapper=True, _nrt=False)(function)
-        dispatcher.entry_types = arguments
+        dispatcher = inner(function)
+        dispatcher.entry_types = (from_dtype(record)[::1], types.float64[::1], types.int64[::1], *more)
         return dispatcher
 
     return declare
@@ -153,10 +152,3 @@ def store(_typing: Any, array: Any, _index: Any, pack: Any) -> Any:
         builder.store(values[2], _address(context, builder, call, values, pack), align=8)
 
     return types.void(array, types.intp, pack), emit
-
-
-def aligned_zeros(size: int) -> Any:
-    """A flat array that starts on a cache line, so that no vector straddles two."""
-    padded = np.zeros(size + 8)
-    start = -padded.ctypes.data % 64 // 8
-    return padded[start : start + size]

@@ -3,6 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
+from vptui.core.jobs import LANES
 from vptui.core.kernels.geometry import Triple
 from vptui.core.kernels.lanes import inner
 from vptui.core.kernels.tangent_map import (
@@ -17,7 +18,6 @@ from vptui.core.kernels.tangent_map import (
     DZ,
     EPS,
     GAMMA,
-    LANES,
     WINDING1,
     WINDING2,
     X1,

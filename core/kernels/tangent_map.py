@@ -7,11 +7,10 @@ half a turn of zero and their windings are counted apart, since a lifted angle w
 import math
 from typing import Any
 
-from vptui.core.jobs import LANE_ROWS
+from vptui.core.jobs import LANE_ROWS, LANES, SCRATCH
 from vptui.core.kernels.lanes import Pack, fma, inlined, inner, loader, nint, store
 from vptui.core.kernels.sine import cos_turns, sin_turns
 
-LANES = 32
 WIDTH = 4
 load = loader(WIDTH)
 
@@ -24,6 +23,7 @@ load = loader(WIDTH)
     COVECTOR, _, _,  # f_i A^-1, for the residue
 ) = range(0, LANE_ROWS * LANES, LANES)  # fmt: skip
 SIN1, COS1, SIN2, COS2, SIZE = range(LANE_ROWS * LANES, (LANE_ROWS + 5) * LANES, LANES)
+assert SIZE <= SCRATCH
 DX1, DX2, DZ = 0, LANES, 2 * LANES
 
 

@@ -33,7 +33,7 @@ def _serve(link: Connection) -> None:
         traceback.print_exc()
         link.send(f"{type(error).__name__}: {error}"[:500])
         return
-    # numba leaves a great many objects that live for ever. Collections need not walk through them.
+    # Imports leave a great many objects that live for ever. Collections need not walk through them.
     gc.freeze()
     gc.enable()
     link.send(None)
