@@ -80,6 +80,9 @@ JOB = np.dtype(
         *_fields("f8", "step orientation noise no_hop_until"),
         ("jitter", "f8"),  # how far rounding alone moves a point
         *_fields("i8", "accepted landing setbacks"),
+        # Where to go back to if it sticks at a crossing of branches, and how far to hop widely after that.
+        *_fields(POINT, "safe_older safe_before safe_here"),
+        *_fields("f8", "safe_orientation wide_until"),
         # Newton's method on the trial point, in the plane across `normal`.
         *_fields("f8", "first_miss last_miss moved last_move"),
         ("floor", "f8"),  # the miss that rounding alone leaves

@@ -38,10 +38,11 @@ MAX_SHARE = 0.15
 MIN_STEP = 1e-12
 UNSTABLE = 1e6
 """From this |R| on, it is the orbit's instability that stops the march."""
-HOP = 1e-6
+HOP, WIDE_HOP = 1e-6, 5e-5
 """Where two branches cross, the tangent flips, and near the crossing it is all noise. The march goes
 straight over in one step of about this share of the way so far, if the tangents on both sides line up.
-Branches that avoid each other by more than about a tenth of that step are followed around the bend."""
+Branches that avoid each other by more than about a tenth of that step are followed around the bend.
+Where rounding blurs more than that, the march sticks. It then goes back and tries the wide hop, once."""
 
 
 @inner
@@ -86,10 +87,17 @@ def step_forward(job: Any) -> None:
 def _step_back(job: Any, factor: float, ending: int) -> None:
     job.step *= factor
     job.setbacks += 1
-    if job.step < MIN_STEP * job.here.arc or job.setbacks > 60:
-        end(job, Ending.UNSTABLE.value if abs(job.here.residue) > UNSTABLE else ending)
-    else:
+    here = job.here
+    if job.step >= MIN_STEP * here.arc and job.setbacks <= 60:
         step_forward(job)
+    elif abs(here.residue) < 0.01 and here.arc > job.wide_until and job.safe_here.arc > 0:
+        job.wide_until = here.arc * (1 + 2 * WIDE_HOP)  # branches cross only where R = 0
+        job.older, job.before, job.here = job.safe_older, job.safe_before, job.safe_here
+        job.orientation, job.step = job.safe_orientation, WIDE_HOP * job.here.arc
+        job.setbacks = job.jitter = job.no_hop_until = 0
+        step_forward(job)
+    else:
+        end(job, Ending.UNSTABLE.value if abs(here.residue) > UNSTABLE else ending)
 
 
 @inner
@@ -135,7 +143,8 @@ def _room(job: Any) -> tuple[float, float]:
 def _keeps_to_branch(job: Any) -> bool:
     """Step back unless the tangent goes on as it was. Hop over a crossing branch."""
     here, trial = job.here, job.trial
-    alignment, hop = dot(heading(trial), heading(here)), HOP * trial.arc
+    alignment = dot(heading(trial), heading(here))
+    hop = (WIDE_HOP if here.arc < job.wide_until else HOP) * trial.arc
     trial.branchings = here.branchings
     if alignment < -0.99 and job.step < 2 * hop:
         trial.branchings += 1
@@ -199,6 +208,9 @@ def judge(job: Any, verdict: int) -> None:
         job.graze = trial.eps
     if job.accepted > 4:
         job.step = min(job.step, MAX_SHARE * trial.arc)
+    if job.accepted > 2 and trial.arc - here.arc > WIDE_HOP * trial.arc:
+        job.safe_older, job.safe_before, job.safe_here = job.older, job.before, here
+        job.safe_orientation = job.orientation
     if trial.branchings > here.branchings:
         job.orientation = -job.orientation
     _accept(job)

@@ -96,6 +96,13 @@ def test_folds_are_followed_and_are_no_crossings():
     assert abs(twin.exact_residue(orbit, late.eps, late.z, late.delta)) == pytest.approx(1e4, rel=1e-4)
 
 
+def test_a_crossing_of_branches_that_rounding_blurs_is_passed_and_named():
+    """The paper's last torus has one at eps = 0.0497, and the paper places it beyond, at this (z, delta)."""
+    found = solve((23749, 11731, 32316), stop=0.05132)
+    assert (found.status, found.branchings) == ("ok", 1)
+    assert (found.z, found.delta) == pytest.approx((0.123303207885, -0.332181389896), abs=2e-6)
+
+
 def test_hairpins_at_the_cusp_are_followed():
     requests = [
         Request(Vector(10252, 23833, 31572), model=Model(c=c), threshold=10)
