@@ -15,8 +15,8 @@ from benchmarks.figures import REPEATS, Figure
 from benchmarks.running import drive, scratch
 from tests.runs.dask_cluster import DaskCluster
 from vptui.experiments import find_experiment
-from vptui.runs.cluster import LONGEST_SLICE, ClusterPool
-from vptui.runs.work import Batch, Reply, Trouble, work
+from vptui.runs.workers.batch import Batch, Reply, Trouble, work
+from vptui.runs.workers.dask_pool import LONGEST_SLICE, ClusterPool
 
 VALUES = {"triangles": "llr", "depth": 13, "min_period": 10}
 BATCH = 32

@@ -15,13 +15,13 @@ from vptui import runs
 from vptui.experiments import find_experiment
 from vptui.experiments.contract import Experiment, Params
 from vptui.experiments.table import Table, to_table
-from vptui.runs import blocks, journal
-from vptui.runs.claim import Claim
-from vptui.runs.driver import Driver
-from vptui.runs.events import EventLog
-from vptui.runs.heartbeat import Heartbeat, StopRequest
-from vptui.runs.pool import LocalPool
-from vptui.runs.work import Pool
+from vptui.runs.process.heartbeat import Heartbeat, StopRequest
+from vptui.runs.process.stages import Driver
+from vptui.runs.store import blocks, journal
+from vptui.runs.store.events import EventLog
+from vptui.runs.store.lock import Claim
+from vptui.runs.workers.batch import Pool
+from vptui.runs.workers.local_pool import LocalPool
 
 Values = Mapping[str, Any]
 

@@ -14,7 +14,7 @@ from numba import njit
 
 from benchmarks.figures import REPEATS, Figure, ratios, require, timed
 from benchmarks.running import scratch, whole_run
-from vptui.core import calls, crossing
+from vptui.core import crossing, kernel_api
 from vptui.core.jobs import CROSSING_DISTANCE, LANES
 from vptui.core.kernels import tangent_map
 from vptui.core.model import Model
@@ -99,7 +99,7 @@ def _baseline_step(cross: Cross, run: Any) -> float:
 def _tangent_steps(library: ctypes.CDLL, advance: Any) -> tuple[float, float]:
     """Regular orbits, so that both sides end at the same place with the same derivatives."""
     steps, eps, delta, k = 200_000, 0.01, -0.582, tangent_map
-    lanes = calls.scratch()
+    lanes = kernel_api.scratch()
     rows = lanes.reshape(-1, LANES)
     rows[k.EPS // LANES : k.GAMMA // LANES + 1] = np.r_[eps, delta, _MODEL][:, None]
     rows[k.Z // LANES] = np.linspace(-0.2961, -0.296, LANES)
@@ -114,14 +114,14 @@ def _tangent_steps(library: ctypes.CDLL, advance: Any) -> tuple[float, float]:
 
 def _escape_step() -> float:
     orbits = crossing.new_orbits([(0.04, DELTA, z0) for z0 in np.linspace(0, 1e-3, 64)])
-    (useful, _), seconds = timed(calls.iterate, orbits, Model(), 3 * 10**6, 10**12)
+    (useful, _), seconds = timed(kernel_api.iterate, orbits, Model(), 3 * 10**6, 10**12)
     return float(seconds / useful)
 
 
 def figures() -> Iterator[Figure]:
     library, other = _library(), _in_pynamicalsys()
     advance = njit(lambda lanes, used, steps: tangent_map.advance(lanes, used, steps))
-    advance(calls.scratch(), 0, 0)
+    advance(kernel_api.scratch(), 0, 0)
     samples = []
     for _ in range(REPEATS):
         run = whole_run("crossing-time", CROSSING, workers=1)

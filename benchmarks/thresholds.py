@@ -8,10 +8,10 @@ import numpy as np
 from benchmarks import paper_method
 from benchmarks.figures import REPEATS, Figure, ratios, require, timed
 from benchmarks.running import Timing, direct, started_run, whole_run
-from vptui.core import calls, orbits
+from vptui.core import kernel_api, orbits
 from vptui.core.model import Model
 from vptui.experiments.declarations import model_of
-from vptui.experiments.following import vector_of
+from vptui.experiments.orbits.periodic import vector_of
 from vptui.experiments.table import Table, row_at
 
 
@@ -33,7 +33,7 @@ def _lane_use(table: Table) -> float:
     jobs = orbits.new_jobs(
         [orbits.Request(vector_of(row), "S1", model_of(row), threshold=row["threshold"]) for row in rows]
     )
-    useful, spent = calls.follow(jobs, 10**15)
+    useful, spent = kernel_api.follow(jobs, 10**15)
     return float(100 * useful / spent)
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vptui.core import calls
+from vptui.core import kernel_api
 from vptui.core.fits import Estimate, Floats
 from vptui.core.jobs import ESCAPE
 from vptui.core.model import Model
@@ -40,9 +40,9 @@ def ended(orbits: NDArray[Any], max_steps: int) -> NDArray[np.bool_]:
 
 def advance(orbits: NDArray[Any], model: Model, max_steps: int, deadline: float) -> None:
     """Work until every orbit has ended, or the monotonic clock has passed the deadline."""
-    calls.iterate(orbits, model, max_steps, _WORK)
+    kernel_api.iterate(orbits, model, max_steps, _WORK)
     while time.monotonic() < deadline and not ended(orbits, max_steps).all():
-        calls.iterate(orbits, model, max_steps, _WORK)
+        kernel_api.iterate(orbits, model, max_steps, _WORK)
 
 
 class Median(NamedTuple):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vptui.core import calls
+from vptui.core import kernel_api
 from vptui.core.farey import Vector
 from vptui.core.jobs import JOB, ROOT_TOLERANCE, Ending, Phase
 from vptui.core.model import LINES, Model, Point
@@ -111,9 +111,9 @@ def waiting(jobs: Jobs) -> NDArray[np.bool_]:
 
 def advance(jobs: Jobs, deadline: float = math.inf) -> None:
     """Work until every job has a result, or the monotonic clock has passed the deadline."""
-    calls.follow(jobs, _WORK)
+    kernel_api.follow(jobs, _WORK)
     while time.monotonic() < deadline and not waiting(jobs).all():
-        calls.follow(jobs, _WORK)
+        kernel_api.follow(jobs, _WORK)
 
 
 def go_on(job: Any, stop: float, every_step: bool = False) -> None:
@@ -193,7 +193,7 @@ def points(job: Any, model: Model) -> Point:
     The second half is the mirror image of the first, so no error grows over more than half a period.
     """
     found, n = result(job), int(job["n"])
-    x1, x2, z = calls.walk(job, n // 2 + 1).T
+    x1, x2, z = kernel_api.walk(job, n // 2 + 1).T
     back = slice((n - 1) // 2, 0, -1)
     half = x1[back], x2[back], z[back]
     mirror = model.s1(half, found.eps) if job["reversor"] == 1 else model.s2(half, found.delta)

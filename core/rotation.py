@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vptui.core import calls, orbits, tails
+from vptui.core import kernel_api, orbits, tails
 from vptui.core.jobs import AVERAGE, BLOCK, CLOUD, SEARCH, SEGMENTS
 from vptui.core.model import Model
 
@@ -140,7 +140,7 @@ def advance(problem: Problem, searches: NDArray[Any], deadline: float) -> None:
     """Work until every search has ended, or the monotonic clock has passed the deadline."""
     while not ended(searches).all():
         clouds = searches["cloud"].flatten()
-        calls.average(clouds, problem.model, _WORK)
+        kernel_api.average(clouds, problem.model, _WORK)
         searches["cloud"] = clouds.reshape(-1, CLOUD)
         landed = (searches["cloud"]["done"] == searches["cloud"]["blocks"]).all(axis=1)
         for index in np.flatnonzero(landed & ~ended(searches)):

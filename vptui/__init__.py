@@ -13,7 +13,7 @@ from vptui.version import VERSION as __version__
 
 TYPE_CHECKING = False  # Importing typing would cost more than all the rest.
 if TYPE_CHECKING:
-    from vptui.runs.api import InputError, Run, RunError, load, run
+    from vptui.api.running import InputError, Run, RunError, load, run
 
 __all__ = ["InputError", "Run", "RunError", "__version__", "load", "run"]
 
@@ -21,9 +21,9 @@ __all__ = ["InputError", "Run", "RunError", "__version__", "load", "run"]
 def __getattr__(name: str) -> object:
     if name not in __all__:
         raise AttributeError(f"module 'vptui' has no attribute {name!r}")
-    from vptui.runs import api
+    from vptui.api import running
 
-    return getattr(api, name)
+    return getattr(running, name)
 
 
 def __dir__() -> list[str]:

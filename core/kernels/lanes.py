@@ -24,7 +24,7 @@ inlined = njit(
 
 
 def entry(record: Any, *more: Any) -> Callable[..., Any]:
-    """For functions that vptui.core.calls calls: with records, the lanes, their owners, and these types."""
+    """For functions that kernel_api.py calls: with records, the lanes, their owners, and these types."""
 
     def declare(function: Callable[..., Any]) -> Any:
         dispatcher = inner(function)

@@ -6,13 +6,10 @@ import numpy as np
 
 from vptui.core.model import Model
 from vptui.experiments import declarations as shared
-from vptui.experiments import published
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.experiments.contract import Params, Summary, Unit
-from vptui.experiments.following import solver_seconds
-from vptui.experiments.parameters import Choice, Numbers, Orbit, orbit_unit
-from vptui.experiments.table import Row, Table, ok_rows
-from vptui.experiments.thresholds import (
+from vptui.experiments.orbits.periodic import solver_seconds
+from vptui.experiments.orbits.thresholds import (
     ThresholdExperiment,
     cautions,
     most_robust,
@@ -20,6 +17,9 @@ from vptui.experiments.thresholds import (
     shots,
     threshold_columns,
 )
+from vptui.experiments.paper import published
+from vptui.experiments.parameters import Choice, Numbers, Orbit, orbit_unit
+from vptui.experiments.table import Row, Table, ok_rows
 
 _SYMBOLS = {"beta": "β", "gamma": "γ"}
 

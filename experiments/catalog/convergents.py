@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from vptui.experiments import declarations as shared
-from vptui.experiments import published
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.experiments.contract import Params, Summary, Unit
-from vptui.experiments.following import OrbitExperiment, fixed_eps_columns, solver_seconds
+from vptui.experiments.orbits.periodic import OrbitExperiment, fixed_eps_columns, solver_seconds
+from vptui.experiments.orbits.thresholds import cautions
+from vptui.experiments.paper import published
 from vptui.experiments.table import Table, groups, ok_rows
-from vptui.experiments.thresholds import cautions
 
 SPREAD_LEVELS = 5
 """The approximants spiral in on their limit, once around in about this many levels."""

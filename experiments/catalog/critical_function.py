@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 from vptui.core.model import Model
 from vptui.experiments import declarations as shared
-from vptui.experiments import published, triangles
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.experiments.contract import Params, Summary, Unit
-from vptui.experiments.following import solver_seconds
+from vptui.experiments.orbits import triangles
+from vptui.experiments.orbits.periodic import solver_seconds
+from vptui.experiments.orbits.thresholds import cautions, most_robust, peak_series, shots, threshold_columns
+from vptui.experiments.paper import published
 from vptui.experiments.parameters import Number, Path
 from vptui.experiments.table import Table, ok_rows
-from vptui.experiments.thresholds import cautions, most_robust, peak_series, shots, threshold_columns
 
 LISTED = 5
 

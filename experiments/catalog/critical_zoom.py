@@ -9,13 +9,14 @@ from vptui.core import farey
 from vptui.core.errors import InputError
 from vptui.core.model import Model
 from vptui.experiments import declarations as shared
-from vptui.experiments import published, triangles
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.experiments.contract import Params, Summary, Unit
-from vptui.experiments.following import solver_seconds
+from vptui.experiments.orbits import triangles
+from vptui.experiments.orbits.periodic import solver_seconds
+from vptui.experiments.orbits.thresholds import cautions, most_robust, shots, threshold_columns
+from vptui.experiments.paper import published
 from vptui.experiments.parameters import Number, Path
 from vptui.experiments.table import Row, Table, groups, ok_rows
-from vptui.experiments.thresholds import cautions, most_robust, shots, threshold_columns
 
 
 class CriticalZoom(triangles.TriangleExperiment):

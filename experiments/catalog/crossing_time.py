@@ -12,10 +12,10 @@ from vptui.core.fits import Floats
 from vptui.core.jobs import ESCAPE
 from vptui.core.model import Model
 from vptui.experiments import declarations as shared
-from vptui.experiments import published
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.experiments.contract import Experiment, Outcome, Params, Summary, Task, Unit
-from vptui.experiments.following import MODEL_COLUMNS
+from vptui.experiments.orbits.periodic import MODEL_COLUMNS
+from vptui.experiments.paper import published
 from vptui.experiments.parameters import Number, Numbers
 from vptui.experiments.table import Row, Table, groups, ok_rows
 

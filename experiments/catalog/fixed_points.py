@@ -11,10 +11,10 @@ from vptui.core.errors import InputError
 from vptui.experiments import declarations as shared
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.experiments.contract import Link, Params, Summary, Unit
-from vptui.experiments.following import OrbitExperiment, fixed_eps_columns, vector_of
+from vptui.experiments.orbits.periodic import OrbitExperiment, fixed_eps_columns, vector_of
+from vptui.experiments.orbits.thresholds import cautions
 from vptui.experiments.parameters import Number
 from vptui.experiments.table import Row, Table, ok_rows, row_at
-from vptui.experiments.thresholds import cautions
 
 _STABILITIES = ("stable", "R < 0", "R > 1")
 

@@ -8,19 +8,19 @@ import numpy as np
 from vptui.core import fits
 from vptui.core.model import Model
 from vptui.experiments import declarations as shared
-from vptui.experiments import published
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.experiments.contract import Params, Summary, Unit
-from vptui.experiments.following import solver_seconds
-from vptui.experiments.parameters import Numbers
-from vptui.experiments.table import Table
-from vptui.experiments.thresholds import (
+from vptui.experiments.orbits.periodic import solver_seconds
+from vptui.experiments.orbits.thresholds import (
     ThresholdExperiment,
     by_threshold,
     cautions,
     critical_value,
     threshold_columns,
 )
+from vptui.experiments.paper import published
+from vptui.experiments.parameters import Numbers
+from vptui.experiments.table import Table
 
 MAX_LEVEL = 37
 

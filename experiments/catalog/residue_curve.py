@@ -11,10 +11,10 @@ from vptui.core.model import LINES
 from vptui.experiments import declarations as shared
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.experiments.contract import Params, Summary
-from vptui.experiments.following import fixed_eps_columns, result_columns, solver_seconds
+from vptui.experiments.orbits.periodic import fixed_eps_columns, result_columns, solver_seconds
+from vptui.experiments.orbits.tracing import Reading, TracingExperiment
 from vptui.experiments.parameters import Choice, Number, Orbit, orbit_unit
 from vptui.experiments.table import Row, Table, groups, ok_rows, row_at
-from vptui.experiments.tracing import Reading, TracingExperiment
 
 MAX_POINTS = 10_000
 MAX_ROWS = 200_000

@@ -7,13 +7,13 @@ import numpy as np
 from vptui.core import farey
 from vptui.core.errors import InputError
 from vptui.experiments import declarations as shared
-from vptui.experiments import triangles
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.experiments.contract import Params, Summary, Unit
-from vptui.experiments.following import OrbitExperiment, fixed_eps_columns, solver_seconds
+from vptui.experiments.orbits import triangles
+from vptui.experiments.orbits.periodic import OrbitExperiment, fixed_eps_columns, solver_seconds
+from vptui.experiments.orbits.thresholds import cautions
 from vptui.experiments.parameters import Number, Path
 from vptui.experiments.table import Table, ok_rows
-from vptui.experiments.thresholds import cautions
 
 MAX_DEPTH = 14
 

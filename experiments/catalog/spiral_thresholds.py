@@ -7,13 +7,10 @@ import numpy as np
 
 from vptui.core import fits, tails
 from vptui.experiments import declarations as shared
-from vptui.experiments import published
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.experiments.contract import Params, Summary, Unit
-from vptui.experiments.following import solver_seconds
-from vptui.experiments.parameters import Numbers
-from vptui.experiments.table import Table, ok_rows
-from vptui.experiments.thresholds import (
+from vptui.experiments.orbits.periodic import solver_seconds
+from vptui.experiments.orbits.thresholds import (
     ThresholdExperiment,
     by_threshold,
     cautions,
@@ -21,6 +18,9 @@ from vptui.experiments.thresholds import (
     shots,
     threshold_columns,
 )
+from vptui.experiments.paper import published
+from vptui.experiments.parameters import Numbers
+from vptui.experiments.table import Table, ok_rows
 
 PERIOD = Axis("period n", log=True)
 

@@ -9,20 +9,20 @@ from vptui.core.errors import InputError
 from vptui.core.farey import Vector
 from vptui.core.model import LINES
 from vptui.experiments import declarations as shared
-from vptui.experiments import published
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.experiments.contract import Params, Summary
-from vptui.experiments.following import (
+from vptui.experiments.orbits.periodic import (
     MODEL_COLUMNS,
     ORBIT_COLUMNS,
     PLACE_COLUMNS,
     STATUS_COLUMNS,
     result_columns,
 )
+from vptui.experiments.orbits.thresholds import cautions
+from vptui.experiments.orbits.tracing import Reading, TracingExperiment
+from vptui.experiments.paper import published
 from vptui.experiments.parameters import Choice, Number, Orbit
 from vptui.experiments.table import Row, Table, groups, ok_rows
-from vptui.experiments.thresholds import cautions
-from vptui.experiments.tracing import Reading, TracingExperiment
 
 
 class SymmetryTable(TracingExperiment):

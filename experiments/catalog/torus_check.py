@@ -12,10 +12,10 @@ from vptui.core import rotation
 from vptui.core.errors import InputError
 from vptui.core.jobs import SEARCH
 from vptui.experiments import declarations as shared
-from vptui.experiments import published
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.experiments.contract import Experiment, Outcome, Params, Summary, Task, Unit
-from vptui.experiments.following import MODEL_COLUMNS
+from vptui.experiments.orbits.periodic import MODEL_COLUMNS
+from vptui.experiments.paper import published
 from vptui.experiments.parameters import Number, Parameter
 from vptui.experiments.table import Row, Table, groups
 

@@ -11,10 +11,10 @@ from vptui.core.farey import Vector
 from vptui.experiments import declarations as shared
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.experiments.contract import Params, Summary, Unit
-from vptui.experiments.following import OrbitExperiment, fixed_eps_columns, solver_seconds
+from vptui.experiments.orbits.periodic import OrbitExperiment, fixed_eps_columns, solver_seconds
+from vptui.experiments.orbits.thresholds import cautions
 from vptui.experiments.parameters import Orbit, orbit_unit
 from vptui.experiments.table import Row, Table, groups, ok_rows
-from vptui.experiments.thresholds import cautions
 
 MAX_POINTS = 2_500_000
 MAX_PORTRAITS = 100

@@ -17,10 +17,11 @@ X86 = platform.machine() in ("x86_64", "AMD64")
 
 AVERAGE = """
 import sys, numpy as np
-from vptui.core import calls, jobs, kernel_cache, model
+from vptui.core import jobs, kernel_cache, model
+from vptui.core import kernel_api
 cached, orbit = kernel_cache.is_cached("birkhoff"), np.zeros(1, jobs.AVERAGE)
 orbit["eps"], orbit["z"], orbit["blocks"] = 0.01, 0.1, 10
-calls.average(orbit, model.Model(), 10**6)
+kernel_api.average(orbit, model.Model(), 10**6)
 assert cached == ("numba" not in sys.modules)
 print(cached, orbit["sum1"][0])
 """

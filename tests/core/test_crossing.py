@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.core import twin
-from vptui.core import calls, crossing
+from vptui.core import crossing, kernel_api
 from vptui.core.model import Model
 
 
@@ -35,7 +35,7 @@ def test_refills_and_interruptions_change_no_crossing_time():
     assert [iterate([start], Model(), 200_001)["steps"][0] for start in starts] == together["steps"].tolist()
     sliced = crossing.new_orbits(starts[::-1])
     while not crossing.ended(sliced, 200_001).all():
-        calls.iterate(sliced, Model(), 200_001, 30_011)
+        kernel_api.iterate(sliced, Model(), 200_001, 30_011)
     assert sliced["steps"][::-1].tolist() == together["steps"].tolist()
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.core import twin
-from vptui.core import calls, farey, orbits
+from vptui.core import farey, kernel_api, orbits
 from vptui.core.farey import Vector
 from vptui.core.model import LINES, Model
 from vptui.core.orbits import Request
@@ -151,7 +151,7 @@ def test_results_depend_neither_on_neighbours_nor_on_interruptions():
     assert [orbits.solve([each])[0] for each in requests] == together
     jobs = orbits.new_jobs(requests[::-1])
     while not orbits.waiting(jobs).all():
-        calls.follow(jobs, 9973)
+        kernel_api.follow(jobs, 9973)
         jobs = np.frombuffer(jobs.tobytes(), jobs.dtype).copy()
     assert [orbits.result(job) for job in jobs[::-1]] == together
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.core import twin
-from vptui.core import calls, rotation, tails
+from vptui.core import kernel_api, rotation, tails
 from vptui.core.jobs import AVERAGE, BLOCK, SEARCH
 from vptui.core.model import Model
 
@@ -21,7 +21,7 @@ def test_an_average_is_the_twins():
     model, orbit = Model(0.7, -1.3, 0.4, 1.1, 0.3), np.zeros(1, AVERAGE)
     orbit["eps"], orbit["delta"], orbit["z"], orbit["x1"], orbit["blocks"] = 0.003, -0.2, 0.12, 0.5, 2000
     while orbit["done"] < orbit["blocks"]:
-        calls.average(orbit, model, 10_000)
+        kernel_api.average(orbit, model, 10_000)
     plain = twin.rotation_vector(model, 0.003, -0.2, (0.5, 0, 0.12), 2000 * BLOCK)
     assert np.r_[orbit["sum1"], orbit["sum2"]] / orbit["weight"] == pytest.approx(plain, abs=1e-10)
 

@@ -1,8 +1,8 @@
 """Experiments called in this process, with no run around them."""
 
 from vptui.experiments import find_experiment
-from vptui.experiments.claims.scoring import Evidence
 from vptui.experiments.contract import Experiment, Params, Task
+from vptui.experiments.paper.scoring import Evidence
 from vptui.experiments.table import Row, to_table
 
 

@@ -2,7 +2,7 @@ import numpy as np
 
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.plot.columns import column_chart
-from vptui.plot.comparison import differences, overlays
+from vptui.results.comparison import differences, overlays
 
 X = np.arange(3.0)
 

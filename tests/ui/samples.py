@@ -15,9 +15,10 @@ from vptui.experiments.chart import Axis, Chart, Series
 from vptui.experiments.contract import Experiment, Link, Outcome, Params, Summary, Task
 from vptui.experiments.parameters import Choice, Number, Numbers, Orbit
 from vptui.experiments.table import Row, Table, groups, ok_rows, to_table
-from vptui.runs import Run, files, parquet
-from vptui.runs.claim import Claim
-from vptui.runs.record import OVER, timestamp
+from vptui.runs import Run
+from vptui.runs.store import files, parquet
+from vptui.runs.store.lock import Claim
+from vptui.runs.store.record import OVER, timestamp
 
 EPOCH = 1_700_000_000
 FOLD = "The orbit folds before it reaches the threshold. Try crossing=last, or another symmetry line."

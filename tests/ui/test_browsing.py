@@ -7,8 +7,8 @@ import pytest
 from tests.ui.samples import CATALOG, FOLD, store_run
 from vptui import runs
 from vptui.experiments.table import to_table
-from vptui.ui.launch_form import LaunchForm
-from vptui.ui.table_view import sort_order
+from vptui.ui.dialogs.launch_form import LaunchForm
+from vptui.ui.widgets.table_view import sort_order
 
 
 def test_the_cursor_reads_out_the_row_that_it_leads_to(user):

@@ -5,8 +5,8 @@ import pytest
 from tests.ui.samples import CATALOG
 from vptui import runs
 from vptui.experiments import all_experiments
-from vptui.ui.descriptions import about_experiment
-from vptui.ui.launch_form import LaunchForm, check
+from vptui.ui.dialogs.launch_form import LaunchForm, check
+from vptui.ui.panes.descriptions import about_experiment
 
 
 @pytest.fixture

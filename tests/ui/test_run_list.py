@@ -4,7 +4,7 @@ from pathlib import Path
 
 from tests.ui.samples import store_run
 from vptui import runs
-from vptui.runs import files
+from vptui.runs.store import files
 
 
 def listed(user):

@@ -25,7 +25,7 @@ from vptui.cli.common import (
 )
 from vptui.core.errors import InputError
 from vptui.runs import Run, RunError
-from vptui.runs.record import examined
+from vptui.runs.store.record import examined
 
 if TYPE_CHECKING:
     from vptui.experiments.contract import Experiment
@@ -109,7 +109,7 @@ def _summarised(run: Run) -> Run:
     """A run that stopped short has no stored summary. A live one gets none here: scripts poll it."""
     if run.live or run.summary or run.problem or not run.progress.done:
         return run
-    from vptui.runs.closing import summarise
+    from vptui.runs.control.closing import summarise
 
     return replace(run, summary=summarise(run, runs.read_table(run)))
 

@@ -27,9 +27,9 @@ def compare(
     _ascii: AsciiOption = False,
 ) -> None:
     """Show the parameters in which runs differ, and their charts laid over each other."""
-    from vptui.plot.comparison import differences, overlays
     from vptui.plot.text import chart_text
-    from vptui.ui.results import export_chart, labels, load_results
+    from vptui.results.comparison import differences, overlays
+    from vptui.results.loading import export_chart, labels, load_results
 
     compared = list({run.id: run for run in (common.find(each, store) for each in references)}.values())
     if len(compared) < 2:

@@ -51,7 +51,7 @@ def export(
 ) -> None:
     """Write a run's rows as a table, or one of its charts as a figure."""
     from vptui.plot.files import TABLES
-    from vptui.ui.results import export_chart, export_rows, load_results
+    from vptui.results.loading import export_chart, export_rows, load_results
 
     run = find(reference, store)
     path = target(file, force=force)

@@ -8,10 +8,10 @@ import typer
 from vptui import runs
 from vptui.cli import completion, report
 from vptui.cli.common import AsciiOption, JsonOption, RunArgument, StoreOption, find, plain, print_json, say
-from vptui.cli.following import conclude, watch_run
+from vptui.cli.watching import conclude, watch_run
 from vptui.core.errors import InputError
 from vptui.runs import Run, RunError
-from vptui.runs.control import refusal
+from vptui.runs.control.stopping import refusal
 
 
 def _print_state(run: Run, as_json: bool) -> None:

@@ -12,12 +12,12 @@ import typer
 from vptui import runs
 from vptui.cli import completion, report
 from vptui.cli.common import AsciiOption, JsonOption, StoreOption, plain, print_json, say, warn
-from vptui.cli.following import see_through
+from vptui.cli.watching import see_through
 from vptui.core.errors import InputError
-from vptui.runs import files
+from vptui.runs.store import files
 
 if TYPE_CHECKING:
-    from vptui.experiments.claims.scoring import Claim, Evidence
+    from vptui.experiments.paper.scoring import Claim, Evidence
 
 Card = list[dict[str, Any]]
 
@@ -32,7 +32,7 @@ class _Runner:
         self, experiment: str, label: str = "", preset: str | None = None, **values: Any
     ) -> "Evidence":
         from vptui.experiments import find_experiment
-        from vptui.experiments.claims.scoring import Evidence
+        from vptui.experiments.paper.scoring import Evidence
 
         chosen, name = find_experiment(experiment), f"paper {label}".strip()
         params = chosen.resolve(values, preset)
@@ -64,7 +64,7 @@ def _prepare_folder(typed: Path, force: bool) -> Path:
 def _write(folder: Path, done: list[tuple[str, runs.Run]], card: Card, force: bool) -> None:
     import pyarrow as pa
 
-    from vptui.ui.results import export_chart, export_rows, export_table, load_results
+    from vptui.results.loading import export_chart, export_rows, export_table, load_results
 
     warn(f"Writing the figures and tables to {folder}")
     scores = pa.Table.from_pylist([each | {"runs": " ".join(each["runs"])} for each in card])
@@ -77,7 +77,7 @@ def _write(folder: Path, done: list[tuple[str, runs.Run]], card: Card, force: bo
 
 def _lines(claim: "Claim", width: int) -> list[str]:
     """The verdict, and under the claim its two values: on one line where they fit."""
-    from vptui.experiments.claims.scoring import KNOWN
+    from vptui.experiments.paper.scoring import KNOWN
 
     values = [f"paper: {claim.paper}", f"ours: {claim.ours}"]
     if len(joined := "   ".join(values)) <= width - 11:
@@ -117,8 +117,8 @@ def reproduce(
     A claim agrees, differs for a known reason, is open (we cannot explain the difference), or differs.
     Only the last gives exit code 1.
     """
-    from vptui.experiments.claims import STUDIES
-    from vptui.experiments.claims.scoring import DIFFERS, VERDICTS, score
+    from vptui.experiments.paper.scoring import DIFFERS, VERDICTS, score
+    from vptui.experiments.paper.studies import STUDIES
     from vptui.experiments.spelling import find_name
 
     wanted = {find_name(name, STUDIES, "an experiment") for each in only or [] for name in each.split(",")}

@@ -11,7 +11,7 @@ import typer
 from vptui import runs
 from vptui.cli import completion, report
 from vptui.cli.common import AsciiOption, JsonOption, RunArgument, StoreOption, find, print_json, say, warn
-from vptui.cli.following import attend, conclude
+from vptui.cli.watching import attend, conclude
 from vptui.core.errors import InputError
 
 if TYPE_CHECKING:

@@ -30,15 +30,15 @@ Showing text
     duration(seconds)             `3 s`, `12 min`, `4.5 h`
 """
 
-from vptui.runs.control import cancel, pause, remove, rename, wait
-from vptui.runs.events import Event, EventReader, read_log
-from vptui.runs.files import RunError
-from vptui.runs.launching import launch, resume
+from vptui.runs.control.launching import launch, resume
+from vptui.runs.control.stopping import cancel, pause, remove, rename, wait
 from vptui.runs.machine import logout_warning, worker_budget
-from vptui.runs.record import Progress, Run, State
-from vptui.runs.rows import read_arrow, read_table, rows_stamp
-from vptui.runs.store import Listing, find_run, list_runs, store_path
-from vptui.runs.text import duration, printable
+from vptui.runs.store.events import Event, EventReader, read_log
+from vptui.runs.store.files import RunError
+from vptui.runs.store.listing import Listing, find_run, list_runs, store_path
+from vptui.runs.store.record import Progress, Run, State
+from vptui.runs.store.rows import read_arrow, read_table, rows_stamp
+from vptui.text import duration, printable
 
 __all__ = [
     "Event",

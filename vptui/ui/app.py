@@ -13,10 +13,10 @@ from textual.screen import Screen
 
 from vptui.ui import themes
 from vptui.ui.background import Failed, explain
-from vptui.ui.field import Field
 from vptui.ui.keys import KEYS
-from vptui.ui.lines import plain
-from vptui.ui.main_screen import MainScreen
+from vptui.ui.screens.main_screen import MainScreen
+from vptui.ui.widgets.field import Field
+from vptui.ui.widgets.lines import plain
 
 
 class VptuiApp(App[None]):

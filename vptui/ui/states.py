@@ -3,7 +3,7 @@
 from rich.text import Text
 
 from vptui.runs import Run, duration
-from vptui.ui.lines import plain
+from vptui.ui.widgets.lines import plain
 
 _LOOKS = {
     "queued": ("○", "cyan"),

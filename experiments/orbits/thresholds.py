@@ -1,0 +1,78 @@
+"""What experiments that look for residue thresholds have in common."""
+
+from typing import Any
+
+import numpy as np
+
+from vptui.core import fits, orbits
+from vptui.experiments.chart import Series
+from vptui.experiments.contract import Params
+from vptui.experiments.declarations import model_of
+from vptui.experiments.orbits.periodic import (
+    MODEL_COLUMNS,
+    ORBIT_COLUMNS,
+    PLACE_COLUMNS,
+    STATUS_COLUMNS,
+    OrbitExperiment,
+    result_columns,
+    vector_of,
+)
+from vptui.experiments.table import Columns, Row, Table, groups, ok_rows, row_at
+
+
+def threshold_columns(**own: type) -> Columns:
+    found = {"threshold": float, "eps": float, "eps_error": float}
+    return own | ORBIT_COLUMNS | found | PLACE_COLUMNS | MODEL_COLUMNS | STATUS_COLUMNS
+
+
+class ThresholdExperiment(OrbitExperiment):
+    def request(self, params: Params, row: Row) -> orbits.Request:
+        last = params["crossing"] == "last"
+        orbit = vector_of(row), row["line"], model_of(row)
+        return orbits.Request(*orbit, params["eps_max"], row["threshold"], last, params["eps_step"])
+
+    def rows(self, params: Params, row: Row, job: Any) -> list[Row]:
+        found = orbits.result(job)
+        value = {"eps": found.eps} if found.status == "ok" else {}
+        return [row | result_columns(found) | value | {"eps_error": found.eps_error}]
+
+    def label(self, row: Row) -> str:
+        return f"{super().label(row)}, |R| = {row['threshold']:g}"
+
+
+def shots(params: Params) -> float:
+    """About how many a search takes, if the thresholds are like the paper's."""
+    return float((160 if params["crossing"] == "last" else 110) + 0.06 / params["eps_step"])
+
+
+def most_robust(table: Table, rows: Any, count: int = 1) -> list[Row]:
+    """Of these rows, those with the largest thresholds, each with its `index` in the table."""
+    order = rows[np.argsort(-table["eps"][rows], kind="stable")[:count]]
+    return [row_at(table, index) | {"index": index} for index in order.tolist()]
+
+
+def peak_series(peaks: list[Row], x: str, y: str) -> Series:
+    xs, ys, rows = (np.array([peak[name] for peak in peaks]) for name in (x, y, "index"))
+    return Series("peak", xs, ys, "peak", rows=rows)
+
+
+def by_threshold(table: Table) -> list[tuple[float, Any]]:
+    """Each threshold with its good rows, in order of period."""
+    found = [(threshold, rows) for (threshold,), rows in groups(table, "threshold", rows=ok_rows(table))]
+    return [
+        (threshold, rows[np.argsort(table["n"][rows], kind="stable")]) for threshold, rows in sorted(found)
+    ]
+
+
+def critical_value(table: Table) -> fits.Estimate | None:
+    return fits.critical_value([(table["n"][rows], table["eps"][rows]) for _, rows in by_threshold(table)])
+
+
+def cautions(table: Table) -> list[str]:
+    """Lines for a summary, on the rows that need a second look."""
+    lines = []
+    if failed := int((table["status"] != "ok").sum()):
+        lines.append(f"{failed} of {len(table['status'])} rows failed and are left out.")
+    if crossed := int((table["branchings"][ok_rows(table)] > 0).sum()):
+        lines.append(f"{crossed} rows went straight over a crossing branch (column branchings).")
+    return lines

@@ -1,0 +1,1 @@
+"""The paper's printed values, its claims, and how they are scored."""

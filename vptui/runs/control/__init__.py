@@ -1,0 +1,1 @@
+"""Launching, pausing, resuming and closing runs, here or through Slurm."""

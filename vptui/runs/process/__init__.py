@@ -1,0 +1,1 @@
+"""A run's own process: the queue, its stages, sharing out units, and the heartbeat."""

@@ -1,0 +1,1 @@
+"""A run's folder: its record, lock, journal, events and Parquet file."""

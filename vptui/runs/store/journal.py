@@ -1,0 +1,106 @@
+"""Checkpoints: a growing journal of rows, and the saved states of units that have not ended.
+
+Both are made of frames with a mark and a checksum, so that damage costs only the frames it touches.
+Neither is a pickle: reading someone else's run executes nothing.
+"""
+
+import struct
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from vptui.runs.store import files
+from vptui.runs.store.blocks import Block, pack, unpack
+from vptui.runs.store.files import RunError
+
+_MARK = b"\x89VPT1\r\n"
+_HEAD = struct.Struct(f"<{len(_MARK)}scQI")
+_ROWS, _STAGE, _STATES = b"R", b"S", b"U"
+
+
+def _frame(kind: bytes, payload: bytes) -> bytes:
+    return _HEAD.pack(_MARK, kind, len(payload), zlib.crc32(payload, kind[0])) + payload
+
+
+def _frames(path: Path) -> tuple[list[tuple[bytes, memoryview]], bool]:
+    """The sound frames, and whether there is anything else."""
+    try:
+        data = files.read_file(path)[0]
+    except FileNotFoundError:
+        return [], False
+    except OSError as error:
+        raise RunError(f"{path} cannot be read: {error.strerror}") from None
+    frames, view, used = [], memoryview(data), 0
+    at = data.find(_MARK)
+    while 0 <= at <= len(data) - _HEAD.size:
+        _, kind, length, checksum = _HEAD.unpack_from(data, at)
+        payload = view[at + _HEAD.size : at + _HEAD.size + length]
+        if sound := len(payload) == length and zlib.crc32(payload, kind[0]) == checksum:
+            frames.append((kind, payload))
+            used += _HEAD.size + length
+        at = data.find(_MARK, at + (_HEAD.size + length if sound else 1))
+    return frames, used != len(data)
+
+
+class Journal(files.Appender):
+    def __init__(self, folder: Path) -> None:
+        super().__init__(folder / files.JOURNAL)
+
+    def add_rows(self, block: bytes) -> None:
+        self.append(_frame(_ROWS, block))
+
+    def begin_stage(self, stage: int, digest: str) -> None:
+        self.append(_frame(_STAGE, pack([stage, digest])))
+
+
+@dataclass
+class Content:
+    damaged: bool
+    blocks: list[Block] = field(default_factory=list)
+    stages: dict[int, str] = field(default_factory=dict)
+    """A digest of each stage's units. Rows are filed by unit number, which means nothing without it."""
+
+    def ended(self) -> dict[int, int]:
+        """The units that have ended, each with its number of failed rows."""
+        return {unit: block.failures.get(unit, 0) for block in self.blocks for unit in block.units}
+
+    def require(self, count: int) -> "Content":
+        """Raises RunError unless the first `count` units are all there."""
+        if not self.ended().keys() >= set(range(count)):
+            raise RunError(
+                f"{files.JOURNAL} has lost rows since they were written; a resume computes them again"
+            )
+        return self
+
+
+def read_journal(folder: Path) -> Content:
+    frames, damaged = _frames(folder / files.JOURNAL)
+    blocks = [Block(payload) for kind, payload in frames if kind == _ROWS]
+    return Content(damaged, blocks, dict(unpack(payload)[0] for kind, payload in frames if kind == _STAGE))
+
+
+class Saved(NamedTuple):
+    state: bytes
+    fraction: float
+
+
+def write_states(folder: Path, kernels: str, states: Mapping[int, Saved]) -> None:
+    head = {"kernels": kernels, "units": [[n, len(each.state), each.fraction] for n, each in states.items()]}
+    with files.replacing(folder / files.STATES) as file:
+        file.write(_frame(_STATES, pack(head, *(each.state for each in states.values()))))
+
+
+def read_states(folder: Path, kernels: str) -> tuple[dict[int, Saved], str]:
+    """The states that hold for these kernels, and why others were dropped, if any were."""
+    frames, damaged = _frames(folder / files.STATES)
+    if not frames:
+        return {}, f"{files.STATES} is damaged" if damaged else ""
+    head, body = unpack(frames[0][1])
+    if head["kernels"] != kernels:
+        return {}, "their states were saved by other kernels" if head["units"] else ""
+    states = {}
+    for unit, length, fraction in head["units"]:
+        states[unit], body = Saved(bytes(body[:length]), fraction), body[length:]
+    return states, ""

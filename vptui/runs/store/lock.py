@@ -1,0 +1,163 @@
+"""Who may write to a run's folder, settled without locks, which fail on NFS.
+
+The owner is whoever made the `owner.N` with the highest N. Making that file is exclusive, so of two who
+find the last owner dead, one wins. The owner keeps replacing the file with its status: the heartbeat.
+"""
+
+import contextlib
+import os
+import re
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from vptui.runs import machine
+from vptui.runs.store import files
+
+SILENCE = 60.0
+"""Seconds without a heartbeat after which an owner on another host counts as dead."""
+
+_BEING_WRITTEN = 3.0
+_OWNER = re.compile(r"owner\.([0-9]{1,15})")
+LEFT_OVER = re.compile(r"(owner|pause|cancel)\.[0-9]+|\..+\.tmp")
+_FIELDS = {"host": str, "boot": str, "namespace": str, "pid": int, "started": str}
+
+
+@dataclass(frozen=True)
+class Owner:
+    """The last process to claim a run, as others see it."""
+
+    number: int
+    status: dict[str, Any]
+    """Empty if the claim is still being written, was given up, or cannot be read."""
+    beat: float
+
+    @property
+    def local(self) -> bool:
+        return tuple(map(self.status.get, machine.Identity._fields)) == machine.identity()
+
+    def alive(self, now: float | None = None) -> bool:
+        if self.local:
+            if machine.process_start(self.status["pid"]) == self.status["started"]:
+                return True
+            if not self._hidden():
+                return False
+        age = (time.time() if now is None else now) - self.beat
+        if not self.status:
+            return abs(age) < _BEING_WRITTEN
+        here = machine.identity()
+        rebooted = self.status["host"] == here.host and self.status["boot"] != here.boot
+        return age < SILENCE and not (rebooted and self.beat < machine.boot_time())
+
+    def _hidden(self) -> bool:
+        """Whether the id is in use by another user's process, which /proc does not show (hidepid)."""
+        try:
+            os.kill(self.status["pid"], 0)
+        except PermissionError:
+            return not os.path.exists(f"/proc/{self.status['pid']}/stat")
+        except (OSError, OverflowError):
+            pass
+        return False
+
+
+def _last_number(names: Iterable[str]) -> int:
+    return max((int(match[1]) for match in map(_OWNER.fullmatch, names) if match), default=0)
+
+
+def read_owner(folder: Path, names: Iterable[str] | None = None) -> Owner | None:
+    """`names` are the folder's entries, if they are at hand."""
+    for _ in range(3):
+        try:
+            if not (number := _last_number(os.listdir(folder) if names is None else names)):
+                return None
+        except OSError:
+            return None
+        try:
+            content, beat = files.read_file(folder / f"owner.{number}")
+        except OSError:  # A newer owner has cleared it away.
+            names = None
+            continue
+        try:
+            status = files.parse_json(content)
+        except ValueError:
+            status = None
+        whole = isinstance(status, dict) and all(type(status.get(k)) is kind for k, kind in _FIELDS.items())
+        return Owner(number, status, beat) if whole else Owner(number, {}, 0.0 if content else beat)
+    return Owner(number, {}, 0.0)
+
+
+class Claim:
+    """The right to write to a run's folder."""
+
+    def __init__(self, folder: Path, number: int, status: dict[str, Any]) -> None:
+        self.folder, self.number, self.status = folder, number, status
+
+    @property
+    def path(self) -> Path:
+        return self.folder / f"owner.{self.number}"
+
+    @classmethod
+    def take(cls, folder: Path, status: dict[str, Any]) -> "Claim | None":
+        """None if the run has a live owner, or another process gets there first."""
+        now = files.probe(folder)  # Heartbeats bear the file server's time, which may not be ours.
+        last = read_owner(folder)
+        if last and last.alive(now):
+            return None
+        claim = cls(folder, last.number + 1 if last else 1, status)
+        try:
+            claim.path.touch(exist_ok=False)
+        except FileExistsError:
+            return None
+        try:
+            if not claim.held():
+                claim.path.unlink(missing_ok=True)
+                return None
+            claim.hand_to(os.getpid())
+        except OSError:
+            claim.release()
+            raise
+        claim.sweep()
+        return claim
+
+    def hand_to(self, pid: int) -> None:
+        self.publish(**machine.identity()._asdict(), pid=pid, started=machine.process_start(pid) or "")
+
+    def publish(self, **changes: Any) -> None:
+        self.status = self.status | changes
+        files.write_json(self.path, self.status, durable=False)
+
+    def held(self) -> bool:
+        """False once the run was given up for dead and claimed by another, or its folder was deleted."""
+        try:
+            return _last_number(os.listdir(self.folder)) == self.number
+        except FileNotFoundError:
+            return False
+
+    def request(self) -> str | None:
+        """`cancel` or `pause`, if another host has asked for it."""
+        wishes = ("cancel", "pause")
+        return next((wish for wish in wishes if os.path.exists(self.folder / f"{wish}.{self.number}")), None)
+
+    def sweep(self) -> None:
+        """Clear away what earlier owners left."""
+        for name in os.listdir(self.folder):
+            with contextlib.suppress(OSError):
+                path = self.folder / name
+                if not LEFT_OVER.fullmatch(name) or name.endswith(f".{self.number}"):
+                    continue
+                # A fresh probe or name is another process's work in hand.
+                others = name.startswith((".probe.", f".{files.NAME}."))
+                if not others or time.time() - path.stat().st_mtime > SILENCE:
+                    path.unlink()
+
+    def release(self, *, for_good: bool = False) -> None:
+        """Works on a full disk. Unless the run is over, the file stays so that numbers only rise."""
+        with contextlib.suppress(OSError):
+            for wish in ("pause", "cancel"):
+                (self.folder / f"{wish}.{self.number}").unlink(missing_ok=True)
+            if for_good:
+                self.path.unlink()
+            else:
+                os.truncate(self.path, 1)  # An empty file would be a claim that is being written.

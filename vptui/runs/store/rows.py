@@ -1,0 +1,55 @@
+"""A run's rows so far, from the journal while it is unfinished and from Parquet afterwards."""
+
+import os
+from typing import TYPE_CHECKING, Any
+
+from vptui.runs.store import files
+from vptui.runs.store.files import RunError
+from vptui.runs.store.record import COLUMN_TYPES, OVER, Run
+
+if TYPE_CHECKING:
+    from vptui.experiments.table import Table
+
+
+def rows_stamp(run: Run) -> tuple[object, ...]:
+    """Take it before reading the rows. While it stays equal, so do they."""
+    for name in (files.JOURNAL, files.RESULTS):
+        try:
+            status = os.stat(run.path / name)
+        except OSError:
+            continue
+        return name, status.st_size, status.st_mtime_ns
+    return ()
+
+
+def _journal_table(run: Run) -> "Table | None":
+    """None if the rows are in results.parquet."""
+    from vptui.runs.store import blocks, journal
+
+    if not run.experiment:
+        raise RunError(f"the run {run.id} cannot be read: {run.problem}")
+    if run.state in OVER:
+        return None
+    content = journal.read_journal(run.path)
+    if not content.blocks and os.path.exists(run.path / files.RESULTS):
+        return None
+    if content.damaged and run.state == "paused":
+        return None
+    return blocks.assemble({name: COLUMN_TYPES[kind] for name, kind in run.columns.items()}, content.blocks)
+
+
+def read_table(run: Run) -> "Table":
+    """In their fixed order, and not to be written to. Raises RunError if the files are damaged."""
+    if (table := _journal_table(run)) is not None:
+        return table
+    from vptui.runs.store import parquet
+
+    return parquet.read_table(run)
+
+
+def read_arrow(run: Run) -> Any:
+    """A pyarrow.Table, as results.parquet holds it. Raises RunError if the files are damaged."""
+    from vptui.runs.store import parquet
+
+    table = _journal_table(run)
+    return parquet.read_arrow(run) if table is None else parquet.to_arrow(run, table)

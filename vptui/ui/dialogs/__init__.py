@@ -1,0 +1,1 @@
+"""Forms and questions that open over the main screen."""

@@ -1,0 +1,108 @@
+"""Export from the app: the rows, or the chart as it is on the screen."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import ClassVar
+
+from rich.text import Text
+from textual.binding import BindingType
+from textual.widget import Widget
+
+from vptui.core.errors import InputError
+from vptui.plot.files import FIGURES, TABLES, Exists, check_target
+from vptui.results.loading import export_chart, export_rows
+from vptui.runs import Run
+from vptui.ui.background import Background, explain
+from vptui.ui.dialogs.questions import Confirm, Dialog
+from vptui.ui.keys import bind
+from vptui.ui.panes.descriptions import counted
+from vptui.ui.widgets.chart_view import ChartView
+from vptui.ui.widgets.field import Field
+from vptui.ui.widgets.lines import plain
+from vptui.ui.widgets.page import Note, Paragraph, prose
+
+_WHAT = {
+    ".csv": "Every row, at full precision",
+    ".parquet": "Every row, with the parameters as metadata",
+    ".tex": "The rows as a LaTeX table",
+}
+
+
+class ExportDialog(Dialog[str]):
+    """Answers with what it wrote. Without a run, as in a comparison, there is only the chart."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        bind("tab,down", "format(1)"),
+        bind("shift+tab,up", "format(-1)"),
+    ]
+
+    def __init__(self, run: Run | None, view: ChartView, *, figure_first: bool) -> None:
+        super().__init__("Export", ("tab", "format"), ("enter", "write"), ("esc", "back"))
+        self.run, self.window = run, view.window
+        self.chart = view.with_scales(view.chart) if view.chart else None
+        self.suffixes = TABLES * bool(run) + FIGURES * bool(self.chart)
+        stem = f"{run.experiment}-{run.id}".replace("/", "-") if run else "comparison"
+        self.field = Field(stem + (FIGURES[0] if figure_first and self.chart else self.suffixes[0]))
+        self.status = Note()
+        self._writer = Background(self)
+
+    def contents(self) -> Iterable[Widget]:
+        yield from (self.field, self.status)
+
+    def on_mount(self) -> None:
+        self.field.select_all()
+
+    def _say(self, words: str, style: str = "") -> None:
+        suffix = Path(self.field.value.strip()).suffix.lower()
+        formats = Text("  ").join(
+            plain(each, "bold underline blue" if each == suffix else "dim") for each in self.suffixes
+        )
+        self.status.show([Paragraph(formats), *prose(words, style)])
+
+    def on_input_changed(self) -> None:
+        try:
+            path = check_target(self.field.value.strip(), force=True, suffixes=self.suffixes)
+        except InputError as error:
+            self._say(str(error), "red")
+            return
+        what = _WHAT.get(path.suffix.lower()) or f"The chart “{self.chart.title if self.chart else ''}”"
+        self._say(f"{what}, to {os.path.abspath(path)}")
+
+    def action_format(self, step: int) -> None:
+        stem, suffix = os.path.splitext(name := self.field.value.strip())
+        known = suffix.lower() in self.suffixes
+        at = self.suffixes.index(suffix.lower()) + step if known else 0
+        self.field.value = (stem if known else name) + self.suffixes[at % len(self.suffixes)]
+        self.field.action_end()
+
+    def action_leave(self) -> None:
+        if not self._writer.busy:
+            super().action_leave()
+
+    async def action_accept(self) -> None:  # type: ignore[override]
+        if self._writer.busy:
+            return
+        try:
+            self._write(
+                check_target(self.field.value.strip(), force=False, suffixes=self.suffixes), force=False
+            )
+        except Exists as error:
+            path = check_target(self.field.value.strip(), force=True, suffixes=self.suffixes)
+            question = Confirm("Replace the file?", f"{error}.", "replace")
+            await self.app.push_screen(question, lambda yes: self._write(path, force=True) if yes else None)
+        except InputError as error:
+            self._say(str(error), "red")
+
+    def _write(self, path: Path, *, force: bool) -> None:
+        def write() -> str:
+            if self.run and path.suffix.lower() in TABLES:
+                what = counted(export_rows(self.run, path, force=force), "row")
+            else:
+                assert self.chart
+                export_chart(self.chart, path, force=force, window=self.window)
+                what = "the chart"
+            return f"Wrote {what} to {os.path.abspath(path)}"
+
+        self._say("Writing…")
+        self._writer.start(write, self.answer, lambda error: self._say(explain(error), "red"))

@@ -1,0 +1,128 @@
+"""What the pages say about an experiment and about a run."""
+
+import time
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from typing import Any
+
+from rich.text import Text
+
+from vptui import runs
+from vptui.experiments.contract import Experiment, Params
+from vptui.results.comparison import written
+from vptui.runs import Event, Run
+from vptui.ui import states
+from vptui.ui.widgets.lines import plain
+from vptui.ui.widgets.page import BLANK, Paragraph, heading, listing, prose
+
+_LONGEST = 600
+LOG_LINES = 400
+
+
+def estimate(experiment: Experiment, params: Params, workers: int | None = None) -> str:
+    units = experiment.total(params)
+    workers = max(min(workers or runs.worker_budget(), units), 1)
+    seconds = experiment.seconds(params, workers)
+    taking = "under a second" if seconds < 1 else f"about {runs.duration(seconds)}"
+    return f"{counted(units, 'unit')}, {taking} on {counted(workers, 'worker')}"
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"
+
+
+def about_experiment(experiment: Experiment) -> list[Paragraph]:
+    page = [heading(experiment.about)]
+    page += prose(f"With the defaults: {estimate(experiment, experiment.resolve())}.")
+    page += [Paragraph(Text.assemble("Press ", ("enter", "bold blue"), " to set it up and launch it."))]
+    page += [BLANK, heading("Parameters")]
+    page += listing(
+        [
+            (each.name, Text.assemble(plain(each.default, "cyan"), "  ", plain(each.help, "dim")))
+            for each in experiment.parameters
+        ],
+        style="",
+    )
+    if experiment.presets:
+        page += [BLANK, heading("Presets")]
+        page += listing(
+            [
+                (name, plain(" ".join(map("=".join, values.items())) or "the defaults", "cyan"))
+                for name, values in experiment.presets.items()
+            ],
+            style="",
+        )
+    return page
+
+
+def _clipped(value: Any) -> str:
+    text = str(value)
+    return text if len(text) <= _LONGEST else f"{text[:_LONGEST]}…"
+
+
+def _flattened(name: str, value: Any) -> Iterator[tuple[str, Text]]:
+    if isinstance(value, dict):
+        yield (
+            name,
+            plain(_clipped(", ".join(f"{key} {each}" for key, each in value.items() if each is not None))),
+        )
+    elif isinstance(value, list):
+        for each in value[-20:]:
+            yield from _flattened(name, each)
+    elif value is not None:
+        yield name, plain(_clipped(value))
+
+
+def _when(moment: float | None) -> str | None:
+    return time.strftime("%Y-%m-%d %H:%M:%S", time.localtime(moment)) if moment else None
+
+
+def about_run(run: Run) -> list[Paragraph]:
+    facts = {
+        "name": run.name or None,
+        "state": states.state_of(run),
+        "problem": run.problem or run.error or None,
+        "started": _when(run.created),
+        "ended": _when(run.ended),
+        "running on": run.host,
+        "process": run.pid,
+        "workers": run.workers or None,
+        "scheduler": run.scheduler,
+        "folder": run.path,
+        "command": run.command or None,
+    }
+    provenance = {name: value for name, value in run.provenance.items() if name != "command"}
+    params = [
+        (name, plain(f"{_clipped(run.changed[name])}  (changed)", "cyan"))
+        if name in run.changed
+        else (name, plain(_clipped(written(run.experiment, name, value))))
+        for name, value in run.params.items()
+    ]
+    sections = {
+        "Run": [entry for fact in facts.items() for entry in _flattened(*fact)],
+        "Parameters": params,
+        "Provenance": [entry for fact in provenance.items() for entry in _flattened(*fact)],
+    }
+    parts = ([BLANK, heading(title), *listing(entries)] for title, entries in sections.items() if entries)
+    return [paragraph for part in parts for paragraph in part][1:]
+
+
+def log_page(events: Sequence[Event], printed: str) -> list[Paragraph]:
+    entries = []
+    for event in events:
+        words = [event.get(key) for key in ("state", "label", "status", "message")]
+        ink = {"failure": "red", "note": "yellow"}.get(event["event"], "")
+        entries.append(
+            (_clock(event["time"]), plain(_clipped(": ".join(map(str, filter(None, words)))), ink))
+        )
+    page = listing(entries) or prose("Nothing has happened yet.", "dim")
+    if lines := printed.expandtabs().splitlines()[-LOG_LINES:]:
+        page += [BLANK, heading("Printed by the run"), *(Paragraph(plain(_clipped(line))) for line in lines)]
+    return page
+
+
+def _clock(stamp: str) -> str:
+    try:
+        return datetime.fromisoformat(stamp).astimezone().strftime("%m-%d %H:%M:%S")
+    except (ValueError, OverflowError):
+        return "?"

@@ -1,0 +1,251 @@
+"""One run: its progress, and tabs for its chart, table, failures, summary, details and log."""
+
+import time
+from collections import deque
+from collections.abc import Sequence
+from typing import Any
+
+from rich.text import Text
+from textual import events
+from textual.app import ComposeResult
+from textual.message import Message
+from textual.widget import Widget
+
+from vptui import runs
+from vptui.experiments.table import Row
+from vptui.plot import columns
+from vptui.results.loading import Results, load_results
+from vptui.runs import Event, Run
+from vptui.ui import states
+from vptui.ui.background import Background, explain
+from vptui.ui.dialogs.questions import Columns
+from vptui.ui.panes import descriptions
+from vptui.ui.widgets.chart_view import ChartView
+from vptui.ui.widgets.failure_list import FailureList
+from vptui.ui.widgets.lines import Lines, Pane, plain
+from vptui.ui.widgets.page import Excerpt, Page, prose, summary_lines
+from vptui.ui.widgets.table_view import TableView
+
+TABS = ("chart", "table", "failures", "summary", "details", "log")
+
+_BYTES_A_SECOND = 3000
+"""What the rows of a live run may cost on the line. A busy chart is redrawn less often."""
+
+
+class ProgressLine(Lines):
+    run: Run | None = None
+
+    def lines(self) -> Sequence[Text]:
+        if not (run := self.run) or not run.experiment:
+            return []
+        doing, progress = states.doing(run), run.progress
+        pace = {
+            "running": states.time_left(run),
+            "compiling": "compiling the kernels, once",
+            "queued": "waiting for free workers",
+        }.get(doing, doing if run.live else runs.duration(run.seconds))
+        parts = [plain(f"{progress.done:,}/{progress.total:,}"), plain(pace), states.failures(run)]
+        words = plain(" · ").join(filter(None, parts))
+        width = self.size.width - max(words.cell_len + 1, 22)
+        if width < 4:
+            return [words]
+        filled = width if run.state == "done" else min(int(progress.fraction * width), width - 1)
+        return [Text.assemble(("━" * filled, states.ink(run)), ("─" * (width - filled), "dim"), " ", words)]
+
+
+class TabBar(Lines):
+    class Picked(Message):
+        def __init__(self, tab: str) -> None:
+            super().__init__()
+            self.tab = tab
+
+    tab = TABS[0]
+    failures = 0
+
+    def _labels(self) -> list[Text]:
+        names = [
+            tab.capitalize() + f" {self.failures:,}" * (tab == "failures" and self.failures > 0)
+            for tab in TABS
+        ]
+        room = self.size.width - sum(map(len, names))
+        labels = []
+        for number, (tab, name) in enumerate(zip(TABS, names, strict=True), 1):
+            ink = "red" if tab == "failures" and self.failures else ""
+            label = Text(f"{number} " if room >= 22 else "", "dim")
+            label = Text.assemble(label, (name, "bold underline blue" if tab == self.tab else ink))
+            labels.append(Text.assemble(label, "  " if room >= 10 else " "))
+        return labels
+
+    def lines(self) -> Sequence[Text]:
+        line = Text.assemble(*self._labels())
+        line.rstrip()
+        return [line]
+
+    def on_click(self, event: events.Click) -> None:
+        x = event.x
+        for tab, label in zip(TABS, self._labels(), strict=True):
+            if 0 <= x < label.cell_len:
+                self.post_message(self.Picked(tab))
+            x -= label.cell_len
+
+
+class RunPane(Pane):
+    def __init__(self) -> None:
+        super().__init__()
+        self.run: Run | None = None
+        self.results: Results | None = None
+        self.columns: Columns | None = None
+        self.progress, self.banner, self.tabs = ProgressLine(), Excerpt(id="banner"), TabBar()
+        self.chart, self.table, self.failures = ChartView(), TableView(), FailureList()
+        self.summary, self.details, self.events = Page(), Page(), Page()
+        self.headline = Excerpt(id="headline")
+        views = (self.chart, self.table, self.failures, self.summary, self.details, self.events)
+        self.views: dict[str, Lines] = dict(zip(TABS, views, strict=True))
+        self._loader, self._plotter, self._log_reader = Background(self), Background(self), Background(self)
+        self._read: tuple[Run, object] | None = None
+        self._rested = 0.0
+        self._sent = 0
+        self._history: tuple[runs.EventReader, deque[Event]] | None = None
+        self.open_tab(TABS[0])
+
+    def compose(self) -> ComposeResult:
+        yield from (self.progress, self.banner, self.tabs, *self.views.values(), self.headline)
+
+    @property
+    def view(self) -> Widget:
+        return self.views[self.tabs.tab]
+
+    def open_tab(self, tab: str) -> None:
+        self.tabs.tab = tab
+        for name, view in self.views.items():
+            view.display = name == tab
+        self.headline.set_class(tab != "chart", "-hidden")
+        self.tabs.repaint()
+        self._read_log()
+
+    def on_resize(self) -> None:
+        self.headline.limit(min(max((self.size.height - 12) // 4, int(self.size.height > 12)), 5))
+
+    def show(self, run: Run) -> None:
+        """Call it again and again: it reads the rows when they have changed, and no faster than is polite."""
+        before, self.run = self.run, run
+        if before is None or before.id != run.id:
+            self.results = self.columns = self._read = self._history = None
+            self._empty("Reading…")
+        if run != before:
+            self._describe(run)
+        read = self._read[0] if self._read else None
+        if read is None or read.state != run.state or (read != run and not run.live):
+            self._load(run)
+        elif run.live and not (self._loader.busy or self.chart.drawer.busy):
+            sent = sum(view.sent for view in (*self.views.values(), self.headline))
+            self._rested += min((sent - self._sent) / _BYTES_A_SECOND, 10)
+            self._sent = sent
+            if time.monotonic() >= self._rested:
+                self._load(run)
+        if run != before or run.live:
+            self._read_log()
+
+    def _describe(self, run: Run) -> None:
+        doing = [states.doing(run), f"on {run.host}" * bool(run.host)]
+        if run.state == "running" and run.workers:
+            doing.append(f"· {descriptions.counted(run.workers, 'worker')}")
+        title = plain(" · ".join(filter(None, (run.experiment, run.id, run.name))))
+        self.entitle(title, plain(" ".join(filter(None, doing))))
+        self.progress.run, self.tabs.failures = run, run.failures
+        self.progress.repaint()
+        self.tabs.repaint()
+        advice = " Press r to resume it." * run.resumable
+        stopped = f"The run's process ended without saying why.{advice}" * (run.state == "interrupted")
+        self.banner.show(
+            prose(run.problem or (f"{run.error.rstrip('.')}.{advice}" if run.error else stopped), "red")
+        )
+        self.details.show(descriptions.about_run(run))
+
+    def _empty(self, notice: str) -> None:
+        self.chart.clear(notice)
+        self.table.clear(notice)
+        self.failures.show(None)
+        self.summary.show(prose(notice, "dim"))
+        self.headline.show([])
+
+    def _load(self, run: Run) -> None:
+        same = self._read and (self._read[0].state, self._read[0].problem) == (run.state, run.problem)
+        known = self._read[1] if self._read and same else None
+        self._read, started = (run, known), time.monotonic()
+
+        def done(results: Results | None) -> None:
+            if results and self.run and self.run.id == run.id and self._read:
+                self._read = self._read[0], results.stamp
+                self._rested = time.monotonic() + 9 * (time.monotonic() - started)
+                self._take(results)
+
+        def failed(error: Exception) -> None:
+            if self.run and self.run.id == run.id:
+                self.results = None
+                self._empty(
+                    "Press 5 for details, or d to delete it." if not run.experiment else explain(error)
+                )
+
+        self._loader.start(lambda: None if known == runs.rows_stamp(run) else load_results(run), done, failed)
+
+    def _take(self, results: Results) -> None:
+        self.results = results
+        self.table.show(results.table)
+        self.failures.show(results)
+        self.summary.show(summary_lines(results.summary) or prose("Nothing to sum up yet.", "dim"))
+        self.headline.show(summary_lines(results.summary))
+        self.chart.said_below = "".join(results.summary[:1])
+        self._show_charts(results, None)
+
+    def plot_columns(self, chosen: Columns) -> None:
+        if self.results:
+            self.columns = chosen
+            self._show_charts(self.results, columns.NAME)
+
+    def _show_charts(self, results: Results, choose: str | None) -> None:
+        def done(own: list[Any]) -> None:
+            if self.run and self.run.id == results.run.id:
+                self.chart.show([*results.charts, *own], results.row, choose)
+
+        if chosen := self.columns:
+            self._plotter.start(lambda: [columns.column_chart(results.table, *chosen)], done)
+        elif results.charts:
+            done([])
+        else:
+            self.chart.clear(f"{results.trouble}. Press v to plot its columns.")
+
+    def _read_log(self) -> None:
+        if not (run := self.run) or self.tabs.tab != "log":
+            return
+        self._history = self._history or (runs.EventReader(run.path), deque(maxlen=descriptions.LOG_LINES))
+        reader, kept = history = self._history
+
+        def read() -> tuple[list[Event], str]:
+            kept.extend(event for event in reader.read() if event["event"] != "progress")
+            return list(kept), runs.read_log(run)
+
+        def done(found: tuple[list[Event], str]) -> None:
+            if history is self._history and (page := descriptions.log_page(*found)) != self.events.paragraphs:
+                self.events.show(page, follow=True)
+
+        self._log_reader.start(read, done)
+
+    def row(self) -> Row | None:
+        """The row under the cursor of the chart, the table or the failures, whichever is open."""
+        if self.view is self.chart:
+            return (self.chart.row() or (None,))[0]
+        if self.view is self.table and self.table.index is not None:
+            return {name: column.item(self.table.index) for name, column in self.table.table.items()}
+        if self.view is self.failures and self.results and self.failures.index is not None:
+            return self.results.row(self.failures.index)[0]
+        return None
+
+    def values(self) -> list[tuple[str, Any]]:
+        """What there is to copy from under the cursor."""
+        if self.view is self.chart or self.view is self.table:
+            return list((self.chart if self.view is self.chart else self.table).values())
+        if row := self.row():
+            return [("message", row["message"])]
+        summary = self.results.summary if self.results and self.view is self.summary else ()
+        return [("summary", "\n".join(summary))] * bool(summary)
