@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 from vptui.core.errors import InputError
 from vptui.experiments.chart import Chart
@@ -43,6 +43,19 @@ class Summary:
     """For programs: strict JSON, with None in place of NaN."""
 
 
+class Headline(NamedTuple):
+    """A run's main result."""
+
+    text: str
+    """For a list of runs, in some twenty characters: `ε_cr ≈ 0.02579`."""
+    label: str = ""
+    """What `value` is, for an axis: `ε_cr`."""
+    value: float | None = None
+    low: float | None = None
+    """With `high`, the interval of the value, if it has one."""
+    high: float | None = None
+
+
 class Link(NamedTuple):
     """Another experiment, with the values that look deeper into one row."""
 
@@ -63,10 +76,16 @@ class Experiment(ABC):
     """Where it is in the paper."""
     position: ClassVar[int]
     """Its place in lists."""
+    kind: ClassVar[Literal["paper", "beyond", "own"]] = "paper"
+    """The heading that lists put it under."""
     parameters: ClassVar[tuple[Parameter, ...]]
     presets: ClassVar[Mapping[str, Mapping[str, str]]] = {}
     columns: ClassVar[Columns]
     """Always with `status` and `message`. A row whose status is not `ok` is a failure."""
+    main_columns: ClassVar[tuple[str, ...]] = ()
+    """Those that a printed table has by default. If there are none, the first few that vary."""
+    error_columns: ClassVar[Mapping[str, str]] = {}
+    """For a column, the one that holds the error of its values."""
     kernels: ClassVar[tuple[str, ...]] = ("follow",)
     """The modules of vptui.core.kernels that `compute` uses."""
     batch: ClassVar[int] = 1024
@@ -134,6 +153,16 @@ class Experiment(ABC):
         for name in self.kernels:
             kernel_cache.load(name)
 
+    def load_kernels(self, params: Params) -> None:
+        """Make this process ready to compute with these parameters."""
+        self.prepare()
+
+    def is_compiled(self, params: Params) -> bool:
+        """Whether `load_kernels` will be quick."""
+        from vptui.core import kernel_cache
+
+        return all(map(kernel_cache.is_cached, self.kernels))
+
     @abstractmethod
     def compute(self, params: Params, tasks: Sequence[Task], seconds: float) -> list[Outcome]:
         """Work on the tasks, first ones first, for about `seconds`, and give an outcome for each.
@@ -153,6 +182,10 @@ class Experiment(ABC):
     @abstractmethod
     def summary(self, params: Params, table: Table) -> Summary:
         """Works on any part of the rows, and on none."""
+
+    def headline(self, params: Params, values: Mapping[str, Any]) -> Headline | None:
+        """From a summary's values alone, so that a list of runs need not read their rows."""
+        return None
 
     @abstractmethod
     def charts(self, params: Params, table: Table) -> list[Chart]:

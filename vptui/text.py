@@ -29,3 +29,13 @@ def duration(seconds: float) -> str:
     if seconds < 48 * 3600:
         return f"{seconds / 3600:.1f} h"
     return f"{seconds / 86400:.0f} days"
+
+
+def counted(count: int, thing: str, things: str = "") -> str:
+    """`1 run`, `2,048 runs`. `things` is the plural, where an s does not make it."""
+    return f"{count:,} {thing if count == 1 else things or f'{thing}s'}"
+
+
+def percent(fraction: float, *, done: bool = False) -> str:
+    """Never 100% before the end."""
+    return "100%" if done else f"{min(int(fraction * 100), 99)}%"
