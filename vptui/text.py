@@ -3,10 +3,11 @@
 import unicodedata
 
 _DIRECTION_MARKS = frozenset("\u061c\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
+_FORBIDDEN_IN_XML = frozenset("\ufffe\uffff")
 
 
 def printable(text: str, *, lines: bool = False) -> str:
-    r"""Spell out whatever a terminal would act on, as in `\x1b[31m`. `lines` keeps line ends.
+    r"""Spell out what a terminal or a file would act on, as in `\x1b[31m`. `lines` keeps line ends.
 
     The result is plain text, not markup: brackets stay as they are.
     """
@@ -18,7 +19,14 @@ def printable(text: str, *, lines: bool = False) -> str:
 
 
 def _is_unsafe(letter: str) -> bool:
-    return letter in _DIRECTION_MARKS or unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp")
+    if letter in _DIRECTION_MARKS or letter in _FORBIDDEN_IN_XML:
+        return True
+    return unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp")
+
+
+def sentence(text: str) -> str:
+    """An error's words with a capital letter, to stand alone."""
+    return text[:1].upper() + text[1:]
 
 
 def duration(seconds: float) -> str:

@@ -26,6 +26,7 @@ from vptui.cli.common import (
 from vptui.core.errors import InputError
 from vptui.runs import Run, RunError
 from vptui.runs.store.record import examined
+from vptui.text import duration, printable, sentence
 
 if TYPE_CHECKING:
     from vptui.experiments.contract import Experiment
@@ -53,7 +54,7 @@ def _wrapped(text: str, indent: str = "      ") -> str:
 def _print_experiment(experiment: "Experiment") -> None:
     seconds = experiment.seconds(experiment.resolve(), runs.worker_budget())
     say(f"{experiment.name} ({experiment.figure})\n{_wrapped(experiment.about, '')}")
-    say(f"With its defaults it computes for about {runs.duration(max(seconds, 1))} here.\n\nParameters:")
+    say(f"With its defaults it computes for about {duration(max(seconds, 1))} here.\n\nParameters:")
     for each in experiment.parameters:
         say(f"  {each.name}={each.default}\n{_wrapped(f'{each.help} [{each.accepts}]')}")
     if experiment.presets:
@@ -138,7 +139,7 @@ def _print_rows(run: Run) -> None:
 
 
 def _cell(value: object) -> str:
-    return plain(runs.printable(value)) if isinstance(value, str) else "" if value != value else str(value)
+    return plain(printable(value)) if isinstance(value, str) else "" if value != value else str(value)
 
 
 def show(
@@ -173,8 +174,10 @@ def show(
     elif rows:
         _print_rows(run)
     elif failures:
-        report.print_failures(run, runs.read_table(run))
+        from vptui.results.loading import load_rows
+
+        report.print_failures(load_rows(run))
     elif not as_json:
         report.print_report(run, chart=chart, details=True)
         if run.resumable:
-            say(f"\nT{report.why_unfinished(run)[1:]}")
+            say(f"\n{sentence(report.why_unfinished(run))}")

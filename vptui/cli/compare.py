@@ -8,9 +8,10 @@ import typer
 
 from vptui.cli import common
 from vptui.cli.common import AsciiOption, JsonOption, StoreOption, say
-from vptui.cli.export import ChartOption, ForceOption, pick_chart, target
+from vptui.cli.export import ChartOption, ForceOption, target
 from vptui.core.errors import InputError
-from vptui.runs import RunError, printable
+from vptui.runs import RunError
+from vptui.text import printable
 
 _WIDEST_VALUE = 40
 
@@ -29,7 +30,8 @@ def compare(
     """Show the parameters in which runs differ, and their charts laid over each other."""
     from vptui.plot.text import chart_text
     from vptui.results.comparison import differences, overlays
-    from vptui.results.loading import export_chart, labels, load_results
+    from vptui.results.export import export_chart
+    from vptui.results.loading import labels, load_results, pick_chart
 
     compared = list({run.id: run for run in (common.find(each, store) for each in references)}.values())
     if len(compared) < 2:

@@ -1,17 +1,14 @@
 """vptui export."""
 
-from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from vptui.cli.common import JsonOption, RunArgument, StoreOption, find, print_json, say, warn
 from vptui.core.errors import InputError
 from vptui.runs import RunError
-
-if TYPE_CHECKING:
-    from vptui.experiments.chart import Chart
+from vptui.text import counted
 
 ChartOption = Annotated[
     str | None, typer.Option("--chart", metavar="NAME", help="Which chart, if not the main one.")
@@ -26,13 +23,6 @@ def target(file: str, *, force: bool, figures_only: bool = False) -> Path:
         return check_target(file, force=force, suffixes=FIGURES if figures_only else TABLES + FIGURES)
     except Exists as error:
         raise RunError(f"{error}; add --force to replace it") from None
-
-
-def pick_chart(charts: "Sequence[Chart]", name: str | None, whose: str) -> "Chart":
-    from vptui.experiments.spelling import find_name
-
-    named = {chart.name: chart for chart in charts[::-1]}
-    return charts[0] if name is None else named[find_name(name, list(named)[::-1], f"a chart of {whose}")]
 
 
 def export(
@@ -51,7 +41,8 @@ def export(
 ) -> None:
     """Write a run's rows as a table, or one of its charts as a figure."""
     from vptui.plot.files import TABLES
-    from vptui.results.loading import export_chart, export_rows, load_results
+    from vptui.results.export import export_chart, export_rows
+    from vptui.results.loading import load_results
 
     run = find(reference, store)
     path = target(file, force=force)
@@ -60,18 +51,17 @@ def export(
         if chart is not None:
             raise InputError(f"--chart is for figures; a {path.suffix} file holds all the rows")
         rows = export_rows(run, path, force=force, columns=columns)
-        wrote, words = {"rows": rows}, f"Wrote {rows:,} row{'s' * (rows != 1)} to {path}"
+        wrote, words = {"rows": rows}, f"Wrote {counted(rows, 'row')} to {path}"
     elif columns is not None:
         raise InputError(f"--columns is for tables; a {path.suffix} file holds a chart")
     else:
         results = load_results(run)
-        if not results.charts:
-            raise RunError(results.trouble)
-        picked = pick_chart(results.charts, chart, run.id)
+        picked = results.chart(chart)
         export_chart(picked, path, force=force)
         others = ", ".join(each.name for each in results.charts if each is not picked)
         wrote, words = {"chart": picked.name}, f"Wrote the chart {picked.name} to {path}"
-        words += f"\n--chart picks another: {others}" * bool(others and chart is None)
+        if others and chart is None:
+            words += f"\n--chart picks another: {others}"
     if run.state != "done":
         warn(f"The run {run.id} is {run.state}, so this holds only its rows so far.")
     if as_json:

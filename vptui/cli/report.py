@@ -1,31 +1,30 @@
-"""A run in words: its line in a list, its progress, and its whole report."""
+"""Runs as the commands print them: a list of many, and the whole report on one."""
 
 import shlex
 import shutil
 import time
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from vptui import runs
 from vptui.cli.common import ascii_only, given, plain, say, use_colour
-from vptui.core.errors import InputError
-from vptui.runs import Run, duration, printable
+from vptui.results import wording
+from vptui.results.wording import failure_line as failure_line
+from vptui.results.wording import progress_words as progress_words
+from vptui.results.wording import status_line as status_line
+from vptui.results.wording import title as title
+from vptui.runs import Run
+from vptui.text import counted, duration, printable, sentence
 
 if TYPE_CHECKING:
-    from vptui.experiments.contract import Experiment
-    from vptui.experiments.table import Table
+    from vptui.experiments.chart import Chart
+    from vptui.results.loading import Results
 
 FAILURES_SHOWN = 5
-
-_PHASES = {
-    "waiting": "queued behind other runs",
-    "compiling": "compiling the kernels (only the first time)",
-    "waiting for workers": "waiting for the cluster's workers",
-}
+count = counted
 
 
-def count(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'' if number == 1 else 's'}"
+def changed(run: Run) -> str:
+    return wording.changes(run, 40)
 
 
 def columns(rows: Iterable[Sequence[str]], indent: str = "") -> list[str]:
@@ -41,58 +40,19 @@ def command_for(run: Run, action: str) -> str:
     return printable(shlex.join(["vptui", action, run.id, *store]))
 
 
-def title(run: Run) -> str:
-    return printable(" ".join(filter(None, (run.id, run.experiment, run.name and f'"{run.name}"'))))
-
-
-def changed(run: Run, longest: int = 40) -> str:
-    texts = {
-        key: text if len(text) <= longest else f"{text[:longest]}..." for key, text in run.changed.items()
-    }
-    return " ".join(f"{key}={text}" for key, text in texts.items())
-
-
-def percent(run: Run) -> str:
-    return f"{int(run.progress.fraction * 100)}%"
-
-
-def progress_words(run: Run) -> str:
-    if run.live and run.phase != "computing":
-        return _PHASES.get(run.phase, run.phase)
-    progress, words = run.progress, []
-    words.append(
-        f"{progress.done:,}/{progress.total:,}" + (f" ({percent(run)})" if run.state != "done" else "")
-    )
-    if progress.seconds_left is not None:
-        words.append(f"{duration(progress.seconds_left)} left")
-    if run.failures:
-        words.append(f"{run.failures:,} failed")
-    if run.live:
-        words.append(count(run.workers, "worker"))
-    return ", ".join(words)
-
-
-def status_line(run: Run) -> str:
-    state = run.state + (f" on {run.host}" if run.host else "")
-    if not run.live and run.seconds:
-        state += f" {'in' if run.state == 'done' else 'after'} {duration(run.seconds)}"
-    return f"{title(run)}: {printable(state)}" + (f", {progress_words(run)}" if run.experiment else "")
-
-
 def listing(found: Iterable[Run]) -> list[str]:
     rows, now = (
         [("ID", "EXPERIMENT", "STATE", "PROGRESS", "FAILED", "AGE", "NAME AND PARAMETERS")],
         time.time(),
     )
     for run in found:
-        left = run.progress.seconds_left
-        progress = percent(run) + ("" if left is None else f", {duration(left)} left")
+        progress = ", ".join(filter(None, (wording.percent_done(run), wording.time_left(run))))
         about = [run.problem, run.name, changed(run), run.error, run.host and f"(on {run.host})"]
         rows.append(
             (
                 run.id[:24],
                 run.experiment[:24] or "?",
-                "damaged" if run.problem else run.state,
+                wording.state_of(run),
                 run.phase if run.phase == "compiling" else progress if run.experiment else "",
                 str(run.failures or ""),
                 duration(max(now - run.created, 1)) if run.created else "",
@@ -102,52 +62,41 @@ def listing(found: Iterable[Run]) -> list[str]:
     return columns(rows)
 
 
-def failure_line(failure: dict[str, Any]) -> str:
-    reached = failure.get("eps_reached")
-    how_far = f" at ε = {reached:.6g}" if isinstance(reached, float) and reached == reached else ""
-    return printable(f"{failure.get('label')}: {failure.get('status')}{how_far}. {failure.get('message')}")
+def print_failures(results: "Results", most: int | None = None) -> None:
+    for index in results.failed[:most]:
+        row, label = results.row(index)
+        say(f"  {failure_line(row | {'label': label})}")
+    if more := len(results.failed) - len(results.failed[:most]):
+        say(f"  and {more:,} more: {command_for(results.run, 'show')} --failures")
 
 
-def print_failures(run: Run, table: "Table", most: int | None = None) -> None:
-    from vptui.experiments.table import row_at
-
-    experiment, failed = _experiment(run), (table["status"] != "ok").nonzero()[0]
-    for index in failed[:most]:
-        row = row_at(table, index)
-        say(f"  {failure_line(row | {'label': experiment.label(row) if experiment else f'row {index}'})}")
-    if len(failed) > len(failed[:most]):
-        say(f"  and {len(failed) - len(failed[:most]):,} more: {command_for(run, 'show')} --failures")
-
-
-def _experiment(run: Run) -> "Experiment | None":
-    """None unless this version of vptui can make sense of the run."""
-    from vptui.experiments import all_experiments
-
-    experiment = all_experiments().get(run.experiment)
-    if experiment is None or experiment.columns.keys() - run.columns.keys():
-        return None
-    return None if {each.name for each in experiment.parameters} - run.params.keys() else experiment
-
-
-def _chart(run: Run, table: "Table", name: str | None) -> str:
-    from vptui.experiments.spelling import find_name
+def drawn(chart: "Chart", widest: int = 120) -> str:
+    """To fit the terminal. A chart that cannot be drawn gives a line that says so."""
     from vptui.plot.text import chart_text
+    from vptui.results.loading import fault
 
-    if (experiment := _experiment(run)) is None:
-        if name is not None:
-            raise InputError(f"this version of vptui cannot draw charts of {run.experiment}")
-        return ""
-    charts = {chart.name: chart for chart in experiment.charts(run.params, table)}
-    chosen = next(iter(charts)) if name is None else find_name(name, charts, "a chart of this run")
     width, height = shutil.get_terminal_size((80, 30))
-    size = min(width, 120), min(max(height - 8, 12), 26)
-    text = chart_text(charts[chosen], *size, colour=use_colour(), ascii_only=ascii_only())
-    others = ", ".join(other for other in charts if other != chosen)
-    return f"{text}\n{plain(f'Other charts (show --chart NAME): {others}')}" if others else text
+    size = min(width, widest), min(max(height - 8, 12), 26)
+    try:
+        return chart_text(chart, *size, colour=use_colour(), ascii_only=ascii_only())
+    except Exception as error:
+        return plain(f"The chart {chart.name} cannot be drawn ({fault(error)}).")
+
+
+def _print_chart(results: "Results", name: str | None) -> None:
+    if not results.charts:
+        say(f"\n{sentence(results.trouble)}.")
+        return
+    chosen = results.chart(name)
+    print(f"\n{drawn(chosen)}")
+    if others := ", ".join(each.name for each in results.charts if each is not chosen):
+        say(f"Other charts (show --chart NAME): {others}")
 
 
 def print_report(run: Run, *, chart: str | None = None, details: bool = False) -> None:
     """The state, then the summary, chart and failures of the rows so far."""
+    from vptui.results.loading import load_results
+
     say(status_line(run))
     if details and run.experiment:
         versions = run.provenance.get("versions")
@@ -162,22 +111,17 @@ def print_report(run: Run, *, chart: str | None = None, details: bool = False) -
             "scheduler": run.scheduler or "",
         }
         say("\n".join(columns([(key, text) for key, text in facts.items() if text], "  ")))
-    table = runs.read_table(run)
-    drawn = _chart(run, table, chart)
-    if len(table["status"]):
-        lines = run.summary.get("text")
-        if not isinstance(lines, list):
-            experiment = _experiment(run)
-            lines = experiment.summary(run.params, table).lines if experiment else []
-        if drawn:
-            print(f"\n{drawn}")
-        if lines:
-            say(
-                "\n".join(["", *(["From the rows so far:"] if run.state != "done" else []), *map(str, lines)])
-            )
-    if failed := int((table["status"] != "ok").sum()):
-        say(f"\n{count(failed, 'failure')}:")
-        print_failures(run, table, FAILURES_SHOWN)
+    results = load_results(run)
+    if chart is not None:
+        results.chart(chart)
+    if len(results.table["status"]):
+        _print_chart(results, chart)
+        if results.summary:
+            say("" if run.state == "done" else "\nFrom the rows so far:")
+            say("\n".join(results.summary))
+    if len(results.failed):
+        say(f"\n{counted(len(results.failed), 'failure')}:")
+        print_failures(results, FAILURES_SHOWN)
 
 
 def why_unfinished(run: Run) -> str:

@@ -13,10 +13,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vptui.experiments.chart import Chart
-from vptui.plot.glyphs import printable
 from vptui.plot.pens import hues
 from vptui.plot.scale import Scale
 from vptui.plot.view import Placed, View, bar_ends
+from vptui.text import printable
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers, without their pale yellow.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7f3c8d", "#555555")

@@ -1,4 +1,4 @@
-"""Text that is safe to show, and its ASCII forms for terminals that have nothing else."""
+"""ASCII forms of text, for terminals that have nothing else."""
 
 import codecs
 import locale
@@ -7,6 +7,8 @@ import re
 import sys
 import unicodedata
 from pathlib import Path
+
+from vptui.text import printable as printable
 
 _WORDS = {
     "±": "+/-", "≈": "~", "∼": "~", "≃": "~", "∝": "~", "×": "x", "−": "-", "–": "-", "—": "--", "…": "...",
@@ -24,12 +26,6 @@ _CELLS = {glyph: plain for plain, glyphs in _LOOKALIKES.items() for glyph in gly
 
 _SUPERSCRIPTS = re.compile("[⁰¹²³⁴-⁹⁺⁻ⁿⁱᵏ]+")
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
-_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-
-
-def printable(text: str) -> str:
-    """One line, with control codes spelled out so that no terminal or file format acts on them."""
-    return _UNSAFE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
 def _spell(glyph: str) -> str:

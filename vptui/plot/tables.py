@@ -12,7 +12,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from vptui.core.errors import InputError
-from vptui.plot.glyphs import printable, to_ascii
+from vptui.plot.glyphs import to_ascii
+from vptui.text import printable
 
 MAX_LATEX_ROWS = 50_000
 _ROWS_AT_ONCE = 20_000

@@ -9,11 +9,13 @@ from rich.text import Text
 
 from vptui.experiments.chart import Axis, Chart
 from vptui.plot.canvas import Canvas, Cell, draw_canvas, shade
-from vptui.plot.glyphs import printable, to_ascii, to_ascii_cells
+from vptui.plot.colours import colour_system
+from vptui.plot.glyphs import to_ascii, to_ascii_cells
 from vptui.plot.pens import ASCII, RAMP, UNICODE, pens
 from vptui.plot.raster import Grid
 from vptui.plot.scale import Scale
 from vptui.plot.view import View
+from vptui.text import printable
 
 _GAP = 2
 
@@ -31,10 +33,8 @@ def chart_text(chart: Chart, width: int, height: int, *, colour: bool, ascii_onl
     lines = draw(View.of(chart), width, height, colour=colour, ascii_only=ascii_only).lines
     if not colour:
         return "\n".join(line.plain.rstrip() for line in lines)
-    sixteen = Console(force_terminal=True).color_system == "standard"
     out = io.StringIO()
-    system = "standard" if sixteen else "256"
-    console = Console(file=out, force_terminal=True, color_system=system, no_color=False)  # type: ignore[arg-type]
+    console = Console(file=out, force_terminal=True, color_system=colour_system(), no_color=False)
     console.print(Text("\n").join(lines), end="", soft_wrap=True)
     return out.getvalue()
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from vptui.experiments import all_experiments
 from vptui.experiments.chart import Chart, Series
+from vptui.results.loading import labels as labels
 
 ABSENT = "–"
 
