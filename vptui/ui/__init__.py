@@ -4,6 +4,6 @@ from pathlib import Path
 
 
 def run_app(store: Path, ascii_only: bool) -> None:
-    from vptui.ui.terminal import run_in_terminal
+    from vptui.ui.main import run_in_terminal
 
     run_in_terminal(store, ascii_only)

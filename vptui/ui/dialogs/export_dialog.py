@@ -16,7 +16,7 @@ from vptui.runs import Run
 from vptui.ui.background import Background, explain
 from vptui.ui.dialogs.questions import Confirm, Dialog
 from vptui.ui.keys import bind
-from vptui.ui.panes.descriptions import counted
+from vptui.ui.panes.pages import counted
 from vptui.ui.widgets.chart_view import ChartView
 from vptui.ui.widgets.field import Field
 from vptui.ui.widgets.lines import plain

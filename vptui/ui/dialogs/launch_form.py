@@ -22,7 +22,7 @@ from vptui.runs.machine import most_workers
 from vptui.ui.background import Background, explain
 from vptui.ui.dialogs.questions import Dialog
 from vptui.ui.keys import bind
-from vptui.ui.panes.descriptions import estimate
+from vptui.ui.panes.pages import estimate
 from vptui.ui.widgets.field import Field
 from vptui.ui.widgets.lines import Lines, plain
 from vptui.ui.widgets.page import Excerpt, Note, prose

@@ -19,7 +19,7 @@ from vptui.runs import Event, Run
 from vptui.ui import states
 from vptui.ui.background import Background, explain
 from vptui.ui.dialogs.questions import Columns
-from vptui.ui.panes import descriptions
+from vptui.ui.panes import pages
 from vptui.ui.widgets.chart_view import ChartView
 from vptui.ui.widgets.failure_list import FailureList
 from vptui.ui.widgets.lines import Lines, Pane, plain
@@ -149,7 +149,7 @@ class RunPane(Pane):
     def _describe(self, run: Run) -> None:
         doing = [states.doing(run), f"on {run.host}" * bool(run.host)]
         if run.state == "running" and run.workers:
-            doing.append(f"· {descriptions.counted(run.workers, 'worker')}")
+            doing.append(f"· {pages.counted(run.workers, 'worker')}")
         title = plain(" · ".join(filter(None, (run.experiment, run.id, run.name))))
         self.entitle(title, plain(" ".join(filter(None, doing))))
         self.progress.run, self.tabs.failures = run, run.failures
@@ -160,7 +160,7 @@ class RunPane(Pane):
         self.banner.show(
             prose(run.problem or (f"{run.error.rstrip('.')}.{advice}" if run.error else stopped), "red")
         )
-        self.details.show(descriptions.about_run(run))
+        self.details.show(pages.about_run(run))
 
     def _empty(self, notice: str) -> None:
         self.chart.clear(notice)
@@ -218,7 +218,7 @@ class RunPane(Pane):
     def _read_log(self) -> None:
         if not (run := self.run) or self.tabs.tab != "log":
             return
-        self._history = self._history or (runs.EventReader(run.path), deque(maxlen=descriptions.LOG_LINES))
+        self._history = self._history or (runs.EventReader(run.path), deque(maxlen=pages.LOG_LINES))
         reader, kept = history = self._history
 
         def read() -> tuple[list[Event], str]:
@@ -226,7 +226,7 @@ class RunPane(Pane):
             return list(kept), runs.read_log(run)
 
         def done(found: tuple[list[Event], str]) -> None:
-            if history is self._history and (page := descriptions.log_page(*found)) != self.events.paragraphs:
+            if history is self._history and (page := pages.log_page(*found)) != self.events.paragraphs:
                 self.events.show(page, follow=True)
 
         self._log_reader.start(read, done)

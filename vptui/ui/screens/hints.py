@@ -6,7 +6,7 @@ from vptui.ui.widgets.chart_view import ChartView
 from vptui.ui.widgets.key_bar import Hint
 
 if TYPE_CHECKING:
-    from vptui.ui.screens.workbench import Workbench
+    from vptui.ui.screens.layout import Workbench
 
 _DEEPER = {"curve": ("g", "curve"), "portrait": ("o", "portrait"), "zoom": ("z", "zoom triangle")}
 

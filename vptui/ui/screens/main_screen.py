@@ -16,9 +16,9 @@ from vptui.ui.dialogs.export_dialog import ExportDialog
 from vptui.ui.dialogs.launch_form import LaunchForm
 from vptui.ui.dialogs.questions import Columns, ColumnsDialog, Confirm, Help, Menu, Prompt
 from vptui.ui.keys import bindings
-from vptui.ui.panes.descriptions import counted
-from vptui.ui.panes.sidebar import ORDERS
-from vptui.ui.screens.workbench import Workbench
+from vptui.ui.panes.pages import counted
+from vptui.ui.panes.run_list import ORDERS
+from vptui.ui.screens.layout import Workbench
 from vptui.ui.widgets.chart_view import ChartView
 from vptui.ui.widgets.lines import Rows, plain
 

@@ -14,11 +14,11 @@ from vptui.runs import Run
 from vptui.ui import states
 from vptui.ui.background import Background
 from vptui.ui.panes.compare_pane import ComparePane
-from vptui.ui.panes.descriptions import about_experiment
+from vptui.ui.panes.pages import about_experiment
+from vptui.ui.panes.run_list import ExperimentList, RunList
 from vptui.ui.panes.run_pane import RunPane, TabBar
-from vptui.ui.panes.sidebar import ExperimentList, RunList
 from vptui.ui.screens.hints import hints
-from vptui.ui.store_watch import StoreWatch, newly_stopped
+from vptui.ui.screens.store_watch import StoreWatch, newly_stopped
 from vptui.ui.widgets.field import Field
 from vptui.ui.widgets.key_bar import KeyBar
 from vptui.ui.widgets.lines import Rows, plain
