@@ -1,9 +1,9 @@
-import re
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from textual import actions
 
 from tests.ui.samples import store_run
 from vptui.ui.keys import KEYS
@@ -53,7 +53,7 @@ def test_themes(user):
     backgrounds = []
     for _ in range(3):
         user.press("t")
-        backgrounds.append(user.main.runs.rich_style.bgcolor)
+        backgrounds.append(user.panes.runs.rich_style.bgcolor)
     assert len(set(backgrounds)) == 3 and user.app.theme == "dark"
 
 
@@ -79,14 +79,18 @@ def test_the_palette_reaches_a_chart_key_from_the_list(user):
 
 def test_every_key_has_an_action_a_command_and_a_line_in_the_docs(user):
     main, manual = user.main, (Path(__file__).parents[2] / "docs/keys.md").read_text()
-    owners = {"Chart": main.pane.chart, "Table": main.pane.table, "Lists": main.runs, "Pages": main.about}
+    owners = {
+        "Chart": main.panes.pane.chart,
+        "Table": main.panes.pane.table,
+        "Lists": main.panes.runs,
+        "Pages": main.panes.about,
+    }
     commands = "\n".join(command.title for command in user.app.get_system_commands(main))
     for group, keys in KEYS.items():
         for key in keys:
-            name = re.sub(r"^app\.|\(.*", "", key.action)
-            assert hasattr(
-                user.app if key.action.startswith("app.") else owners.get(group, main), f"action_{name}"
-            )
+            part, name, _ = actions.parse(key.action)
+            owner = getattr(main, part) if part else owners.get(group, main)
+            assert hasattr(owner, f"action_{name}")
             assert group in ("Lists", "Pages") or key.help in commands
             assert f"| `{key.shown}`" in manual and key.help in manual
 

@@ -27,7 +27,7 @@ async def settle(pilot: Pilot[Any]) -> None:
         assert time.monotonic() < deadline, "the app never came to rest"
         await pilot.pause(0.005)
         busy = any(worker.name != "follow" and not worker.is_finished for worker in app.workers)
-        quiet = 0 if busy or not app.main.looked else quiet + 1
+        quiet = 0 if busy or not app.main.panes.runs.looked else quiet + 1
 
 
 class User:
@@ -36,7 +36,7 @@ class User:
         session = app.run_test(size=size, notifications=True)
         self.pilot = self.run(session.__aenter__())
         stack.callback(lambda: self.run(session.__aexit__(None, None, None)))
-        self.main = app.main
+        self.main, self.panes = app.main, app.main.panes
         self.settle()
 
     @property

@@ -27,7 +27,7 @@ class VptuiApp(App[None]):
 
     def __init__(self, store: Path, *, ascii_only: bool = False, theme: str = "") -> None:
         self.store, self.ascii_only = store, ascii_only
-        self._ascii_filter = [themes.AsciiOnly()] * ascii_only
+        self._ascii_filter = [themes.AsciiOnly()] if ascii_only else []
         if os.environ.get("NO_COLOR") == "":
             del os.environ["NO_COLOR"]  # empty means unset, but not to Textual
         super().__init__(ansi_color=True if "NO_COLOR" in os.environ else None)
@@ -53,8 +53,8 @@ class VptuiApp(App[None]):
         if screen is not self.main:
             yield SystemCommand("Quit; runs go on", "ctrl+q", self.action_quit)
             return
-        for experiment in self.main.experiments.experiments:
-            launch = partial(self.main.open_form, experiment)
+        for experiment in self.main.panes.experiments.experiments:
+            launch = partial(self.main.launching.open_form, experiment)
             yield SystemCommand(f"Launch {experiment.name}", plain(experiment.figure).plain, launch)
         for group in ("Anywhere", "Runs", "Results", "Chart", "Table"):
             for key in KEYS[group]:
@@ -62,7 +62,7 @@ class VptuiApp(App[None]):
                 yield SystemCommand(
                     title,
                     f"key: {key.shown}".replace("[", "\\["),
-                    partial(self.main.perform, group, key.action),
+                    partial(self.main.perform, group, key.bound),
                 )
 
     async def on_event(self, event: events.Event) -> None:

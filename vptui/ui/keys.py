@@ -9,53 +9,60 @@ class Key(NamedTuple):
     keys: str
     """Textual's names, with commas between them. The first is the one that is shown."""
     action: str
+    """With a prefix, it is an action of the app or of a part of the main screen."""
     help: str
 
     @property
     def shown(self) -> str:
         return self.keys.split(",")[0].replace("comma", ",").replace("escape", "esc")
 
+    @property
+    def bound(self) -> str:
+        """The action as Textual can run it."""
+        part, dot, _ = self.action.partition("(")[0].partition(".")
+        return f"hand_on({self.action!r})" if dot and part != "app" else self.action
+
 
 KEYS = {
     "Anywhere": (
-        Key("tab", "next_pane(1)", "Go to the next pane"),
-        Key("shift+tab", "next_pane(-1)", "Go to the previous pane"),
+        Key("tab", "panes.next_pane(1)", "Go to the next pane"),
+        Key("shift+tab", "panes.next_pane(-1)", "Go to the previous pane"),
         Key("enter", "open", "Launch the experiment, or open the run"),
-        Key("escape", "back", "Go back: drop the cursor, the comparison or the filter"),
-        Key("f", "fill", "Fill the screen with the run, or stop doing so"),
+        Key("escape", "panes.back", "Go back: drop the cursor, the comparison or the filter"),
+        Key("f", "panes.fill", "Fill the screen with the run, or stop doing so"),
         Key("t", "app.next_theme", "Switch theme: dark, light, the terminal's own"),
         Key("ctrl+p,colon", "app.command_palette", "Search all commands"),
         Key("?", "help", "List the keys"),
         Key("q,ctrl+c", "app.quit", "Quit; runs go on"),
     ),
     "Runs": (
-        Key("a", "again", "Launch again, with this run's parameters filled in"),
-        Key("p", "pause", "Pause the run"),
-        Key("r", "resume", "Resume the run"),
-        Key("R", "resume_interrupted", "Resume all interrupted runs"),
-        Key("x", "cancel", "Cancel the run, keeping its rows"),
-        Key("d,delete", "remove", "Delete the run"),
-        Key("n", "rename", "Rename the run"),
-        Key("/", "filter", "Filter the list of runs"),
-        Key("S", "sort_runs", "Sort the list of runs"),
-        Key("space", "mark", "Mark or unmark the run, for comparison"),
-        Key("c", "compare", "Compare the marked runs"),
-        Key("e", "export", "Export the table or the chart"),
-        Key("y", "copy", "Copy a value, the run's folder or its command"),
+        Key("a", "launching.again", "Launch again, with this run's parameters filled in"),
+        Key("p", "control.pause", "Pause the run"),
+        Key("r", "control.resume", "Resume the run"),
+        Key("R", "control.resume_interrupted", "Resume all interrupted runs"),
+        Key("x", "control.cancel", "Cancel the run, keeping its rows"),
+        Key("d,delete", "control.remove", "Delete the run"),
+        Key("n", "control.rename", "Rename the run"),
+        Key("/", "panes.filter", "Filter the list of runs"),
+        Key("S", "browsing.sort_runs", "Sort the list of runs"),
+        Key("space", "browsing.mark", "Mark or unmark the run, for comparison"),
+        Key("c", "browsing.compare", "Compare the marked runs"),
+        Key("e", "exporting.export", "Export the table or the chart"),
+        Key("y", "exporting.copy", "Copy a value, the run's folder or its command"),
     ),
     "Results": (
-        Key("1", "tab('chart')", "Show the chart"),
-        Key("2", "tab('table')", "Show the table"),
-        Key("3", "tab('failures')", "Show the failures"),
-        Key("4", "tab('summary')", "Show the summary"),
-        Key("5", "tab('details')", "Show the parameters and provenance"),
-        Key("6", "tab('log')", "Show the log"),
-        Key("]", "next_chart(1)", "Next chart"),
-        Key("[", "next_chart(-1)", "Previous chart"),
-        Key("v", "columns", "Plot any column against any other"),
-        Key("g", "deeper('curve')", "Go deeper: the residue curve of this row or point"),
-        Key("o", "deeper('portrait')", "Go deeper: the portrait of this orbit"),
-        Key("z", "deeper('zoom')", "Go deeper: zoom into this torus's triangle"),
+        Key("1", "panes.tab('chart')", "Show the chart"),
+        Key("2", "panes.tab('table')", "Show the table"),
+        Key("3", "panes.tab('failures')", "Show the failures"),
+        Key("4", "panes.tab('summary')", "Show the summary"),
+        Key("5", "panes.tab('details')", "Show the parameters and provenance"),
+        Key("6", "panes.tab('log')", "Show the log"),
+        Key("]", "browsing.next_chart(1)", "Next chart"),
+        Key("[", "browsing.next_chart(-1)", "Previous chart"),
+        Key("v", "browsing.columns", "Plot any column against any other"),
+        Key("g", "launching.deeper('curve')", "Go deeper: the residue curve of this row or point"),
+        Key("o", "launching.deeper('portrait')", "Go deeper: the portrait of this orbit"),
+        Key("z", "launching.deeper('zoom')", "Go deeper: zoom into this torus's triangle"),
     ),
     "Chart": (
         Key("left,h", "cursor(-1, 0)", "Move the cursor left"),
@@ -96,7 +103,7 @@ KEYS = {
 
 
 def bindings(group: str) -> list[BindingType]:
-    return [bind(key.keys, key.action) for key in KEYS[group]]
+    return [bind(key.keys, key.bound) for key in KEYS[group]]
 
 
 def bind(keys: str, action: str) -> Binding:

@@ -6,7 +6,7 @@ from tests.ui.samples import CATALOG
 from vptui import runs
 from vptui.experiments import all_experiments
 from vptui.ui.dialogs.launch_form import LaunchForm, check
-from vptui.ui.panes.pages import about_experiment
+from vptui.ui.panes.experiment_pane import about_experiment
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from vptui.runs.store import files
 
 
 def listed(user):
-    return [run.id for run in user.main.runs.shown]
+    return [run.id for run in user.panes.runs.shown]
 
 
 def test_a_row_tells_state_progress_time_left_failures_and_changes(user):
@@ -28,10 +28,10 @@ def test_runs_from_elsewhere_come_and_go_under_a_steady_cursor(user, sample_stor
     user.press("down")
     store_run(sample_store, "f6late", minute=9)
     user.wait_for("f6late is done")
-    assert (listed(user)[0], user.main.runs.run.id) == ("f6late", "b2fold")
+    assert (listed(user)[0], user.panes.runs.run.id) == ("f6late", "b2fold")
     shutil.rmtree(sample_store / "b2fold")
     user.wait_until(lambda: "b2fold" not in user.screen)
-    assert user.main.pane.results.run.id == "c3live"
+    assert user.panes.pane.results.run.id == "c3live"
 
 
 def test_a_notice_when_a_run_dies(user, sample_store):

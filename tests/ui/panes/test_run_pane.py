@@ -13,7 +13,7 @@ from vptui.ui.widgets.table_view import sort_order
 
 def test_the_cursor_reads_out_the_row_that_it_leads_to(user):
     user.press("enter", "right", "right", "up", ",")
-    row = user.main.pane.row()
+    row = user.panes.pane.row()
     assert f"period n = {row['n']}  ε = {row['eps']:.10g}  {row['path']} at R" in user.screen
     user.press("g")
     assert isinstance(user.app.screen, LaunchForm)
@@ -21,7 +21,7 @@ def test_the_cursor_reads_out_the_row_that_it_leads_to(user):
 
 
 def test_zoom_pan_log_and_reset(user):
-    chart = user.main.pane.chart
+    chart = user.panes.pane.chart
     whole = chart.frame.view.x
     user.burst("enter", "+", "+")
     near = chart.frame.view.x
@@ -47,10 +47,10 @@ def test_switching_charts_and_plotting_columns(user):
 
 
 def test_a_live_chart_keeps_its_zoom_and_its_cursor(user):
-    chart = user.main.pane.chart
+    chart = user.panes.pane.chart
     user.press("enter", "right", "+")
     values, window = chart.values(), chart.window
-    experiment, table = CATALOG["sample-thresholds"], user.main.pane.results.table
+    experiment, table = CATALOG["sample-thresholds"], user.panes.pane.results.table
     later = experiment.charts({}, {name: column[5:] for name, column in table.items()})
 
     async def arrive():
@@ -79,11 +79,11 @@ def test_a_million_rows_sort_and_scroll(sample_store, open_app):
     user.press("2", "end")
     assert "row 1,000,000 of 1,000,000" in user.screen and "level = 999999" in user.screen
     user.burst(*["right"] * 4, "s", "s")
-    assert f"eps = {eps.max()}" in user.screen and user.main.pane.row()["level"] == eps.argmax()
+    assert f"eps = {eps.max()}" in user.screen and user.panes.pane.row()["level"] == eps.argmax()
     user.press("y", "enter")
     assert float(user.app.clipboard) == eps.max()
     user.press("s")
-    assert user.main.pane.row()["level"] == 0
+    assert user.panes.pane.row()["level"] == 0
 
 
 @pytest.mark.parametrize(
@@ -138,10 +138,10 @@ def test_the_mouse(user):
     user.click("b2fold")
     user.click("2 Table")
     user.click("eps ")
-    assert user.main.pane.run.id == "b2fold" and "eps▲" in user.screen
+    assert user.panes.pane.run.id == "b2fold" and "eps▲" in user.screen
     user.click("Chart")
     user.click("┤")
-    assert user.main.pane.chart.point is not None
+    assert user.panes.pane.chart.point is not None
     user.click("? keys")
     assert "Move the cursor left" in user.screen
     user.click("esc back")

@@ -17,15 +17,15 @@ def toy_catalog():
 def test_rows_and_failures_stream_in_and_pause_and_cancel_keep_them(lab, open_app):
     user = open_app(lab.store)
     user.burst("enter", *"5000", "down", "down", "down", *"0.02", "down", "down", *"0..4999", "enter")
-    user.wait_until(lambda: user.main.pane.failures.count > 0)
-    first = user.main.pane.failures.count
-    user.wait_until(lambda: user.main.pane.failures.count > first)
+    user.wait_until(lambda: user.panes.pane.failures.count > 0)
+    first = user.panes.pane.failures.count
+    user.wait_until(lambda: user.panes.pane.failures.count > first)
     assert "running" in user.screen
 
     user.press("p")
     user.wait_for("is paused")
     kept = len(lab.newest().results)
-    user.wait_until(lambda: user.main.pane.table.count == kept)
+    user.wait_until(lambda: user.panes.pane.table.count == kept)
     user.press("x", "y")
     user.wait_for("is cancelled")
     assert (lab.newest().state, len(lab.newest().results)) == ("cancelled", kept)

@@ -11,12 +11,13 @@ from textual.widget import Widget
 
 from vptui.core.errors import InputError
 from vptui.plot.files import FIGURES, TABLES, Exists, check_target
-from vptui.results.loading import export_chart, export_rows
+from vptui.results.export import export_chart, export_rows
 from vptui.runs import Run
+from vptui.text import counted
 from vptui.ui.background import Background, explain
-from vptui.ui.dialogs.questions import Confirm, Dialog
+from vptui.ui.dialogs.dialog import Dialog
+from vptui.ui.dialogs.questions import Confirm
 from vptui.ui.keys import bind
-from vptui.ui.panes.pages import counted
 from vptui.ui.widgets.chart_view import ChartView
 from vptui.ui.widgets.field import Field
 from vptui.ui.widgets.lines import plain
@@ -41,7 +42,7 @@ class ExportDialog(Dialog[str]):
         super().__init__("Export", ("tab", "format"), ("enter", "write"), ("esc", "back"))
         self.run, self.window = run, view.window
         self.chart = view.with_scales(view.chart) if view.chart else None
-        self.suffixes = TABLES * bool(run) + FIGURES * bool(self.chart)
+        self.suffixes = (TABLES if run else ()) + (FIGURES if self.chart else ())
         stem = f"{run.experiment}-{run.id}".replace("/", "-") if run else "comparison"
         self.field = Field(stem + (FIGURES[0] if figure_first and self.chart else self.suffixes[0]))
         self.status = Note()

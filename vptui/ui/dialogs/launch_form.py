@@ -16,13 +16,13 @@ from vptui import runs
 from vptui.core.errors import InputError
 from vptui.experiments.contract import Experiment, Params
 from vptui.experiments.parameters import Number, Parameter
+from vptui.results.descriptions import estimate
 from vptui.runs import Run
 from vptui.runs.control.stopping import check_name
 from vptui.runs.machine import most_workers
 from vptui.ui.background import Background, explain
-from vptui.ui.dialogs.questions import Dialog
+from vptui.ui.dialogs.dialog import Dialog
 from vptui.ui.keys import bind
-from vptui.ui.panes.pages import estimate
 from vptui.ui.widgets.field import Field
 from vptui.ui.widgets.lines import Lines, plain
 from vptui.ui.widgets.page import Excerpt, Note, prose

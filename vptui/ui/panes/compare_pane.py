@@ -7,11 +7,12 @@ from rich.text import Text
 from textual.app import ComposeResult
 
 from vptui.experiments.chart import Chart
-from vptui.results.comparison import differences, overlays
-from vptui.results.loading import Results, labels, load_results
+from vptui.results import wording
+from vptui.results.comparison import differences, labels, overlays
+from vptui.results.loading import Results, load_results
 from vptui.runs import Run
-from vptui.ui import states
 from vptui.ui.background import Background, explain
+from vptui.ui.panes import marks
 from vptui.ui.widgets.chart_view import ChartView
 from vptui.ui.widgets.lines import Pane, plain
 from vptui.ui.widgets.page import Page, Paragraph, listing
@@ -80,11 +81,11 @@ def _differences(loaded: Sequence[Results]) -> list[Paragraph]:
     entries = []
     for number, (name, each) in enumerate(zip(labels(compared), loaded, strict=True)):
         own = " ".join(f"{key}={values[number][:200]}" for key, values in differing.items())
-        state = states.state_of(each.run)
+        state = wording.state_of(each.run)
         parts = [
             plain(own or "the same parameters", "cyan"),
-            plain(state * (state != "done"), states.ink(each.run)),
-            states.failures(each.run),
+            plain("" if state == "done" else state, marks.ink(each.run)),
+            marks.failures(each.run),
             plain("".join(each.summary[:1]), "dim"),
         ]
         entries.append((name[:24], Text("  ").join(filter(None, parts))))

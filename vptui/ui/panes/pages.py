@@ -1,4 +1,4 @@
-"""What the pages say about an experiment and about a run."""
+"""The pages of a run's details and of its log."""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -7,52 +7,14 @@ from typing import Any
 
 from rich.text import Text
 
-from vptui import runs
-from vptui.experiments.contract import Experiment, Params
-from vptui.results.comparison import written
+from vptui.results import wording
+from vptui.results.descriptions import written
 from vptui.runs import Event, Run
-from vptui.ui import states
 from vptui.ui.widgets.lines import plain
 from vptui.ui.widgets.page import BLANK, Paragraph, heading, listing, prose
 
 _LONGEST = 600
 LOG_LINES = 400
-
-
-def estimate(experiment: Experiment, params: Params, workers: int | None = None) -> str:
-    units = experiment.total(params)
-    workers = max(min(workers or runs.worker_budget(), units), 1)
-    seconds = experiment.seconds(params, workers)
-    taking = "under a second" if seconds < 1 else f"about {runs.duration(seconds)}"
-    return f"{counted(units, 'unit')}, {taking} on {counted(workers, 'worker')}"
-
-
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"
-
-
-def about_experiment(experiment: Experiment) -> list[Paragraph]:
-    page = [heading(experiment.about)]
-    page += prose(f"With the defaults: {estimate(experiment, experiment.resolve())}.")
-    page += [Paragraph(Text.assemble("Press ", ("enter", "bold blue"), " to set it up and launch it."))]
-    page += [BLANK, heading("Parameters")]
-    page += listing(
-        [
-            (each.name, Text.assemble(plain(each.default, "cyan"), "  ", plain(each.help, "dim")))
-            for each in experiment.parameters
-        ],
-        style="",
-    )
-    if experiment.presets:
-        page += [BLANK, heading("Presets")]
-        page += listing(
-            [
-                (name, plain(" ".join(map("=".join, values.items())) or "the defaults", "cyan"))
-                for name, values in experiment.presets.items()
-            ],
-            style="",
-        )
-    return page
 
 
 def _clipped(value: Any) -> str:
@@ -80,7 +42,7 @@ def _when(moment: float | None) -> str | None:
 def about_run(run: Run) -> list[Paragraph]:
     facts = {
         "name": run.name or None,
-        "state": states.state_of(run),
+        "state": wording.state_of(run),
         "problem": run.problem or run.error or None,
         "started": _when(run.created),
         "ended": _when(run.ended),
@@ -95,8 +57,8 @@ def about_run(run: Run) -> list[Paragraph]:
     params = [
         (name, plain(f"{_clipped(run.changed[name])}  (changed)", "cyan"))
         if name in run.changed
-        else (name, plain(_clipped(written(run.experiment, name, value))))
-        for name, value in run.params.items()
+        else (name, plain(_clipped(written(run, name))))
+        for name in run.params
     ]
     sections = {
         "Run": [entry for fact in facts.items() for entry in _flattened(*fact)],

@@ -1,45 +1,15 @@
-"""The two lists at the side: experiments, and runs."""
+"""The list of runs."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from rich.text import Text
 
-from vptui.experiments import all_experiments
-from vptui.experiments.contract import Experiment
-from vptui.runs import Run, duration
-from vptui.ui import states
+from vptui.results import wording
+from vptui.results.selection import ORDERS, matching
+from vptui.runs import Run
+from vptui.text import duration
+from vptui.ui.panes import marks
 from vptui.ui.widgets.lines import Rows, plain, spread
-
-ORDERS: dict[str, Callable[[Run], Any]] = {
-    "newest first": lambda run: -run.created,
-    "oldest first": lambda run: run.created,
-    "by state": lambda run: (not run.live, run.state == "done", states.STATES.index(states.state_of(run))),
-    "by name": lambda run: (not run.name, run.name.casefold()),
-    "by experiment": lambda run: run.experiment,
-    "most failures first": lambda run: -run.failures,
-    "longest first": lambda run: -run.seconds,
-}
-
-
-class ExperimentList(Rows):
-    def __init__(self) -> None:
-        super().__init__()
-        self.experiments = list(all_experiments().values())
-        self.border_title = "Experiments"
-
-    @property
-    def count(self) -> int:
-        return len(self.experiments)
-
-    @property
-    def experiment(self) -> Experiment:
-        return self.experiments[self.cursor]
-
-    def item(self, index: int, width: int) -> Sequence[Text]:
-        experiment = self.experiments[index]
-        name, figure = plain(experiment.name), plain(experiment.figure, "dim")
-        return [spread(name, figure, width) if name.cell_len + figure.cell_len < width > 32 else name]
 
 
 class RunList(Rows):
@@ -55,6 +25,7 @@ class RunList(Rows):
         self.words = ""
         self.order = "newest first"
         self.notice = "Reading the store…"
+        self.looked = False
         self.border_title = "Runs"
 
     @property
@@ -74,23 +45,37 @@ class RunList(Rows):
     def interrupted(self) -> list[Run]:
         return [run for run in self.everything if run.state == "interrupted"]
 
+    def take(self, found: list[Run], trouble: str) -> None:
+        self.everything, self.notice, self.looked = found, trouble, True
+        self.relist()
+
+    def add(self, run: Run) -> None:
+        """Select a run that was just launched, without waiting for the next look at the store."""
+        if all(each.id != run.id for each in self.everything):
+            self.everything = [run, *self.everything]
+        self.words = ""
+        self.relist(run.id)
+
+    def toggle_mark(self, run: Run) -> None:
+        others = [each for each in self.marked if each != run.id]
+        self.marked = others if run.id in self.marked else [*others, run.id]
+        self.relist()
+
     def relist(self, select: str | None = None) -> None:
         select = select or (self.run.id if self.run else None)
-        words = self.words.casefold().split()
-        matching = [run for run in self.everything if not words or _matches(run, words)]
-        self.shown = sorted(matching, key=ORDERS[self.order])
+        self.shown = sorted(matching(self.everything, self.words), key=ORDERS[self.order])
         stay = max(min(self.cursor, self.count - 1), 0)
         self.cursor = next((index for index, run in enumerate(self.shown) if run.id == select), stay)
         self.marked = [run.id for run in self.marked_runs]
 
         total = len(self.everything)
-        counted = f" {self.count:,} of {total:,}" if words else f" {total:,}" * bool(total)
+        count = f"{self.count:,} of {total:,}" if self.words.strip() else f"{total:,}"
         notes = [
-            f"{len(self.marked)} marked" * bool(self.marked),
-            self.order * (self.order != "newest first"),
-            f"{len(self.interrupted)} interrupted" * bool(self.interrupted),
+            f"{len(self.marked)} marked" if self.marked else "",
+            "" if self.order == "newest first" else self.order,
+            f"{len(self.interrupted)} interrupted" if self.interrupted else "",
         ]
-        self.entitle(plain(f"Runs{counted}"), plain(" · ".join(filter(None, notes))))
+        self.entitle(plain(f"Runs {count}" if total else "Runs"), plain(" · ".join(filter(None, notes))))
         self.repaint()
 
     def when_empty(self) -> str:
@@ -102,34 +87,28 @@ class RunList(Rows):
 
     def item(self, index: int, width: int) -> Sequence[Text]:
         run = self.shown[index]
-        first = Text(" ").join([states.mark(run), plain(run.id, "dim"), plain(run.name or run.experiment)])
-        marked = Text("◆" * (run.id in self.marked), "magenta")
-        progress, changes = _progress(run), states.changes(run)[: 2 * width]
-        failures = states.failures(run)
-        if len(f"  {progress} · {failures} · {changes}") - 3 * (not failures) > width and changes:
+        first = Text(" ").join([marks.mark(run), plain(run.id, "dim"), plain(run.name or run.experiment)])
+        marked = Text("◆" if run.id in self.marked else "", "magenta")
+        progress, changes = _progress(run), wording.changes(run)[: 2 * width]
+        failures = marks.failures(run)
+        if changes and len(" · ".join(filter(None, (progress, failures.plain, changes)))) + 2 > width:
             progress = "done" if run.state == "done" and not run.problem else progress
-            failures = plain(f"✗{run.failures:,}" * bool(run.failures), "red")
+            failures = plain(f"✗{run.failures:,}" if run.failures else "", "red")
         parts = [
-            plain(progress, "dim" if states.state_of(run) == "done" else states.ink(run)),
+            plain(progress, "dim" if wording.state_of(run) == "done" else marks.ink(run)),
             failures,
             plain(changes, "cyan"),
-            plain(run.experiment * bool(run.name), "dim"),
+            plain(run.experiment if run.name else "", "dim"),
         ]
         return [spread(first, marked, width), Text("  ") + plain(" · ").join(filter(None, parts))]
 
 
 def _progress(run: Run) -> str:
-    match doing := states.doing(run):
+    match doing := wording.doing(run):
         case "running":
-            return f"{states.percent(run)} {states.time_left(run)}".strip()
+            return f"{wording.percent_done(run)} {wording.time_left(run)}".strip()
         case "done":
             return f"done in {duration(run.seconds)}"
         case "paused" | "interrupted" | "cancelled" | "failed":
-            return f"{doing} {states.percent(run)}"
+            return f"{doing} {wording.percent_done(run)}"
     return doing
-
-
-def _matches(run: Run, words: list[str]) -> bool:
-    facts = (run.id, run.name, run.experiment, states.state_of(run), states.changes(run))
-    text = " ".join((*facts, "failed failures" * bool(run.failures))).casefold()
-    return all(word in text for word in words)

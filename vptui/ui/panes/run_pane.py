@@ -6,25 +6,24 @@ from collections.abc import Sequence
 from typing import Any
 
 from rich.text import Text
-from textual import events
 from textual.app import ComposeResult
-from textual.message import Message
 from textual.widget import Widget
 
 from vptui import runs
 from vptui.experiments.table import Row
 from vptui.plot import columns
+from vptui.results import wording
 from vptui.results.loading import Results, load_results
 from vptui.runs import Event, Run
-from vptui.ui import states
+from vptui.text import counted, duration
 from vptui.ui.background import Background, explain
-from vptui.ui.dialogs.questions import Columns
-from vptui.ui.panes import pages
+from vptui.ui.panes import marks, pages
 from vptui.ui.widgets.chart_view import ChartView
 from vptui.ui.widgets.failure_list import FailureList
 from vptui.ui.widgets.lines import Lines, Pane, plain
 from vptui.ui.widgets.page import Excerpt, Page, prose, summary_lines
-from vptui.ui.widgets.table_view import TableView
+from vptui.ui.widgets.tab_bar import TabBar
+from vptui.ui.widgets.table_view import Columns, TableView
 
 TABS = ("chart", "table", "failures", "summary", "details", "log")
 
@@ -38,55 +37,19 @@ class ProgressLine(Lines):
     def lines(self) -> Sequence[Text]:
         if not (run := self.run) or not run.experiment:
             return []
-        doing, progress = states.doing(run), run.progress
+        doing, progress = wording.doing(run), run.progress
         pace = {
-            "running": states.time_left(run),
+            "running": wording.time_left(run),
             "compiling": "compiling the kernels, once",
             "queued": "waiting for free workers",
-        }.get(doing, doing if run.live else runs.duration(run.seconds))
-        parts = [plain(f"{progress.done:,}/{progress.total:,}"), plain(pace), states.failures(run)]
+        }.get(doing, doing if run.live else duration(run.seconds))
+        parts = [plain(f"{progress.done:,}/{progress.total:,}"), plain(pace), marks.failures(run)]
         words = plain(" · ").join(filter(None, parts))
         width = self.size.width - max(words.cell_len + 1, 22)
         if width < 4:
             return [words]
         filled = width if run.state == "done" else min(int(progress.fraction * width), width - 1)
-        return [Text.assemble(("━" * filled, states.ink(run)), ("─" * (width - filled), "dim"), " ", words)]
-
-
-class TabBar(Lines):
-    class Picked(Message):
-        def __init__(self, tab: str) -> None:
-            super().__init__()
-            self.tab = tab
-
-    tab = TABS[0]
-    failures = 0
-
-    def _labels(self) -> list[Text]:
-        names = [
-            tab.capitalize() + f" {self.failures:,}" * (tab == "failures" and self.failures > 0)
-            for tab in TABS
-        ]
-        room = self.size.width - sum(map(len, names))
-        labels = []
-        for number, (tab, name) in enumerate(zip(TABS, names, strict=True), 1):
-            ink = "red" if tab == "failures" and self.failures else ""
-            label = Text(f"{number} " if room >= 22 else "", "dim")
-            label = Text.assemble(label, (name, "bold underline blue" if tab == self.tab else ink))
-            labels.append(Text.assemble(label, "  " if room >= 10 else " "))
-        return labels
-
-    def lines(self) -> Sequence[Text]:
-        line = Text.assemble(*self._labels())
-        line.rstrip()
-        return [line]
-
-    def on_click(self, event: events.Click) -> None:
-        x = event.x
-        for tab, label in zip(TABS, self._labels(), strict=True):
-            if 0 <= x < label.cell_len:
-                self.post_message(self.Picked(tab))
-            x -= label.cell_len
+        return [Text.assemble(("━" * filled, marks.ink(run)), ("─" * (width - filled), "dim"), " ", words)]
 
 
 class RunPane(Pane):
@@ -95,7 +58,7 @@ class RunPane(Pane):
         self.run: Run | None = None
         self.results: Results | None = None
         self.columns: Columns | None = None
-        self.progress, self.banner, self.tabs = ProgressLine(), Excerpt(id="banner"), TabBar()
+        self.progress, self.banner, self.tabs = ProgressLine(), Excerpt(id="banner"), TabBar(TABS)
         self.chart, self.table, self.failures = ChartView(), TableView(), FailureList()
         self.summary, self.details, self.events = Page(), Page(), Page()
         self.headline = Excerpt(id="headline")
@@ -147,16 +110,16 @@ class RunPane(Pane):
             self._read_log()
 
     def _describe(self, run: Run) -> None:
-        doing = [states.doing(run), f"on {run.host}" * bool(run.host)]
+        doing = [wording.doing(run), f"on {run.host}" if run.host else ""]
         if run.state == "running" and run.workers:
-            doing.append(f"· {pages.counted(run.workers, 'worker')}")
+            doing.append(f"· {counted(run.workers, 'worker')}")
         title = plain(" · ".join(filter(None, (run.experiment, run.id, run.name))))
         self.entitle(title, plain(" ".join(filter(None, doing))))
-        self.progress.run, self.tabs.failures = run, run.failures
+        self.progress.run, self.tabs.alarms = run, {"failures": run.failures}
         self.progress.repaint()
         self.tabs.repaint()
-        advice = " Press r to resume it." * run.resumable
-        stopped = f"The run's process ended without saying why.{advice}" * (run.state == "interrupted")
+        advice = " Press r to resume it." if run.resumable else ""
+        stopped = f"The run's process ended without saying why.{advice}" if run.state == "interrupted" else ""
         self.banner.show(
             prose(run.problem or (f"{run.error.rstrip('.')}.{advice}" if run.error else stopped), "red")
         )
@@ -248,4 +211,4 @@ class RunPane(Pane):
         if row := self.row():
             return [("message", row["message"])]
         summary = self.results.summary if self.results and self.view is self.summary else ()
-        return [("summary", "\n".join(summary))] * bool(summary)
+        return [("summary", "\n".join(summary))] if summary else []

@@ -1,97 +1,79 @@
 """The main screen's panes: which of them show what, and where the focus is."""
 
-import contextlib
-import os
-from pathlib import Path
-
-from textual import events
 from textual.app import ComposeResult
 from textual.containers import Container, Vertical
-from textual.screen import Screen
+from textual.message import Message
 from textual.widget import Widget
 
 from vptui.runs import Run
-from vptui.ui import states
-from vptui.ui.background import Background
 from vptui.ui.panes.compare_pane import ComparePane
-from vptui.ui.panes.pages import about_experiment
-from vptui.ui.panes.run_list import ExperimentList, RunList
-from vptui.ui.panes.run_pane import RunPane, TabBar
-from vptui.ui.screens.hints import hints
-from vptui.ui.screens.store_watch import StoreWatch, newly_stopped
+from vptui.ui.panes.experiment_list import ExperimentList
+from vptui.ui.panes.experiment_pane import ExperimentPane
+from vptui.ui.panes.run_list import RunList
+from vptui.ui.panes.run_pane import RunPane
+from vptui.ui.widgets.chart_view import ChartView
 from vptui.ui.widgets.field import Field
-from vptui.ui.widgets.key_bar import KeyBar
-from vptui.ui.widgets.lines import Rows, plain
-from vptui.ui.widgets.page import Page
+from vptui.ui.widgets.lines import Rows
+from vptui.ui.widgets.tab_bar import TabBar
 
 _NARROWEST_FOR_TWO = 76
-_MOST_NOTICES = 3
 
 
-class Workbench(Screen[None]):
-    AUTO_FOCUS = ""
+class Layout(Container):
+    """Two lists at the side, and beside them one pane for what is selected."""
 
-    def __init__(self, store: Path) -> None:
-        super().__init__()
-        self.store, self.watcher = store, StoreWatch(store)
+    class Changed(Message):
+        """Other keys may be of use now."""
+
+    def __init__(self, *, start_at_runs: bool) -> None:
+        super().__init__(id="body")
         self.experiments, self.runs = ExperimentList(), RunList()
         self.filter = Field(placeholder="id, name, state, c=0.5", id="filter")
-        self.about, self.pane, self.comparison = Page(id="experiment"), RunPane(), ComparePane()
-        self.key_bar = KeyBar()
-        self.side: Rows = self.runs if _has_folders(store) else self.experiments
+        self.about, self.pane, self.comparison = ExperimentPane(), RunPane(), ComparePane()
+        self.side: Rows = self.runs if start_at_runs else self.experiments
         """The list that the right-hand pane follows."""
         self.comparing = False
-        self.looked = False
-        self._described = ""
-        self._describer = Background(self)
 
     def compose(self) -> ComposeResult:
-        with Container(id="body"):
-            yield Vertical(self.experiments, self.runs, self.filter, id="side")
-            yield Container(self.about, self.pane, self.comparison, id="panes")
-        yield self.key_bar
+        yield Vertical(self.experiments, self.runs, self.filter, id="side")
+        yield Container(self.about, self.pane, self.comparison, id="panes")
 
-    def on_mount(self) -> None:
-        self._fit(*self.app.size)
-        self.visit(self.side)
-        self.call_after_refresh(self._start_watching)
-
-    def _start_watching(self) -> None:
-        """Only after the first paint, which reading runs and importing pyarrow would hold up."""
-        self.run_worker(self.watcher.follow(self._seen))
-
-    def on_resize(self, event: events.Resize) -> None:
-        self._fit(*event.size)
-
-    def _fit(self, width: int, height: int) -> None:
-        self.set_class(width < _NARROWEST_FOR_TWO, "-narrow")
-        self.set_class(width >= 120, "-wide")
-        self.experiments.styles.height = min(self.experiments.count + 2, max(height * 3 // 8, 3))
-        self.set_class(height < 10, "-low")
+    def fit(self, width: int, height: int) -> None:
+        self.screen.set_class(width < _NARROWEST_FOR_TWO, "-narrow")
+        self.screen.set_class(width >= 120, "-wide")
+        self.screen.set_class(height < 10, "-low")
+        self.experiments.styles.max_height = max(height * 3 // 8, 3)
 
     @property
     def narrow(self) -> bool:
-        return self.has_class("-narrow")
+        return self.screen.has_class("-narrow")
 
     @property
-    def detail(self) -> Page | RunPane | ComparePane:
+    def focused(self) -> Widget | None:
+        return self.screen.focused
+
+    @property
+    def detail(self) -> ExperimentPane | RunPane | ComparePane:
         if self.side is self.runs and self.comparing:
             return self.comparison
-        return self.pane if self.side is self.runs and (self.runs.run or not self.looked) else self.about
-
-    @property
-    def detail_view(self) -> Widget:
-        return self.detail if isinstance(self.detail, Page) else self.detail.view
+        return self.pane if self.side is self.runs and (self.runs.run or not self.runs.looked) else self.about
 
     @property
     def inside(self) -> bool:
         return self.focused not in (self.experiments, self.runs, self.filter, None)
 
+    def selected(self) -> Run | None:
+        """The run for a key to act on, never another than the one on show. Says so if there is none."""
+        if self.side is self.runs and self.runs.run and not (self.comparing and self.inside):
+            return self.runs.run
+        self.app.notify("Pick a run first: tab goes to the list" if self.runs.run else "There is no run yet")
+        return None
+
     def visit(self, widget: Widget) -> None:
         if isinstance(widget, ExperimentList | RunList):
             self.side = widget
             self.remove_class("-filled")
-        self.set_focus(widget, scroll_visible=False)
+        self.screen.set_focus(widget, scroll_visible=False)
         self.sync()
 
     def sync(self) -> None:
@@ -103,7 +85,7 @@ class Workbench(Screen[None]):
         if self.focused is None or (
             self.inside and not all(node.display for node in self.focused.ancestors_with_self)
         ):
-            self.set_focus(self.detail_view if self.inside else self.side, scroll_visible=False)
+            self.screen.set_focus(detail.view if self.inside else self.side, scroll_visible=False)
         self.set_class(self.inside, "-inside")
         for each in (self.experiments, self.runs):
             each.set_class(each is not self.side, "-idle")
@@ -112,33 +94,29 @@ class Workbench(Screen[None]):
             self.comparison.show(self.runs.marked_runs)
         elif detail is self.pane and self.runs.run:
             self.pane.show(self.runs.run)
-        elif detail is self.about and self._described != (experiment := self.experiments.experiment).name:
-            self._described = experiment.name
-            self.about.entitle(plain(experiment.name), plain(experiment.figure))
-            self.about.rewind()
-            self._describer.start(lambda: about_experiment(experiment), self.about.show)
-        self.key_bar.show(hints(self))
+        elif detail is self.about:
+            self.about.describe(self.experiments.experiment)
+        self.post_message(self.Changed())
 
-    def _seen(self, found: list[Run], trouble: str) -> None:
-        before, first = self.runs.everything, not self.looked
-        if first or found != before or trouble != self.runs.notice:
-            stopped = [] if first or self.runs.notice else newly_stopped(before, found)
-            self.runs.everything, self.runs.notice, self.looked = found, trouble, True
-            self.runs.relist()
-            self._announce(stopped)
-            if first and not found and self.focused is self.runs:
-                self.visit(self.experiments)
-        elif not any(run.live for run in found):
-            return
+    def show_run(self) -> bool:
+        """Put the selected run in the right-hand pane, if there is one."""
+        self.side, self.comparing = self.runs if self.runs.run else self.side, False
         self.sync()
+        return self.detail is self.pane
 
-    def _announce(self, stopped: list[Run]) -> None:
-        if len(stopped) > _MOST_NOTICES:
-            self.app.notify(f"{len(stopped):,} runs have ended")
-            return
-        for run in stopped:
-            bad = states.state_of(run) in ("failed", "interrupted", "damaged")
-            self.app.notify(states.ending(run), severity="error" if bad else "information")
+    def show_new(self, run: Run) -> None:
+        self.filter.value = ""
+        self.runs.add(run)
+        self.action_tab("chart")
+        if not self.narrow:
+            self.visit(self.runs)
+
+    def open_chart(self) -> ChartView | None:
+        if self.detail is self.comparison:
+            return self.comparison.chart
+        if self.detail.view is not self.pane.chart or (self.narrow and not self.inside):
+            self.action_tab("chart")
+        return self.pane.chart if self.detail is self.pane else None
 
     def on_descendant_focus(self) -> None:
         if isinstance(self.focused, ExperimentList | RunList):
@@ -147,9 +125,6 @@ class Workbench(Screen[None]):
 
     def on_rows_moved(self) -> None:
         self.sync()
-
-    def on_chart_view_pointed(self) -> None:
-        self.key_bar.show(hints(self))
 
     def on_tab_bar_picked(self, message: TabBar.Picked) -> None:
         self.action_tab(message.tab)
@@ -160,17 +135,11 @@ class Workbench(Screen[None]):
         self.sync()
 
     def action_next_pane(self, step: int) -> None:
-        stops = [self.experiments, self.runs, self.detail_view]
+        stops = [self.experiments, self.runs, self.detail.view]
         if self.detail is self.comparison:
             stops.append(self.comparison.legend)
         at = stops.index(self.focused) if self.focused in stops else 0
         self.visit(stops[(at + step) % len(stops)])
-
-    def show_run(self) -> bool:
-        """Put the selected run in the right-hand pane, if there is one."""
-        self.side, self.comparing = self.runs if self.runs.run else self.side, False
-        self.sync()
-        return self.detail is self.pane
 
     def action_tab(self, tab: str) -> None:
         if self.show_run():
@@ -186,7 +155,7 @@ class Workbench(Screen[None]):
         if self.has_class("-filled"):
             self.remove_class("-filled")
         else:
-            self.visit(self.detail_view)
+            self.visit(self.detail.view)
             self.add_class("-filled")
 
     def action_back(self) -> None:
@@ -201,9 +170,3 @@ class Workbench(Screen[None]):
             self.runs.relist()
         self.comparing = False
         self.visit(self.side)
-
-
-def _has_folders(store: Path) -> bool:
-    with contextlib.suppress(OSError), os.scandir(store) as entries:
-        return any(entry.is_dir() for entry in entries)
-    return False

@@ -42,9 +42,3 @@ class StoreWatch:
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(min(pause, 10)):
                     await self._woken.wait()
-
-
-def newly_stopped(before: list[Run], after: list[Run]) -> list[Run]:
-    """Also those that began and ended between two looks."""
-    states = {run.id: run.state for run in before}
-    return [run for run in after if not run.live and run.state != states.get(run.id)]

@@ -93,8 +93,8 @@ class ChartView(Lines, can_focus=True):
             self._rows,
             self._epoch,
         )
-        number = f"{self.charts.index(source) + 1}/{len(self.charts)} " * (len(self.charts) > 1)
-        title = f"{number}{'(zoomed) ' * bool(window)}{chart.title}"
+        number = f"{self.charts.index(source) + 1}/{len(self.charts)} " if len(self.charts) > 1 else ""
+        title = f"{number}(zoomed) {chart.title}" if window else f"{number}{chart.title}"
         chart = replace(chart, note="") if chart.note == self.said_below else chart
         colour, only_ascii = not self.app.no_color, ascii_only()
 

@@ -14,7 +14,8 @@ from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
 
-from vptui.plot.glyphs import printable, to_ascii
+from vptui.plot.glyphs import to_ascii
+from vptui.text import printable
 from vptui.ui.keys import bindings
 
 _BYTES_FOR_A_STYLE = 40
@@ -32,8 +33,8 @@ def plain(words: object, style: str | Style = "") -> Text:
 
 def spread(left: Text, right: Text, width: int) -> Text:
     """One at each end of a line. The left one gives way."""
-    room = max(width - right.cell_len - bool(right), 0)
-    return Text.assemble(fitted(left, room), " " * bool(right), right)
+    gap = " " if right else ""
+    return Text.assemble(fitted(left, max(width - right.cell_len - len(gap), 0)), gap, right)
 
 
 def fitted(text: Text, width: int) -> Text:
@@ -194,7 +195,7 @@ class Rows(Lines, can_focus=True):
         self.go(self.cursor + pages * self.room())
 
     def action_end(self, direction: int) -> None:
-        self.go(self.count * (direction > 0))
+        self.go(self.count if direction > 0 else 0)
 
     def on_mouse_scroll_down(self) -> None:
         self.action_move(1 if self.count < 50 else 3)
@@ -224,5 +225,6 @@ def with_scrollbar(lines: list[Text], width: int, top: int, room: int, count: in
     start = round((len(lines) - length) * top / (count - room))
     thumb = range(start, start + length)
     return [
-        Text.assemble(fitted(line, width - 1), ("▐" * (y in thumb), "dim")) for y, line in enumerate(lines)
+        Text.assemble(fitted(line, width - 1), ("▐" if y in thumb else "", "dim"))
+        for y, line in enumerate(lines)
     ]

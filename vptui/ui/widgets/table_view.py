@@ -14,6 +14,9 @@ from vptui.ui.background import Background
 from vptui.ui.keys import bindings
 from vptui.ui.widgets.lines import Rows, fitted, plain, spread
 
+Columns = tuple[str, str, str | None]
+"""Those to plot: x, y, and the one to colour by."""
+
 _WIDEST = 26
 _SAMPLES = 60
 _CHUNK = 20_000
@@ -143,7 +146,7 @@ class TableView(Rows):
             line.append("  ")
         line.rstrip()
         more = names[-1:] != list(self.table)[-1:]
-        return [Text.assemble(fitted(line, self.size.width - 1), "›" * more)]
+        return [Text.assemble(fitted(line, self.size.width - 1), "›" if more else "")]
 
     def item(self, index: int, width: int) -> Sequence[Text]:
         row, names = self._index(index), self._names
