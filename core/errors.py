@@ -1,4 +1,4 @@
-"""The one exception for input that cannot be used."""
+"""The exceptions for input that cannot be used."""
 
 
 class InputError(ValueError):
@@ -10,3 +10,19 @@ class InputError(ValueError):
     def __init__(self, message: str, parameter: str | None = None) -> None:
         super().__init__(message)
         self.parameter = parameter
+
+
+class NoPlace(ArithmeticError):
+    """Omega(z, delta) = omega has no usable solution. `status` is `no_solution` or `no_twist`."""
+
+    def __init__(self, status: str) -> None:
+        super().__init__(status)
+        self.status = status
+
+    def __str__(self) -> str:
+        if self.status == "no_solution":
+            return "Ω(z, δ) = ω has no real solution. Try another rotation vector or frequency map."
+        return (
+            "The frequency map has no twist where Ω(z, δ) = ω: its derivative is singular. "
+            "Try another rotation vector, frequency map or z_near."
+        )

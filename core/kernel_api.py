@@ -11,9 +11,19 @@ from numpy.typing import NDArray
 
 from vptui.core import kernel_cache
 from vptui.core.jobs import AVERAGE, ESCAPE, JOB, LANES, SCRATCH
-from vptui.core.model import Model
+from vptui.core.model import Model, Shape
 
 Records = NDArray[Any]
+
+
+def load(name: str, shape: Shape) -> None:
+    """Make this process ready to run a kernel on maps of this shape, compiling what the cache lacks."""
+    kernel_cache.load(name)
+
+
+def is_compiled(name: str, shape: Shape) -> bool:
+    """Whether `load` will be quick."""
+    return kernel_cache.is_cached(name)
 
 
 def scratch() -> NDArray[np.float64]:
@@ -42,9 +52,9 @@ def walk(job: Any, count: int) -> NDArray[np.float64]:
 
 def iterate(orbits: Records, model: Model, max_steps: int, work: int) -> tuple[int, int]:
     """Until each orbit has crossed, or taken `max_steps`."""
-    return _call("escape", "iterate", orbits, ESCAPE, np.array(model, float), max_steps, work)
+    return _call("escape", "iterate", orbits, ESCAPE, np.array(list(model), float), max_steps, work)
 
 
 def average(orbits: Records, model: Model, work: int) -> tuple[int, int]:
     """Until one of the averages ends."""
-    return _call("birkhoff", "average", orbits, AVERAGE, np.array(model, float), work)
+    return _call("birkhoff", "average", orbits, AVERAGE, np.array(list(model), float), work)

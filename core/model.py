@@ -1,12 +1,23 @@
-"""The map of Fox and Meiss, written as the paper has it. A point is (x1, x2, z); any may be an array."""
+"""The map as data: z' = z - eps g(x), x' = x + Omega(z', delta). A point is (x1, x2, z), or three arrays.
+
+Every kernel is made from a `Model`, and the map of Fox and Meiss is only its default.
+"""
 
 import math
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vptui.core import polynomials
+
 Point = tuple[Any, Any, Any]
+
+MAX_HARMONICS = 32
+MAX_DEGREE = 8
+MAX_WAVE_NUMBER = 100
 
 LINES = {
     f"S{reversor}" + (f"T{k1}{k2}" if k1 or k2 else ""): (reversor, k1, k2)
@@ -17,38 +28,156 @@ LINES = {
 """The symmetry lines: x = k/2 for S1, and x = (Omega + k)/2 for S2."""
 
 
-class Model(NamedTuple):
-    """The defaults are the paper's standard parameters."""
+class Harmonic(NamedTuple):
+    """amplitude sin 2 pi (k1 x1 + k2 x2), or the cosine."""
 
-    a: float = 1.0
-    b: float = 1.0
-    c: float = 1.0
-    beta: float = 2.0
-    gamma: float = (math.sqrt(5) - 1) / 2
+    amplitude: float
+    k1: int
+    k2: int
+    cosine: bool = False
+
+
+class Term(NamedTuple):
+    """coefficient z^power, times delta if `delta` is set."""
+
+    coefficient: float
+    power: int
+    delta: bool = False
+
+
+Polynomial = tuple[Term, ...]
+
+
+class Shape(NamedTuple):
+    """Which terms a map has, whatever their coefficients. Maps of one shape share their kernels."""
+
+    waves: tuple[tuple[int, int, bool], ...]
+    """(k1, k2, cosine) of each harmonic."""
+    powers: tuple[tuple[int, ...], tuple[int, ...]]
+    """The powers of z in each component of Omega, rising."""
+    delta_powers: tuple[tuple[int, ...], tuple[int, ...]]
+    """Those of them that delta multiplies."""
+
+
+@dataclass(frozen=True, init=False)
+class Model:
+    """The force is summed in the order of its harmonics, so that order decides how it rounds."""
+
+    harmonics: tuple[Harmonic, ...] = (Harmonic(1.0, 1, 0), Harmonic(1.0, 0, 1), Harmonic(1.0, 1, -1))
+    omega1: Polynomial = (Term(1.0, 1), Term((math.sqrt(5) - 1) / 2, 0))
+    omega2: Polynomial = (Term(2.0, 2), Term(-1.0, 0, delta=True))
+    z_near: float = 0.0
+    """Of several solutions of Omega = omega, orbits start from the one with z nearest to this."""
+
+    # BEGIN the five coefficients, until their last users have moved to the formulas
+    _fields = ("a", "b", "c", "beta", "gamma")
+
+    def __init__(self, *given: Any, **named: Any) -> None:
+        if (given and not isinstance(given[0], tuple)) or set(named) & set(self._fields):
+            old = Model()._asdict() | dict(zip(self._fields, given, strict=False)) | named
+            given, named = (
+                (
+                    (Harmonic(old["a"], 1, 0), Harmonic(old["b"], 0, 1), Harmonic(old["c"], 1, -1)),
+                    (Term(1.0, 1), Term(old["gamma"], 0)),
+                    (Term(old["beta"], 2), Term(-1.0, 0, True)),
+                ),
+                {},
+            )
+        vars(self).update(zip(("harmonics", "omega1", "omega2", "z_near"), given, strict=False), **named)
+        self.__post_init__()
+
+    def __iter__(self) -> Any:
+        assert self.shape == Model().shape, "the kernels take only the paper's shape so far"
+        return iter((self.a, self.b, self.c, self.beta, self.gamma))
+
+    def _asdict(self) -> dict[str, float]:
+        return dict(zip(self._fields, self, strict=True))
+
+    def _replace(self, **named: float) -> "Model":
+        return Model(**self._asdict() | named)
+
+    a = property(lambda self: self.harmonics[0].amplitude)
+    b = property(lambda self: self.harmonics[1].amplitude)
+    c = property(lambda self: self.harmonics[2].amplitude)
+    beta = property(lambda self: float(self.coefficients[1, 0, 2]))
+    gamma = property(lambda self: float(self.coefficients[0, 0, 0]))
+    # END
+
+    def __post_init__(self) -> None:
+        if len(self.harmonics) > MAX_HARMONICS:
+            raise ValueError(f"a force has at most {MAX_HARMONICS} harmonics")
+        if not all(0 < max(abs(each.k1), abs(each.k2)) <= MAX_WAVE_NUMBER for each in self.harmonics):
+            raise ValueError(f"wave numbers lie within ±{MAX_WAVE_NUMBER}, and are not both zero")
+        if not all(0 <= term.power <= MAX_DEGREE for term in (*self.omega1, *self.omega2)):
+            raise ValueError(f"powers of z lie between 0 and {MAX_DEGREE}")
+        for name in ("omega1", "omega2"):  # so that the order of their terms does not tell maps apart
+            terms = sorted(getattr(self, name), key=lambda term: (term.delta, -term.power))
+            object.__setattr__(self, name, tuple(terms))
+
+    @cached_property
+    def shape(self) -> Shape:
+        def powers(terms: Polynomial, only_delta: bool) -> tuple[int, ...]:
+            return tuple(sorted({term.power for term in terms if term.delta or not only_delta}))
+
+        return Shape(
+            tuple((each.k1, each.k2, each.cosine) for each in self.harmonics),
+            (powers(self.omega1, False), powers(self.omega2, False)),
+            (powers(self.omega1, True), powers(self.omega2, True)),
+        )
+
+    @cached_property
+    def coefficients(self) -> NDArray[np.float64]:
+        """Of Omega, by component, power of delta, and power of z."""
+        table = np.zeros((2, 2, MAX_DEGREE + 1))
+        for component, terms in enumerate((self.omega1, self.omega2)):
+            for term in terms:
+                table[component, int(term.delta), term.power] += term.coefficient
+        table.flags.writeable = False
+        return table
+
+    @property
+    def symmetric(self) -> bool:
+        """Whether the force is odd, which the reversors and the symmetric orbits need."""
+        return not any(each.cosine and each.amplitude for each in self.harmonics)
 
     def force(self, x1: Any, x2: Any) -> Any:
         """g(x)."""
-        return (
-            self.a * np.sin(math.tau * x1)
-            + self.b * np.sin(math.tau * x2)
-            + self.c * np.sin(math.tau * (x1 - x2))
-        )
+        total = np.zeros(np.broadcast(x1, x2).shape)[()]
+        for amplitude, k1, k2, cosine in self.harmonics:
+            total = total + amplitude * (np.cos if cosine else np.sin)(math.tau * (k1 * x1 + k2 * x2))
+        return total
 
     def force_gradient(self, x1: Any, x2: Any) -> tuple[Any, Any]:
-        coupling = self.c * np.cos(math.tau * (x1 - x2))
-        return (
-            math.tau * (self.a * np.cos(math.tau * x1) + coupling),
-            math.tau * (self.b * np.cos(math.tau * x2) - coupling),
-        )
+        by_x1 = by_x2 = np.zeros(np.broadcast(x1, x2).shape)[()]
+        for amplitude, k1, k2, cosine in self.harmonics:
+            phase = math.tau * (k1 * x1 + k2 * x2)
+            slope = -amplitude * np.sin(phase) if cosine else amplitude * np.cos(phase)
+            by_x1, by_x2 = by_x1 + k1 * slope, by_x2 + k2 * slope
+        return math.tau * by_x1, math.tau * by_x2
 
-    def frequency(self, z: Any, delta: float) -> tuple[Any, Any]:
+    def frequency(self, z: Any, delta: Any) -> tuple[Any, Any]:
         """Omega(z, delta)."""
-        return z + self.gamma, self.beta * z * z - delta
+        omega1, omega2 = (
+            polynomials.horner(plain, z) + delta * polynomials.horner(by_delta, z)
+            for plain, by_delta in self.coefficients.tolist()
+        )
+        return omega1, omega2
 
-    def integrable_place(self, omega1: Any, omega2: Any) -> tuple[Any, Any]:
-        """(z*, delta*): where the rotation vector omega lies at eps = 0."""
-        z = omega1 - self.gamma
-        return z, self.beta * z * z - omega2
+    def twist(self, z: Any, delta: Any) -> NDArray[np.float64]:
+        """d Omega / d(z, delta), as a 2 x 2 matrix in the last two axes, with a row for each component."""
+        z, delta = np.broadcast_arrays(z, delta)
+        rows = [
+            [
+                polynomials.slope(plain, z) + delta * polynomials.slope(by_delta, z),
+                polynomials.horner(by_delta, z),
+            ]
+            for plain, by_delta in self.coefficients.tolist()
+        ]
+        return np.moveaxis(np.array(rows), (0, 1), (-2, -1))
+
+    def integrable_place(self, omega1: float, omega2: float) -> tuple[float, float]:
+        """(z*, delta*): where the rotation vector omega lies at eps = 0. Raises `errors.NoPlace`."""
+        return polynomials.solve(self.coefficients.tolist(), (omega1, omega2), self.z_near)
 
     def on_line(self, line: str, z: Any, delta: Any) -> Point:
         reversor, k1, k2 = LINES[line]
@@ -71,14 +200,15 @@ class Model(NamedTuple):
         omega1, omega2 = self.frequency(z, delta)
         return omega1 - x1, omega2 - x2, z
 
-    def jacobian(self, point: Point, eps: float) -> NDArray[np.float64]:
+    def jacobian(self, point: Point, eps: float, delta: float = 0.0) -> NDArray[np.float64]:
         """Df, as a 3 x 3 matrix in the last two axes."""
         x1, x2, z = np.broadcast_arrays(*point)
         g1, g2 = self.force_gradient(x1, x2)
-        twist, one = 2 * self.beta * (z - eps * self.force(x1, x2)), np.ones_like(g1)
+        twist = self.twist(z - eps * self.force(x1, x2), delta)
+        twist1, twist2 = twist[..., 0, 0], twist[..., 1, 0]
         rows = [
-            [1 - eps * g1, -eps * g2, one],
-            [-eps * twist * g1, 1 - eps * twist * g2, twist],
-            [-eps * g1, -eps * g2, one],
+            [1 - eps * twist1 * g1, -eps * twist1 * g2, twist1],
+            [-eps * twist2 * g1, 1 - eps * twist2 * g2, twist2],
+            [-eps * g1, -eps * g2, np.ones_like(g1)],
         ]
         return np.moveaxis(np.array(rows), (0, 1), (-2, -1))

@@ -1,0 +1,101 @@
+"""Polynomials in z, as lists of coefficients by rising power, and the solution of Omega(z, delta) = omega.
+
+With Omega_i = P_i(z) + delta Q_i(z), eliminating delta leaves (P_1 - omega_1) Q_2 = (P_2 - omega_2) Q_1.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from vptui.core.errors import NoPlace
+
+Coefficients = Sequence[float]
+
+ROUNDING = 1e-14
+"""A sum this small beside its terms is zero."""
+LEAST_TWIST = 1e-6
+"""Of a root's slope beside its terms. Rounding splits a double root into two with slopes of about 1e-8."""
+
+
+def horner(coefficients: Coefficients, z: Any) -> Any:
+    value = 0.0
+    for coefficient in reversed(coefficients):
+        value = value * z + coefficient
+    return value
+
+
+def _derivative(coefficients: Coefficients) -> list[float]:
+    return [power * coefficient for power, coefficient in enumerate(coefficients)][1:]
+
+
+def slope(coefficients: Coefficients, z: Any) -> Any:
+    return horner(_derivative(coefficients), z)
+
+
+def _vanishes(coefficients: Coefficients, z: float, share: float) -> bool:
+    terms = horner([abs(coefficient) for coefficient in coefficients], abs(z))
+    return bool(abs(horner(coefficients, z)) <= share * terms)
+
+
+def _cross(p1: Coefficients, q1: Coefficients, p2: Coefficients, q2: Coefficients) -> list[float]:
+    """p1 q2 - p2 q1, without the coefficients that cancel but for rounding."""
+    left, right = np.convolve(p1, q2).tolist(), np.convolve(p2, q1).tolist()
+    terms = [
+        a - b if abs(a - b) > ROUNDING * min(abs(a), abs(b)) else 0.0
+        for a, b in zip(left, right, strict=True)
+    ]
+    while terms and terms[-1] == 0:
+        terms.pop()
+    return terms
+
+
+def _real_roots(coefficients: list[float]) -> list[float]:
+    if len(coefficients) == 2:
+        return [-coefficients[0] / coefficients[1]]
+    try:
+        with np.errstate(all="ignore"):
+            guesses = np.roots(coefficients[::-1]).real.tolist()
+    except np.linalg.LinAlgError:  # the coefficients' ratios overflow
+        return []
+    roots = []
+    for z in guesses:
+        for _ in range(60):
+            value, rate = horner(coefficients, z), slope(coefficients, z)
+            if rate == 0 or not abs(horner(coefficients, z - value / rate)) < abs(value):
+                break
+            z -= value / rate
+        if _vanishes(coefficients, z, ROUNDING):
+            roots.append(z)
+    return roots
+
+
+def solve(
+    table: Sequence[Sequence[Coefficients]], omega: tuple[float, float], z_near: float
+) -> tuple[float, float]:
+    """The (z, delta) with z nearest to `z_near`, or the lower of two. `table` is ((P1, Q1), (P2, Q2))."""
+    (p1, q1), (p2, q2) = table
+    if not (
+        _cross(_derivative(p1), q1, _derivative(p2), q2) or _cross(_derivative(q1), q1, _derivative(q2), q2)
+    ):
+        raise NoPlace("no_twist")  # nowhere, for any omega
+    p1, p2 = [p1[0] - omega[0], *p1[1:]], [p2[0] - omega[1], *p2[1:]]
+    equation = _cross(p1, q1, p2, q2)
+    if not equation:
+        raise NoPlace("no_twist")  # a whole curve of solutions
+    for z in sorted(_real_roots(equation), key=lambda root: (abs(root - z_near), root)):
+        usable = [(p, q) for p, q in ((p1, q1), (p2, q2)) if not _vanishes(q, z, LEAST_TWIST / 10)]
+        if not usable:  # delta has no effect here, and the equation holds whatever Omega is
+            if _vanishes(p1, z, LEAST_TWIST / 10) and _vanishes(p2, z, LEAST_TWIST / 10):
+                raise NoPlace("no_twist")
+            continue
+        p, q = max(usable, key=lambda pair: abs(horner(pair[1], z)))
+        delta = -horner(p, z) / horner(q, z)
+        if not math.isfinite(z + delta):
+            continue
+        # At a solution, the slope of the equation is the determinant of d Omega / d(z, delta).
+        if _vanishes(_derivative(equation), z, LEAST_TWIST):
+            raise NoPlace("no_twist")
+        return float(z), float(delta)
+    raise NoPlace("no_solution")
