@@ -19,7 +19,7 @@ from vptui.runs.process.heartbeat import Heartbeat, StopRequest
 from vptui.runs.process.stages import Driver
 from vptui.runs.store import blocks, journal
 from vptui.runs.store.events import EventLog
-from vptui.runs.store.lock import Claim
+from vptui.runs.store.lock import Lock
 from vptui.runs.workers.batch import Pool
 from vptui.runs.workers.local_pool import LocalPool
 
@@ -61,9 +61,9 @@ def whole_run(name: str, values: Values, workers: int) -> Timing:
 def drive(experiment: Experiment, params: Params, pool: Pool) -> Timing:
     """A run's own loop, with its journal, checkpoints and events, on workers that are ready."""
     with scratch() as folder:
-        claim, stop = Claim.take(folder, {}), StopRequest()
-        assert claim is not None
-        heartbeat, start = Heartbeat(claim, stop), time.perf_counter()
+        lock, stop = Lock.take(folder, {}), StopRequest()
+        assert lock is not None
+        heartbeat, start = Heartbeat(lock, stop), time.perf_counter()
         units = Driver(folder, experiment, params, pool, EventLog(folder), heartbeat, stop).run()
         seconds = time.perf_counter() - start
         heartbeat.end()

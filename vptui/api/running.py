@@ -4,13 +4,15 @@ import os
 import warnings
 from typing import Any
 
+from vptui.api.run import Run, public_run
 from vptui.core.errors import InputError
+from vptui.runs import Run as StoredRun
 from vptui.runs.control.launching import launch
-from vptui.runs.control.stopping import pause, wait
+from vptui.runs.control.stopping import pause
+from vptui.runs.control.waiting import wait
 from vptui.runs.machine import logout_warning
 from vptui.runs.store.files import RunError
 from vptui.runs.store.listing import find_run, store_path
-from vptui.runs.store.record import Run
 
 __all__ = ["InputError", "Run", "RunError", "load", "run"]
 
@@ -48,7 +50,7 @@ def run(
         attached=not detach,
     )
     if detach:
-        return started
+        return public_run(started)
     try:
         ended = wait(started)
     except KeyboardInterrupt as interrupt:
@@ -57,7 +59,7 @@ def run(
         raise
     if ended.state != "done":
         raise RunError(f"the run {ended.id} did not finish: {ended.error or f'it was {ended.state}'}")
-    return ended
+    return public_run(ended)
 
 
 def load(run: "str | Run", store: str | os.PathLike[str] | None = None) -> Run:
@@ -65,7 +67,7 @@ def load(run: "str | Run", store: str | os.PathLike[str] | None = None) -> Run:
 
     Raises InputError unless just one run fits, and RunError if its record cannot be read.
     """
-    found = run.reload() if isinstance(run, Run) else find_run(store_path(store), str(run))
+    found = run.reload() if isinstance(run, StoredRun) else find_run(store_path(store), str(run))
     if not found.experiment:
         raise RunError(f"the run {found.id} cannot be read: {found.problem}")
-    return found
+    return public_run(found)

@@ -11,7 +11,7 @@ from vptui.cli.common import AsciiOption, JsonOption, RunArgument, StoreOption, 
 from vptui.cli.watching import conclude, watch_run
 from vptui.core.errors import InputError
 from vptui.runs import Run, RunError
-from vptui.runs.control.stopping import refusal
+from vptui.runs.control.locking import refusal
 
 
 def _print_state(run: Run, as_json: bool) -> None:

@@ -3,11 +3,13 @@
 import json
 import os
 import signal
+import sys
 from pathlib import Path
 
 import pyarrow.parquet as pq
 import pytest
 
+import vptui
 from tests.runs.harness import LONG, computing, events, expected_rows, family, finish, gone, reach, rows
 from vptui import runs
 
@@ -43,13 +45,16 @@ def test_rows_and_failures_can_be_read_while_it_runs(lab):
     assert run.progress.done <= len(table["unit"]) < 3000
     assert table["unit"].tolist() == sorted(table["unit"])
     assert events(run, "failure")[0]["label"] == "unit 2"
-    assert run.results["eps"].isna().sum() == 1
+    assert vptui.load(run).results["eps"].isna().sum() == 1
     assert run.progress.seconds_left > 0
     reach(run, lambda now: runs.rows_stamp(now) != stamp)
 
     libraries = Path(f"/proc/{run.pid}/maps")
     if libraries.exists():
-        assert not any(heavy in libraries.read_text() for heavy in ("pandas", "llvmlite", "pyarrow"))
+        assert not any(heavy in libraries.read_text() for heavy in ("pandas", "llvmlite"))
+    # pyarrow comes a second into the run, so that it does not hold up the first rows.
+    code = "import sys, vptui.runs.process.main, vptui.runs.process.stages; print(*sys.modules)"
+    assert "pyarrow" not in lab.vptui("-c", code, program=[sys.executable]).stdout.split()
 
 
 def test_pause_inside_long_units_then_resume(lab):

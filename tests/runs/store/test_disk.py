@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+import vptui
 from tests.runs.harness import expected_rows, finish, reach, rows
 from vptui import runs
 
@@ -21,7 +22,7 @@ def test_a_file_that_cannot_grow(lab):
     assert "vptui resume" in said
     run = lab.newest()
     assert run.state == "failed"
-    assert 0 < len(run.results) < 2000
+    assert 0 < len(vptui.load(run).results) < 2000
     assert rows(finish(runs.resume(run))) == expected_rows(run)
 
 
@@ -61,7 +62,7 @@ def test_a_full_disk_and_then_a_read_only_one(lab, remount):
     run = lab.newest()
     assert (run.state, run.problem) == ("failed", "")
     assert "No space left" in run.error
-    kept = len(run.results)
+    kept = len(vptui.load(run).results)
     assert kept > 0
 
     fill(lab.store.parent)
@@ -73,7 +74,7 @@ def test_a_full_disk_and_then_a_read_only_one(lab, remount):
     remount("ro")
     for words in (["run", "toy"], ["resume", run.id], ["cancel", run.id], ["rm", run.id, "--yes"]):
         assert "read-only" in lab.vptui(*words, code=1).stderr
-    assert len(run.reload().results) == kept
+    assert len(vptui.load(run.reload()).results) == kept
 
     remount("rw,size=20m")
     assert rows(finish(runs.resume(run))) == expected_rows(run)

@@ -8,12 +8,13 @@ from pathlib import Path
 
 import pytest
 
+import vptui
 from tests.runs.harness import edit_json, events, expected_rows, finish, reach, rows
 from vptui import runs
 from vptui.cli import report
 from vptui.core.errors import InputError
 from vptui.runs.store import listing as listings
-from vptui.runs.store.record import examined
+from vptui.runs.store.run import examined
 
 FORMAT_1 = Path(__file__).parents[1] / "format-1"
 DONE, PAUSED = "d2done", "p3rest"
@@ -32,7 +33,7 @@ def test_format_1_can_be_read_and_resumed(lab, stored):
     assert rows(done) == expected_rows(done)
     paused = stored(PAUSED)
     assert paused.state == "paused"
-    assert 0 < len(paused.results) == paused.progress.done < paused.progress.total
+    assert 0 < len(vptui.load(paused).results) == paused.progress.done < paused.progress.total
     lab.hurry()
     assert rows(finish(runs.resume(paused))) == expected_rows(paused)
 
@@ -59,7 +60,9 @@ def test_a_listing_reads_only_what_changed(lab, stored, monkeypatch):
     listing = runs.Listing(lab.store)
     before, read = listing.poll(), []
     monkeypatch.setattr(
-        listings, "read_run", lambda path, real=listings.read_run: read.append(path.name) or real(path)
+        listings,
+        "read_run",
+        lambda path, known, real=listings.read_run: read.append(path.name) or real(path, known),
     )
     assert listing.poll() == before
     assert read == []
@@ -169,7 +172,7 @@ def test_damaged_checkpoints_cost_only_what_they_held(lab):
     (run.path / "states.checkpoint").write_bytes(b"rubbish")
     with (run.path / "events.jsonl").open("ab") as file:
         file.write(b'{"torn')
-    assert len(run.results) == run.progress.done
+    assert len(vptui.load(run).results) == run.progress.done
     lab.hurry()
     run = finish(runs.resume(run))
     assert rows(run) == expected_rows(run)

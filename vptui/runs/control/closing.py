@@ -1,69 +1,111 @@
 """Bringing a run to rest: its results, its summary and its last state."""
 
 import contextlib
-import json
+import math
 import traceback
-from typing import Any
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Literal
 
-from vptui.core.errors import InputError
-from vptui.experiments import find_experiment
+import numpy as np
+
 from vptui.experiments.table import Table
 from vptui.runs.store import blocks, files, journal, parquet
+from vptui.runs.store.compatibility import experiment_of
 from vptui.runs.store.events import record_event
 from vptui.runs.store.files import RunError
-from vptui.runs.store.lock import Claim
-from vptui.runs.store.record import COLUMN_TYPES, OVER, Run, current_name, timestamp
+from vptui.runs.store.jobs import forget_submission
+from vptui.runs.store.lock import Lock
+from vptui.runs.store.record import (
+    COLUMN_TYPES,
+    OVER,
+    Record,
+    StoredHeadline,
+    current_name,
+    timestamp,
+    write_record,
+)
+from vptui.runs.store.run import Run
+
+_NO_HEADLINE = StoredHeadline(text="", label="", value=None, low=None, high=None)
+
+
+def _strict_json(value: Any) -> Any:
+    """numpy's numbers and arrays become Python's, and what is not finite becomes None."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = float(value) if isinstance(value, np.floating) else value.tolist()
+    if isinstance(value, dict):
+        return {str(_strict_json(key)): _strict_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | set | range):
+        return list(map(_strict_json, value))
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value if value is None or isinstance(value, str | int | float) else str(value)
 
 
 def summarise(run: Run, table: Table) -> dict[str, Any]:
     """A fault here must not cost the rows."""
     try:
-        summary = find_experiment(run.experiment).summary(run.params, table)
-        values: dict[str, Any] = summary.values | {"text": summary.lines}
-        json.dumps(values, allow_nan=False)
+        summary = experiment_of(run).summary(run.params, table)
+        values: dict[str, Any] = _strict_json(summary.values | {"text": list(map(str, summary.lines))})
+    except RunError as error:
+        return {"text": [f"There is no summary: {error}"]}
     except Exception as error:
-        if not isinstance(error, InputError):
-            with contextlib.suppress(OSError):
-                traceback.print_exc()
+        with contextlib.suppress(OSError):
+            traceback.print_exc()
         return {"text": [f"There is no summary: {type(error).__name__}: {error}"]}
     return values
 
 
-def _gather(run: Run, document: dict[str, Any], units: int | None) -> Table:
-    """All rows. The count of units in the document is brought into line with them."""
+def _headline(run: Run, summary: dict[str, Any]) -> StoredHeadline:
+    try:
+        if (found := experiment_of(run).headline(run.params, summary)) is None:
+            return _NO_HEADLINE
+        value, low, high = (None if each is None else _strict_json(float(each)) for each in found[2:])
+    except Exception:
+        return _NO_HEADLINE
+    return StoredHeadline(text=str(found.text), label=str(found.label), value=value, low=low, high=high)
+
+
+def _gather(run: Run, record: Record, units: int | None) -> Table:
+    """All rows. The record's count of units is brought into line with them."""
     content = journal.read_journal(run.path).require(units or 0)
     done = len(content.ended())
-    if document["state"] == "paused" and done < document["progress"]["done"]:
+    if record.state == "paused" and done < record.progress.done:
         with contextlib.suppress(RunError):  # The journal was damaged during the pause.
             return parquet.read_table(run)
-    document["progress"] = document["progress"] | {"done": done}
+    record.progress = replace(record.progress, done=done)
     return blocks.assemble({name: COLUMN_TYPES[kind] for name, kind in run.columns.items()}, content.blocks)
 
 
-def close_run(claim: Claim, document: dict[str, Any], state: str, units: int | None = None) -> None:
-    """`state` is done, paused or cancelled; a run that is done has `units` units."""
-    folder = claim.folder
-    described = {key: document[key] for key in ("experiment", "params", "columns", "provenance")}
-    run = Run(folder.name, folder, **described)
-    table = _gather(run, document, units)
-    closed: dict[str, Any] = document | {
-        "state": state,
-        "name": current_name(folder, document["name"]),
-        "error": "",
-        "failures": int((table["status"] != "ok").sum()),
-        "results": parquet.write_results(run, table),
-        "summary": summarise(run, table) if state == "done" else {},  # A fit can take seconds.
-        "ended": timestamp(),
-    }
+def _described(folder: Path, record: Record) -> Run:
+    described = {key: getattr(record, key) for key in ("experiment", "params", "columns", "provenance")}
+    return Run(folder.name, folder, **described)
+
+
+def close_run(
+    lock: Lock, record: Record, state: Literal["done", "paused", "cancelled"], units: int | None = None
+) -> None:
+    """A run that is done has `units` units. If this raises, the record on the disk is as it was."""
+    folder, closed = lock.folder, replace(record)
+    run = _described(folder, closed)
+    table = _gather(run, closed, units)
+    closed.results = parquet.write_results(run, table)
+    closed.failures = int((table["status"] != "ok").sum())
     if state in OVER:
-        closed["progress"] = closed["progress"] | {"partial": 0.0}
+        closed.progress, closed.supervisor = replace(closed.progress, partial=0.0), ""
     if state == "done":  # A stage may have had nothing to build on, and so no units.
-        closed["progress"] |= {"total": units, "fraction": 1.0}
-    record_event(
-        folder, "progress", **{key: closed["progress"][key] for key in ("done", "total", "fraction")}
-    )
+        closed.progress = replace(closed.progress, total=units or 0, fraction=1.0)
+        closed.summary = summarise(run, table)
+        closed.headline = _headline(run, closed.summary)
+    closed.state, closed.error, closed.ended = state, "", timestamp()
+    closed.name = current_name(folder, record.name)
+    progress = closed.progress
+    record_event(folder, "progress", done=progress.done, total=progress.total, fraction=progress.fraction)
     record_event(folder, "state", state=state)
-    files.write_json(folder / files.RECORD, closed)
-    for name in (files.RESERVE, files.JOURNAL, files.STATES)[: None if state in OVER else 1]:
+    write_record(folder, closed)
+    for name in (files.RESERVE, files.JOURNAL, files.STATES) if state in OVER else (files.RESERVE,):
         with contextlib.suppress(OSError):
             (folder / name).unlink()
+    if state in OVER:
+        forget_submission(folder)

@@ -1,100 +1,103 @@
-"""Waiting for a run, stopping it, renaming it and removing it."""
+"""Pausing a run, and cancelling it."""
 
 import contextlib
 import os
-import shutil
 import signal
 import time
-from collections.abc import Callable
-from typing import Any
 
-from vptui.core.errors import InputError
+from vptui.runs.control import slurm
+from vptui.runs.control.jobs import current, end_job
+from vptui.runs.control.locking import HANDOVER, POLL, lock_stopped, refusal, try_lock
+from vptui.runs.control.waiting import wait
 from vptui.runs.store import files
+from vptui.runs.store.events import record_event
 from vptui.runs.store.files import RunError
-from vptui.runs.store.lock import LEFT_OVER, SILENCE, Claim, read_owner
-from vptui.runs.store.record import LIVE, OVER, NewerFormat, Run, latest_status, read_document
-
-MAX_NAME = 200
-
-_POLL = 0.05
-_HANDOVER = 5.0
-"""The longest that a claim is held on a run which is not live: while it is resumed, or its process exits."""
+from vptui.runs.store.lock import SILENCE, Owner, read_owner
+from vptui.runs.store.record import timestamp, write_record
+from vptui.runs.store.run import Run
 
 
-def wait(run: Run, timeout: float | None = None, watch: Callable[[Run], None] | None = None) -> Run:
-    """The run once it is no longer live and its process is gone, or as it is after `timeout` seconds.
-
-    `watch` is given every record read on the way, several each second.
-    """
-    start = time.monotonic()
-    owner = None
-    while (run := run.reload()).live:
-        owner = owner if owner and owner.status.get("pid") == run.pid else read_owner(run.path)
-        if watch:
-            watch(run)
-        waited = time.monotonic() - start
-        if timeout is not None and waited >= timeout:
-            return run
-        time.sleep(_POLL if waited < 10 else 4 * _POLL)
-    deadline = time.monotonic() + _HANDOVER
-    while owner and owner.local and owner.alive() and time.monotonic() < deadline:
-        if owner.status["pid"] == os.getpid():
-            break
-        time.sleep(0.005)
-    return run
-
-
-def _stop(run: Run, wish: str) -> Run:
-    """Ask the run's process to stop, and wait until it has."""
-    deadline = time.monotonic() + SILENCE + _HANDOVER
-    while (run := run.reload()).live:
-        if time.monotonic() > deadline:
-            raise RunError(f"the run {run.id} was asked to {wish}, but has not stopped yet")
-        if (owner := read_owner(run.path)) is None:
-            continue
-        try:
-            with files.writing_to(run.path):
-                (run.path / f"{wish}.{owner.number}").touch()
-        except RunError:
-            # On a full disk a signal still gets through.
-            if not (owner.local and owner.alive()) or not _signal(owner.status["pid"], wish):
-                raise
-        if owner.local and owner.alive():
-            _signal(owner.status["pid"], "wake")
-        run = wait(run, timeout=1.0)
-        if not run.live:
-            with contextlib.suppress(OSError):
-                (run.path / f"{wish}.{owner.number}").unlink()
-            break
-    return run
-
-
-def _signal(pid: int, wish: str) -> bool:
+def _signal(owner: Owner, number: signal.Signals) -> bool:
+    if not (owner.local and owner.alive()) or owner.status["pid"] == owner.status.get(
+        "launcher", owner.status["pid"]
+    ):
+        return False
     try:
-        os.kill(pid, {"pause": signal.SIGTERM, "cancel": signal.SIGUSR1, "wake": signal.SIGCONT}[wish])
+        os.kill(owner.status["pid"], number)
     except OSError:
         return False
     return True
 
 
-def refusal(run: Run, action: str) -> RunError:
-    if not run.experiment:
-        return RunError(f"the run {run.id} cannot be {action}: {run.problem}")
-    where = f" on {run.host}" if run.host else ""
-    state = {"failed": "has failed", "cancelled": "was cancelled"}.get(run.state, f"is {run.state}{where}")
-    advice = ""
-    if run.live:
-        advice = (
-            "; pause or cancel it first" if action == "removed" else f"; `vptui watch {run.id}` follows it"
+def ask(owner: Owner, request: str) -> None:
+    """Ask a run's process to `pause` or `cancel`, by a file, which also reaches another host."""
+    try:
+        with files.writing_to(owner.folder):
+            (owner.folder / f"{request}.{owner.number}").touch()
+    except RunError:
+        if not _signal(owner, signal.SIGTERM):  # On a full disk a signal still gets through, and pauses.
+            raise
+    _signal(owner, signal.SIGCONT)
+
+
+def withdraw(run: Run, state: str = "paused") -> bool:
+    """Take a run that has no process from its supervisor. False if it has one, or is over."""
+    if (taken := try_lock(run)) is None:
+        return False
+    lock, record = taken
+    record.supervisor = ""
+    try:
+        with files.writing_to(run.path):
+            if record.state == "failed" or state == "interrupted":
+                write_record(run.path, record)
+            elif os.path.exists(run.path / files.JOURNAL) and not os.path.exists(run.path / files.RESULTS):
+                from vptui.runs.control.closing import close_run
+
+                close_run(lock, record, "paused")
+            else:
+                if record.state != "paused":
+                    record_event(run.path, "state", state="paused")
+                record.state, record.ended = "paused", timestamp()
+                write_record(run.path, record)
+    finally:
+        lock.release()
+    return True
+
+
+def _wake(run: Run, request: str) -> None:
+    """A suspended process answers nothing, but scancel wakes it."""
+    if run.supervisor == "job" and run.submission:
+        slurm.cancel(run.submission)
+    elif (run := current(run, now=True)).phase == "suspended" and run.job and run.job.suspended:
+        raise RunError(
+            f"the run {run.id} will {request} when its Slurm job {run.job.id} is no longer suspended"
         )
-    elif run.state == "cancelled" and action == "resumed":
-        advice = f"; this starts it afresh: {run.command}"
-    return RunError(f"the run {run.id} {state}, so it cannot be {action}{advice}")
+
+
+def _stop(run: Run, request: str) -> Run:
+    """Returns when the run is no longer live, and its own job is ended."""
+    deadline, submission, woken = time.monotonic() + SILENCE + HANDOVER, run.submission, False
+    while (run := run.reload()).live:
+        if time.monotonic() > deadline:
+            raise RunError(f"the run {run.id} was asked to {request}, but has not stopped yet")
+        if run.pid is None or (owner := read_owner(run.path)) is None:
+            if not (run.supervisor and withdraw(run)):
+                time.sleep(POLL)
+            continue
+        ask(owner, request)
+        if run.phase == "suspended" and not woken:
+            _wake(run, request)
+            woken = True
+        if not wait(run, timeout=0.5).live:
+            with contextlib.suppress(OSError):
+                (run.path / f"{request}.{owner.number}").unlink()
+    end_job(run.path, submission)
+    return run.reload()
 
 
 def pause(run: Run) -> Run:
     """Returns when the run is paused and its processes are gone, or when it has just ended by itself."""
-    was_live = (run := run.reload()).live
+    was_live = (run := current(run)).live
     run = _stop(run, "pause")
     if run.state == "paused" or (was_live and run.state == "done"):
         return run
@@ -103,105 +106,21 @@ def pause(run: Run) -> Run:
 
 def cancel(run: Run) -> Run:
     """End a run for good. It keeps its rows."""
-    was_live = (run := run.reload()).live
+    was_live = (run := current(run)).live
     run = _stop(run, "cancel")
     if run.state == "cancelled" or (was_live and run.state == "done"):
         return run
     from vptui.runs.control.closing import close_run
 
-    claim, document = claim_stopped(run, "cancelled")
+    lock, record = lock_stopped(run, "cancelled")
     with files.writing_to(run.path):
         try:
-            close_run(claim, document, "cancelled")
+            close_run(lock, record, "cancelled")
         except BaseException:
-            claim.release()
+            lock.release()
             raise
-        claim.release(for_good=True)
+        lock.release(for_good=True)
     return run.reload()
 
 
-def _claim(run: Run, action: str) -> Claim:
-    deadline = time.monotonic() + _HANDOVER
-    while not (run := run.reload()).live:
-        with files.writing_to(run.path):
-            if claim := Claim.take(run.path, {}):
-                return claim
-        if time.monotonic() > deadline:
-            raise RunError(f"the run {run.id} is in use by another process, so it cannot be {action}")
-        time.sleep(_POLL)
-    raise refusal(run, action)
-
-
-def claim_stopped(run: Run, action: str) -> tuple[Claim, dict[str, Any]]:
-    """Become the owner of a run that is neither live nor over. Gives its run.json, up to date."""
-    if not (run := run.reload()).resumable:
-        raise refusal(run, action)
-    last = read_owner(run.path)
-    claim = _claim(run, action)
-    try:
-        document = read_document(run.path)
-    except RunError:
-        claim.release()
-        raise
-    if document["state"] in OVER:
-        claim.release(for_good=True)
-        raise refusal(run.reload(), action)
-    document |= latest_status(document, last)
-    if document["state"] in LIVE:
-        document["state"] = "interrupted"
-    return claim, document
-
-
-def _is_own(name: str) -> bool:
-    return name in files.NAMES or bool(LEFT_OVER.fullmatch(name))
-
-
-def remove(run: Run) -> None:
-    """Delete a run that is not live, with all its files."""
-    run = run.reload()
-    try:
-        read_document(run.path)
-    except NewerFormat:
-        raise refusal(run, "removed") from None
-    except RunError:
-        # A damaged run can be removed, but a folder of the user's own may look like one.
-        with files.writing_to(run.path):
-            strangers = [name for name in os.listdir(run.path) if not _is_own(name)]
-        if strangers:
-            raise RunError(
-                f"{run.path} holds {strangers[0]}, so it may be no run; remove it by hand"
-            ) from None
-    try:
-        _claim(run, "removed")
-    except RunError:
-        # Removing runs is how one makes room on a full disk, where no claim can be written.
-        owner = read_owner(run.path)
-        if (owner and owner.alive()) or not run.path.exists():
-            raise
-    hidden = run.path.with_name(f".old-{os.urandom(4).hex()}")
-    with files.writing_to(run.path.parent):
-        if run.path.is_symlink():
-            run.path.unlink()
-            return
-        try:
-            run.path.rename(hidden)
-        except OSError:
-            hidden = run.path
-        shutil.rmtree(hidden)
-
-
-def check_name(name: str) -> None:
-    if not isinstance(name, str) or len(name) > MAX_NAME:
-        raise InputError(f"a run's name is text of at most {MAX_NAME} characters", "name")
-    if name.strip().casefold() == "last":
-        raise InputError("a run cannot be named `last`: that always means the newest run", "name")
-
-
-def rename(run: Run, name: str) -> Run:
-    """Also while the run is live. An empty name takes the name away."""
-    check_name(name)
-    if not (run := run.reload()).experiment:
-        raise refusal(run, "renamed")
-    with files.writing_to(run.path):
-        files.write_json(run.path / files.NAME, name)
-    return run.reload()
+from vptui.runs.control.naming import check_name as check_name  # noqa: E402 SHIM

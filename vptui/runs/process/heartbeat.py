@@ -6,11 +6,13 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from types import FrameType
-from typing import Any
+from typing import Any, Literal
 
-from vptui.runs.control.launching import STOP_SIGNALS
-from vptui.runs.store.lock import Claim
+from vptui.runs.control.allocation import job_has_ended
+from vptui.runs.signals import pause_signals
+from vptui.runs.store.lock import Lock, read_owner
 
 _LISTEN = 0.1
 _BUSY_BEAT = 0.2
@@ -25,26 +27,39 @@ class StopRequest:
     """From a signal, a request file or a failing thread. The work looks at it where it is safe to stop."""
 
     def __init__(self) -> None:
-        self.state: str | None = None
+        self.state: Literal["paused", "cancelled"] | None = None
+        self.requested = False
+        """Whether a person asked for it. Otherwise a Slurm job may go on with the run later."""
+        self.cause = ""
         self.error: Exception | None = None
         self._at_once = False
-        for number in STOP_SIGNALS:
-            signal.signal(number, self._on_signal)
         signal.signal(signal.SIGHUP, signal.SIG_IGN)
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, STOP_SIGNALS)
+        for number in pause_signals():
+            signal.signal(number, self._on_signal)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, pause_signals())
 
     def _on_signal(self, number: int, frame: FrameType | None) -> None:
-        self.state = "cancelled" if number == signal.SIGUSR1 else self.state or "paused"
+        if not self.state:
+            self.state, self.cause = "paused", f"it got {signal.Signals(number).name}"
         if self._at_once:
             self._at_once = False
             raise Stop
 
-    def ask(self, wish: str) -> None:
-        os.kill(os.getpid(), signal.SIGUSR1 if wish == "cancel" else signal.SIGTERM)
+    def pause(self, cause: str = "") -> None:
+        """From any thread."""
+        if not self.state:
+            self.state, self.cause = "paused", cause
+        os.kill(os.getpid(), signal.SIGTERM)  # which wakes the main one
+
+    def obey(self, request: str) -> None:
+        self.requested = True
+        if request == "cancel":
+            self.state = "cancelled"
+        self.pause()
 
     def fail(self, error: Exception) -> None:
         self.error = self.error or error
-        self.ask("pause")
+        self.pause()
 
     def check(self) -> None:
         if self.state:
@@ -82,15 +97,15 @@ class Chore:
         self._thread.join()
 
 
-def require(claim: Claim) -> None:
-    """A process that has lost its claim must write nothing more. Its workers end with it."""
-    if not claim.held():
+def require(lock: Lock) -> None:
+    """A process that has lost its lock must write nothing more. Its workers end with it."""
+    if not lock.held():
         os._exit(1)
 
 
 class Heartbeat:
-    def __init__(self, claim: Claim, stop: StopRequest) -> None:
-        self._claim, self._stop = claim, stop
+    def __init__(self, lock: Lock, stop: StopRequest) -> None:
+        self._lock, self._stop = lock, stop
         self.status: dict[str, Any] = {}
         self._writing = threading.Lock()
         self._last = -_IDLE_BEAT
@@ -106,16 +121,35 @@ class Heartbeat:
 
     def _beat(self) -> None:
         with self._writing:
-            require(self._claim)
+            require(self._lock)
             self._last = time.monotonic()
-            self._claim.publish(**self.status.copy())
+            self._lock.publish(**self.status.copy())
 
     def _tick(self) -> None:
-        if wish := self._claim.request():
-            self._stop.ask(wish)
-        changed = any(self._claim.status.get(key) != value for key, value in self.status.copy().items())
+        if request := self._lock.request():
+            self._stop.obey(request)
+        elif job_has_ended(self._lock.status.get("job_processes", [])):
+            self._stop.pause("its batch job has ended")
+        changed = any(self._lock.status.get(key) != value for key, value in self.status.copy().items())
         if time.monotonic() - self._last >= (_BUSY_BEAT if changed else _IDLE_BEAT):
             self._beat()
 
     def end(self) -> None:
         self._chore.end()
+
+
+def accept_lock(folder: Path, stop: StopRequest) -> Lock | None:
+    """The other end of `spawn`. None if the launcher died before it handed the lock over."""
+    word = os.read(0, 16)
+    owner = read_owner(folder)
+    if not owner or not owner.local or owner.status["pid"] != os.getpid():
+        return None
+
+    def pause_with_launcher() -> None:
+        while os.read(0, 1):
+            pass
+        stop.pause("the command that started it has ended")
+
+    if word == b"tied\n":
+        threading.Thread(target=pause_with_launcher, daemon=True).start()
+    return Lock(folder, owner.number, owner.status)

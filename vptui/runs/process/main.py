@@ -11,17 +11,18 @@ import sys
 import threading
 import time
 import traceback
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from vptui.core.errors import InputError
-from vptui.runs.process.heartbeat import Chore, Heartbeat, Stop, StopRequest, require
+from vptui.runs.process.heartbeat import Chore, Heartbeat, Stop, StopRequest, accept_lock, require
 from vptui.runs.process.queue import wait_for_turn
 from vptui.runs.store import files
-from vptui.runs.store.events import EventLog
+from vptui.runs.store.events import EventLog, record_event
 from vptui.runs.store.files import RunError
-from vptui.runs.store.lock import Claim, Owner, read_owner
-from vptui.runs.store.record import OVER, latest_status, read_document, timestamp
+from vptui.runs.store.lock import Lock
+from vptui.runs.store.record import OVER, Record, read_record, timestamp, write_record
 from vptui.runs.workers.local_pool import LocalPool
 
 if TYPE_CHECKING:
@@ -32,13 +33,13 @@ _QUIET_AFTER = 1.0
 
 
 class Process:
-    def __init__(self, claim: Claim, stop: StopRequest) -> None:
-        self._claim, self._folder, self._stop = claim, claim.folder, stop
-        self._document = read_document(claim.folder)
-        self._heartbeat = Heartbeat(claim, stop)
-        self._heartbeat.report(**latest_status(self._document, None))
+    def __init__(self, lock: Lock, stop: StopRequest) -> None:
+        self._lock, self._folder, self._stop = lock, lock.folder, stop
+        self._record = read_record(lock.folder)
+        self._heartbeat = Heartbeat(lock, stop)
+        self._heartbeat.report(**self._record.status())
         self._began: float | None = None
-        self._earlier_seconds = self._document["seconds"]
+        self._earlier_seconds = self._record.seconds
 
     def live(self) -> str:
         """Gives the state that the run is left in."""
@@ -47,17 +48,21 @@ class Process:
             self._heartbeat.report(phase="saving", seconds_left=None)
             from vptui.runs.control.closing import close_run
 
-            close_run(self._claim, self._current(), state, units)
+            if self._stop.requested:
+                self._record.supervisor = ""
+            elif state == "paused" and self._stop.cause:
+                record_event(self._folder, "note", message=f"The run pauses: {self._stop.cause}.")
+            close_run(self._lock, self._current(), state, units)
         except Exception as error:
-            state = "failed"
             self._fail(error)
+            return "failed"
         self._heartbeat.end()
         return state
 
-    def _work_until_stopped(self) -> tuple[str, int | None]:
+    def _work_until_stopped(self) -> tuple[Literal["done", "paused", "cancelled"], int | None]:
         self._reserve_space()
         try:
-            wait_for_turn(self._claim, self._heartbeat, self._stop)
+            wait_for_turn(self._lock, self._heartbeat, self._stop)
             self._stop.check()
             with contextlib.ExitStack() as stack:
                 return "done", self._work(stack)
@@ -73,7 +78,7 @@ class Process:
             (self._folder / files.RESERVE).write_bytes(os.urandom(size))
 
     def _work(self, stack: contextlib.ExitStack) -> int:
-        document, self._began = self._document, time.monotonic()
+        document, self._began = vars(self._record), time.monotonic()
         local = None if document["scheduler"] else LocalPool(document["workers"])
         if local:
             stack.callback(local.close)
@@ -115,10 +120,10 @@ class Process:
     def _experiment(self) -> "Experiment":
         from vptui.experiments import find_experiment
 
-        experiment = find_experiment(self._document["experiment"])
+        experiment = find_experiment(self._record.experiment)
         columns = [(name, kind.__name__) for name, kind in experiment.columns.items()]
         declared = {parameter.name for parameter in experiment.parameters}
-        if columns != list(self._document["columns"].items()) or declared - self._document["params"].keys():
+        if columns != list(self._record.columns.items()) or declared - self._record.params.keys():
             raise RunError(
                 f"{experiment.name} has other parameters or columns than when the run began; "
                 "resume it with the version of vptui in its provenance, or start it afresh"
@@ -128,7 +133,7 @@ class Process:
     def _join_cluster(self, stack: contextlib.ExitStack, start: dict[str, Any]) -> "Pool":
         from vptui.runs.workers.dask_pool import ClusterPool
 
-        document = self._document
+        document = vars(self._record)
         pool = ClusterPool(
             document["scheduler"], document["experiment"], document["params"], document["workers"]
         )
@@ -140,13 +145,14 @@ class Process:
         spent = 0.0 if self._began is None else time.monotonic() - self._began
         return round(float(self._earlier_seconds) + spent, 2)
 
-    def _current(self) -> dict[str, Any]:
-        require(self._claim)
-        own = Owner(self._claim.number, self._heartbeat.status, 0.0)
-        return self._document | latest_status(self._document, own) | {"seconds": self._seconds()}
+    def _current(self) -> Record:
+        require(self._lock)
+        record = replace(self._record)
+        record.catch_up(self._heartbeat.status)
+        return replace(record, seconds=self._seconds())
 
     def _save(self) -> None:
-        files.write_json(self._folder / files.RECORD, self._current())
+        write_record(self._folder, self._current())
 
     def _fail(self, error: Exception) -> None:
         if isinstance(error, OSError):
@@ -155,12 +161,12 @@ class Process:
             message = str(error)
         else:
             message = f"{type(error).__name__}: {error} (a fault in vptui; the run's log has the traceback)"
-        failed = self._current() | {"state": "failed", "error": message, "ended": timestamp()}
+        failed = replace(self._current(), state="failed", error=message, ended=timestamp())
         self._heartbeat.end()
         with contextlib.suppress(OSError):
             (self._folder / files.RESERVE).unlink()
         with contextlib.suppress(OSError):
-            files.write_json(self._folder / files.RECORD, failed)
+            write_record(self._folder, failed)
         with contextlib.suppress(OSError):
             EventLog(self._folder).write("state", {"state": "failed", "message": message})
         with contextlib.suppress(OSError):
@@ -169,24 +175,13 @@ class Process:
             print(f"{timestamp()} failed: {message}", file=sys.stderr, flush=True)
 
 
-def _pause_with_launcher(stop: StopRequest) -> None:
-    while os.read(0, 1):
-        pass
-    stop.ask("pause")
-
-
 def main() -> None:
-    folder, stop = Path(sys.argv[1]), StopRequest()
-    word = os.read(0, 16)
-    owner = read_owner(folder)
-    if not owner or not owner.local or owner.status["pid"] != os.getpid():
-        return  # The launcher died before it handed the run over.
-    if word == b"tied\n":
-        threading.Thread(target=_pause_with_launcher, args=(stop,), daemon=True).start()
-    claim = Claim(folder, owner.number, owner.status)
-    state = Process(claim, stop).live()
+    stop = StopRequest()
+    if (lock := accept_lock(Path(sys.argv[1]), stop)) is None:
+        return
+    state = Process(lock, stop).live()
     if state != "failed":  # If the failure could not be written, the heartbeat still tells the progress.
-        claim.release(for_good=state in OVER)
+        lock.release(for_good=state in OVER)
     # Everything is written. Tearing the interpreter down would only keep others waiting.
     os._exit(state == "failed")
 

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from vptui.runs.store import files
-from vptui.runs.store.record import Run, timestamp
+from vptui.runs.store.record import timestamp
+from vptui.runs.store.run import Run
 
 Event = dict[str, Any]
 """Always with `time` (ISO 8601) and `event`, which says what else there is.

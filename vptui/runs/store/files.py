@@ -19,15 +19,19 @@ NAME = "name.json"
 JOURNAL = "rows.journal"
 STATES = "states.checkpoint"
 RESERVE = "reserve"
-NAMES = (RECORD, RESULTS, EVENTS, LOG, NAME, JOURNAL, STATES, RESERVE)
+JOB = "job.json"
+JOB_SCRIPT = "job.sh"
+JOB_STARTS = "job-starts.json"
+SOURCE = "experiment.py"
+DECLARATION = "experiment.json"
+NAMES = {RECORD, RESULTS, EVENTS, LOG, NAME, JOURNAL, STATES, RESERVE}
+NAMES |= {JOB, JOB_SCRIPT, JOB_STARTS, SOURCE, DECLARATION}
 
 _REMEDIES = {
     errno.ENOSPC: "The disk is full; free some space.",
     errno.EDQUOT: "The disk quota is used up; free some space.",
     errno.EFBIG: "Files may not grow so large; see `ulimit -f`.",
     errno.EROFS: "The store is read-only.",
-    errno.EACCES: "The store is read-only for this user.",
-    errno.EPERM: "The store is read-only for this user.",
 }
 
 
@@ -35,8 +39,25 @@ class RunError(Exception):
     """A run, or an action on one, failed. The message names the cause and is fit to show as it is."""
 
 
+def whose(path: Path) -> str:
+    """The end of a sentence that names the owner, if that is someone else."""
+    import pwd
+
+    try:
+        if (user := os.stat(path).st_uid) == os.getuid():
+            return ""
+    except OSError:
+        return ""
+    try:
+        return f": it belongs to {pwd.getpwuid(user).pw_name}"
+    except KeyError:
+        return f": it belongs to the user {user}"
+
+
 def write_failure(folder: Path, error: OSError) -> RunError:
     remedy = _REMEDIES.get(error.errno or 0, "")
+    if isinstance(error, PermissionError):
+        remedy = f"It is read-only for you{whose(folder) or '; see `chmod -R u+w`'}."
     return RunError(f"cannot write to {folder}: {error.strerror or error}. {remedy}".rstrip())
 
 
@@ -114,6 +135,14 @@ def parse_json(content: bytes) -> Any:
         return decoder.decode(content.decode().removeprefix("\ufeff"))
     except RecursionError:
         raise ValueError("it is nested too deeply") from None
+
+
+def read_json(path: Path) -> Any:
+    """None if the file is missing or damaged: for files that a run can do without."""
+    try:
+        return parse_json(read_file(path)[0])
+    except (OSError, ValueError):
+        return None
 
 
 def probe(folder: Path) -> float:

@@ -3,11 +3,15 @@
 import difflib
 import os
 import time
+from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from vptui.core.errors import InputError
 from vptui.runs.store.files import RunError
-from vptui.runs.store.record import Run, read_run
+from vptui.runs.store.group import Group, grouped, with_groups
+from vptui.runs.store.run import Run, read_run
+from vptui.runs.store.supervision import Supervision, Supervisors
 
 _SETTLED = 3.0
 """A folder that changed fewer seconds ago may change again without its time showing it."""
@@ -36,32 +40,56 @@ def run_folders(store: Path) -> list[str]:
         raise RunError(f"cannot read the store {store}: {error.strerror}") from None
 
 
+class _Known(NamedTuple):
+    changed: float | None
+    """The folder's time, unless that is too recent to go by."""
+    group: Supervision | None
+    run: Run | None
+
+
 class Listing:
     """A store's runs, for those who look again and again."""
 
     def __init__(self, store: Path) -> None:
         self.store = store
-        self._known: dict[str, tuple[float | None, Run | None]] = {}
+        self._known: dict[str, _Known] = {}
 
     def poll(self) -> list[Run]:
-        """Newest first. A run at rest costs one stat, and is the same object as before.
+        """Newest first. A run that rests, or waits in a group, costs one stat and is the same object.
 
         Raises RunError if the store cannot be read.
         """
-        known, now = {}, time.time()
+        known, now, supervisors = {}, time.time(), Supervisors(self.store)
         for name in run_folders(self.store):
             try:
                 changed = os.stat(f"{self.store}/{name}").st_mtime
             except OSError:
                 continue
-            stamp, run = self._known.get(name, (None, None))
-            if stamp != changed or (run and run.live):
-                fresh = read_run(self.store / name)
+            stamp, group, run = self._known.get(name, _Known(None, None, None))
+            if stamp != changed or (run and _may_have_changed(run, group, supervisors)):
+                fresh = read_run(self.store / name, supervisors)
                 run = run if fresh == run else fresh
-            known[name] = (changed if abs(now - changed) > _SETTLED else None, run)
+            group = supervisors.of_group(run.group) if run and run.group else None
+            known[name] = _Known(changed if abs(now - changed) > _SETTLED else None, group, run)
         self._known = known
-        runs = [run for _, run in known.values() if run]
+        runs = [each.run for each in known.values() if each.run]
         return sorted(runs, key=lambda run: (run.created, run.id), reverse=True)
+
+    def group(self, group: str) -> Group:
+        """Raises RunError if none of its runs is left."""
+        for found in grouped(run for run in self.poll() if run.group == group):
+            assert isinstance(found, Group)
+            return found
+        raise RunError(f"the group {group} has been removed")
+
+
+def _may_have_changed(run: Run, group: Supervision | None, supervisors: Supervisors) -> bool:
+    """Although its folder has not."""
+    if run.group and supervisors.of_group(run.group) != group:
+        return True
+    if run.supervisor == "group" and run.pid is None and run.phase in ("", "waiting"):
+        return False
+    return run.live or run.submission is not None
 
 
 def list_runs(store: Path) -> list[Run]:
@@ -71,6 +99,14 @@ def list_runs(store: Path) -> list[Run]:
 
 def find_run(store: Path, reference: str) -> Run:
     """By id, `last`, name, or a part of an id, in that order. Raises InputError unless just one fits."""
+    found = find(store, reference, last_run=True)
+    if isinstance(found, Group):
+        raise InputError(f"{reference!r} is a group; name one of its runs: {_ids(found.runs)}")
+    return found
+
+
+def find(store: Path, reference: str, *, last_run: bool = False) -> Run | Group:
+    """As `find_run`, but a group too. If the newest run is in a group, `last` is that group."""
     if reference in run_folders(store) and (run := read_run(store / reference)):
         return run
     runs, folded = list_runs(store), reference.strip().casefold()
@@ -78,21 +114,27 @@ def find_run(store: Path, reference: str) -> Run:
         raise InputError(f"no run matches {reference!r}: there are no runs in {store}")
     if not folded:
         raise InputError("name a run: its id, a part of the id, its name, or `last`")
+    listed = grouped(runs)
     if folded == "last":
-        return runs[0]
+        return runs[0] if last_run else listed[0]
+    entries = with_groups(runs)
     found = (
-        [run for run in runs if run.name == reference]
-        or [run for run in runs if folded in (run.name.strip().casefold(), run.id.casefold())]
-        or [run for run in runs if os.path.abspath(reference) == str(run.path)]
-        or [run for run in runs if folded in run.id.casefold()]
+        [each for each in entries if each.id == reference]
+        or [each for each in entries if each.name == reference]
+        or [each for each in entries if folded in (each.name.strip().casefold(), each.id.casefold())]
+        or [each for each in entries if os.path.abspath(reference) == str(each.path)]
+        or [each for each in entries if folded in each.id.casefold()]
     )
     if len(found) == 1:
         return found[0]
     if found:
-        ids = ", ".join(run.id for run in found[:8]) + (", ..." if len(found) > 8 else "")
-        raise InputError(f"{reference!r} is ambiguous: it fits {len(found)} runs ({ids}); give an id")
-    words = [word for run in runs for word in (run.id, run.name) if word]
+        raise InputError(f"{reference!r} is ambiguous: it fits {len(found)} runs ({_ids(found)}); give an id")
+    words = [word for each in entries for word in (each.id, each.name) if word]
     near = difflib.get_close_matches(reference[:200], [*words, "last"], n=1)
-    near += [run.id for run in runs if run.experiment == folded]
+    near += [each.id for each in listed if each.experiment == folded]
     hint = f"did you mean {near[0]}?" if near else "`vptui ls` lists them"
     raise InputError(f"no run in {store} matches {reference[:200]!r}; {hint}")
+
+
+def _ids(found: Sequence[Run | Group]) -> str:
+    return ", ".join(each.id for each in found[:8]) + (", ..." if len(found) > 8 else "")

@@ -1,4 +1,4 @@
-"""Who may write to a run's folder, settled without locks, which fail on NFS.
+"""Who may write to a run's folder, by a lock file: the system's own locks fail on NFS.
 
 The owner is whoever made the `owner.N` with the highest N. Making that file is exclusive, so of two who
 find the last owner dead, one wins. The owner keeps replacing the file with its status: the heartbeat.
@@ -14,10 +14,13 @@ from pathlib import Path
 from typing import Any
 
 from vptui.runs import machine
-from vptui.runs.store import files
+from vptui.runs.store import clock, files
+from vptui.runs.store.origin import is_copy, origin_of
 
 SILENCE = 60.0
 """Seconds without a heartbeat after which an owner on another host counts as dead."""
+
+REQUESTS = ("cancel", "pause")
 
 _BEING_WRITTEN = 3.0
 _OWNER = re.compile(r"owner\.([0-9]{1,15})")
@@ -27,11 +30,12 @@ _FIELDS = {"host": str, "boot": str, "namespace": str, "pid": int, "started": st
 
 @dataclass(frozen=True)
 class Owner:
-    """The last process to claim a run, as others see it."""
+    """The last process to lock a run, as others see it."""
 
+    folder: Path
     number: int
     status: dict[str, Any]
-    """Empty if the claim is still being written, was given up, or cannot be read."""
+    """Empty if the lock is still being written, was given up, or cannot be read."""
     beat: float
 
     @property
@@ -39,17 +43,23 @@ class Owner:
         return tuple(map(self.status.get, machine.Identity._fields)) == machine.identity()
 
     def alive(self, now: float | None = None) -> bool:
+        """`now` is the time by the folder's file system, if it is at hand."""
+        if not self.beat and not self.status:
+            return False
+        if is_copy(self.folder, self.status.get("origin")):
+            return False
         if self.local:
             if machine.process_start(self.status["pid"]) == self.status["started"]:
                 return True
             if not self._hidden():
                 return False
-        age = (time.time() if now is None else now) - self.beat
+        heartbeat = self.folder / f"owner.{self.number}"
+        age = clock.age(heartbeat, self.beat, SILENCE / 2) if now is None else now - self.beat
         if not self.status:
             return abs(age) < _BEING_WRITTEN
         here = machine.identity()
         rebooted = self.status["host"] == here.host and self.status["boot"] != here.boot
-        return age < SILENCE and not (rebooted and self.beat < machine.boot_time())
+        return age < SILENCE and not (rebooted and age > time.time() - machine.boot_time())
 
     def _hidden(self) -> bool:
         """Whether the id is in use by another user's process, which /proc does not show (hidepid)."""
@@ -84,11 +94,13 @@ def read_owner(folder: Path, names: Iterable[str] | None = None) -> Owner | None
         except ValueError:
             status = None
         whole = isinstance(status, dict) and all(type(status.get(k)) is kind for k, kind in _FIELDS.items())
-        return Owner(number, status, beat) if whole else Owner(number, {}, 0.0 if content else beat)
-    return Owner(number, {}, 0.0)
+        if whole:
+            return Owner(folder, number, status, beat)
+        return Owner(folder, number, {}, 0.0 if content else beat)
+    return Owner(folder, number, {}, 0.0)
 
 
-class Claim:
+class Lock:
     """The right to write to a run's folder."""
 
     def __init__(self, folder: Path, number: int, status: dict[str, Any]) -> None:
@@ -99,46 +111,48 @@ class Claim:
         return self.folder / f"owner.{self.number}"
 
     @classmethod
-    def take(cls, folder: Path, status: dict[str, Any]) -> "Claim | None":
+    def take(cls, folder: Path, status: dict[str, Any]) -> "Lock | None":
         """None if the run has a live owner, or another process gets there first."""
-        now = files.probe(folder)  # Heartbeats bear the file server's time, which may not be ours.
+        now = files.probe(folder)
         last = read_owner(folder)
         if last and last.alive(now):
             return None
-        claim = cls(folder, last.number + 1 if last else 1, status)
+        lock = cls(folder, last.number + 1 if last else 1, status)
         try:
-            claim.path.touch(exist_ok=False)
+            lock.path.touch(exist_ok=False)
         except FileExistsError:
             return None
         try:
-            if not claim.held():
-                claim.path.unlink(missing_ok=True)
+            if not lock.held():
+                lock.path.unlink(missing_ok=True)
                 return None
-            claim.hand_to(os.getpid())
+            lock.hand_to(os.getpid())
         except OSError:
-            claim.release()
+            lock.release()
             raise
-        claim.sweep()
-        return claim
+        lock.sweep()
+        return lock
 
     def hand_to(self, pid: int) -> None:
-        self.publish(**machine.identity()._asdict(), pid=pid, started=machine.process_start(pid) or "")
+        process = {"pid": pid, "started": machine.process_start(pid) or "", "origin": origin_of(self.folder)}
+        self.publish(**machine.identity()._asdict(), **process)
 
     def publish(self, **changes: Any) -> None:
         self.status = self.status | changes
         files.write_json(self.path, self.status, durable=False)
 
     def held(self) -> bool:
-        """False once the run was given up for dead and claimed by another, or its folder was deleted."""
+        """False once the run was given up for dead and locked by another, or its folder was deleted."""
         try:
             return _last_number(os.listdir(self.folder)) == self.number
         except FileNotFoundError:
             return False
 
     def request(self) -> str | None:
-        """`cancel` or `pause`, if another host has asked for it."""
-        wishes = ("cancel", "pause")
-        return next((wish for wish in wishes if os.path.exists(self.folder / f"{wish}.{self.number}")), None)
+        """`cancel` or `pause`, if someone has asked for it."""
+        return next(
+            (each for each in REQUESTS if os.path.exists(self.folder / f"{each}.{self.number}")), None
+        )
 
     def sweep(self) -> None:
         """Clear away what earlier owners left."""
@@ -155,9 +169,12 @@ class Claim:
     def release(self, *, for_good: bool = False) -> None:
         """Works on a full disk. Unless the run is over, the file stays so that numbers only rise."""
         with contextlib.suppress(OSError):
-            for wish in ("pause", "cancel"):
-                (self.folder / f"{wish}.{self.number}").unlink(missing_ok=True)
+            for request in REQUESTS:
+                (self.folder / f"{request}.{self.number}").unlink(missing_ok=True)
             if for_good:
                 self.path.unlink()
             else:
-                os.truncate(self.path, 1)  # An empty file would be a claim that is being written.
+                os.truncate(self.path, 1)  # An empty file would be a lock that is being written.
+
+
+Claim = Lock  # SHIM

@@ -1,0 +1,51 @@
+"""Where a run computes: on this machine, on Dask, or in a Slurm job."""
+
+import operator
+from typing import NamedTuple
+
+from vptui.core.errors import InputError
+from vptui.runs import machine
+from vptui.runs.control.slurm import check_options
+
+_MOST_ELSEWHERE = 100_000
+
+
+class Placement(NamedTuple):
+    workers: int | None = None
+    scheduler: str | None = None
+    slurm: str | None = None
+    """The options for sbatch, which may be empty."""
+    attached: bool = False
+    """Whether the caller stays to the end: inside a batch job, the run then pauses if the caller dies."""
+
+    def checked(self) -> "Placement":
+        """Raises InputError, or RunError if Dask or Slurm is not there. A scheduler takes seconds."""
+        here = self.scheduler is None and self.slurm is None
+        workers = _whole(self.workers, machine.most_workers() if here else _MOST_ELSEWHERE)
+        if self.slurm is not None:
+            check_options(self.slurm)
+        if self.scheduler is not None:
+            from vptui.runs.workers.dask_pool import check_cluster
+
+            check_cluster(self.scheduler)
+        if here:
+            machine.worker_budget()
+        return self._replace(workers=workers)
+
+    def worker_count(self, units: int) -> int:
+        """For the record. 0 stands for all that Dask has, or that the job will have."""
+        if self.scheduler is not None or self.slurm is not None:
+            return self.workers or 0
+        return max(min(self.workers or machine.worker_budget(), units), 1)
+
+
+def _whole(workers: int | None, most: int) -> int | None:
+    if workers is None:
+        return None
+    try:
+        count = 0 if isinstance(workers, bool) else operator.index(workers)
+    except TypeError:
+        count = 0
+    if not 1 <= count <= most:
+        raise InputError(f"workers: give a whole number from 1 to {most:,}, not {workers!r}", "workers")
+    return count

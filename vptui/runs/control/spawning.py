@@ -1,0 +1,79 @@
+"""Starting a detached process, and handing it a folder's lock."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from typing import Any
+
+from vptui.runs import machine
+from vptui.runs.control.allocation import job_processes, slurm_job
+from vptui.runs.signals import pause_signals
+from vptui.runs.store import files
+from vptui.runs.store.files import RunError
+from vptui.runs.store.lock import Lock
+from vptui.runs.store.record import Record
+
+RUN, SUPERVISOR = "vptui.runs.process.main", "vptui.runs.process.supervisor"
+
+_ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+
+
+def python(module: str, *arguments: object) -> list[str]:
+    return [sys.executable, "-P", "-m", module, *map(str, arguments)]
+
+
+def place_in_queue(record: Record) -> dict[str, Any]:
+    """The first status of a run's lock."""
+    return {
+        "phase": "starting",
+        "ticket": time.time_ns(),
+        "launcher": os.getpid(),
+        "job": machine.allocation(),
+        "slurm_job": slurm_job(),
+        "needs": 0 if record.scheduler else record.workers,
+        "admitted": False,
+    }
+
+
+def spawn(lock: Lock, module: str, *arguments: object, attached: bool) -> "subprocess.Popen[bytes]":
+    """The process touches nothing until a line on its standard input says that the lock is now its own.
+
+    `attached` says that the caller stays to the end: inside a batch job, the process then stops without it.
+    """
+    tied = attached and bool(machine.allocation())
+    if not tied:
+        lock.status["job_processes"] = job_processes()
+    # The mask is inherited: a request to stop waits until the process is ready to act on it.
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, pause_signals())
+    try:
+        with (lock.folder / files.LOG).open("ab") as log:
+            try:
+                process = subprocess.Popen(
+                    python(module, lock.folder, *arguments),
+                    stdin=subprocess.PIPE,
+                    stdout=log,
+                    stderr=log,
+                    bufsize=0,
+                    env=os.environ | _ONE_THREAD,
+                    start_new_session=not tied,
+                )
+            except OSError as error:
+                raise RunError(f"cannot start the run's process: {error.strerror}") from None
+        assert process.stdin is not None
+        try:
+            threading.Thread(target=process.wait, daemon=True).start()
+            lock.hand_to(process.pid)
+            process.stdin.write(b"tied\n" if tied else b"free\n")
+        except BaseException:
+            process.kill()
+            raise
+        if not tied:
+            process.stdin.close()
+        return process
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)

@@ -1,0 +1,58 @@
+"""The combinations that `--each` asks for, all checked before any run is made."""
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from vptui.core.errors import InputError
+
+if TYPE_CHECKING:
+    from vptui.experiments.contract import Experiment, Params
+    from vptui.experiments.parameters import Parameter
+
+MAX_RUNS = 1000
+
+
+class Plan(NamedTuple):
+    params: "list[Params]"
+    varied: tuple[str, ...]
+    preset: str | None = None
+
+
+def _values(parameter: "Parameter", given: Any) -> list[Any]:
+    """Text is split as the parameter's type has it. Each item of a Python list is one run's value."""
+    if isinstance(given, str):
+        return list(parameter.split(given))
+    if isinstance(given, Mapping | bytes) or not isinstance(given, Iterable):
+        raise InputError(f"each: give {parameter.name} a list of values, not {given!r:.60}", parameter.name)
+    return list(itertools.islice(given, MAX_RUNS + 1))
+
+
+def plan_group(
+    experiment: "Experiment", given: Mapping[str, Any], each: Mapping[str, Any], preset: str | None = None
+) -> Plan:
+    """The last key of `each` varies fastest. Raises InputError."""
+    if not isinstance(each, Mapping) or not each:
+        raise InputError("each: name a parameter and its values, as in c=0:1:5", "each")
+    fixed, lists = {experiment.parameter(key).name for key in given}, {}
+    for key, values in each.items():
+        name = (parameter := experiment.parameter(str(key))).name
+        if name in lists or name in fixed:
+            raise InputError(f"{name} is given twice: it cannot vary and have another value too", name)
+        lists[name] = _values(parameter, values)
+        if not lists[name]:
+            raise InputError(f"each: {name} has no values", name)
+    if (count := math.prod(map(len, lists.values()))) > MAX_RUNS:
+        many = f"{count:,}" if all(isinstance(values, str) for values in each.values()) else "more"
+        raise InputError(f"these values make {many} runs; the limit for a group is {MAX_RUNS:,}", "each")
+    planned: dict[str, Params] = {}
+    for combination in itertools.product(*lists.values()):
+        chosen = dict(zip(lists, combination, strict=True))
+        try:
+            params = experiment.resolve({**given, **chosen}, preset)
+        except InputError as error:
+            words = " ".join(f"{name}={value!s:.60}" for name, value in chosen.items())
+            raise InputError(f"with {words}: {error}", error.parameter) from None
+        planned.setdefault(repr([params[name] for name in lists]), params)
+    return Plan(list(planned.values()), tuple(lists), preset)

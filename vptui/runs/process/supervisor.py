@@ -1,0 +1,219 @@
+"""Starts runs that wait without a process: `python -m vptui.runs.process.supervisor FOLDER WORKERS [job]`.
+
+FOLDER is a group's, or that of one run. With `job`, this is the script of the folder's Slurm job. It starts
+a run only when none of its others is waiting in the queue, so a thousand cost as little as one.
+"""
+
+import contextlib
+import os
+import subprocess
+import sys
+import time
+from collections import Counter, deque
+from pathlib import Path
+
+from vptui.runs import machine
+from vptui.runs.control.allocation import slurm_job
+from vptui.runs.control.groups import publish_drafts
+from vptui.runs.control.locking import try_lock
+from vptui.runs.control.placement import Placement
+from vptui.runs.control.resuming import start
+from vptui.runs.control.stopping import withdraw
+from vptui.runs.process import requeue
+from vptui.runs.process.heartbeat import Heartbeat, StopRequest, accept_lock
+from vptui.runs.store import files
+from vptui.runs.store.events import record_event
+from vptui.runs.store.files import RunError
+from vptui.runs.store.jobs import forget_submission, read_submission
+from vptui.runs.store.listing import Listing
+from vptui.runs.store.lock import Lock
+from vptui.runs.store.record import Supervisor, read_record, timestamp, write_record
+from vptui.runs.store.run import Run, read_run
+
+_POLL = 0.05
+_AT_ONCE_ON_DASK = 2
+_KILLS = 3
+"""In a job nobody is there to resume a run that was killed, so it is started this often."""
+
+
+class Starter:
+    def __init__(self, folder: Path, workers: int, job: str, stop: StopRequest) -> None:
+        self._folder, self._workers, self._job, self._stop = folder, workers, job, stop
+        self._kind: Supervisor = "job" if os.path.exists(folder / files.RECORD) else "group"
+        self._listing = Listing(folder.parent)
+        self._started: dict[Path, subprocess.Popen[bytes]] = {}
+        self._starts: Counter[Path] = Counter()
+        self._unwritable: set[Path] = set()
+
+    @property
+    def is_group(self) -> bool:
+        return self._kind == "group"
+
+    def unfinished(self) -> list[Run]:
+        """Those that are this supervisor's to start, in their order."""
+        if self.is_group:
+            runs = [run for run in reversed(self._listing.poll()) if run.group == self._folder.name]
+        else:
+            runs = list(filter(None, [read_run(self._folder)]))
+        return [run for run in runs if self._is_ours(run) and run.path not in self._unwritable]
+
+    def _is_ours(self, run: Run) -> bool:
+        return run.supervisor == self._kind and run.state not in ("done", "cancelled", "failed")
+
+    def work(self) -> None:
+        """Until no run is left, or it is asked to stop. Its runs have ended or paused by then."""
+        waiting: deque[Run] = deque()
+        while not self._stop.state:
+            self._collect()
+            if self._has_room() and not self._stop.state:
+                waiting = waiting or deque(run for run in self.unfinished() if run.path not in self._started)
+                if not waiting and not self._started:
+                    return
+                if waiting and self._start(waiting.popleft(), len(waiting) + 1):
+                    continue
+                if not waiting and self._started:
+                    self._sleep(len(self._starts) / 1000)  # The whole store is read for each look.
+            time.sleep(_POLL)
+        for process in self._started.values():
+            process.terminate()
+        for process in self._started.values():
+            process.wait()
+
+    def _sleep(self, seconds: float) -> None:
+        deadline = time.monotonic() + seconds
+        while time.monotonic() < deadline and not self._stop.state:
+            time.sleep(_POLL)
+
+    def _has_room(self) -> bool:
+        runs = list(filter(None, map(read_run, self._started)))
+        on_dask = sum(run.scheduler is not None for run in runs)
+        return on_dask < _AT_ONCE_ON_DASK and all(run.state != "queued" for run in runs)
+
+    def _start(self, run: Run, left: int) -> bool:
+        """False if the run is in another's hands: its launcher's, or those of a node not yet given up."""
+        try:
+            if (taken := try_lock(run)) is None:
+                return False
+            lock, record = taken
+            if record.supervisor != self._kind or record.state == "failed":
+                lock.release()
+                return True
+            # Runs side by side fill the vector lanes better than one after another, each spread thin.
+            share = max(machine.worker_budget() // left, 1)
+            workers = self._workers or None if record.scheduler else self._workers or share
+            placement = Placement(workers, record.scheduler, attached=True)
+            self._started[run.path] = start(lock, record, placement, self._kind)
+            self._starts[run.path] += 1
+        except RunError as error:
+            self._give_up(run, str(error))
+        return True
+
+    def _collect(self) -> None:
+        for folder, process in list(self._started.items()):
+            if process.returncode is None:
+                continue
+            del self._started[folder]
+            if (run := read_run(folder)) is None or not self._is_ours(run) or run.pid:
+                continue
+            with contextlib.suppress(RunError):
+                paused = read_record(folder).state == "paused"
+                if self._job and paused:  # A warning that reached the run first.
+                    self._stop.pause()
+                elif self._job and self._starts[folder] >= _KILLS:
+                    self._give_up(
+                        run, f"its process was killed {_KILLS} times; if memory ran out, ask for more"
+                    )
+                elif not self._job and not self._stop.state:
+                    withdraw(run, "paused" if paused else "interrupted")
+
+    def _give_up(self, run: Run, reason: str) -> None:
+        print(f"{timestamp()} {run.id} failed: {reason}", file=sys.stderr, flush=True)
+        try:
+            if taken := try_lock(run):
+                lock, record = taken
+                record.state, record.error, record.ended = "failed", reason, timestamp()
+                write_record(run.path, record)
+                record_event(run.path, "state", state="failed", message=reason)
+                lock.release()
+        except (OSError, RunError):
+            self._unwritable.add(run.path)
+
+    def work_in_job(self) -> None:
+        runs = self.unfinished()
+        count = requeue.count_fruitless_starts(self._folder, self._job, [run.path for run in runs])
+        if count >= requeue.FRUITLESS_STARTS:
+            reason = (
+                f"its Slurm job {self._job} started {count} times in a row and saved nothing new; "
+                "resume it with a longer --time"
+            )
+            while (runs := self.unfinished()) and not self._stop.state:
+                for run in runs:
+                    self._give_up(run, reason)
+                time.sleep(_POLL)
+            return
+        requeue.pause_before_limit(self._job, self._stop)
+        self.work()
+
+
+def _wait_for_lock(folder: Path, stop: StopRequest) -> Lock | None:
+    """The launcher holds it until the job is on record. After a lost node it takes a minute to lapse."""
+    while not (lock := Lock.take(folder, {})) and not stop.state:
+        time.sleep(10 * _POLL)
+    return lock
+
+
+def _run_job(folder: Path, workers: int, stop: StopRequest) -> None:
+    job, log = slurm_job(), os.open(folder / files.LOG, os.O_WRONLY | os.O_APPEND | os.O_CREAT, 0o666)
+    os.dup2(log, sys.stderr.fileno())
+    starter = Starter(folder, workers, job, stop)
+
+    def is_ours() -> bool:
+        return (submission := read_submission(folder)) is not None and submission.id == job
+
+    if starter.is_group and (lock := _wait_for_lock(folder, stop)):
+        heartbeat = Heartbeat(lock, stop)
+        if is_ours():
+            publish_drafts(folder)
+            starter.work_in_job()
+        heartbeat.end()
+        lock.release()
+    elif not starter.is_group:
+        while (run := read_run(folder)) and run.phase == "starting" and not is_ours() and not stop.state:
+            time.sleep(_POLL)
+        if is_ours():
+            starter.work_in_job()
+    if not is_ours():
+        return
+    if not (runs := starter.unfinished()):
+        forget_submission(folder)
+    elif note := requeue.requeue_unless_cancelled(job):
+        print(note, file=sys.stderr, flush=True)
+        record_event(runs[0].path, "note", message=note)
+
+
+def _run_here(folder: Path, workers: int, stop: StopRequest) -> None:
+    lock, starter = accept_lock(folder, stop), Starter(folder, workers, "", stop)
+    while lock:
+        heartbeat = Heartbeat(lock, stop)
+        publish_drafts(folder)
+        starter.work()
+        if stop.state:
+            for run in starter.unfinished():
+                withdraw(run)
+        heartbeat.end()
+        lock.release()
+        # One who queued more runs just now saw the lock held, and counts on us.
+        lock = Lock.take(folder, lock.status) if not stop.state and starter.unfinished() else None
+
+
+def main() -> None:
+    folder, workers, stop = Path(sys.argv[1]), int(sys.argv[2]), StopRequest()
+    try:
+        (_run_job if sys.argv[3:] == ["job"] else _run_here)(folder, workers, stop)
+    except (OSError, RunError) as error:
+        if os.path.exists(folder):
+            sys.exit(f"{timestamp()} the supervisor failed: {error}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,292 @@
+"""A run as its readers see it: its record, joined with its heartbeat and with what Slurm last said."""
+
+import contextlib
+import functools
+import os
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from vptui.runs.store import files
+from vptui.runs.store.compatibility import experiment_of
+from vptui.runs.store.files import RunError
+from vptui.runs.store.jobs import Job, Submission
+from vptui.runs.store.lock import Owner, read_owner
+from vptui.runs.store.origin import is_copy
+from vptui.runs.store.record import (
+    LIVE,
+    OVER,
+    Forbidden,
+    NewerFormat,
+    Progress,
+    Record,
+    State,
+    StoredHeadline,
+    Supervisor,
+    current_name,
+    parse_timestamp,
+    read_record,
+    timestamp,
+)
+from vptui.runs.store.supervision import Supervision, Supervisors, enclosing_job
+
+if TYPE_CHECKING:
+    from vptui.experiments.contract import Headline
+
+
+@dataclass(frozen=True)
+class Run:
+    """A run at one moment."""
+
+    id: str
+    path: Path
+    name: str = ""
+    experiment: str = ""
+    state: State = "failed"
+    params: dict[str, Any] = field(default_factory=dict, repr=False)
+    changed: dict[str, str] = field(default_factory=dict)
+    """The parameters that differed from the defaults at launch, as one would type them."""
+    progress: Progress = field(default_factory=Progress)
+    failures: int = 0
+    summary: dict[str, Any] = field(default_factory=dict, repr=False)
+    """The experiment's values, and its lines under `text`. Empty until the run is done."""
+    provenance: dict[str, Any] = field(default_factory=dict, repr=False)
+    columns: dict[str, str] = field(default_factory=dict, repr=False)
+    """Each with `float`, `int`, `bool` or `str`."""
+    created: float = 0.0
+    """As from time.time(); 0 if damage has left no trace of it."""
+    ended: float | None = None
+    seconds: float = 0.0
+    """How long it has run, without time in the queue or paused."""
+    workers: int = 0
+    scheduler: str | None = None
+    phase: str = ""
+    """While live: starting, waiting, compiling, computing, waiting for workers, suspended, saving."""
+    pid: int | None = None
+    host: str | None = None
+    """Where a live run is, if not on this machine."""
+    error: str = ""
+    """Why the run failed."""
+    problem: str = ""
+    """Why its files cannot be read. If run.json cannot be, the state is `failed`, and the rest empty."""
+    damaged: bool = False
+    """Whether that problem is damage, and not a lack of permission or a newer format."""
+    preset: str | None = None
+    beyond_preset: dict[str, str] = field(default_factory=dict, repr=False)
+    """Those of `changed` that the preset does not account for."""
+    group: str | None = None
+    group_name: str = ""
+    varied: tuple[str, ...] = ()
+    """The parameters in which the runs of its group differ."""
+    job: Job | None = None
+    """The Slurm job that it waits for or runs in, or that ended before it did."""
+    submission: Submission | None = field(default=None, repr=False)
+    supervisor: Supervisor = field(default="", repr=False)
+    stored_headline: StoredHeadline | None = field(default=None, repr=False)
+
+    @property
+    def live(self) -> bool:
+        return self.state in LIVE
+
+    @property
+    def resumable(self) -> bool:
+        return self.state in ("paused", "interrupted", "failed") and bool(self.experiment)
+
+    @property
+    def command(self) -> str:
+        """The shell command that repeats the run."""
+        return str(self.provenance.get("command", ""))
+
+    @property
+    def slurm(self) -> str | None:
+        """The options with which vptui submitted its job."""
+        return self.submission.options if self.submission and self.submission.token else None
+
+    @functools.cached_property
+    def headline(self) -> str:
+        """Its main result in a few words, once it is done."""
+        if self.stored_headline is not None:
+            return self.stored_headline["text"]
+        found = headline_of(self)
+        return found.text if found else ""
+
+    def reload(self) -> "Run":
+        """The run as it is now. Raises RunError if it has been removed."""
+        if run := read_run(self.path):
+            return run
+        raise RunError(f"the run {self.id} has been removed")
+
+    def to_json(self) -> dict[str, Any]:
+        progress = self.progress
+        return {
+            "id": self.id,
+            "name": self.name,
+            "experiment": self.experiment,
+            "state": self.state,
+            "params": self.params,
+            "path": str(self.path),
+            "progress": {
+                "done": progress.done + progress.partial if progress.partial else progress.done,
+                "total": progress.total,
+                "fraction": progress.fraction,
+                "seconds_left": progress.seconds_left,
+            },
+            "failures": self.failures,
+            "summary": self.summary,
+            "headline": self.headline or None,
+            "preset": self.preset,
+            "group": self.group,
+            "job": self.job._asdict() if self.job else None,
+            "pid": self.pid,
+            "host": self.host,
+            "phase": self.phase or None,
+            "workers": self.workers,
+            "scheduler": self.scheduler,
+            "changed": self.changed,
+            "created": timestamp(self.created),
+            "ended": None if self.ended is None else timestamp(self.ended),
+            "seconds": self.seconds,
+            "error": self.error or None,
+            "problem": self.problem or None,
+            "provenance": self.provenance,
+        }
+
+
+def headline_of(run: Run) -> "Headline | None":
+    """A run of format 1 has none stored, so its experiment makes one from its summary."""
+    if run.state != "done":
+        return None
+    from vptui.experiments.contract import Headline
+
+    if run.stored_headline is not None:
+        return Headline(**run.stored_headline) if run.stored_headline["text"] else None
+    try:
+        return experiment_of(run).headline(run.params, run.summary)
+    except Exception:  # A list of runs must outlast any summary.
+        return None
+
+
+def examined(run: Run) -> Run:
+    """The run, with a `problem` if its results were altered. A listing only looks at their size."""
+    with contextlib.suppress(OSError, RunError):
+        if run.state in OVER and not run.problem:
+            content = files.read_file(run.path / files.RESULTS)[0]
+            if read_record(run.path).results_altered(content):
+                problem = f"{files.RESULTS} is damaged: it has changed since it was written"
+                return replace(run, problem=problem, damaged=True)
+    return run
+
+
+def read_run(folder: Path, supervisors: Supervisors | None = None) -> Run | None:
+    """None if the folder is not a run. Never raises: a damaged run has a `problem`."""
+    try:
+        names = os.listdir(folder)
+    except PermissionError:
+        names = [files.RECORD] if folder.name != "lost+found" else []
+    except OSError:
+        return None
+    if files.RECORD not in names and files.EVENTS not in names:
+        return None
+    # The owner first: a process that ends in order has written its last state before it is gone.
+    owner = read_owner(folder, names)
+    alive = owner is not None and owner.alive()
+    try:
+        record = read_record(folder)
+    except RunError as error:
+        return _unreadable(folder, error)
+    if record.state in LIVE and not alive:
+        again = read_owner(folder)  # It may have been resumed in between.
+        if again and (not owner or again.number != owner.number):
+            owner, alive = again, again.alive()
+    if owner:
+        record.catch_up(owner.status)
+    if files.NAME in names:
+        record.name = current_name(folder, record.name)
+    supervisors = supervisors or Supervisors(folder.parent)
+    facts = _recorded(folder, record)
+    if record.group:
+        renamed = supervisors.of_group(record.group.id).name
+        facts["group_name"] = record.group.name if renamed is None else renamed
+    if record.state in (*LIVE, "paused"):
+        facts |= _present(folder, record, owner, alive, supervisors)
+    return Run(**facts)
+
+
+def _recorded(folder: Path, record: Record) -> dict[str, Any]:
+    facts = vars(record).copy()
+    del facts["results"], facts["headline"]
+    problem = _results_problem(folder, record)
+    return facts | {
+        "path": folder,
+        "created": parse_timestamp(record.created),
+        "ended": parse_timestamp(record.ended) if record.ended else None,
+        "problem": problem,
+        "damaged": bool(problem),
+        "group": record.group.id if record.group else None,
+        "varied": tuple(record.group.varied) if record.group else (),
+        "stored_headline": record.headline,
+    }
+
+
+def _present(
+    folder: Path, record: Record, owner: Owner | None, alive: bool, supervisors: Supervisors
+) -> dict[str, Any]:
+    """What an unfinished run is doing. One that pauses for a requeue still waits for its job."""
+    supervision = Supervision()
+    if record.supervisor == "job":
+        supervision = supervisors.of_run(folder)
+    elif record.supervisor == "group" and record.group:
+        supervision = supervisors.of_group(record.group.id)
+    submission, job = supervision.submission, supervision.job
+    if record.state in LIVE and owner and not is_copy(folder, owner.status.get("origin")):
+        if inside := enclosing_job(owner):
+            submission = submission or inside
+            job = supervisors.job(submission)
+            if alive and not job.suspended:
+                job = Job(job.id, "RUNNING")
+            elif job.state == "PENDING" and not supervision.job:
+                job = None
+        if job and job.suspended and owner.status and not (owner.local and not alive):
+            return _heartbeat(record, owner) | {"phase": "suspended", "job": job, "submission": submission}
+        if alive:
+            return _heartbeat(record, owner) | {"job": job, "submission": submission}
+    if supervision.alive:
+        waiting = {"state": "queued", "phase": "waiting", "ended": None}
+        return waiting | {"job": job, "submission": submission}
+    state = "paused" if record.state == "paused" else "interrupted"
+    return {"state": state, "job": job, "submission": submission}
+
+
+def _heartbeat(record: Record, owner: Owner) -> dict[str, Any]:
+    left, workers, pid = map(owner.status.get, ("seconds_left", "workers", "pid"))
+    return {
+        "progress": replace(record.progress, seconds_left=left if type(left) is float else None),
+        "workers": workers if type(workers) is int else record.workers,
+        "phase": str(owner.status.get("phase", "starting")),
+        "pid": None if pid == owner.status.get("launcher") else pid,
+        "host": None if owner.local else owner.status.get("host"),
+    }
+
+
+def _results_problem(folder: Path, record: Record) -> str:
+    if record.results is None or record.state not in OVER:
+        return ""
+    expected = record.results["bytes"]
+    try:
+        size = os.stat(f"{folder}/{files.RESULTS}").st_size
+    except OSError as error:
+        return f"{files.RESULTS} cannot be read: {error.strerror}"
+    return "" if size == expected else f"{files.RESULTS} is damaged: it has {size} bytes, not {expected}"
+
+
+def _unreadable(folder: Path, error: RunError) -> Run | None:
+    """The first event tells when the run was made, so that damage does not make it the `last`."""
+    if not os.path.exists(folder):
+        return None
+    created = 0.0
+    with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
+        if (folder / files.EVENTS).is_file():
+            with (folder / files.EVENTS).open("rb") as events:
+                created = parse_timestamp(files.parse_json(events.readline(4096))["time"])
+    damaged = not isinstance(error, Forbidden | NewerFormat)
+    return Run(folder.name, folder, created=created, problem=str(error), damaged=damaged)
