@@ -64,7 +64,7 @@ class Terminal:
     def wait_for(self, words: str) -> None:
         self.wait_until(lambda: words in self.screen)
 
-    def send(self, keys: str) -> None:
+    def send(self, keys: str | bytes) -> None:
         self.child.send(keys)
 
     def quit(self) -> int | None:

@@ -5,12 +5,37 @@ import os
 import tempfile
 from pathlib import Path
 
+import numpy as np
+
 import vptui
 from tests.ui.user import User, portable_svg
+from vptui.core import farey
+from vptui.experiments.chart import Axis, Chart, Series
+from vptui.results.export import export_chart
+from vptui.results.loading import load_results
 from vptui.ui.app import VptuiApp
 
 IMAGES = Path(__file__).resolve().parent / "images"
 SIZE = (124, 36)
+
+
+def spiral_triangles() -> Chart:
+    def series(label: str, orbits: list[farey.Vector], style: str) -> Series:
+        return Series(label, *np.transpose([orbit.omega for orbit in orbits]), style)
+
+    paths = [f"ll{'r' * level}" for level in range(1, 11)]
+    corners = [farey.cone(path) for path in paths]
+    outlines = [series("", [*each, each[0]], "outline") for each in corners]
+    approximants = series("approximants llr to llr^10", list(map(farey.vector, paths)), "points")
+    torus = series("the spiral torus", [farey.vector("ll" + "r" * 60)], "peak")
+    title = "The triangles llr, llr^2, …, llr^10"
+    return Chart("triangles", title, Axis("ω₁"), Axis("ω₂"), (*outlines, approximants, torus))
+
+
+def primer(store: Path) -> None:
+    run = vptui.run("residue-curve", store=store, orbits="llr^14,llr^22,llr^30", eps="0.015:0.0265:116")
+    export_chart(load_results(run).chart("size"), IMAGES / "primer-residues.svg", force=True)
+    export_chart(spiral_triangles(), IMAGES / "primer-triangles.svg", force=True)
 
 
 def main() -> None:
@@ -34,6 +59,7 @@ def main() -> None:
         shoot("launch", "a")
         shoot("compare", "escape", "down", "space", "down", "c")
         shoot("cursor", "escape", "escape", "end", "enter", "right")
+        primer(store)
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from rich.console import RenderableType
 from textual import events
 from textual.app import App, SystemCommand
 from textual.filter import LineFilter
@@ -15,6 +16,7 @@ from vptui.ui import themes
 from vptui.ui.background import Failed, explain
 from vptui.ui.keys import KEYS
 from vptui.ui.screens.main_screen import MainScreen
+from vptui.ui.terminal.driver import TerminalDriver
 from vptui.ui.widgets.field import Field
 from vptui.ui.widgets.lines import plain
 
@@ -27,10 +29,11 @@ class VptuiApp(App[None]):
 
     def __init__(self, store: Path, *, ascii_only: bool = False, theme: str = "") -> None:
         self.store, self.ascii_only = store, ascii_only
+        self._panicked = False
         self._ascii_filter = [themes.AsciiOnly()] if ascii_only else []
         if os.environ.get("NO_COLOR") == "":
             del os.environ["NO_COLOR"]  # empty means unset, but not to Textual
-        super().__init__(ansi_color=True if "NO_COLOR" in os.environ else None)
+        super().__init__(TerminalDriver, ansi_color=True if "NO_COLOR" in os.environ else None)
         self.animation_level = "none"
         self.scroll_sensitivity_y = 1
         self.ansi_theme_dark, self.ansi_theme_light = themes.DARK_INKS, themes.LIGHT_INKS
@@ -41,6 +44,15 @@ class VptuiApp(App[None]):
             self.register_theme(each)
         self.themes = [each.name for each in offered]
         self.theme = theme if theme in self.themes else self.themes[0]
+
+    @property
+    def crashed(self) -> bool:
+        return self._panicked or bool(self.return_code)
+
+    def panic(self, *renderables: RenderableType) -> None:
+        """Textual ends this way when a thread of its own dies, and sets no return code."""
+        self._panicked = True
+        super().panic(*renderables)
 
     def get_default_screen(self) -> MainScreen:
         self.main = MainScreen(self.store)

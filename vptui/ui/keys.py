@@ -32,7 +32,7 @@ KEYS = {
         Key("f", "panes.fill", "Fill the screen with the run, or stop doing so"),
         Key("t", "app.next_theme", "Switch theme: dark, light, the terminal's own"),
         Key("ctrl+p,colon", "app.command_palette", "Search all commands"),
-        Key("?", "help", "List the keys"),
+        Key("?", "help", "Explain the keys, and words such as residue"),
         Key("q,ctrl+c", "app.quit", "Quit; runs go on"),
     ),
     "Runs": (

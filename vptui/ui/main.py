@@ -1,7 +1,6 @@
 """The app as a process: it ends when its terminal does, and leaves the terminal as it found it."""
 
 import asyncio
-import contextlib
 import gc
 import os
 import signal
@@ -11,10 +10,12 @@ import threading
 import time
 from pathlib import Path
 
-from platformdirs import user_config_path
+from vptui.plot.colours import colour_system
+from vptui.ui import settings
 
 
 def run_in_terminal(store: Path, ascii_only: bool) -> None:
+    os.environ.setdefault("TEXTUAL_COLOR_SYSTEM", colour_system())  # which Textual reads on import
     # Imports make many objects and no garbage, and later collections need not look at them again.
     gc.disable()
     from vptui.ui.app import VptuiApp
@@ -23,11 +24,7 @@ def run_in_terminal(store: Path, ascii_only: bool) -> None:
     gc.enable()
     sys.setswitchinterval(0.001)  # keys come before the threads that load and draw
     threading.Thread(target=_end_with_terminal, daemon=True).start()
-    remembered = user_config_path("vptui") / "theme"
-    theme = ""
-    with contextlib.suppress(OSError, ValueError):
-        theme = remembered.read_text().strip()
-    app = VptuiApp(store, ascii_only=ascii_only, theme=theme)
+    app = VptuiApp(store, ascii_only=ascii_only, theme=settings.recall("theme"))
     first = app.theme
 
     async def run() -> None:
@@ -36,11 +33,9 @@ def run_in_terminal(store: Path, ascii_only: bool) -> None:
 
     asyncio.run(run())
     if app.theme != first:
-        with contextlib.suppress(OSError):
-            remembered.parent.mkdir(parents=True, exist_ok=True)
-            remembered.write_text(app.theme)
-    if app.return_code:
-        raise SystemExit(app.return_code)
+        settings.remember("theme", app.theme)
+    if app.crashed:
+        raise SystemExit(1)
 
 
 def _end_with_terminal() -> None:

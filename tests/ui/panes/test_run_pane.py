@@ -142,7 +142,7 @@ def test_the_mouse(user):
     user.click("Chart")
     user.click("┤")
     assert user.panes.pane.chart.point is not None
-    user.click("? keys")
+    user.click("? help")
     assert "Move the cursor left" in user.screen
     user.click("esc back")
     user.click("sample-curve", times=2)

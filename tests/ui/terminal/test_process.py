@@ -4,6 +4,7 @@ import base64
 import os
 import signal
 import subprocess
+import sys
 
 import psutil
 import pytest
@@ -83,3 +84,32 @@ def test_the_app_ends_with_its_terminal_even_without_a_hang_up_signal(lab):
     finally:
         app.kill()
         app.wait()
+
+
+def test_no_bytes_crash_the_app(lab, open_terminal):
+    app = open_terminal(VPTUI)
+    app.wait_for("No runs yet")
+    app.send("/")
+    app.wait_for("keep the filter")
+    app.send("Größe Maß".encode("latin-1"))
+    app.wait_for("Größe Maß")
+    app.send(b"\x1b[9999999u\x1b[1:2u\x1b[48;0;0;0;0t\x1b[48;99999;99999;1;1t\x1b[<35;999999;999999M")
+    app.send(bytes(range(128, 256)) + b"\x15still here")
+    app.wait_for("still here")
+    app.send("\r")
+    assert app.quit() == 0
+
+
+@pytest.mark.parametrize("broken", ["terminal.keyboard.Keyboard.feed", "screens.layout.Layout.action_filter"])
+def test_a_crash_exits_with_1_and_restores_the_terminal(lab, open_terminal, broken):
+    code = f"import vptui.cli, vptui.ui.app; vptui.ui.{broken} = lambda *_: 1 / 0; vptui.cli.main()"
+    app = open_terminal([sys.executable, "-P", "-c", code])
+    app.wait_for("No runs yet")
+    app.send("/")
+    assert app.ending() == 1 and b"ZeroDivisionError" in app.received.partition(b"\x1b[?1049l")[2]
+
+
+def test_under_gnu_screen_there_is_no_24_bit_colour(lab, open_terminal):
+    app = open_terminal(VPTUI, env={"TERM": "screen", "STY": "1.pts-0.host", "COLORTERM": "truecolor"})
+    app.wait_for("No runs yet")
+    assert b"38;5;" in app.received and b"8;2;" not in app.received

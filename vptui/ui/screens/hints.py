@@ -20,7 +20,7 @@ def hints(panes: Layout) -> list[Hint]:
     else:
         offers = _inside(panes, run) if panes.inside else _in_the_list(panes, run)
     live = any(run.live for run in panes.runs.everything)
-    return [*islice(offers, 4), ("?", "keys"), ("q", "quit (runs go on)" if live else "quit")]
+    return [*islice(offers, 4), ("?", "help"), ("q", "quit (runs go on)" if live else "quit")]
 
 
 def _for_an_experiment(panes: Layout) -> Iterator[Hint]:

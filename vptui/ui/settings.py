@@ -1,0 +1,22 @@
+"""What the app remembers between starts: a small text file for each, in the user's config folder."""
+
+import contextlib
+from typing import Literal
+
+from platformdirs import user_config_path
+
+Setting = Literal["theme", "bell", "slurm"]
+
+
+def recall(name: Setting) -> str:
+    """Empty if it was never set, or cannot be read."""
+    with contextlib.suppress(OSError, ValueError):
+        return (user_config_path("vptui") / name).read_text(encoding="utf-8-sig").strip()
+    return ""
+
+
+def remember(name: Setting, value: str) -> None:
+    """A home that cannot be written is no reason to stop."""
+    with contextlib.suppress(OSError, ValueError):
+        folder = user_config_path("vptui", ensure_exists=True)
+        (folder / name).write_text(f"{value}\n", encoding="utf-8")

@@ -1,0 +1,37 @@
+"""Textual's driver, with input that no byte can stop, and a title that is put back on leaving."""
+
+import os
+import select
+
+from textual.drivers.linux_driver import LinuxDriver
+
+from vptui.ui.terminal import escapes
+from vptui.ui.terminal.keyboard import Keyboard
+
+_PAUSE = 0.1
+
+
+class TerminalDriver(LinuxDriver):
+    _title = ""
+
+    def run_input_thread(self) -> None:
+        keyboard = Keyboard()
+        while not self.exit_event.is_set():
+            ready, _, _ = select.select([self.fileno], [], [], _PAUSE)
+            for event in keyboard.feed(os.read(self.fileno, 4096)) if ready else keyboard.pause():
+                self.process_message(event)
+
+    def set_title(self, words: str, *, ascii_only: bool = False) -> None:
+        """With no words, the terminal has its own title again."""
+        if words == self._title:
+            return
+        if not self._title:
+            self.write(escapes.SAVE_TITLE)
+        self.write(
+            escapes.title(words, os.environ, ascii_only=ascii_only) if words else escapes.RESTORE_TITLE
+        )
+        self._title = words
+
+    def stop_application_mode(self) -> None:
+        self.set_title("")
+        super().stop_application_mode()

@@ -1,0 +1,47 @@
+"""The sequences that set a terminal's title and make it show a notification."""
+
+from collections.abc import Mapping
+
+from vptui.plot.glyphs import to_ascii
+from vptui.text import printable
+
+BELL = "\a"
+SAVE_TITLE = "\x1b[22;2t"
+RESTORE_TITLE = "\x1b]2;\a\x1b[23;2t"
+"""A terminal that cannot restore its title is left with none, which is better than a stale one."""
+
+_LONGEST = 200
+"""GNU screen drops a sequence of more than some hundred bytes."""
+
+
+def _multiplexer(environ: Mapping[str, str]) -> str:
+    """Through SSH only TERM tells, and tmux may call itself screen. It ignores what is meant for screen."""
+    term = environ.get("TERM", "")
+    if term.startswith("tmux") or (environ.get("TMUX") and not environ.get("STY")):
+        return "tmux"
+    return "screen" if term.startswith("screen") or environ.get("STY") else ""
+
+
+def _inert(words: str, environ: Mapping[str, str], ascii_only: bool) -> str:
+    """GNU screen keeps one byte of each letter in a sequence, and that byte could end the sequence."""
+    words = printable(words)
+    return (to_ascii(words) if ascii_only or _multiplexer(environ) == "screen" else words)[:_LONGEST]
+
+
+def title(words: str, environ: Mapping[str, str], *, ascii_only: bool) -> str:
+    return f"\x1b]2;{_inert(words, environ, ascii_only)}\a"
+
+
+def notification(words: str, environ: Mapping[str, str], *, ascii_only: bool) -> str:
+    """Only one of the two sequences in use, since some terminals would show both."""
+    words = _inert(words, environ, ascii_only)
+    if environ.get("TERM", "").startswith(("rxvt", "foot")) or environ.get("VTE_VERSION"):
+        sequence = f"\x1b]777;notify;vptui;{words.replace(';', ',')}\a"
+    else:
+        sequence = f"\x1b]9;vptui: {words}\a"  # a number in front would be a command
+    match _multiplexer(environ):
+        case "tmux":
+            return f"\x1bPtmux;\x1b{sequence}\x1b\\"
+        case "screen":
+            return f"\x1bP{sequence}\x1b\\"
+    return sequence
