@@ -1,4 +1,4 @@
-"""Experiments on the breakup of invariant tori in Fox and Meiss's volume-preserving map.
+"""Experiments on the breakup of invariant tori in volume-preserving maps.
 
     import vptui
 
@@ -13,17 +13,29 @@ from vptui.version import VERSION as __version__
 
 TYPE_CHECKING = False  # Importing typing would cost more than all the rest.
 if TYPE_CHECKING:
-    from vptui.api.running import InputError, Run, RunError, load, run
+    from vptui.api.run import Run
+    from vptui.api.running import load, run
+    from vptui.core.errors import InputError
+    from vptui.runs.store.files import RunError
 
 __all__ = ["InputError", "Run", "RunError", "__version__", "load", "run"]
 
+_HOMES = {
+    "InputError": "core.errors",
+    "Run": "api.run",
+    "RunError": "runs.store.files",
+    "load": "api.running",
+    "run": "api.running",
+}
+
 
 def __getattr__(name: str) -> object:
-    if name not in __all__:
+    """Each name costs only the imports that it needs, and only when it is used."""
+    if name not in _HOMES:
         raise AttributeError(f"module 'vptui' has no attribute {name!r}")
-    from vptui.api import running
+    import importlib
 
-    return getattr(running, name)
+    return getattr(importlib.import_module(f"vptui.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -8,7 +8,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from vptui import runs
+from vptui import environment, limits, runs
 from vptui.cli import browsing, common, compare, export, managing, reproduce, starting
 from vptui.cli.common import AsciiOption, StoreOption
 from vptui.core.errors import InputError
@@ -94,8 +94,7 @@ def _fail(code: int, error: object) -> NoReturn:
 
 
 def main() -> None:
-    # No command does linear algebra, and a thread for each core of a login node is slow to start.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    environment.adopt()
     for name in ("stdout", "stderr"):
         if (stream := getattr(sys, name)) is None:
             setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
@@ -111,7 +110,11 @@ def main() -> None:
         _leave(code, usage() if usage else "interrupted" if code == 130 else "")
     except InputError as error:
         _fail(2, error)
-    except (runs.RunError, OSError) as error:
+    except runs.RunError as error:
         _fail(1, error)
+    except Exception as error:
+        if not (cause := limits.explain(error)) and not isinstance(error, OSError):
+            raise
+        _fail(1, cause or error)
     except KeyboardInterrupt:
         _leave(130, "interrupted")

@@ -17,6 +17,8 @@ import typer
 from vptui import runs
 from vptui.cli.completion import run_references
 
+Entry = runs.Run | runs.Group
+
 
 @dataclass
 class _Given:
@@ -61,13 +63,20 @@ AsciiOption = Annotated[bool, typer.Option("--ascii", callback=_choose_ascii, he
 RunArgument = Annotated[
     str,
     typer.Argument(
-        metavar="RUN", help="An id, a unique part of one, a name, or `last`.", autocompletion=run_references
+        metavar="RUN",
+        help="A run's or group's id, a unique part of one, a name, or `last`.",
+        autocompletion=run_references,
     ),
 ]
 
 
 def find(reference: str, store: Path | None) -> runs.Run:
-    return runs.find_run(runs.store_path(store), reference)
+    return runs.current(runs.find_run(runs.store_path(store), reference))
+
+
+def find_entry(reference: str, store: Path | None) -> Entry:
+    found = runs.find(runs.store_path(store), reference)
+    return runs.reload_group(found) if isinstance(found, runs.Group) else runs.current(found)
 
 
 def ascii_only() -> bool:
@@ -108,3 +117,8 @@ def warn(text: str) -> None:
 def print_json(value: Any) -> None:
     given.json_printed = True
     print(json.dumps(value, allow_nan=False, indent=2 if is_terminal(sys.stdout) else None))
+
+
+def print_entry_json(entry: Entry) -> None:
+    """A group is the list of its runs."""
+    print_json([run.to_json() for run in entry.runs] if isinstance(entry, runs.Group) else entry.to_json())

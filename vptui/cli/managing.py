@@ -7,20 +7,34 @@ import typer
 
 from vptui import runs
 from vptui.cli import completion, report
-from vptui.cli.common import AsciiOption, JsonOption, RunArgument, StoreOption, find, plain, print_json, say
-from vptui.cli.watching import conclude, watch_run
+from vptui.cli.common import (
+    AsciiOption,
+    Entry,
+    JsonOption,
+    RunArgument,
+    StoreOption,
+    find_entry,
+    plain,
+    print_entry_json,
+    print_json,
+    say,
+)
+from vptui.cli.watching import conclude, pause_entry, wait_for, watch_run
 from vptui.core.errors import InputError
-from vptui.runs import Run, RunError
-from vptui.runs.control.locking import refusal
+from vptui.results import wording
+from vptui.runs import Group, RunError
+from vptui.runs.control.groups import check_group_removable
+from vptui.runs.control.removing import check_removable
+from vptui.text import counted
 
 
-def _print_state(run: Run, as_json: bool) -> None:
+def _print_state(entry: Entry, as_json: bool) -> None:
     if as_json:
-        print_json(run.to_json())
+        print_entry_json(entry)
         return
-    say(report.status_line(run))
-    if run.state == "paused":
-        say(f"To go on: {report.command_for(run, 'resume')}")
+    say(wording.status_line(entry))
+    if entry.state == "paused":
+        say(f"To go on: {report.command_for(entry, 'resume')}")
 
 
 def watch(
@@ -30,7 +44,7 @@ def watch(
     ascii_only: AsciiOption = False,
 ) -> None:
     """Follow a run to its end. Ctrl-C leaves it running."""
-    watch_run(find(reference, store), as_json)
+    watch_run(find_entry(reference, store), as_json)
 
 
 def wait(
@@ -45,7 +59,7 @@ def wait(
     """Wait in silence until a run stops; exit 0 if it is done."""
     if timeout is not None and not timeout >= 0:
         raise InputError(f"--timeout is a number of seconds, 0 or more, not {timeout:g}")
-    run = runs.wait(find(reference, store), timeout)
+    run = wait_for(find_entry(reference, store), timeout)
     if run.live:
         _print_state(run, as_json)
         raise RunError(f"the run {run.id} is still {run.state}")
@@ -59,7 +73,7 @@ def pause(
     ascii_only: AsciiOption = False,
 ) -> None:
     """Stop a run so that it can be resumed."""
-    _print_state(runs.pause(find(reference, store)), as_json)
+    _print_state(pause_entry(find_entry(reference, store)), as_json)
 
 
 def cancel(
@@ -69,7 +83,8 @@ def cancel(
     ascii_only: AsciiOption = False,
 ) -> None:
     """Stop a run for good. It keeps its rows."""
-    _print_state(runs.cancel(find(reference, store)), as_json)
+    entry = find_entry(reference, store)
+    _print_state(runs.cancel_group(entry) if isinstance(entry, Group) else runs.cancel(entry), as_json)
 
 
 def rename(
@@ -80,12 +95,14 @@ def rename(
     ascii_only: AsciiOption = False,
 ) -> None:
     """Give a run another name."""
-    _print_state(runs.rename(find(reference, store), name), as_json)
+    entry = find_entry(reference, store)
+    renamed = runs.rename_group(entry, name) if isinstance(entry, Group) else runs.rename(entry, name)
+    _print_state(renamed, as_json)
 
 
-def _confirm(doomed: list[Run]) -> None:
-    listed = "".join(f"{report.status_line(run)}\n" for run in doomed)
-    question = f"{listed}Delete {report.count(len(doomed), 'run')} and all results? [y/N] "
+def _confirm(doomed: list[Entry], count: int) -> None:
+    listed = "".join(f"{wording.status_line(run)}\n" for run in doomed)
+    question = f"{listed}Delete {counted(count, 'run')} and all results? [y/N] "
     print(plain(question), end="", file=sys.stderr, flush=True)
     answer = sys.stdin.buffer.readline(100) if sys.stdin else b""
     if not answer or not sys.stdin.isatty():
@@ -98,7 +115,9 @@ def rm(
     references: Annotated[
         list[str],
         typer.Argument(
-            metavar="RUN...", help="Runs that are not live.", autocompletion=completion.run_references
+            metavar="RUN...",
+            help="Runs or groups that are not live.",
+            autocompletion=completion.run_references,
         ),
     ],
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")] = False,
@@ -107,15 +126,16 @@ def rm(
     ascii_only: AsciiOption = False,
 ) -> None:
     """Delete runs and their results."""
-    doomed = list({run.id: run for run in (find(reference, store) for reference in references)}.values())
-    for run in doomed:
-        if run.live:
-            raise refusal(run, "removed")
+    found = {entry.id: entry for entry in (find_entry(reference, store) for reference in references)}
+    doomed = [entry for entry in found.values() if isinstance(entry, Group) or entry.group not in found]
+    ids = [run.id for entry in doomed for run in (entry.runs if isinstance(entry, Group) else [entry])]
+    for entry in doomed:
+        check_group_removable(entry) if isinstance(entry, Group) else check_removable(entry)
     if not yes:
-        _confirm(doomed)
-    for run in doomed:
-        runs.remove(run)
+        _confirm(doomed, len(ids))
+    for entry in doomed:
+        runs.remove_group(entry) if isinstance(entry, Group) else runs.remove(entry)
         if not as_json:
-            say(f"Removed {report.title(run)}.")
+            say(f"Removed {wording.title(entry)}.")
     if as_json:
-        print_json({"removed": [run.id for run in doomed]})
+        print_json({"removed": ids})

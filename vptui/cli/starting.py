@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import shlex
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,8 +11,19 @@ import typer
 
 from vptui import runs
 from vptui.cli import completion, report
-from vptui.cli.common import AsciiOption, JsonOption, RunArgument, StoreOption, find, print_json, say, warn
-from vptui.cli.watching import attend, conclude
+from vptui.cli.common import (
+    AsciiOption,
+    Entry,
+    JsonOption,
+    RunArgument,
+    StoreOption,
+    find_entry,
+    print_entry_json,
+    say,
+    warn,
+)
+from vptui.cli.watching import Watch, conclude, run_in_foreground
+from vptui.results import wording
 from vptui.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -28,6 +40,10 @@ WorkersOption = Annotated[
 SchedulerOption = Annotated[
     str | None,
     typer.Option("--scheduler", metavar="ADDRESS", help="Compute on this Dask scheduler's workers."),
+]
+SlurmOption = Annotated[
+    str | None,
+    typer.Option("--slurm", metavar='"OPTIONS"', help='Compute in a Slurm job. OPTIONS go to sbatch, and may be "".'),
 ]
 DetachOption = Annotated[bool, typer.Option("--detach", "-d", help="Start the run and return at once.")]
 
@@ -46,17 +62,25 @@ def _refuse_options(context: typer.Context, words: list[str], experiment: "Exper
 
 
 def _start(
-    start: Callable[[], runs.Run], detach: bool, as_json: bool, events: runs.EventReader | None = None
+    start: Callable[[Watch | None], Entry],
+    placement: runs.Placement,
+    as_json: bool,
+    events: runs.EventReader | None = None,
 ) -> None:
-    if warning := runs.logout_warning():
+    if placement.slurm is None and (warning := runs.logout_warning()):
         warn(f"Warning: {warning}")
-    if not detach:
-        return attend(start, as_json, events)
-    run = start()
+    if placement.attached:
+        return run_in_foreground(start, as_json, events)
+    entry = start(None)
+    if placement.slurm is None and (warning := runs.quit_warning()):
+        warn(warning)
     if as_json:
-        print_json(run.to_json())
+        print_entry_json(entry)
+    elif not entry.live:
+        say(wording.status_line(entry))
     else:
-        say(f"{report.title(run)} is launched. To follow it: {report.command_for(run, 'watch')}")
+        where = f"submitted as the Slurm job {entry.job.id}" if entry.slurm is not None and entry.job else "launched"
+        say(f"{wording.title(entry)} is {where}. To follow it: {report.command_for(entry, 'watch')}")
 
 
 def run(
@@ -64,7 +88,7 @@ def run(
     experiment: Annotated[
         str,
         typer.Argument(
-            metavar="NAME", help="`vptui experiments` lists them.", autocompletion=completion.experiment_names
+            metavar="NAME", help="One that `vptui experiments` lists, or your own FILE.py.", autocompletion=completion.experiment_names
         ),
     ],
     words: Annotated[
@@ -90,7 +114,12 @@ def run(
     name: Annotated[str, typer.Option("--name", metavar="TEXT", help="A name to find the run by.")] = "",
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
-    detach: DetachOption = False,
+    slurm: SlurmOption = None,
+    detach: SlurmOption = Annotated[
+    str | None,
+    typer.Option("--slurm", metavar='"OPTIONS"', help='Compute in a Slurm job. OPTIONS go to sbatch, and may be "".'),
+]
+DetachOption = False,
     store: StoreOption = None,
     as_json: JsonOption = False,
     ascii_only: AsciiOption = False,
@@ -106,39 +135,56 @@ def run(
     _refuse_options(context, [experiment], None)
     chosen = find_experiment(experiment)
     _refuse_options(context, words or [], chosen)
-    given = {key: value for path in params or [] for key, value in values.read_file(chosen, path).items()}
-    resolved = chosen.resolve(given | values.read_words(chosen, words or []), preset)
-    folder = runs.store_path(store)
+    typed, varied = values.read_words(chosen, words or []), values.read_each(chosen, each or [])
+    filed = {key: value for path in params or [] for key, value in values.read_file(chosen, path).items()}
+    given = {key: value for key, value in filed.items() if key not in varied} | typed
+    if varied:
+        plan = runs.plan_group(chosen, given, varied, preset)
+    else:
+        plan = runs.Plan([chosen.resolve(given, preset)], (), preset)
+    folder, placement = runs.store_path(store), runs.Placement(workers, scheduler, slurm, not detach)
 
-    def start() -> runs.Run:
-        return runs.launch(
-            folder, chosen, resolved, name=name, workers=workers, scheduler=scheduler, attached=not detach
-        )
+    def start(watch: Watch | None) -> Entry:
+        if go_on:
+            return runs.continue_run(folder, chosen, plan, name, placement, watch)
+        if varied:
+            return runs.launch_group(folder, chosen, plan, name=name, **placement._asdict())
+        return runs.launch(folder, chosen, plan.params[0], name=name, preset=preset, **placement._asdict())
 
-    _start(start, detach, as_json)
+    _start(start, placement, as_json)
 
 
 def resume(
     reference: RunArgument,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
-    detach: DetachOption = False,
+    slurm: SlurmOption = None,
+    detach: SlurmOption = Annotated[
+    str | None,
+    typer.Option("--slurm", metavar='"OPTIONS"', help='Compute in a Slurm job. OPTIONS go to sbatch, and may be "".'),
+]
+DetachOption = False,
     store: StoreOption = None,
     as_json: JsonOption = False,
     ascii_only: AsciiOption = False,
 ) -> None:
-    """Go on with a paused, interrupted or failed run.
+    """Go on with a paused, interrupted or failed run, or with a group's.
 
-    It computes on this machine unless --scheduler is given. A run that is already done is only shown.
+    It computes on this machine unless --scheduler or --slurm is given. One that is done is only shown.
     """
-    stopped = find(reference, store)
+    stopped, placement = find_entry(reference, store), runs.Placement(workers, scheduler, slurm, not detach)
     if stopped.state == "done":
-        warn(f"The run {stopped.id} is already done.")
+        warn(f"The {'group' if isinstance(stopped, runs.Group) else 'run'} {stopped.id} is already done.")
         return conclude(stopped, as_json, brief=detach)
-    if stopped.resumable and stopped.scheduler and not scheduler:
-        warn(f"The run was on the cluster at {stopped.scheduler}; without --scheduler it goes on here.")
+    last = stopped.runs[-1] if isinstance(stopped, runs.Group) else stopped
+    if stopped.resumable and last.scheduler and not scheduler:
+        warn(f"The run was on the cluster at {last.scheduler}; without --scheduler it goes on here.")
+    if stopped.resumable and stopped.slurm is not None and slurm is None:
+        warn(f"The run was in a Slurm job; without --slurm {shlex.quote(stopped.slurm)} it goes on here.")
 
-    def start() -> runs.Run:
-        return runs.resume(stopped, workers=workers, scheduler=scheduler, attached=not detach)
+    def start(watch: Watch | None) -> Entry:
+        if isinstance(stopped, runs.Group):
+            return runs.resume_group(stopped, **placement._asdict())
+        return runs.resume(stopped, **placement._asdict())
 
-    _start(start, detach, as_json, runs.EventReader(stopped.path, from_now=True))
+    _start(start, placement, as_json, runs.EventReader(stopped.path, from_now=True))

@@ -37,16 +37,43 @@ def _by_name(experiment: "Experiment", pairs: Iterable[tuple[str, Any]]) -> dict
     return values
 
 
+def _is_key(experiment: "Experiment", word: str) -> bool:
+    try:
+        experiment.parameter(word)
+    except InputError:
+        return False
+    return True
+
+
+def _guard(experiment: "Experiment", word: str) -> str:
+    """Inside a quoted value, an = belongs to the value unless a key stands before it: `force="g(x) = …"`."""
+    key, equals, value = word.partition("=")
+    if not equals or not _is_key(experiment, key.strip()):
+        return word
+    verbatim = getattr(experiment.parameter(key.strip()), "verbatim", False)
+
+    def guarded(found: re.Match[str]) -> str:
+        return found[0] if _is_key(experiment, found[1]) and not verbatim else found[0].replace("=", "\0")
+
+    return f"{key}={_KEY.sub(guarded, value)}"
+
+
 def read_words(experiment: "Experiment", words: list[str]) -> dict[str, Any]:
     """A value runs up to the next key, wherever the shell has split it: `c = 0.5 thresholds=0.5, 0.9`."""
-    before, *parts = _KEY.split(" ".join(words))
+    before, *parts = _KEY.split(" ".join(_guard(experiment, word) for word in words))
     if before.strip():
         name = experiment.parameter(re.split(r"[\s:]", before.strip())[0])
         raise InputError(f"write a parameter as key=value, as in {name.name}={name.default}", name.name)
-    texts = [text.strip() for text in parts[1::2]]
+    texts = [text.strip().replace("\0", "=") for text in parts[1::2]]
     # Only a comma that stands before the next key is a separator.
     texts[:-1] = [text.removesuffix(",").removesuffix(";") for text in texts[:-1]]
     return _by_name(experiment, zip(parts[::2], texts, strict=True))
+
+
+def read_each(experiment: "Experiment", options: list[str]) -> dict[str, Any]:
+    if wrong := [option for option in options if "=" not in option]:
+        raise InputError(f"write --each as KEY=VALUES, as in --each c=0:1:5, not {wrong[0][:60]!r}")
+    return _by_name(experiment, (pair for each in options for pair in read_words(experiment, [each]).items()))
 
 
 def _decode(content: bytes) -> str:
@@ -107,7 +134,7 @@ def read_file(experiment: "Experiment", path: Path) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: {error}") from None
     if not values:
-        warn(f"Warning: {path} holds no parameters.")
+        warn(f"Warning: {path} sets nothing: it holds no parameters.")
     return values
 
 

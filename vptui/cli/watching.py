@@ -1,4 +1,4 @@
-"""Following a live run to its end."""
+"""Following a live run or group to its end."""
 
 import contextlib
 import shutil
@@ -12,9 +12,12 @@ import typer
 
 from vptui import runs
 from vptui.cli import report
-from vptui.cli.common import ascii_only, is_terminal, plain, print_json, say, warn
-from vptui.runs import Run, RunError
+from vptui.cli.common import Entry, ascii_only, is_terminal, plain, print_entry_json, say, warn
+from vptui.results import wording
+from vptui.runs import Group, Run, RunError
+from vptui.runs.signals import pause_signals
 from vptui.runs.store import files
+from vptui.text import printable
 
 _STREAMED = 20
 _BAR = 24
@@ -23,13 +26,13 @@ _BAR = 24
 class Display:
     """One line that is redrawn in a terminal; elsewhere a line now and then, ever more seldom."""
 
-    def __init__(self, run: Run, to_stderr: bool, events: runs.EventReader) -> None:
+    def __init__(self, run: Entry, to_stderr: bool, events: runs.EventReader) -> None:
         self._stream = sys.stderr if to_stderr else sys.stdout
         self._redraws = is_terminal(self._stream)
         self._events = events
         self._began = self._printed = time.monotonic()
         self._line, self._phase, self._streamed = "", "starting", 0
-        self.print(f"{report.title(run)} {runs.printable(report.changed(run))}".rstrip())
+        self.print(f"{wording.title(run)} {printable(wording.changes(run, 40))}".rstrip())
 
     def _write(self, text: str) -> None:
         # With --json the result is still wanted when nobody reads the progress any more.
@@ -46,107 +49,158 @@ class Display:
             self._line = ""
             self._write("\r\x1b[K")
 
-    def update(self, run: Run) -> None:
+    def update(self, run: Entry) -> None:
         for event in self._events.read():
             if event["event"] == "note":
-                self.print(runs.printable(str(event.get("message"))))
+                self.print(printable(str(event.get("message"))))
             elif event["event"] == "failure":
                 self._streamed += 1
                 if self._streamed <= _STREAMED:
-                    self.print(f"failed: {report.failure_line(event)}")
+                    self.print(f"failed: {wording.failure_line(event)}")
                 elif self._streamed == _STREAMED + 1:
                     self.print("Further failures are only counted.")
-        words, now = plain(runs.printable(report.progress_words(run))), time.monotonic()
+        words, now = plain(printable(wording.progress_words(run))), time.monotonic()
+        fraction = run.fraction if isinstance(run, Group) else run.progress.fraction
+        phase = run.state if isinstance(run, Group) else run.phase
         if self._redraws:
             full, empty = "#-" if ascii_only() else "━─"
             width = shutil.get_terminal_size().columns - 1
-            bar = (full * int(min(run.progress.fraction, 1) * _BAR)).ljust(_BAR, empty)
+            bar = (full * int(min(fraction, 1) * _BAR)).ljust(_BAR, empty)
             line = (f"{bar}  {words}" if width >= _BAR + 2 + len(words) else words)[:width]
             if line != self._line:
                 self._line = line
                 self._write(f"\r{line}\x1b[K")
-        elif run.phase not in ("starting", "saving") and words != self._line:
+        elif phase not in ("starting", "saving") and words != self._line:
             due = now - self._printed >= min(1 + (now - self._began) / 5, 600)
-            if due or run.phase != self._phase:
-                self._line, self._phase, self._printed = words, run.phase, now
+            if due or phase != self._phase:
+                self._line, self._phase, self._printed = words, phase, now
                 self._write(f"{words}\n")
 
 
-def conclude(run: Run, as_json: bool, *, brief: bool = False) -> None:
-    """Print a run that has stopped. Raises RunError unless it is done."""
+Watch = Callable[[Entry], None]
+
+
+def wait_for(entry: Entry, timeout: float | None = None, watch: Watch | None = None) -> Entry:
+    return (
+        runs.wait_group(entry, timeout, watch)
+        if isinstance(entry, Group)
+        else runs.wait(entry, timeout, watch)
+    )
+
+
+def pause_entry(entry: Entry) -> Entry:
+    return runs.pause_group(entry) if isinstance(entry, Group) else runs.pause(entry)
+
+
+def conclude(entry: Entry, as_json: bool, *, brief: bool = False) -> None:
+    """Print a run or group that has stopped. Raises RunError unless it is done."""
+    finished = entry.state == "done" and not (isinstance(entry, Run) and entry.problem)
     if as_json:
-        print_json(run.to_json())
-    elif brief or run.state != "done" or run.problem:
-        say(report.status_line(run))
+        print_entry_json(entry)
+    elif brief or not finished:
+        say(wording.status_line(entry))
     else:
-        report.print_report(run)
-    if run.state == "interrupted":
+        report.print_report(entry)
+    if entry.state == "interrupted" and entry.path.exists():
         try:
-            files.probe(run.path)  # A process that cannot write cannot say so.
+            files.probe(entry.path)  # A process that cannot write cannot say so.
         except RunError as error:
-            raise RunError(f"{error} Then: {report.command_for(run, 'resume')}") from None
-    if run.state != "done" or run.problem:
-        raise RunError(report.why_unfinished(run))
+            raise RunError(f"{error} Then: {report.command_for(entry, 'resume')}") from None
+    if not finished:
+        raise RunError(report.why_unfinished(entry))
 
 
-def watch_run(run: Run, as_json: bool) -> None:
+def watch_run(entry: Entry, as_json: bool) -> None:
     """Ctrl-C ends the watching, not the run."""
-    if run.live:
-        display = Display(run, as_json, runs.EventReader(run.path, from_now=True))
+    if entry.live:
+        display = Display(entry, as_json, runs.EventReader(entry.path, from_now=True))
         try:
-            run = runs.wait(run, watch=display.update)
+            entry = wait_for(entry, watch=display.update)
         except KeyboardInterrupt:
             display.clear()
-            warn(f"The run goes on. To stop it: {report.command_for(run, 'pause')}")
+            warn(f"The run goes on. To stop it: {report.command_for(entry, 'pause')}")
             raise
         display.clear()
-    conclude(run, as_json)
+    conclude(entry, as_json)
 
 
 class _Signalled(Exception):
     pass
 
 
-def see_through(
-    start: Callable[[], Run], to_stderr: bool, events: runs.EventReader | None = None
-) -> tuple[Run, bool]:
-    """Start a run and follow it. Ctrl-C and SIGTERM pause it, also if they come while it is being started.
+class _Foreground:
+    """Shows what it is given, until a signal that pauses runs has come."""
 
-    Gives the run once it has stopped, and whether Ctrl-C came.
-    """
-    received: list[int] = []
+    def __init__(self, to_stderr: bool, events: runs.EventReader | None) -> None:
+        self._to_stderr, self._events = to_stderr, events
+        self.display: Display | None = None
+        self.received: list[int] = []
+        self._before = {number: signal.signal(number, self._note) for number in pause_signals()}
 
-    def note(number: int, frame: FrameType | None) -> None:
-        received.append(number)
+    def _note(self, number: int, frame: FrameType | None) -> None:
+        self.received.append(number)
 
-    def watch(run: Run) -> None:
-        if received:
+    def display_of(self, entry: Entry) -> Display:
+        if self.display is None:
+            events = self._events or runs.EventReader(entry.path, from_now=bool(entry.failures))
+            self.display = Display(entry, self._to_stderr, events)
+        return self.display
+
+    def watch(self, entry: Entry) -> None:
+        if self.received:
             raise _Signalled
-        display.update(run)
+        self.display_of(entry).update(entry)
 
-    signal.signal(signal.SIGTERM, note)
-    signal.signal(signal.SIGINT, note)
-    run = start()
-    display = Display(run, to_stderr, events or runs.EventReader(run.path))
-    with contextlib.suppress(_Signalled):
-        run = runs.wait(run, watch=watch)
-    signal.signal(signal.SIGINT, signal.default_int_handler)
-    if run.live:
-        with contextlib.suppress(RunError):  # The state that it is left in tells the rest.
-            runs.pause(run)
-        run = run.reload()
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    display.clear()
-    if signal.SIGINT in received and run.state == "paused":
-        display.print(report.status_line(run))
-        display.print(f"To go on: {report.command_for(run, 'resume')}")
-    return run, signal.SIGINT in received
+    def end(self) -> None:
+        for number, handler in self._before.items():
+            signal.signal(number, handler)
+        if self.display:
+            self.display.clear()
 
 
-def attend(start: Callable[[], Run], as_json: bool, events: runs.EventReader | None = None) -> None:
-    run, interrupted = see_through(start, as_json, events)
-    if interrupted and run.state == "paused":
+def follow_to_end(
+    start: Callable[[Watch], Entry], to_stderr: bool, events: runs.EventReader | None = None
+) -> tuple[Entry, bool]:
+    """Start a run and follow it. Ctrl-C and batch systems' warnings pause it, also while it is being started.
+
+    `start` may show what it is waiting for, which no signal pauses. Gives the run once it has stopped,
+    and whether Ctrl-C came.
+    """
+    foreground = _Foreground(to_stderr, events)
+    try:
+        try:
+            entry = start(foreground.watch)
+        except _Signalled:
+            if signal.SIGINT in foreground.received:
+                raise KeyboardInterrupt from None
+            raise RunError("stopped while another process had the run, which goes on") from None
+        display = foreground.display_of(entry)
+        with contextlib.suppress(_Signalled):
+            entry = wait_for(entry, watch=foreground.watch)
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        if entry.live:
+            with contextlib.suppress(RunError):  # The state that it is left in tells the rest.
+                pause_entry(entry)
+            entry = wait_for(entry, timeout=0)
+    finally:
+        foreground.end()
+    interrupted = signal.SIGINT in foreground.received
+    if interrupted and entry.state == "paused":
+        display.print(wording.status_line(entry))
+        display.print(f"To go on: {report.command_for(entry, 'resume')}")
+    return entry, interrupted
+
+
+def run_in_foreground(
+    start: Callable[[Watch], Entry], as_json: bool, events: runs.EventReader | None
+) -> None:
+    entry, interrupted = follow_to_end(start, as_json, events)
+    if interrupted and entry.state == "paused":
         if as_json:
-            print_json(run.to_json())
+            print_entry_json(entry)
         raise typer.Exit(130)
-    conclude(run, as_json)
+    conclude(entry, as_json)
+
+
+def see_through(start: Callable[[], Run], to_stderr: bool) -> tuple[Run, bool]:  # SHIM
+    return follow_to_end(lambda watch: start(), to_stderr)  # type: ignore[return-value]

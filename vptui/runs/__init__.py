@@ -51,7 +51,8 @@ from vptui.runs.control.slurm import split_options
 from vptui.runs.control.stopping import cancel, pause
 from vptui.runs.control.sweeps import Plan, plan_group
 from vptui.runs.control.waiting import wait, wait_group
-from vptui.runs.machine import logout_warning, most_workers, worker_budget
+from vptui.runs.cpus import most_workers, worker_budget
+from vptui.runs.logout import logout_warning
 from vptui.runs.store.events import Event, EventReader, read_log
 from vptui.runs.store.files import RunError
 from vptui.runs.store.group import Group, grouped

@@ -129,7 +129,7 @@ def test_a_reused_pid_a_reboot_and_a_silent_host_are_not_life(lab):
 
     assert state(**alive) == "running"
     assert state(pid=os.getpid()) == "interrupted"
-    assert state(**alive, boot="before", age=time.time() - lock.machine.boot_time() + 5) == "interrupted"
+    assert state(**alive, boot="before", age=lock.machine.uptime() + 5) == "interrupted"
     assert state(**alive, host="far", age=lock.SILENCE + 1) == "interrupted"
     assert state(host="far", age=lock.SILENCE / 2) == "running"
 

@@ -4,7 +4,7 @@ import operator
 from typing import NamedTuple
 
 from vptui.core.errors import InputError
-from vptui.runs import machine
+from vptui.runs import cpus
 from vptui.runs.control.slurm import check_options
 
 _MOST_ELSEWHERE = 100_000
@@ -21,7 +21,7 @@ class Placement(NamedTuple):
     def checked(self) -> "Placement":
         """Raises InputError, or RunError if Dask or Slurm is not there. A scheduler takes seconds."""
         here = self.scheduler is None and self.slurm is None
-        workers = _whole(self.workers, machine.most_workers() if here else _MOST_ELSEWHERE)
+        workers = _whole(self.workers, cpus.most_workers() if here else _MOST_ELSEWHERE)
         if self.slurm is not None:
             check_options(self.slurm)
         if self.scheduler is not None:
@@ -29,14 +29,14 @@ class Placement(NamedTuple):
 
             check_cluster(self.scheduler)
         if here:
-            machine.worker_budget()
+            cpus.worker_budget()
         return self._replace(workers=workers)
 
     def worker_count(self, units: int) -> int:
         """For the record. 0 stands for all that Dask has, or that the job will have."""
         if self.scheduler is not None or self.slurm is not None:
             return self.workers or 0
-        return max(min(self.workers or machine.worker_budget(), units), 1)
+        return max(min(self.workers or cpus.worker_budget(), units), 1)
 
 
 def _whole(workers: int | None, most: int) -> int | None:

@@ -5,7 +5,7 @@ import os
 import subprocess
 from dataclasses import replace
 
-from vptui.runs import machine
+from vptui.runs import cpus, machine
 from vptui.runs.control import jobs
 from vptui.runs.control.locking import lock_stopped
 from vptui.runs.control.placement import Placement
@@ -32,7 +32,7 @@ def resume(
     """
     stays = scheduler is None and slurm is None and run.scheduler is None and run.group is None
     if workers is None and stays and not machine.allocation() and run.slurm is None:
-        workers = min(run.workers, machine.worker_budget()) or None
+        workers = min(run.workers, cpus.worker_budget()) or None
     placement = Placement(workers, scheduler, slurm, attached).checked()
     lock, record = lock_stopped(run, "resumed")
     if placement.slurm is None:

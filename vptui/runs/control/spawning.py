@@ -8,6 +8,7 @@ import threading
 import time
 from typing import Any
 
+from vptui import environment, limits
 from vptui.runs import machine
 from vptui.runs.control.allocation import job_processes, slurm_job
 from vptui.runs.signals import pause_signals
@@ -17,10 +18,6 @@ from vptui.runs.store.lock import Lock
 from vptui.runs.store.record import Record
 
 RUN, SUPERVISOR = "vptui.runs.process.main", "vptui.runs.process.supervisor"
-
-_ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
 
 
 def python(module: str, *arguments: object) -> list[str]:
@@ -38,6 +35,13 @@ def place_in_queue(record: Record) -> dict[str, Any]:
         "needs": 0 if record.scheduler else record.workers,
         "admitted": False,
     }
+
+
+def _reap_in_background(process: "subprocess.Popen[bytes]") -> None:
+    try:
+        threading.Thread(target=process.wait, daemon=True).start()
+    except RuntimeError as error:
+        raise RunError(f"cannot start the run's process: {limits.explain(error) or error}") from None
 
 
 def spawn(lock: Lock, module: str, *arguments: object, attached: bool) -> "subprocess.Popen[bytes]":
@@ -59,14 +63,16 @@ def spawn(lock: Lock, module: str, *arguments: object, attached: bool) -> "subpr
                     stdout=log,
                     stderr=log,
                     bufsize=0,
-                    env=os.environ | _ONE_THREAD,
+                    env=environment.for_children(),
                     start_new_session=not tied,
                 )
             except OSError as error:
-                raise RunError(f"cannot start the run's process: {error.strerror}") from None
+                raise RunError(
+                    f"cannot start the run's process: {limits.explain(error) or error.strerror}"
+                ) from None
         assert process.stdin is not None
         try:
-            threading.Thread(target=process.wait, daemon=True).start()
+            _reap_in_background(process)
             lock.hand_to(process.pid)
             process.stdin.write(b"tied\n" if tied else b"free\n")
         except BaseException:

@@ -12,7 +12,7 @@ import time
 from collections import Counter, deque
 from pathlib import Path
 
-from vptui.runs import machine
+from vptui.runs import cpus
 from vptui.runs.control.allocation import slurm_job
 from vptui.runs.control.groups import publish_drafts
 from vptui.runs.control.locking import try_lock
@@ -99,7 +99,7 @@ class Starter:
                 lock.release()
                 return True
             # Runs side by side fill the vector lanes better than one after another, each spread thin.
-            share = max(machine.worker_budget() // left, 1)
+            share = max(cpus.worker_budget() // left, 1)
             workers = self._workers or None if record.scheduler else self._workers or share
             placement = Placement(workers, record.scheduler, attached=True)
             self._started[run.path] = start(lock, record, placement, self._kind)

@@ -59,7 +59,7 @@ class Owner:
             return abs(age) < _BEING_WRITTEN
         here = machine.identity()
         rebooted = self.status["host"] == here.host and self.status["boot"] != here.boot
-        return age < SILENCE and not (rebooted and age > time.time() - machine.boot_time())
+        return age < SILENCE and not (rebooted and age > machine.uptime())
 
     def _hidden(self) -> bool:
         """Whether the id is in use by another user's process, which /proc does not show (hidepid)."""
