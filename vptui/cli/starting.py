@@ -23,8 +23,8 @@ from vptui.cli.common import (
     warn,
 )
 from vptui.cli.watching import Watch, conclude, run_in_foreground
-from vptui.results import wording
 from vptui.core.errors import InputError
+from vptui.results import wording
 
 if TYPE_CHECKING:
     from vptui.experiments.contract import Experiment
@@ -43,7 +43,9 @@ SchedulerOption = Annotated[
 ]
 SlurmOption = Annotated[
     str | None,
-    typer.Option("--slurm", metavar='"OPTIONS"', help='Compute in a Slurm job. OPTIONS go to sbatch, and may be "".'),
+    typer.Option(
+        "--slurm", metavar='"OPTIONS"', help='Compute in a Slurm job. OPTIONS go to sbatch, and may be "".'
+    ),
 ]
 DetachOption = Annotated[bool, typer.Option("--detach", "-d", help="Start the run and return at once.")]
 
@@ -79,7 +81,11 @@ def _start(
     elif not entry.live:
         say(wording.status_line(entry))
     else:
-        where = f"submitted as the Slurm job {entry.job.id}" if entry.slurm is not None and entry.job else "launched"
+        where = (
+            f"submitted as the Slurm job {entry.job.id}"
+            if entry.slurm is not None and entry.job
+            else "launched"
+        )
         say(f"{wording.title(entry)} is {where}. To follow it: {report.command_for(entry, 'watch')}")
 
 
@@ -88,7 +94,9 @@ def run(
     experiment: Annotated[
         str,
         typer.Argument(
-            metavar="NAME", help="One that `vptui experiments` lists, or your own FILE.py.", autocompletion=completion.experiment_names
+            metavar="NAME",
+            help="One that `vptui experiments` lists, or your own FILE.py.",
+            autocompletion=completion.experiment_names,
         ),
     ],
     words: Annotated[
@@ -112,14 +120,22 @@ def run(
         ),
     ] = None,
     name: Annotated[str, typer.Option("--name", metavar="TEXT", help="A name to find the run by.")] = "",
+    go_on: Annotated[
+        bool, typer.Option("--continue", help="If a run has this --name already, go on with that one.")
+    ] = False,
+    each: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--each",
+            metavar="KEY=VALUES",
+            help="Make a group, with a run for each value; repeat it for all combinations.",
+            autocompletion=completion.parameter_keys,
+        ),
+    ] = None,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
     slurm: SlurmOption = None,
-    detach: SlurmOption = Annotated[
-    str | None,
-    typer.Option("--slurm", metavar='"OPTIONS"', help='Compute in a Slurm job. OPTIONS go to sbatch, and may be "".'),
-]
-DetachOption = False,
+    detach: DetachOption = False,
     store: StoreOption = None,
     as_json: JsonOption = False,
     ascii_only: AsciiOption = False,
@@ -159,11 +175,7 @@ def resume(
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
     slurm: SlurmOption = None,
-    detach: SlurmOption = Annotated[
-    str | None,
-    typer.Option("--slurm", metavar='"OPTIONS"', help='Compute in a Slurm job. OPTIONS go to sbatch, and may be "".'),
-]
-DetachOption = False,
+    detach: DetachOption = False,
     store: StoreOption = None,
     as_json: JsonOption = False,
     ascii_only: AsciiOption = False,
