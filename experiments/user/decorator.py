@@ -1,0 +1,214 @@
+"""`@vptui.experiment` and `vptui.Failure`."""
+
+import inspect
+import numbers
+import os
+import re
+import types
+import typing
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Annotated, Any, Literal, TypeVar, overload
+
+from vptui.core.errors import InputError
+from vptui.experiments.spelling import find_name
+from vptui.experiments.user.arguments import Argument
+from vptui.experiments.user.declaration import Declaration
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_MARK = "_vptui_declaration"
+_KINDS: dict[str, type] = {"bool": bool, "int": numbers.Integral, "float": numbers.Real, "str": str}
+_SUPPORTED = "int, float, str, bool or Literal[...]"
+_HEADING = re.compile(r"(Args|Arguments|Parameters):?|-{3,}")
+
+
+class Failure(Exception):
+    """Raise it in an experiment to end the unit with a named failure, such as `escaped`.
+
+    The row gets this status and message. Unlike any other exception, it counts as an answer.
+    """
+
+    def __init__(self, status: str, message: str = "") -> None:
+        if not isinstance(status, str) or status.strip() in ("", "ok"):
+            raise InputError(f"a Failure's status is a word other than ok, such as escaped, not {status!r}")
+        super().__init__(status, message)
+        self.status, self.message = status, str(message)
+
+    def __str__(self) -> str:
+        return f"{self.status}: {self.message}" if self.message else self.status
+
+
+@overload
+def experiment(function: Function, /) -> Function: ...
+
+
+@overload
+def experiment(
+    *,
+    over: str | Sequence[str] = (),
+    x: str = "",
+    y: str | Sequence[str] = (),
+    colour: str = "",
+    log_x: bool = False,
+    log_y: bool = False,
+    log_colour: bool = False,
+    name: str = "",
+) -> Callable[[Function], Function]: ...
+
+
+def experiment(
+    function: Any = None,
+    /,
+    *,
+    over: str | Sequence[str] = (),
+    x: str = "",
+    y: str | Sequence[str] = (),
+    colour: str = "",
+    log_x: bool = False,
+    log_y: bool = False,
+    log_colour: bool = False,
+    name: str = "",
+) -> Any:
+    """Make a function in a file an experiment, for `vptui run FILE.py`. It stays the same function.
+
+    Its parameters are the experiment's, and its docstring is the help. Those named in `over` take lists,
+    and the function is called once for each combination. It returns a row, as a dict, or a list of rows.
+    `x`, `y` and `colour` name the columns of the chart. `name` replaces the function's name.
+    """
+
+    def mark(function: Any) -> Any:
+        if not inspect.isfunction(plain := inspect.unwrap(function)):
+            raise InputError('@vptui.experiment goes above a function, and takes keywords: over=["eps"]')
+        if inspect.iscoroutinefunction(plain) or inspect.isasyncgenfunction(plain):
+            raise InputError("an experiment is an ordinary function; remove `async`")
+        varied = _names("over", over)
+        about, details, arguments = _describe(plain, varied)
+        declaration = Declaration(
+            name=_name(name or plain.__name__),
+            about=about,
+            details=details,
+            path=os.path.abspath(plain.__code__.co_filename),
+            line=plain.__code__.co_firstlineno,
+            arguments=arguments,
+            over=varied,
+            x=_column("x", x),
+            y=_names("y", y),
+            colour=_column("colour", colour),
+            log_x=bool(log_x),
+            log_y=bool(log_y),
+            log_colour=bool(log_colour),
+        )
+        setattr(function, _MARK, declaration)
+        return function
+
+    return mark if function is None else mark(function)
+
+
+def declaration_of(value: object) -> Declaration | None:
+    found = inspect.getattr_static(value, _MARK, None)
+    return found if isinstance(found, Declaration) else None
+
+
+def _name(given: object) -> str:
+    if not isinstance(given, str) or not re.fullmatch(r"[^\W_][\w-]{0,59}", given.strip("_")):
+        raise InputError(f"an experiment's name has up to 60 letters, digits and dashes, unlike {given!r}")
+    return given.strip("_").replace("_", "-")
+
+
+def _names(option: str, given: Any) -> tuple[str, ...]:
+    names = [given] if isinstance(given, str) else given or []
+    if not isinstance(names, list | tuple) or not all(isinstance(each, str) for each in names):
+        raise InputError(f'`{option}` takes names, as in {option}=["eps"], not {given!r:.60}')
+    return tuple(dict.fromkeys(filter(None, names)))
+
+
+def _column(option: str, given: object) -> str:
+    if given is not None and not isinstance(given, str):
+        raise InputError(f'`{option}` takes the name of a column, as in {option}="eps", not {given!r:.60}')
+    return given or ""
+
+
+def _describe(function: Any, over: tuple[str, ...]) -> tuple[str, str, tuple[Argument, ...]]:
+    parameters = inspect.signature(function).parameters
+    for name in over:
+        if name not in parameters:
+            near = find_name(name, parameters, f"a parameter of {function.__name__}, so not for `over`")
+            raise InputError(f"`over` has {name!r}, but the parameter is spelled {near}")
+        if name in ("status", "message"):
+            raise InputError(f"every row has a column `{name}` already; give the parameter another name")
+    text, helps = _read_docstring(inspect.getdoc(function) or "", list(parameters))
+    about, _, details = text.partition("\n\n")
+    arguments = tuple(
+        _argument(each, function.__globals__, helps.get(name, ""), many=name in over)
+        for name, each in parameters.items()
+    )
+    return " ".join(about.split()) or "An experiment of your own", details.strip(), arguments
+
+
+def _read_docstring(docstring: str, names: list[str]) -> tuple[str, dict[str, str]]:
+    """Its prose, and each parameter's help: after `eps:` or `:param eps:`, or under `eps : float`."""
+    prose, helps, current, depth = [], {}, "", 0
+    for number, line in enumerate(docstring.split("\n")):
+        indent = len(line) - len(line.lstrip())
+        entry = re.fullmatch(r"\s*(?::param (?:\w+ )?|- )?(\w+)(?: \(.*?\))?( ?):(.*)", line)
+        if number and entry and entry[1] in names:
+            current, depth = entry[1], indent
+            helps[current] = "" if entry[2] else entry[3].strip()
+        elif current and indent > depth:
+            helps[current] = f"{helps[current]} {line.strip()}".strip()
+        elif not _HEADING.fullmatch(line.strip()):
+            current = ""
+            prose.append(line)
+    return "\n".join(prose).strip(), helps
+
+
+def _argument(parameter: inspect.Parameter, namespace: dict[str, Any], text: str, *, many: bool) -> Argument:
+    name, default, hint = parameter.name, parameter.default, parameter.annotation
+    if parameter.kind not in (parameter.POSITIONAL_OR_KEYWORD, parameter.KEYWORD_ONLY):
+        raise InputError(f"{name}: parameters are passed by name, so *args, **kwargs and / cannot be used")
+    if isinstance(hint, str):
+        hint = eval(hint, {"Literal": Literal, "Annotated": Annotated} | namespace)
+    if hint is parameter.empty:
+        hint = _type_of_default(parameter, many=many)
+    if typing.get_origin(hint) is Annotated:
+        hint, *notes = typing.get_args(hint)
+        text = next((note for note in notes if isinstance(note, str)), text)
+    union = typing.get_origin(hint) in (typing.Union, types.UnionType)
+    options = list(typing.get_args(hint)) if union else [hint]
+    optional = not many and (default is None or type(None) in options)
+    options = [each for each in options if each is not type(None)]
+    choices = typing.get_args(options[0]) if typing.get_origin(options[0]) is Literal else ()
+    kinds = {_kind(each) for each in ([type(choice) for choice in choices] or options)}
+    kind = "float" if kinds == {"int", "float"} else "str" if choices and len(kinds) > 1 else min(kinds)
+    if "" in kinds or (len(kinds) > 1 and not choices and kind != "float"):
+        advice = ". For a list of values, annotate one value and name the parameter in `over`"
+        raise InputError(
+            f"{name}: its type must be {_SUPPORTED}, not {inspect.formatannotation(hint)}{advice}"
+        )
+    argument = Argument(name, "", text, kind, choices, many, optional)
+    if default is parameter.empty or (default is None and many):
+        return replace(argument, required=True)
+    try:
+        return replace(argument, default=argument.write(argument.read(default)))
+    except InputError as error:
+        raise InputError(f"the default of {error}") from None
+
+
+def _type_of_default(parameter: inspect.Parameter, *, many: bool) -> Any:
+    default = parameter.default
+    if default is parameter.empty or default is None:
+        raise InputError(
+            f"{parameter.name} needs a type or a default, as in `{parameter.name}: float = 0.01`"
+        )
+    default = default.tolist() if hasattr(default, "tolist") else default
+    if many and isinstance(default, list | tuple | range) and default:
+        return float if any(isinstance(each, float) for each in default) else type(default[0])
+    return type(default)
+
+
+def _kind(hint: Any) -> str:
+    """Empty if it cannot be a parameter."""
+    return next(
+        (kind for kind, base in _KINDS.items() if isinstance(hint, type) and issubclass(hint, base)), ""
+    )
