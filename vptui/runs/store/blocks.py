@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vptui.experiments.table import Columns, Row, Table, row_count, to_table
+from vptui.runs.store import inferred
 
 _LONG = 100_000
 _LENGTH = struct.Struct("<Q")
@@ -29,8 +30,16 @@ def unpack(payload: memoryview) -> tuple[Any, memoryview]:
     return json.loads(bytes(payload[_LENGTH.size : end])), payload[end:]
 
 
-def encode(columns: Columns, units: Sequence[int], rows: Sequence[Row], failures: dict[int, int]) -> bytes:
-    """`units` holds the number of each Row's unit, and `failures` the failed rows of each unit."""
+def encode(
+    columns: Columns | None, units: Sequence[int], rows: Sequence[Row], failures: dict[int, int]
+) -> bytes:
+    """`units` holds the number of each Row's unit, and `failures` the failed rows of each unit.
+
+    Without `columns`, the rows bring their own, and the block is laid out as `inferred` says.
+    """
+    if columns is None:
+        layout, bodies = inferred.lay_out(units, rows)
+        return pack({"units": list(units), "failures": list(failures.items())} | layout, *bodies)
     wide = {name for row in rows for name, value in row.items() if type(value) is np.ndarray}
     if unknown := set().union(*rows) - set(columns):
         raise ValueError(f"rows hold columns that the experiment does not declare: {sorted(unknown)}")
@@ -56,25 +65,25 @@ def encode(columns: Columns, units: Sequence[int], rows: Sequence[Row], failures
 
 class Block:
     def __init__(self, payload: memoryview) -> None:
-        self._head, self._body = unpack(payload)
-        self.units: list[int] = self._head["units"]
-        self.counts: list[int] = self._head["counts"]
-        self.failures: dict[int, int] = dict(self._head["failures"])
+        self.head, self.body = unpack(payload)
+        self.units: list[int] = self.head["units"]
+        self.counts: list[int] = self.head["counts"]
+        self.failures: dict[int, int] = dict(self.head["failures"])
 
     def columns(self, columns: Columns) -> dict[str, NDArray[Any]]:
         """As stored: with one value for each Row, or for each row."""
         found, offset, rows = {}, 0, sum(self.counts)
         for name, kind in columns.items():
             if kind is str:
-                found[name] = np.array(self._head["text"][name], dtype=object)
+                found[name] = np.array(self.head["text"][name], dtype=object)
             else:
-                length = rows if name in self._head["wide"] else len(self.counts)
-                found[name] = np.frombuffer(self._body, _STORED[kind], length, offset)
+                length = rows if name in self.head["wide"] else len(self.counts)
+                found[name] = np.frombuffer(self.body, _STORED[kind], length, offset)
                 offset += found[name].nbytes
         return found
 
     def is_wide(self, name: str) -> bool:
-        return name in self._head["wide"]
+        return name in self.head["wide"]
 
     def split(self, name: str, column: NDArray[Any]) -> list[NDArray[Any]]:
         """A stored column as one array for each Row, without copying it."""
@@ -107,6 +116,11 @@ def assemble(columns: Columns, blocks: Sequence[Block], before: int | None = Non
     if not len(order):
         return to_table(columns, [])
     counts = np.concatenate([block.counts for block in blocks])[order]
+    if "cells" in blocks[0].head:
+        if not counts.any():
+            return to_table(columns, [])
+        found = inferred.assemble([(block.head, block.body) for block in blocks], order)
+        return {name: compact(column) for name, column in found.items()}
     stored = [block.columns(columns) for block in blocks]
     table = {}
     for name in columns:

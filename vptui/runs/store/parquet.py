@@ -7,7 +7,7 @@ than many a run.
 import contextlib
 import json
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -18,11 +18,13 @@ from numpy.typing import NDArray
 from vptui.experiments.table import Table, to_table
 from vptui.runs.store import files
 from vptui.runs.store.blocks import compact
+from vptui.runs.store.compatibility import Stored
 from vptui.runs.store.files import RunError
-from vptui.runs.store.record import COLUMN_TYPES, FORMAT, Run, read_document, results_altered
+from vptui.runs.store.record import COLUMN_TYPES, FORMAT, OVER, read_record
 from vptui.version import VERSION
 
 _TYPES = {"float": pa.float64(), "int": pa.int64(), "bool": pa.bool_(), "str": pa.string()}
+_KINDS = {"f": "float", "i": "int", "b": "bool", "O": "str", "U": "str"}
 _GROUP = 1 << 17
 
 
@@ -50,21 +52,27 @@ def _array(kind: str, column: NDArray[Any]) -> Any:
     return pa.Array.from_buffers(_TYPES[kind], len(column), buffers)
 
 
-def _schema(run: Run) -> Any:
+def column_kinds(table: Table) -> dict[str, str]:
+    """As run.json names them. A user's experiment has only the columns that its rows turn out to have."""
+    return {name: _KINDS[column.dtype.kind] for name, column in table.items()}
+
+
+def _schema(run: Stored, columns: Mapping[str, str]) -> Any:
     about = {"format_version": FORMAT, "version": VERSION, "id": run.id, "experiment": run.experiment}
     metadata = {"vptui": json.dumps(about | {"params": run.params, "command": run.command})}
-    return pa.schema([(name, _TYPES[kind]) for name, kind in run.columns.items()], metadata)
+    return pa.schema([(name, _TYPES[kind]) for name, kind in columns.items()], metadata)
 
 
-def _batches(run: Run, table: Table, schema: Any) -> Any:
+def _batches(table: Table, schema: Any) -> Any:
+    columns = column_kinds(table)
     for first in range(0, len(table["status"]), _GROUP):
-        arrays = [_array(kind, table[name][first : first + _GROUP]) for name, kind in run.columns.items()]
+        arrays = [_array(kind, table[name][first : first + _GROUP]) for name, kind in columns.items()]
         yield pa.RecordBatch.from_arrays(arrays, schema=schema)
 
 
-def to_arrow(run: Run, table: Table) -> Any:
-    schema = _schema(run)
-    return pa.Table.from_batches(list(_batches(run, table, schema)), schema)
+def to_arrow(run: Stored, table: Table) -> Any:
+    schema = _schema(run, column_kinds(table))
+    return pa.Table.from_batches(list(_batches(table, schema)), schema)
 
 
 def _column(array: Any) -> NDArray[Any]:
@@ -79,13 +87,13 @@ def _column(array: Any) -> NDArray[Any]:
     return np.where(_flags(valid, array), values, np.nan) if array.null_count else values
 
 
-def write_results(run: Run, table: Table) -> dict[str, int]:
+def write_results(run: Stored, table: Table) -> dict[str, int]:
     """Gives the file's size and checksum, for run.json."""
-    schema, sink = _schema(run), pa.BufferOutputStream()
+    schema, sink = _schema(run, column_kinds(table)), pa.BufferOutputStream()
     # A dictionary of floats that all differ takes longer to build than the rest of the file.
-    repetitive = [name for name, kind in run.columns.items() if kind != "float"]
+    repetitive = [name for name, kind in column_kinds(table).items() if kind != "float"]
     with pq.ParquetWriter(sink, schema, write_page_checksum=True, use_dictionary=repetitive) as writer:
-        for batch in _batches(run, table, schema):
+        for batch in _batches(table, schema):
             writer.write_batch(batch)
     content = sink.getvalue()
     with files.replacing(run.path / files.RESULTS) as file:
@@ -94,15 +102,19 @@ def write_results(run: Run, table: Table) -> dict[str, int]:
 
 
 @contextlib.contextmanager
-def _opened(run: Run) -> Iterator[Any]:
-    document = read_document(run.path)  # First: once it says that the run is over, the file is final.
+def _opened(run: Stored) -> Iterator[Any]:
+    record = read_record(run.path)  # First: once it says that the run is over, the file is final.
     try:
         content = files.read_file(run.path / files.RESULTS)[0]
-        if results_altered(document, content):
+        if record.results_altered(content):
             raise ValueError("it has changed since it was written")
         file = pq.ParquetFile(pa.BufferReader(content), page_checksum_verification=True)
-        if not file.schema_arrow.equals(_schema(run)):
+        if record.state in OVER and not file.schema_arrow.equals(_schema(run, record.columns)):
             raise ValueError("its columns are not the run's")
+        if "status" not in file.schema_arrow.names or not set(file.schema_arrow.types) <= set(
+            _TYPES.values()
+        ):
+            raise ValueError("its columns are not a run's")
         yield file
     except (OSError, ValueError, pa.ArrowException) as error:
         cause = getattr(error, "strerror", None) or str(error).strip().partition("\n")[0].rstrip(".")
@@ -112,17 +124,18 @@ def _opened(run: Run) -> Iterator[Any]:
         ) from None
 
 
-def read_arrow(run: Run) -> Any:
+def read_arrow(run: Stored) -> Any:
     with _opened(run) as file:
         return file.read(use_threads=False)
 
 
-def read_table(run: Run) -> Table:
+def read_table(run: Stored) -> Table:
     """A piece at a time, so that the rows are never in memory twice."""
     with _opened(run) as file:
-        empty = to_table({name: COLUMN_TYPES[kind] for name, kind in run.columns.items()}, [])
+        kinds = {stored: COLUMN_TYPES[kind] for kind, stored in _TYPES.items()}
+        empty = to_table({field.name: kinds[field.type] for field in file.schema_arrow}, [])
         table = {}
-        for name in run.columns:
+        for name in empty:
             batches = file.iter_batches(_GROUP, columns=[name], use_threads=False)
-            table[name] = compact(np.concatenate([empty[name], *(_column(batch[0]) for batch in batches)]))
+            table[name] = compact(np.concatenate([empty[name], *(_column(batch[name]) for batch in batches)]))
         return table

@@ -4,14 +4,15 @@ import os
 from typing import TYPE_CHECKING, Any
 
 from vptui.runs.store import files
+from vptui.runs.store.compatibility import Stored
 from vptui.runs.store.files import RunError
-from vptui.runs.store.record import COLUMN_TYPES, OVER, Run
+from vptui.runs.store.record import COLUMN_TYPES, OVER
 
 if TYPE_CHECKING:
     from vptui.experiments.table import Table
 
 
-def rows_stamp(run: Run) -> tuple[object, ...]:
+def rows_stamp(run: Stored) -> tuple[object, ...]:
     """Take it before reading the rows. While it stays equal, so do they."""
     for name in (files.JOURNAL, files.RESULTS):
         try:
@@ -22,7 +23,7 @@ def rows_stamp(run: Run) -> tuple[object, ...]:
     return ()
 
 
-def _journal_table(run: Run) -> "Table | None":
+def _journal_table(run: Stored) -> "Table | None":
     """None if the rows are in results.parquet."""
     from vptui.runs.store import blocks, journal
 
@@ -38,7 +39,7 @@ def _journal_table(run: Run) -> "Table | None":
     return blocks.assemble({name: COLUMN_TYPES[kind] for name, kind in run.columns.items()}, content.blocks)
 
 
-def read_table(run: Run) -> "Table":
+def read_table(run: Stored) -> "Table":
     """In their fixed order, and not to be written to. Raises RunError if the files are damaged."""
     if (table := _journal_table(run)) is not None:
         return table
@@ -47,7 +48,7 @@ def read_table(run: Run) -> "Table":
     return parquet.read_table(run)
 
 
-def read_arrow(run: Run) -> Any:
+def read_arrow(run: Stored) -> Any:
     """A pyarrow.Table, as results.parquet holds it. Raises RunError if the files are damaged."""
     from vptui.runs.store import parquet
 
