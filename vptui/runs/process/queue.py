@@ -1,55 +1,149 @@
-"""The queue. It is not stored anywhere: it is the live runs of a store on this machine, by ticket."""
+"""The queue. It is not stored anywhere: it is the live runs of a store on this machine, by ticket.
+
+Each run's heartbeat says how many CPUs it `needs` now. The first run that waits is admitted as soon as
+those before it leave one idle. It uses what they leave, and gives that back when they need it again.
+"""
 
 import time
+from collections import deque
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
-from vptui.runs import machine
+from vptui.runs import cpus
 from vptui.runs.process.heartbeat import Heartbeat, StopRequest
 from vptui.runs.store.listing import run_folders
-from vptui.runs.store.lock import Claim, read_owner
+from vptui.runs.store.lock import Lock, read_owner
 
-_POLL = 0.2
-
-
-def _rivals(claim: Claim, folders: Iterable[Path]) -> dict[Path, dict[str, Any]]:
-    """Other live runs that need the same CPUs. Each batch job has its own."""
-    owners = {folder: read_owner(folder) for folder in folders}
-    return {
-        folder: owner.status
-        for folder, owner in owners.items()
-        if owner
-        and owner.local
-        and owner.status["pid"] != claim.status["pid"]
-        and owner.status.get("job") == claim.status["job"]
-        and all(type(owner.status.get(key)) is int and owner.status[key] > 0 for key in ("needs", "ticket"))
-        and owner.alive()
-    }
+_POLL, _LONGEST_POLL = 0.05, 2.0
+_PATIENCE = 0.5
+"""A run lends CPUs that it will need again once they have been idle for so many seconds."""
 
 
-def _may_start(own: dict[str, Any], rivals: Iterable[dict[str, Any]], budget: int) -> bool:
-    """A run that wants more than the whole budget gets it, alone."""
-    used = 0
-    for rival in rivals:
-        if rival.get("admitted"):
-            used += rival["needs"]
-        elif (rival["ticket"], rival["pid"]) < (own["ticket"], own["pid"]):
-            return False
-    return not used or used + own["needs"] <= budget
+class _Entry(NamedTuple):
+    """Another live run that needs the same CPUs. Entries sort in the order of the queue."""
+
+    ticket: int
+    pid: int
+    folder: Path
+    admitted: bool
+    needs: int
+    held: int
+    """Its workers that are inside a unit which cannot be interrupted."""
 
 
-def wait_for_turn(claim: Claim, heartbeat: Heartbeat, stop: StopRequest) -> None:
-    store, budget = claim.folder.parent, machine.worker_budget()
-    while claim.status["needs"]:
+def _entries(lock: Lock, folders: Iterable[Path]) -> list[_Entry]:
+    """Each batch job has its own CPUs, and so its own queue."""
+    found = []
+    for folder in folders:
+        owner = read_owner(folder)
+        if not owner or not owner.local or (status := owner.status)["pid"] == lock.status["pid"]:
+            continue
+        ticket, needs, held = status.get("ticket"), status.get("needs"), status.get("held", 0)
+        if type(ticket) is not int or type(needs) is not int or type(held) is not int:
+            continue
+        if needs > 0 and status.get("job") == lock.status["job"] and owner.alive():
+            found.append(_Entry(ticket, status["pid"], folder, bool(status.get("admitted")), needs, held))
+    return sorted(found)
+
+
+def _again(lock: Lock, entries: Iterable[_Entry]) -> list[_Entry]:
+    return _entries(lock, (entry.folder for entry in entries))
+
+
+def _all_entries(lock: Lock) -> list[_Entry]:
+    store = lock.folder.parent
+    return _entries(lock, (store / name for name in run_folders(store)))
+
+
+class Turn:
+    """An admitted run's share of this machine's CPUs."""
+
+    def __init__(self, lock: Lock, heartbeat: Heartbeat, budget: int, earlier: list[_Entry]) -> None:
+        self._lock, self._heartbeat = lock, heartbeat
+        self._asked: int = lock.status.get("needs", 0)
+        self._budget = max(budget, self._asked)
+        self._needs, self._held = self._asked, 0
+        self._earlier = earlier
+        self._later: list[_Entry] = []
+        self._looked = self._needed_all = time.monotonic()
+
+    @property
+    def workers(self) -> int:
+        """How many may compute now."""
+        taken = sum(entry.needs for entry in self._earlier) + sum(entry.held for entry in self._later)
+        return max(min(self._asked, self._budget - taken), 0)
+
+    def share(self, wanted: int, held: int, *, for_good: bool) -> int:
+        """Say how many workers the run has work for, and get the number that it may use.
+
+        `for_good` says that it will never want more. A run on a cluster gets all that it wants.
+        """
+        if not self._asked:
+            return wanted
+        now, needs = time.monotonic(), min(wanted, self._asked)
+        if needs >= self._needs:
+            self._needed_all = now
+        if needs > self._needs:
+            self._take_back(needs)
+        elif needs < self._needs and (for_good or now - self._needed_all > _PATIENCE):
+            self._needs = needs
+            self._heartbeat.publish(needs=needs)
+        if self._earlier and held != self._held:
+            self._held = held
+            self._heartbeat.publish(held=held)
+        if now - self._looked >= _POLL:
+            self._looked = now
+            self._earlier = [entry for entry in _again(self._lock, self._earlier) if entry.admitted]
+            self._later = _again(self._lock, self._later)
+        return min(needs, self.workers)
+
+    def _take_back(self, needs: int) -> None:
+        self._needs = needs
+        self._heartbeat.publish(needs=needs)
+        earlier = {entry.folder for entry in self._earlier}
+        self._later = [
+            each for each in _all_entries(self._lock) if each.admitted and each.folder not in earlier
+        ]
+
+    def end(self) -> None:
+        """The next run may start while this one saves its results."""
+        if self._asked:
+            self._heartbeat.publish(needs=0, held=0)
+
+
+def _has_room(asked: int, running: Iterable[_Entry], budget: int) -> bool:
+    """A run that asks for more than the whole budget gets it, alone."""
+    used = sum(entry.needs for entry in running)
+    return not used or (used < budget and asked <= budget)
+
+
+def wait_in_queue(lock: Lock, heartbeat: Heartbeat, stop: StopRequest) -> Turn:
+    """The whole store is read only on arriving and on starting. In between, a run watches its queue's head."""
+    budget, asked, place = (
+        cpus.worker_budget(),
+        lock.status["needs"],
+        (lock.status["ticket"], lock.status["pid"]),
+    )
+    while asked:
         # Take the place first and look afterwards: of two that do so at once, at least one sees the other.
         heartbeat.publish(admitted=True)
-        rivals = _rivals(claim, (store / name for name in run_folders(store)))
-        if _may_start(claim.status, rivals.values(), budget):
-            return
+        entries = _all_entries(lock)
+        running = [entry for entry in entries if entry.admitted]
+        ahead = deque(entry for entry in entries if not entry.admitted and entry[:2] < place)
+        if not ahead and _has_room(asked, running, budget):
+            return Turn(lock, heartbeat, budget, running)
         heartbeat.publish(admitted=False, phase="waiting")
         while True:
             with stop.at_once():
-                time.sleep(_POLL)
-            if _may_start(claim.status, _rivals(claim, rivals).values(), budget):
-                break
+                time.sleep(min(_POLL * (1 + 3 * len(ahead)), _LONGEST_POLL))
+            while ahead and all(entry.admitted for entry in _again(lock, [ahead[0]])):
+                running.append(ahead.popleft())
+            if not ahead:
+                running = [entry for entry in _again(lock, running) if entry.admitted]
+                if _has_room(asked, running, budget):
+                    break
+    return Turn(lock, heartbeat, budget, [])
+
+
+wait_for_turn = wait_in_queue  # SHIM
