@@ -21,6 +21,11 @@ censored   lower bounds: the true value lies above the mark
 class Axis:
     label: str
     log: bool = False
+    low: float | None = None
+    """With `high`, the window to show. Points beyond it are off the chart, but do have a value."""
+    high: float | None = None
+    names: tuple[str, ...] = ()
+    """What the values 0, 1, 2... stand for: tick labels, or on the colour axis, kinds with a legend."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +47,8 @@ class Series:
     """A value for each point, shown on the chart's colour scale."""
     rows: NDArray[Any] | None = None
     """The row of the table that each point comes from, so that a cursor can lead back to it."""
+    grid: tuple[NDArray[Any], NDArray[Any]] | None = None
+    """All x and all y of the grid that the points lie on, rising. Each point then fills its cell."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,3 +62,5 @@ class Chart:
     colour: Axis | None = None
     note: str = ""
     """One line under the chart."""
+    aliases: tuple[str, ...] = ()
+    """Other names that `--chart` takes for it."""

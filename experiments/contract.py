@@ -1,7 +1,8 @@
 """What every experiment declares. Data flows one way: parameters, units, rows, summary and charts."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal, NamedTuple
 
@@ -12,6 +13,9 @@ from vptui.experiments.spelling import find_name
 from vptui.experiments.table import Columns, Row, Table
 
 MAX_UNITS = 300_000
+
+MAP_PARAMETERS = ("force", "frequency", "z_near")
+"""They say which map is meant. Runs and parameter files of the first release do not have them."""
 
 Params = dict[str, Any]
 """Every parameter's value: a number, a string, or a list of those. It survives JSON unchanged."""
@@ -33,6 +37,8 @@ class Outcome(NamedTuple):
     """For a unit that has not ended, what to pass next time. It holds only for the same kernels."""
     fraction: float = 0.0
     """Roughly how much of such a unit is done."""
+    log: str = ""
+    """Text for the run's log, such as a traceback."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +46,20 @@ class Summary:
     lines: list[str] = field(default_factory=list)
     """For people, the headline first."""
     values: dict[str, Any] = field(default_factory=dict)
-    """For programs: strict JSON, with None in place of NaN."""
+    """For programs: strict JSON. numpy's values are made plain, and None takes the place of NaN."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "values", _plain(self.values))
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {_plain(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 class Headline(NamedTuple):
@@ -66,7 +85,7 @@ class Link(NamedTuple):
 class Experiment(ABC):
     """An experiment knows nothing of files, processes or widgets.
 
-    Only `prepare` and `compute` may load the kernels.
+    Only `load_kernels` and `compute` may load the kernels.
     """
 
     name: ClassVar[str]
@@ -78,6 +97,8 @@ class Experiment(ABC):
     """Its place in lists."""
     kind: ClassVar[Literal["paper", "beyond", "own"]] = "paper"
     """The heading that lists put it under."""
+    listed: ClassVar[bool] = True
+    """False for one that only a command of its own starts: lists and forms leave it out."""
     parameters: ClassVar[tuple[Parameter, ...]]
     presets: ClassVar[Mapping[str, Mapping[str, str]]] = {}
     columns: ClassVar[Columns]
@@ -94,35 +115,88 @@ class Experiment(ABC):
     def parameter(self, key: str) -> Parameter:
         """The declaration for a key as people type it."""
         declared = {parameter.name: parameter for parameter in self.parameters}
-        return declared[find_name(key, declared, f"a parameter of {self.name}")]
+        return declared[find_name(key, declared, self._a("parameter"))]
 
     def resolve(self, given: Mapping[str, Any] | None = None, preset: str | None = None) -> Params:
-        """Read and check values, typed or from Python, over the preset and the defaults."""
-        raw: dict[str, Any] = {parameter.name: parameter.default for parameter in self.parameters}
-        if preset is not None:
-            raw |= self.presets[find_name(preset, self.presets, f"a preset of {self.name}")]
-        spelled: dict[str, str] = {}
-        for key, value in (given or {}).items():
-            name = self.parameter(key).name
-            if spelled.setdefault(name, key) != key:
-                raise InputError(f"{name} is given twice, as {spelled[name]!r} and as {key!r}", name)
-            raw[name] = value
-        params = self.settle({each.name: each.read(raw[each.name]) for each in self.parameters})
+        """Read and check values, typed or from Python, over the preset and the defaults.
+
+        A value that is given is used as it is, or refused.
+        """
+        typed = self._by_name(given or {})
+        offered = {} if preset is None else self.presets[find_name(preset, self.presets, self._a("preset"))]
+        chosen = {**offered, **typed}
+        params = {each.name: each.read(chosen.get(each.name, each.default)) for each in self.parameters}
+        unused = self.unused(params)
+        self._refuse_unused(params, unused, typed.keys())
+        if offered and offered.keys() <= unused.keys():
+            raise InputError(f"the preset {preset} would change nothing: {unused[next(iter(offered))]}")
+        params |= {each.name: each.read(each.default) for each in self.parameters if each.name in unused}
+        params |= {name: value for name, value in self.defaults_for(params).items() if name not in chosen}
+        params = self.settle(params)
         if (count := self.total(params)) > MAX_UNITS:
             raise InputError(f"these values make {count:,} units of work, past the limit of {MAX_UNITS:,}")
         return params
 
+    def _a(self, noun: str) -> str:
+        return f"a {noun} of {self.name}"
+
+    def _by_name(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        spelled: dict[str, str] = {}
+        for key in given:
+            name = self.parameter(key).name
+            if spelled.setdefault(name, key) != key:
+                raise InputError(f"{name} is given twice, as {spelled[name]!r} and as {key!r}", name)
+        return {name: given[key] for name, key in spelled.items()}
+
+    def _refuse_unused(self, params: Params, unused: Mapping[str, str], typed: Set[str]) -> None:
+        # A run's own parameters, given again, hold the unused ones too, at their defaults.
+        repeated = all(
+            each.name in typed or each.name in unused or each.name in MAP_PARAMETERS
+            for each in self.parameters
+        )
+        for each in self.parameters:
+            if each.name not in typed or each.name not in unused:
+                continue
+            if not repeated or params[each.name] != each.read(each.default):
+                raise InputError(f"{each.name}: {unused[each.name]}", each.name)
+
+    def defaults_for(self, params: Params) -> Params:
+        """The defaults that depend on other parameters. They replace the declared ones."""
+        return {}
+
+    def unused(self, params: Params) -> dict[str, str]:
+        """The parameters that play no part with these values, and why. To set one is an error."""
+        return {}
+
+    def validate(self, params: Params) -> None:
+        """Check what involves several parameters, at once and in little memory. Raises InputError."""
+        return
+
+    def settle(self, params: Params) -> Params:
+        """The first release's hook for `validate`, which may also change the values."""
+        self.validate(params)
+        return params
+
     def changed(self, params: Params) -> dict[str, str]:
-        """The parameters that differ from the defaults, as one would type them."""
+        """What one would type to get these parameters: those that differ from their defaults."""
+        declared = {each.name: each.read(each.default) for each in self.parameters}
+        defaults, unused = declared | self.defaults_for(declared | params), self.unused(declared | params)
         return {
             each.name: each.write(params[each.name])
             for each in self.parameters
-            if each.name in params and params[each.name] != each.read(each.default)
+            if each.name in params and each.name not in unused and params[each.name] != defaults[each.name]
         }
 
-    def settle(self, params: Params) -> Params:
-        """Check what involves several parameters, at once and in little memory. Raises InputError."""
-        return params
+    def command(self, params: Params) -> list[str]:
+        """The words after `vptui` that repeat a run."""
+        return ["run", self.name, *(f"{key}={text}" for key, text in self.changed(params).items())]
+
+    def understood(self, params: Params) -> dict[str, str]:
+        """What was understood of each formula, in the paper's notation."""
+        shown = {
+            each.name: each.understood(params[each.name]) for each in self.parameters if each.name in params
+        }
+        return {name: text for name, text in shown.items() if text}
 
     @abstractmethod
     def total(self, params: Params) -> int:
@@ -192,5 +266,5 @@ class Experiment(ABC):
         """At least one, the main one first. Works on any part of the rows, and on none."""
 
     def links(self, params: Params, row: Row) -> dict[str, Link]:
-        """Ways to go deeper from a row, under the keys `curve`, `portrait` and `zoom`."""
+        """Ways to go deeper from a row, under the keys `curve`, `portrait`, `zoom` and `check`."""
         return {}

@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from vptui.core import farey
 from vptui.core.errors import InputError
@@ -37,6 +37,24 @@ class Parameter(ABC):
     def write(self, value: Any) -> str:
         """Short text that `read` turns back into exactly this value."""
         return ",".join(map(str, value)) if isinstance(value, list) else str(value)
+
+    def split(self, text: str) -> list[str]:
+        """Several values in one text, as `--each` takes them, each written as for one run.
+
+        A parameter that holds a list gets one item for each run. Raises InputError.
+        """
+        try:
+            return _distinct(self.parse_each(_as_text(text)))
+        except InputError as error:
+            raise InputError(f"{self.name}: {error}", self.name) from None
+
+    def parse_each(self, text: str) -> list[str]:
+        parts = text.split(";" if ";" in text else ",")
+        return [self.write(self.parse(part.strip())) for part in parts if part.strip()]
+
+    def understood(self, value: Any) -> str:
+        """The value in the paper's notation, if that says more than what was typed."""
+        return ""
 
     @abstractmethod
     def parse(self, text: str) -> Any: ...
@@ -107,6 +125,9 @@ class Number(Parameter):
 
     def parse(self, text: str) -> Any:
         return self.check(_decimal(text))
+
+    def parse_each(self, text: str) -> list[str]:
+        return list(map(_short, Numbers("", "", "", self.low, self.high, self.whole).parse(text)))
 
     def check(self, number: Decimal) -> Any:
         if not self.low <= float(number) <= self.high:
@@ -204,6 +225,9 @@ class Choice(Parameter):
             return list(self.choices)
         return _distinct([find_name(item, self.choices, "a choice") for item in _items(text)])
 
+    def parse_each(self, text: str) -> list[str]:
+        return list(Choice("", "", "", self.choices, many=True).parse(text))
+
     def write(self, value: Any) -> str:
         return "all" if value == list(self.choices) else super().write(value)
 
@@ -225,16 +249,31 @@ class Path(Parameter):
             raise InputError("the path is empty; the root of the tree has period 0")
         return _distinct(paths) if self.many else paths[0]
 
+    def parse_each(self, text: str) -> list[str]:
+        return list(Path("", "", "", many=True).parse(text))
+
     @property
     def accepts(self) -> str:
         return "Farey paths, such as rrl,llr" if self.many else "a Farey path, such as r^2l^6(rlr)^2"
 
 
-def orbit_unit(orbit: str) -> tuple[str, int, int, int]:
-    """(path, m1, m2, n) of a value of an `Orbit` parameter. An orbit given by its integers has no path."""
+class NamedOrbit(NamedTuple):
+    path: str
+    """Empty for an orbit that was given by its integers."""
+    m1: int
+    m2: int
+    n: int
+
+    @property
+    def vector(self) -> farey.Vector:
+        return farey.Vector(self.m1, self.m2, self.n)
+
+
+def orbit_unit(orbit: str) -> NamedOrbit:
+    """The orbit that a value of an `Orbit` parameter stands for."""
     if "," in orbit:
-        return "", *farey.Vector(*map(int, orbit.split(",")))
-    return orbit, *farey.vector(farey.parse_path(orbit))
+        return NamedOrbit("", *map(int, orbit.split(",")))
+    return NamedOrbit(orbit, *farey.vector(farey.parse_path(orbit)))
 
 
 @dataclass(frozen=True)
@@ -262,8 +301,11 @@ class Orbit(Parameter):
         if not orbits or (len(orbits) > 1 and not self.many):
             raise InputError(f"give {'at least' if self.many else 'just'} one orbit, as a path or m1,m2,n")
         for orbit in orbits:
-            farey.check_orbit(farey.Vector(*orbit_unit(orbit)[1:]), f"the orbit {orbit}")
+            farey.check_orbit(orbit_unit(orbit).vector, f"the orbit {orbit}")
         return _distinct(orbits) if self.many else orbits[0]
+
+    def parse_each(self, text: str) -> list[str]:
+        return list(Orbit("", "", "", many=True).parse(text))
 
     def write(self, value: Any) -> str:
         if not self.many:

@@ -99,20 +99,14 @@ class ResidueCurve(TracingExperiment):
             return Series(label, ends, np.full(2, height), "outline")
 
         residue, window = table["residue"], 3 * max(level, 1.0)
-        near = np.where(np.abs(residue) <= window, residue, np.nan)
+        shown = np.clip(np.r_[residue[ok_rows(table)], level, -level], -window, window)
+        height = Axis("R", low=float(shown.min()), high=float(shown.max()))
         size = np.where(np.abs(residue) > table["residue_error"], np.abs(residue), np.nan)
         marks = mark(f"|R| = {level:g}", level), mark("", -level)
         x, log_size = Axis("ε"), Axis("|R|", log=True)
         noise = "Residues within their rounding error are left out"
         return [
-            Chart(
-                "residue",
-                "Residue",
-                x,
-                Axis("R"),
-                (*marks, *lines(near)),
-                note=f"Drawn where |R| ≤ {window:g}",
-            ),
+            Chart("residue", "Residue", x, height, (*marks, *lines(residue))),
             Chart("size", "Size of the residue", x, log_size, (marks[0], *lines(size)), note=noise),
             Chart("growth", "Growth of the residue", Axis("ε", log=True), log_size, lines(size), note=noise),
             Chart("z", "The orbit's action on its line", x, Axis("z"), lines(table["z"])),

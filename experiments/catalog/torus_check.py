@@ -33,6 +33,9 @@ class Omega(Parameter):
             raise InputError(f"expected {self.accepts}, not {text[:60]!r}")
         return [Number("", "", "", -1000, 1000).parse(part) for part in parts]
 
+    def parse_each(self, text: str) -> list[str]:
+        return [self.write(self.parse(part.strip())) for part in text.split(";") if part.strip()]
+
     @property
     def accepts(self) -> str:
         return "path, or two numbers ω₁,ω₂"
