@@ -1,0 +1,36 @@
+"""A plain solver: small steps in ε, with no care for folds. It is quick enough only for short orbits."""
+
+import contextlib
+from collections.abc import Iterator
+
+from vptui.core.precise.arithmetic import ONE, fixed
+from vptui.core.precise.iteration import NoOrbit
+from vptui.core.precise.solver import Orbit, Place, Solution, predict
+
+_SHARE, _SMALL_EPS = 20, fixed(0.02)
+"""A step is at most this part of ε, or of the small ε while that is more."""
+_FIRST_STEP, _SHORTEST_STEP = ONE >> 60, ONE >> 30
+_MISS = 10
+"""A step stands if the orbit lies within this part of its length from where it was expected."""
+
+
+def _distance(one: Place, other: Place) -> int:
+    """ε counts for little, since branches lie close together in z and δ."""
+    return abs(one.z - other.z) + abs(one.delta - other.delta) + abs(one.eps - other.eps) // 100
+
+
+def follow(orbit: Orbit, start: Place, stop: float) -> Iterator[Solution]:
+    """The orbit after each step, from near `start` up to ε = stop. Raises NoOrbit where it cannot go on."""
+    before, end = orbit.locate(start), fixed(stop)
+    here = orbit.locate(before._replace(eps=before.eps + _FIRST_STEP))
+    step = end
+    while here.eps < end:
+        step = min(step, max(here.eps, _SMALL_EPS) // _SHARE)
+        guess, found = predict(before, here, min(here.eps + step, end)), None
+        with contextlib.suppress(NoOrbit):
+            found = orbit.solve(guess)
+        if found and _MISS * _distance(found.place, guess) <= _distance(guess, here):
+            before, here, step = here, found.place, 2 * step
+            yield found
+        elif (step := step // 4) < _SHORTEST_STEP:
+            raise NoOrbit(f"small steps end at ε = {here.eps / ONE:.6g}")

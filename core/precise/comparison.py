@@ -1,0 +1,65 @@
+"""A value from the kernels beside the same value at 50 digits."""
+
+import math
+from typing import NamedTuple
+
+from vptui.core.model import Model
+from vptui.core.precise.arithmetic import ONE
+from vptui.core.precise.iteration import NoOrbit, Walks
+from vptui.core.precise.solver import Orbit, Place
+
+PLACE_TOLERANCE = 1e-9
+"""For z and δ, which come with no stated error."""
+
+
+class Stated(NamedTuple):
+    """What a row says of an orbit. Its value is ε if it has a threshold, and otherwise R."""
+
+    vector: tuple[int, int, int]
+    line: str
+    model: Model
+    eps: float
+    z: float
+    delta: float
+    residue: float
+    error: float
+    """Of the value."""
+    threshold: float | None = None
+
+
+class Finding(NamedTuple):
+    status: str
+    """`ok`, `differs`, or `not_converged`, which leaves the value neither confirmed nor refuted."""
+    message: str = ""
+    precise: float = math.nan
+    difference: float = math.nan
+    """The stated value less the precise one."""
+    place_difference: float = math.nan
+    """The larger of those in z and δ, at the stated ε."""
+    closure: float = math.nan
+
+
+def compare(stated: Stated, walks: Walks | None = None) -> Finding:
+    """Raises OutOfTime if the walks have a deadline."""
+    orbit = Orbit(stated.vector, stated.line, stated.model, walks)
+    guess = Place.of(stated.eps, stated.z, stated.delta)
+    try:
+        found = orbit.solve(guess)
+        if stated.threshold is None:
+            name, value, precise = "R", stated.residue, found.residue / ONE
+        else:
+            name, value, precise = "ε", stated.eps, orbit.crossing(found, stated.threshold)
+    except NoOrbit as reason:
+        message = f"The check starts from the stored ε, z and δ, and {reason}."
+        return Finding("not_converged", f"{message} The row may be wrong, or next to a fold.")
+    gap = max(abs(found.place.z - guess.z), abs(found.place.delta - guess.delta)) / ONE
+    faults = []
+    if not abs(value - precise) <= stated.error:
+        faults.append(
+            f"{name} is {precise:.15g}. The stored {value:.15g} is off by {abs(value - precise):.2g}, "
+            f"and its error is given as {stated.error:.2g}."
+        )
+    if gap > PLACE_TOLERANCE:
+        faults.append(f"At the stored ε, the stored z or δ is off by {gap:.2g}.")
+    status = "differs" if faults else "ok"
+    return Finding(status, " ".join(faults), precise, value - precise, gap, found.closure / ONE)
