@@ -1,10 +1,11 @@
-"""No test touches the user's own store, or minds the batch job that the suite may run in."""
+"""No test touches the user's own store or settings, or minds the batch job that the suite may run in."""
 
 import os
 
 import pytest
 
 from tests.runs.harness import Lab
+from tests.runs.slurm_cluster import cluster as cluster
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -14,6 +15,12 @@ def _own_environment(tmp_path_factory):
             if name.startswith(("SLURM_", "PBS_", "LSB_", "SGE_")) or name == "VPTUI_WORKERS":
                 patch.delenv(name)
         patch.setenv("VPTUI_STORE", str(tmp_path_factory.mktemp("default-store")))
+        # Without a configuration, Slurm's commands would look for a site's controller.
+        (nowhere := tmp_path_factory.mktemp("no-slurm") / "slurm.conf").touch()
+        patch.setenv("SLURM_CONF", str(nowhere))
+        for name in ("XDG_CONFIG_HOME", "XDG_STATE_HOME"):
+            patch.setenv(name, str(tmp_path_factory.mktemp("settings")))
+        patch.delenv("VPTUI_EXPERIMENTS", raising=False)
         yield
 
 

@@ -16,14 +16,17 @@ if TYPE_CHECKING:
     from vptui.api.run import Run
     from vptui.api.running import load, run
     from vptui.core.errors import InputError
+    from vptui.experiments.user.decorator import Failure, experiment
     from vptui.runs.store.files import RunError
 
-__all__ = ["InputError", "Run", "RunError", "__version__", "load", "run"]
+__all__ = ["Failure", "InputError", "Run", "RunError", "__version__", "experiment", "load", "run"]
 
 _HOMES = {
+    "Failure": "experiments.user.decorator",
     "InputError": "core.errors",
     "Run": "api.run",
     "RunError": "runs.store.files",
+    "experiment": "experiments.user.decorator",
     "load": "api.running",
     "run": "api.running",
 }

@@ -15,6 +15,7 @@ from tests.experiments.direct import compute_rows
 from tests.runs.toys.catalog.toy import EXPERIMENT as TOY
 from vptui import runs
 from vptui.experiments.table import to_table
+from vptui.runs.store.lock import read_owner
 
 TOYS = Path(__file__).parent / "toys"
 VPTUI = [sys.executable, "-P", "-m", "vptui"]
@@ -118,6 +119,9 @@ class Lab:
         params = TOY.resolve(values)
         return runs.launch(self.store, TOY, params, name=name, workers=workers, scheduler=scheduler)
 
+    def toy(self, **values):
+        return TOY, TOY.resolve(values)
+
     def hurry(self):
         (self.folder / "hurry").touch()
 
@@ -151,7 +155,9 @@ class Lab:
         for process in self._started:
             process.kill()
             process.communicate()
-        for run in runs.list_runs(self.store) if self.store.is_dir() else []:
+        found = runs.list_runs(self.store) if self.store.is_dir() else []
+        for folder in [*{self.store / run.group for run in found if run.group}, *(run.path for run in found)]:
             with contextlib.suppress(psutil.Error, ProcessLookupError):
-                if run.pid and str(run.path) in psutil.Process(run.pid).cmdline():
-                    os.kill(run.pid, signal.SIGKILL)
+                pid = (owner := read_owner(folder)) and owner.status.get("pid")
+                if pid and str(folder) in psutil.Process(pid).cmdline():
+                    os.kill(pid, signal.SIGKILL)

@@ -29,9 +29,9 @@ def run(
     InputError, and a run that does not get to its end raises RunError. KeyboardInterrupt pauses the run.
     With `detach`, the run is returned at once. `slurm` holds options for sbatch, and may be empty.
     """
-    from vptui.experiments import find_experiment
+    from vptui.experiments.discovery import choose_experiment
 
-    experiment = find_experiment(str(name))
+    experiment = choose_experiment(name)
     values = experiment.resolve(params, preset)
     if slurm is None and (warning := runs.logout_warning()):
         warnings.warn(warning, stacklevel=2)

@@ -9,13 +9,14 @@ from typing import Annotated, NoReturn
 import typer
 
 from vptui import environment, limits, runs
-from vptui.cli import browsing, common, compare, export, managing, reproduce, starting
+from vptui.cli import browsing, common, compare, export, managing, new, reproduce, starting
 from vptui.cli.common import AsciiOption, StoreOption
 from vptui.core.errors import InputError
 from vptui.version import VERSION
 
 _COMMANDS = (
     browsing.experiments,
+    new.new,
     starting.run,
     browsing.ls,
     browsing.show,
@@ -113,8 +114,8 @@ def main() -> None:
     except runs.RunError as error:
         _fail(1, error)
     except Exception as error:
-        if not (cause := limits.explain(error)) and not isinstance(error, OSError):
+        if not (limit := limits.explain(error)) and not isinstance(error, OSError):
             raise
-        _fail(1, cause or error)
+        _fail(1, limit or error)
     except KeyboardInterrupt:
         _leave(130, "interrupted")

@@ -25,6 +25,7 @@ from vptui.cli.common import (
 from vptui.cli.watching import Watch, conclude, run_in_foreground
 from vptui.core.errors import InputError
 from vptui.results import wording
+from vptui.runs.store import source
 
 if TYPE_CHECKING:
     from vptui.experiments.contract import Experiment
@@ -146,10 +147,10 @@ def run(
     overrides --preset.
     """
     from vptui.cli import values
-    from vptui.experiments import find_experiment
+    from vptui.experiments.discovery import choose_experiment
 
     _refuse_options(context, [experiment], None)
-    chosen = find_experiment(experiment)
+    chosen = choose_experiment(experiment)
     _refuse_options(context, words or [], chosen)
     typed, varied = values.read_words(chosen, words or []), values.read_each(chosen, each or [])
     filed = {key: value for path in params or [] for key, value in values.read_file(chosen, path).items()}
@@ -162,7 +163,10 @@ def run(
 
     def start(watch: Watch | None) -> Entry:
         if go_on:
-            return runs.continue_run(folder, chosen, plan, name, placement, watch)
+            found = runs.continue_run(folder, chosen, plan, name, placement, watch)
+            if source.differs((found.runs[0] if isinstance(found, runs.Group) else found).path, chosen):
+                warn(f"Warning: {experiment} has been edited since. The run keeps to its own copy.")
+            return found
         if varied:
             return runs.launch_group(folder, chosen, plan, name=name, **placement._asdict())
         return runs.launch(folder, chosen, plan.params[0], name=name, preset=preset, **placement._asdict())

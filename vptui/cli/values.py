@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 from vptui.cli.common import warn
 from vptui.core.errors import InputError
-from vptui.runs import Run
+from vptui.runs import Run, RunError
+from vptui.runs.store.compatibility import experiment_of
 
 if TYPE_CHECKING:
     from vptui.experiments.contract import Experiment
@@ -20,6 +21,7 @@ MAX_FILE_BYTES = 4_000_000
 
 _KEY = re.compile(r"(?:^|[\s,;])([^\s,;=]+)\s*=")
 _ASSIGNMENT = re.compile(r"""\s*["'“‘]?([^\s=#"'“”‘’\[]+)["'”’]?\s*=\s*([^#]*?)\s*(#.*)?""")
+_UNPRINTED = re.compile(r"[^\n -~]")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -110,7 +112,7 @@ def _parse(text: str) -> dict[str, Any]:
 
 def read_file(experiment: "Experiment", path: Path) -> dict[str, Any]:
     """Keys stand at the top or in one table. `experiment`, if it is there, must be the one that is run."""
-    from vptui.experiments import find_experiment
+    from vptui.experiments.spelling import find_name
 
     try:
         with open(sys.stdin.fileno() if str(path) == "-" else path.expanduser(), "rb") as file:
@@ -126,8 +128,11 @@ def read_file(experiment: "Experiment", path: Path) -> dict[str, Any]:
                 pairs += value.items()
             elif key.lower() != "experiment":
                 pairs.append((key, value))
-            elif find_experiment(str(value)) is not experiment:
-                raise ValueError(f"these parameters are for {value}, not {experiment.name}")
+            else:
+                try:
+                    find_name(str(value), [experiment.name], "")
+                except InputError:
+                    raise ValueError(f"these parameters are for {value}, not {experiment.name}") from None
         values = _by_name(experiment, pairs)
         for name, value in values.items():
             experiment.parameter(name).read(value)
@@ -138,15 +143,31 @@ def read_file(experiment: "Experiment", path: Path) -> dict[str, Any]:
     return values
 
 
+def _toml(value: Any) -> str:
+    """JSON's text is TOML's, but for its null and for how it escapes letters past U+FFFF."""
+    if isinstance(value, list):
+        return f"[{', '.join(map(_toml, value))}]"
+    return json.dumps("none" if value is None else value, ensure_ascii=False)
+
+
 def write_file(run: Run) -> str:
     """TOML with every parameter, so that it repeats the run even if a default changes."""
-    from vptui.experiments import all_experiments
-
-    experiment = all_experiments().get(run.experiment)
-    declared = {parameter.name: parameter for parameter in experiment.parameters} if experiment else {}
+    try:
+        experiment = experiment_of(run)
+        declared, unused = {each.name: each for each in experiment.parameters}, experiment.unused(run.params)
+    except (RunError, InputError):
+        declared, unused = {}, {}
     lines = [f"# vptui run {json.dumps(run.experiment)[1:-1]} --params THIS_FILE"]
     for name, value in run.params.items():
-        long = isinstance(value, list) and len(value) > 8 and name in declared
-        key = name if name in declared else json.dumps(name)
-        lines.append(f"{key} = {json.dumps(declared[name].write(value) if long else value)}")
-    return "\n".join(lines)
+        if name in unused:
+            continue
+        if isinstance(value, list) and len(value) > 8 and name in declared:
+            value = declared[name].write(value)
+        lines.append(
+            f"{name if name.isascii() and name.isidentifier() else json.dumps(name)} = {_toml(value)}"
+        )
+    return _UNPRINTED.sub(_escaped, "\n".join(lines))
+
+
+def _escaped(found: re.Match[str]) -> str:
+    return f"\\U{ord(found[0]):08x}"

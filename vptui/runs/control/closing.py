@@ -91,6 +91,7 @@ def close_run(
     run = _described(folder, closed)
     table = _gather(run, closed, units)
     closed.results = parquet.write_results(run, table)
+    closed.columns = parquet.column_kinds(table)
     closed.failures = int((table["status"] != "ok").sum())
     if state in OVER:
         closed.progress, closed.supervisor = replace(closed.progress, partial=0.0), ""

@@ -19,7 +19,7 @@ from vptui.runs.control.spawning import SUPERVISOR, spawn
 from vptui.runs.control.stopping import ask, cancel, pause, withdraw
 from vptui.runs.control.sweeps import Plan
 from vptui.runs.control.waiting import wait_group
-from vptui.runs.store import files
+from vptui.runs.store import files, source
 from vptui.runs.store.files import RunError
 from vptui.runs.store.group import Group
 from vptui.runs.store.jobs import forget_submission, read_submission
@@ -139,6 +139,9 @@ def resume_group(
     placement = Placement(workers, scheduler, slurm, attached).checked()
     if not (group := reload_group(group, now=True)).resumable:
         raise _refusal(group, "resumed")
+    for run in group.runs:
+        if run.resumable:
+            source.check_copy(run.path)
     supervision = Supervisors(group.path.parent).of_group(group.id)
     if supervision.alive and group.live and slurm is not None and supervision.job is None:
         raise RunError(f"the group {group.id} is {group.state} here; pause it before it goes to Slurm")
@@ -175,7 +178,7 @@ def _stop_all(group: Group) -> Group:
     submission = read_submission(group.path)
     if submission and group.job and group.job.suspended:
         slurm.cancel(submission)
-        group = wait_group(group, timeout=HANDOVER)
+        group = reload_group(group, now=True)
     while group.live:
         for run in reversed(group.runs):
             if run.live and run.supervisor == "group" and run.pid is None:

@@ -11,7 +11,7 @@ from vptui.runs.control import jobs
 from vptui.runs.control.naming import check_name, new_ids, publish
 from vptui.runs.control.placement import Placement
 from vptui.runs.control.spawning import RUN, place_in_queue, spawn
-from vptui.runs.store import files
+from vptui.runs.store import files, source
 from vptui.runs.store.events import record_event
 from vptui.runs.store.lock import Lock
 from vptui.runs.store.record import Progress, Record, timestamp, write_record
@@ -91,9 +91,9 @@ def new_record(
         beyond_preset = {
             each.name: each.write(params[each.name])
             for each in experiment.parameters
-            if params[each.name] != given[each.name]
+            if params[each.name] != given[each.name] and each.name not in experiment.unused(params)
         }
-    words = ["vptui", "run", experiment.name, *(f"{key}={text}" for key, text in changed.items())]
+    words = ["vptui", *experiment.command(params)]
     total = experiment.total(params)
     return Record(
         id=run_id,
@@ -118,5 +118,6 @@ def new_record(
 
 def write_draft(folder: Path, record: Record, experiment: "Experiment") -> None:
     folder.mkdir(parents=True)
+    source.keep(folder, experiment)
     write_record(folder, record)
     record_event(folder, "state", state="queued")

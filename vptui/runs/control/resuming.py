@@ -10,7 +10,7 @@ from vptui.runs.control import jobs
 from vptui.runs.control.locking import lock_stopped
 from vptui.runs.control.placement import Placement
 from vptui.runs.control.spawning import RUN, place_in_queue, spawn
-from vptui.runs.store import files
+from vptui.runs.store import files, source
 from vptui.runs.store.events import record_event
 from vptui.runs.store.jobs import forget_submission
 from vptui.runs.store.lock import Lock
@@ -34,6 +34,7 @@ def resume(
     if workers is None and stays and not machine.allocation() and run.slurm is None:
         workers = min(run.workers, cpus.worker_budget()) or None
     placement = Placement(workers, scheduler, slurm, attached).checked()
+    source.check_copy(run.path)
     lock, record = lock_stopped(run, "resumed")
     if placement.slurm is None:
         start(lock, record, placement, "")

@@ -1,5 +1,6 @@
 """Starting a detached process, and handing it a folder's lock."""
 
+import contextlib
 import os
 import signal
 import subprocess
@@ -50,8 +51,7 @@ def spawn(lock: Lock, module: str, *arguments: object, attached: bool) -> "subpr
     `attached` says that the caller stays to the end: inside a batch job, the process then stops without it.
     """
     tied = attached and bool(machine.allocation())
-    if not tied:
-        lock.status["job_processes"] = job_processes()
+    lock.status |= {"tied": tied, "job_processes": [] if tied else job_processes()}
     # The mask is inherited: a request to stop waits until the process is ready to act on it.
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, pause_signals())
     try:
@@ -74,7 +74,8 @@ def spawn(lock: Lock, module: str, *arguments: object, attached: bool) -> "subpr
         try:
             _reap_in_background(process)
             lock.hand_to(process.pid)
-            process.stdin.write(b"tied\n" if tied else b"free\n")
+            with contextlib.suppress(BrokenPipeError):
+                process.stdin.write(b"\n")
         except BaseException:
             process.kill()
             raise
@@ -83,3 +84,13 @@ def spawn(lock: Lock, module: str, *arguments: object, attached: bool) -> "subpr
         return process
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+
+def ask_to_pause(process: "subprocess.Popen[bytes]", cause: str) -> None:
+    """A process that is tied to this one is also told why."""
+    assert process.stdin is not None
+    if process.stdin.closed or not cause:
+        process.terminate()
+        return
+    with contextlib.suppress(BrokenPipeError):
+        process.stdin.write(cause.encode())

@@ -64,8 +64,8 @@ def withdraw(run: Run, state: str = "paused") -> bool:
     return True
 
 
-def _wake(run: Run, request: str) -> None:
-    """A suspended process answers nothing, but scancel wakes it."""
+def _end_suspended(run: Run, request: str) -> None:
+    """A suspended process answers nothing. scancel kills it, which costs what any crash does."""
     if run.supervisor == "job" and run.submission:
         slurm.cancel(run.submission)
     elif (run := current(run, now=True)).phase == "suspended" and run.job and run.job.suspended:
@@ -76,7 +76,7 @@ def _wake(run: Run, request: str) -> None:
 
 def _stop(run: Run, request: str) -> Run:
     """Returns when the run is no longer live, and its own job is ended."""
-    deadline, submission, woken = time.monotonic() + SILENCE + HANDOVER, run.submission, False
+    deadline, submission, killed = time.monotonic() + SILENCE + HANDOVER, run.submission, False
     while (run := run.reload()).live:
         if time.monotonic() > deadline:
             raise RunError(f"the run {run.id} was asked to {request}, but has not stopped yet")
@@ -85,12 +85,14 @@ def _stop(run: Run, request: str) -> Run:
                 time.sleep(POLL)
             continue
         ask(owner, request)
-        if run.phase == "suspended" and not woken:
-            _wake(run, request)
-            woken = True
+        if run.phase == "suspended" and not killed:
+            _end_suspended(run, request)
+            killed = True
         if not wait(run, timeout=0.5).live:
             with contextlib.suppress(OSError):
                 (run.path / f"{request}.{owner.number}").unlink()
+    if killed and run.state == "interrupted":
+        withdraw(run)
     end_job(run.path, submission)
     return run.reload()
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import select
 import signal
 import threading
 import time
@@ -103,13 +104,30 @@ def require(lock: Lock) -> None:
         os._exit(1)
 
 
+def _launchers_last_words() -> str:
+    """Why to pause, once the launcher has said so on standard input, or has gone."""
+    while select.select([0], [], [], 0)[0]:
+        said = os.read(0, 4096)
+        if (
+            cause := said.decode(errors="replace").strip()
+            if said
+            else "the command that started it has ended"
+        ):
+            return cause
+    return ""
+
+
 class Heartbeat:
     def __init__(self, lock: Lock, stop: StopRequest) -> None:
         self._lock, self._stop = lock, stop
         self.status: dict[str, Any] = {}
         self._writing = threading.Lock()
         self._last = -_IDLE_BEAT
-        self._chore = Chore(self._tick, _LISTEN, stop)
+        self._chore: Chore | None = None
+
+    def start(self) -> "Heartbeat":
+        self._chore = Chore(self._tick, _LISTEN, self._stop)
+        return self
 
     def report(self, **news: Any) -> None:
         """For the next beat."""
@@ -130,26 +148,22 @@ class Heartbeat:
             self._stop.obey(request)
         elif job_has_ended(self._lock.status.get("job_processes", [])):
             self._stop.pause("its batch job has ended")
+        elif self._lock.status.get("tied") and (cause := _launchers_last_words()):
+            self._stop.pause(cause)
         changed = any(self._lock.status.get(key) != value for key, value in self.status.copy().items())
         if time.monotonic() - self._last >= (_BUSY_BEAT if changed else _IDLE_BEAT):
             self._beat()
 
     def end(self) -> None:
-        self._chore.end()
+        if self._chore:
+            self._chore.end()
 
 
-def accept_lock(folder: Path, stop: StopRequest) -> Lock | None:
+def accept_lock(folder: Path) -> Lock | None:
     """The other end of `spawn`. None if the launcher died before it handed the lock over."""
-    word = os.read(0, 16)
-    owner = read_owner(folder)
-    if not owner or not owner.local or owner.status["pid"] != os.getpid():
-        return None
-
-    def pause_with_launcher() -> None:
-        while os.read(0, 1):
-            pass
-        stop.pause("the command that started it has ended")
-
-    if word == b"tied\n":
-        threading.Thread(target=pause_with_launcher, daemon=True).start()
-    return Lock(folder, owner.number, owner.status)
+    for _ in range(2):
+        owner = read_owner(folder)
+        if owner and owner.local and owner.status["pid"] == os.getpid():
+            return Lock(folder, owner.number, owner.status)
+        os.read(0, 1)
+    return None

@@ -4,32 +4,28 @@ It imports numpy only once its workers are starting, pyarrow only once they work
 """
 
 import contextlib
-import gc
-import importlib
 import os
+import signal
 import sys
-import threading
-import time
 import traceback
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Literal
 
+from vptui import limits
 from vptui.core.errors import InputError
+from vptui.runs import installed
+from vptui.runs.control.spawning import RUN, python
+from vptui.runs.process.computing import run_stages
 from vptui.runs.process.heartbeat import Chore, Heartbeat, Stop, StopRequest, accept_lock, require
-from vptui.runs.process.queue import wait_for_turn
+from vptui.runs.process.queue import wait_in_queue
+from vptui.runs.process.stopwatch import Stopwatch
+from vptui.runs.signals import pause_signals
 from vptui.runs.store import files
 from vptui.runs.store.events import EventLog, record_event
 from vptui.runs.store.files import RunError
 from vptui.runs.store.lock import Lock
 from vptui.runs.store.record import OVER, Record, read_record, timestamp, write_record
-from vptui.runs.workers.local_pool import LocalPool
-
-if TYPE_CHECKING:
-    from vptui.experiments.contract import Experiment
-    from vptui.runs.workers.batch import Pool
-
-_QUIET_AFTER = 1.0
 
 
 class Process:
@@ -38,12 +34,13 @@ class Process:
         self._record = read_record(lock.folder)
         self._heartbeat = Heartbeat(lock, stop)
         self._heartbeat.report(**self._record.status())
-        self._began: float | None = None
+        self._stopwatch: Stopwatch | None = None
         self._earlier_seconds = self._record.seconds
 
     def live(self) -> str:
         """Gives the state that the run is left in."""
         try:
+            self._heartbeat.start()
             state, units = self._work_until_stopped()
             self._heartbeat.report(phase="saving", seconds_left=None)
             from vptui.runs.control.closing import close_run
@@ -62,10 +59,7 @@ class Process:
     def _work_until_stopped(self) -> tuple[Literal["done", "paused", "cancelled"], int | None]:
         self._reserve_space()
         try:
-            wait_for_turn(self._lock, self._heartbeat, self._stop)
-            self._stop.check()
-            with contextlib.ExitStack() as stack:
-                return "done", self._work(stack)
+            return "done", self._work()
         except Stop:
             if self._stop.error:
                 raise self._stop.error from None
@@ -77,73 +71,35 @@ class Process:
             size = (self._folder / files.RECORD).stat().st_size + 16_384
             (self._folder / files.RESERVE).write_bytes(os.urandom(size))
 
-    def _work(self, stack: contextlib.ExitStack) -> int:
-        document, self._began = vars(self._record), time.monotonic()
-        local = None if document["scheduler"] else LocalPool(document["workers"])
-        if local:
-            stack.callback(local.close)
-        self._heartbeat.report(phase="starting")
-        stack.callback(Chore(lambda: self._heartbeat.report(seconds=self._seconds()), 1.0, self._stop).end)
-        events = EventLog(self._folder)
-        events.write("state", {"state": "running"})
-        document["state"] = "running"
-        self._save()
-
-        gc.disable()
-        from vptui.core import kernel_cache
-        from vptui.runs.process.provenance import record_start
-        from vptui.runs.process.stages import Driver
-
-        experiment = self._experiment()
-        if local:
-            compiled = all(map(kernel_cache.is_cached, experiment.kernels))
-            local.load(experiment.name, document["params"], compiled=compiled)
-        start = record_start(document, kernel_cache.fingerprint())
-        gc.freeze()
-        gc.enable()
-        pool: Pool = local or self._join_cluster(stack, start)
-        driver = Driver(
-            self._folder, experiment, document["params"], pool, events, self._heartbeat, self._stop
-        )
-        if driver.states_dropped:
-            start["states_dropped"] = driver.states_dropped
-        if changes := start.get("changes"):
-            events.write("note", {"message": f"Resumed with changes: {'; '.join(changes)}."})
-        self._save()
-        (self._folder / files.RESULTS).unlink(missing_ok=True)  # From a pause, and about to be out of date.
-        # What ends a run is imported while this process has little to do, but after the first rows.
-        ahead = threading.Timer(_QUIET_AFTER, importlib.import_module, ["vptui.runs.control.closing"])
-        ahead.start()
-        stack.callback(ahead.cancel)
-        return driver.run()
-
-    def _experiment(self) -> "Experiment":
-        from vptui.experiments import find_experiment
-
-        experiment = find_experiment(self._record.experiment)
-        columns = [(name, kind.__name__) for name, kind in experiment.columns.items()]
-        declared = {parameter.name for parameter in experiment.parameters}
-        if columns != list(self._record.columns.items()) or declared - self._record.params.keys():
-            raise RunError(
-                f"{experiment.name} has other parameters or columns than when the run began; "
-                "resume it with the version of vptui in its provenance, or start it afresh"
+    def _work(self) -> int:
+        heartbeat, stop = self._heartbeat, self._stop
+        turn = wait_in_queue(self._lock, heartbeat, stop)
+        if installed.has_changed():
+            self._start_again()
+        stop.check()
+        self._stopwatch = Stopwatch()
+        heartbeat.report(phase="starting")
+        clock = Chore(lambda: heartbeat.report(seconds=self._seconds()), 1.0, stop)
+        try:
+            events = EventLog(self._folder)
+            events.write("state", {"state": "running"})
+            self._record.state = "running"
+            self._save()
+            return run_stages(
+                self._record, self._lock, events, heartbeat, stop, self._save, turn, self._stopwatch
             )
-        return experiment
+        finally:
+            clock.end()
 
-    def _join_cluster(self, stack: contextlib.ExitStack, start: dict[str, Any]) -> "Pool":
-        from vptui.runs.workers.dask_pool import ClusterPool
-
-        document = vars(self._record)
-        pool = ClusterPool(
-            document["scheduler"], document["experiment"], document["params"], document["workers"]
-        )
-        stack.callback(pool.close)
-        start["worker_cpus"] = pool.cpus
-        return pool
+    def _start_again(self) -> None:
+        """vptui was upgraded while the run waited. The process keeps its id, and so its lock."""
+        self._heartbeat.end()
+        signal.pthread_sigmask(signal.SIG_BLOCK, pause_signals())
+        self._stop.check()
+        os.execv(sys.executable, python(RUN, self._folder))
 
     def _seconds(self) -> float:
-        spent = 0.0 if self._began is None else time.monotonic() - self._began
-        return round(float(self._earlier_seconds) + spent, 2)
+        return round(self._earlier_seconds + (self._stopwatch.seconds() if self._stopwatch else 0.0), 2)
 
     def _current(self) -> Record:
         require(self._lock)
@@ -155,11 +111,15 @@ class Process:
         write_record(self._folder, self._current())
 
     def _fail(self, error: Exception) -> None:
-        if isinstance(error, OSError):
-            message = str(files.write_failure(self._folder, error))
-        elif isinstance(error, RunError | InputError):
+        expected = True
+        if isinstance(error, RunError | InputError):
             message = str(error)
+        elif limit := limits.explain(error):
+            message = limit
+        elif isinstance(error, OSError):
+            message = str(files.write_failure(self._folder, error))
         else:
+            expected = False
             message = f"{type(error).__name__}: {error} (a fault in vptui; the run's log has the traceback)"
         failed = replace(self._current(), state="failed", error=message, ended=timestamp())
         self._heartbeat.end()
@@ -168,22 +128,31 @@ class Process:
         with contextlib.suppress(OSError):
             write_record(self._folder, failed)
         with contextlib.suppress(OSError):
-            EventLog(self._folder).write("state", {"state": "failed", "message": message})
+            record_event(self._folder, "state", state="failed", message=message)
         with contextlib.suppress(OSError):
-            if not isinstance(error, OSError | RunError | InputError):
+            if not expected:
                 traceback.print_exception(error)
             print(f"{timestamp()} failed: {message}", file=sys.stderr, flush=True)
 
 
 def main() -> None:
+    installed.pin()
     stop = StopRequest()
-    if (lock := accept_lock(Path(sys.argv[1]), stop)) is None:
+    if (lock := accept_lock(Path(sys.argv[1]))) is None:
         return
     state = Process(lock, stop).live()
-    if state != "failed":  # If the failure could not be written, the heartbeat still tells the progress.
+    # If a failure could not be written, the heartbeat still tells the progress.
+    if state != "failed" or _is_recorded_as_failed(lock.folder):
         lock.release(for_good=state in OVER)
     # Everything is written. Tearing the interpreter down would only keep others waiting.
     os._exit(state == "failed")
+
+
+def _is_recorded_as_failed(folder: Path) -> bool:
+    try:
+        return read_record(folder).state == "failed"
+    except RunError:
+        return False
 
 
 if __name__ == "__main__":

@@ -12,12 +12,13 @@ import time
 from collections import Counter, deque
 from pathlib import Path
 
-from vptui.runs import cpus
+from vptui.runs import cpus, installed
 from vptui.runs.control.allocation import slurm_job
 from vptui.runs.control.groups import publish_drafts
 from vptui.runs.control.locking import try_lock
 from vptui.runs.control.placement import Placement
 from vptui.runs.control.resuming import start
+from vptui.runs.control.spawning import ask_to_pause
 from vptui.runs.control.stopping import withdraw
 from vptui.runs.process import requeue
 from vptui.runs.process.heartbeat import Heartbeat, StopRequest, accept_lock
@@ -75,7 +76,7 @@ class Starter:
                     self._sleep(len(self._starts) / 1000)  # The whole store is read for each look.
             time.sleep(_POLL)
         for process in self._started.values():
-            process.terminate()
+            ask_to_pause(process, self._stop.cause)
         for process in self._started.values():
             process.wait()
 
@@ -171,7 +172,7 @@ def _run_job(folder: Path, workers: int, stop: StopRequest) -> None:
         return (submission := read_submission(folder)) is not None and submission.id == job
 
     if starter.is_group and (lock := _wait_for_lock(folder, stop)):
-        heartbeat = Heartbeat(lock, stop)
+        heartbeat = Heartbeat(lock, stop).start()
         if is_ours():
             publish_drafts(folder)
             starter.work_in_job()
@@ -192,9 +193,9 @@ def _run_job(folder: Path, workers: int, stop: StopRequest) -> None:
 
 
 def _run_here(folder: Path, workers: int, stop: StopRequest) -> None:
-    lock, starter = accept_lock(folder, stop), Starter(folder, workers, "", stop)
+    lock, starter = accept_lock(folder), Starter(folder, workers, "", stop)
     while lock:
-        heartbeat = Heartbeat(lock, stop)
+        heartbeat = Heartbeat(lock, stop).start()
         publish_drafts(folder)
         starter.work()
         if stop.state:
@@ -207,6 +208,7 @@ def _run_here(folder: Path, workers: int, stop: StopRequest) -> None:
 
 
 def main() -> None:
+    installed.pin()
     folder, workers, stop = Path(sys.argv[1]), int(sys.argv[2]), StopRequest()
     try:
         (_run_job if sys.argv[3:] == ["job"] else _run_here)(folder, workers, stop)
