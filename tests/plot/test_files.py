@@ -11,7 +11,9 @@ from vptui.core.errors import InputError
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.plot.figure import make_figure, save_figure
 from vptui.plot.files import Exists, writing
-from vptui.plot.tables import MAX_LATEX_ROWS, latex_text, save_table
+from vptui.plot.latex import MAX_LATEX_ROWS
+from vptui.plot.latex_text import latex_text
+from vptui.plot.tables import save_table
 
 AWKWARD = ["=1+1", "@x", "-cmd", "a_b% $x^$ {\\", 'say "a,b"', "\x1b[31m", "_hidden", "-0.5", "[1]"]
 
@@ -29,6 +31,7 @@ def test_latex(tmp_path):
     table = {"path": ["llr^30", "a_b%"], "eps": [1.5e-7, None], "c": [1.0, 1.0], "best": [True, False]}
     save_table(pa.table(table), tmp_path / "t.tex")
     assert (tmp_path / "t.tex").read_text().splitlines()[1:] == [
+        r"\noindent",
         r"\begin{tabular}{lrl}",
         r"\toprule",
         r"path & $\varepsilon$ & best \\",
@@ -38,7 +41,7 @@ def test_latex(tmp_path):
         r"\bottomrule",
         r"\end{tabular}",
         "",
-        r"\noindent In every row: c~=~$1$.",
+        r"{\raggedright\noindent In every row: c~=~$1$.\par}",
     ]
 
 

@@ -1,10 +1,10 @@
 """`vptui experiments`, `ls` and `show`."""
 
 import gc
-import math
 import shutil
 import sys
 import textwrap
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -17,16 +17,18 @@ from vptui.cli.common import (
     JsonOption,
     RunArgument,
     StoreOption,
-    find,
+    find_entry,
     is_terminal,
     plain,
     print_json,
     say,
+    warn,
 )
 from vptui.core.errors import InputError
-from vptui.runs import Run, RunError
-from vptui.runs.store.record import examined
-from vptui.text import duration, printable, sentence
+from vptui.results import selection, wording
+from vptui.results.wording import Entry
+from vptui.runs import Group, Run, RunError
+from vptui.text import counted, duration, printable, sentence
 
 if TYPE_CHECKING:
     from vptui.experiments.contract import Experiment
@@ -37,6 +39,7 @@ def _describe(experiment: "Experiment") -> dict[str, Any]:
         "name": experiment.name,
         "about": experiment.about,
         "figure": experiment.figure,
+        "kind": experiment.kind,
         "parameters": [
             {"name": each.name, "default": each.default, "accepts": each.accepts, "help": each.help}
             for each in experiment.parameters
@@ -51,24 +54,47 @@ def _wrapped(text: str, indent: str = "      ") -> str:
     return textwrap.fill(text, max(width, 40), initial_indent=indent, subsequent_indent=indent)
 
 
+def _heading(experiment: "Experiment") -> str:
+    return printable(f"{experiment.name} ({experiment.figure})" if experiment.figure else experiment.name)
+
+
 def _print_experiment(experiment: "Experiment") -> None:
-    seconds = experiment.seconds(experiment.resolve(), runs.worker_budget())
-    say(f"{experiment.name} ({experiment.figure})\n{_wrapped(experiment.about, '')}")
-    say(f"With its defaults it computes for about {duration(max(seconds, 1))} here.\n\nParameters:")
+    say(f"{_heading(experiment)}\n{_wrapped(experiment.about, '')}")
+    if experiment.kind != "own":
+        seconds = experiment.seconds(experiment.resolve(), runs.worker_budget())
+        say(f"With its defaults it computes for about {duration(max(seconds, 1))} here.")
+    elif details := getattr(experiment, "details", ""):
+        say(f"\n{details}")
+    say("\nParameters:")
     for each in experiment.parameters:
-        say(f"  {each.name}={each.default}\n{_wrapped(f'{each.help} [{each.accepts}]')}")
+        say(f"  {each.name}={printable(each.default)}\n{_wrapped(f'{each.help} [{each.accepts}]'.strip())}")
     if experiment.presets:
         say("\nPresets (--preset NAME):")
         for name, values in experiment.presets.items():
             say(f"  {name}\n{_wrapped(' '.join(f'{key}={text}' for key, text in values.items()))}")
-    say(f"\nColumns:\n{_wrapped(', '.join(experiment.columns), '  ')}")
+    more = ", and those that its rows bring" if experiment.kind == "own" else ""
+    say(f"\nColumns:\n{_wrapped(', '.join(experiment.columns) + more, '  ')}")
+
+
+def _print_experiments(found: Iterable["Experiment"]) -> None:
+    from vptui.results.descriptions import by_kind
+
+    for heading, listed in by_kind(found).items():
+        say(f"{heading}:")
+        for each in listed:
+            say(f"  {_heading(each)}\n{_wrapped(each.about)}".rstrip())
+        say()
+    say("`vptui experiments NAME` lists one's parameters, and `vptui run NAME` runs it.")
+    say("`vptui new NAME` starts one of your own.")
 
 
 def experiments(
     name: Annotated[
         str | None,
         typer.Argument(
-            metavar="[NAME]", help="The one to describe.", autocompletion=completion.experiment_names
+            metavar="[NAME]",
+            help="The one to describe, or a file.",
+            autocompletion=completion.experiment_names,
         ),
     ] = None,
     store: StoreOption = None,
@@ -76,32 +102,57 @@ def experiments(
     ascii_only: AsciiOption = False,
 ) -> None:
     """List the experiments, or one's parameters and presets."""
-    from vptui.experiments import all_experiments, find_experiment
+    from vptui.experiments.discovery import choose_experiment, discover
 
-    if name is None and as_json:
-        print_json(list(map(_describe, all_experiments().values())))
-    elif name is None:
-        for each in all_experiments().values():
-            say(f"{each.name} ({each.figure})\n{_wrapped(each.about, '    ')}")
-        say("\n`vptui experiments NAME` lists one's parameters, and `vptui run NAME` runs it.")
-    elif as_json:
-        print_json(_describe(find_experiment(name)))
+    if name is not None:
+        chosen = choose_experiment(name)
+        return print_json(_describe(chosen)) if as_json else _print_experiment(chosen)
+    found = discover()
+    if as_json:
+        print_json(list(map(_describe, found.experiments.values())))
     else:
-        _print_experiment(find_experiment(name))
+        _print_experiments(found.experiments.values())
+    sys.stdout.flush()
+    for fault in found.faults:
+        warn(f"Left out: {fault.message}")
 
 
-def ls(store: StoreOption = None, as_json: JsonOption = False, ascii_only: AsciiOption = False) -> None:
+def _entries(found: list[Run], typed: str, members: bool) -> Iterator[Entry]:
+    """A group is one entry, unless it was named, or the filter picks only some of its runs."""
+    for entry in selection.matching(runs.grouped(found), typed):
+        if isinstance(entry, Run):
+            yield entry
+            continue
+        picked = selection.matching(entry.runs, typed)
+        is_named = bool(typed) and typed.casefold() in (entry.id, entry.name.casefold())
+        yield from picked if members or is_named or len(picked) < len(entry.runs) else [entry]
+
+
+def ls(
+    words: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[WORDS]", help="Only runs with these in their id, name, experiment, state or parameters."
+        ),
+    ] = None,
+    members: Annotated[bool, typer.Option("--members", help="List each run of a group.")] = False,
+    store: StoreOption = None,
+    as_json: JsonOption = False,
+    ascii_only: AsciiOption = False,
+) -> None:
     """List the runs, newest first."""
     gc.disable()  # A thousand records make many objects and no garbage.
-    found = runs.list_runs(folder := runs.store_path(store))
+    found, typed = runs.current_runs(folder := runs.store_path(store)), " ".join(words or ())
     if as_json:
-        print_json([run.to_json() for run in found])
+        print_json([run.to_json() for run in selection.matching(found, typed)])
     elif not found:
         say(f"There are no runs in {folder}. Try: vptui run spiral-thresholds")
+    elif not (entries := list(_entries(found, typed, members))):
+        say(f"No run matches {typed!r}.")
     else:
         width = shutil.get_terminal_size().columns if is_terminal(sys.stdout) else 0
-        lines = report.listing(found)
-        if width >= 100:  # In less room the names would be cut off altogether, so they wrap instead.
+        lines = report.listing(entries)
+        if width >= 110:  # In less room the names would be cut off altogether, so they wrap instead.
             lines = [line if len(line) <= width else f"{line[: width - 3]}..." for line in lines]
         say("\n".join(lines))
 
@@ -116,17 +167,8 @@ def _summarised(run: Run) -> Run:
 
 
 def _records(run: Run, *, only_failures: bool) -> list[dict[str, Any]]:
-    """JSON has no infinity: like NaN, it becomes null."""
     table = runs.read_table(run)
-    chosen = table["status"] != "ok" if only_failures else slice(None)
-    columns = [
-        [
-            None if type(cell) is float and not math.isfinite(cell) else cell
-            for cell in column[chosen].tolist()
-        ]
-        for column in table.values()
-    ]
-    return [dict(zip(table, row, strict=True)) for row in zip(*columns, strict=True)]
+    return report.records(table, table["status"] != "ok" if only_failures else slice(None))
 
 
 def _print_rows(run: Run) -> None:
@@ -153,17 +195,53 @@ def show(
     as_json: JsonOption = False,
     ascii_only: AsciiOption = False,
 ) -> None:
-    """Show a run's state, summary and chart, also while it runs."""
+    """Show the state, results and chart of a run or a group, also while it runs."""
     if params + rows + failures + log + (chart is not None) > 1:
         raise InputError("give just one of --chart, --params, --rows, --failures and --log")
-    run = examined(find(reference, store))
+    entry = find_entry(reference, store)
+    if isinstance(entry, Run):
+        _show_run(runs.examined(entry), chart, params, rows, failures, log, as_json)
+    elif params or rows:
+        raise InputError(
+            f"{entry.id} is a group of {counted(len(entry.runs), 'run')}; name one of them, such as "
+            f"{entry.runs[0].id}. `{report.command_for(entry, 'ls')}` lists them"
+        )
+    else:
+        _show_group(entry, chart, failures, log, as_json)
+
+
+def _show_group(group: Group, chart: str | None, failures: bool, log: bool, as_json: bool) -> None:
+    from vptui.results.loading import load_rows
+
+    failed = [run for run in group.runs if run.failures]
+    if log:
+        printed = ((run, runs.read_log(run).rstrip("\n")) for run in group.runs)
+        text = "\n".join(f"{run.id} {wording.varied(run)}:\n{lines}" for run, lines in printed if lines)
+        print_json(text) if as_json else say(text)
+    elif failures and as_json:
+        print_json([row | {"run": run.id} for run in failed for row in _records(run, only_failures=True)])
+    elif failures:
+        for run in failed:
+            say(printable(f"{run.id} {wording.varied(run)}:"))
+            report.print_failures(load_rows(run))
+    elif as_json:
+        print_json([run.to_json() for run in group.runs])
+    else:
+        report.print_report(group, chart=chart, details=True)
+        if group.resumable and not group.live:
+            say(f"\n{sentence(report.why_unfinished(group))}")
+
+
+def _show_run(
+    run: Run, chart: str | None, params: bool, rows: bool, failures: bool, log: bool, as_json: bool
+) -> None:
     if log:
         text = runs.read_log(run)
         return print_json(text) if as_json else say(text.rstrip("\n"))
     if as_json and not (params or rows or failures):
         print_json(_summarised(run).to_json())
     if run.problem and not (params and run.experiment):
-        again = f". This computes it again: {run.command}" if run.command else ""
+        again = f". This computes it again: {run.command}" if run.command and run.damaged else ""
         raise RunError(f"the run {run.id} cannot be read: {run.problem}{again}")
     if params:
         from vptui.cli.values import write_file

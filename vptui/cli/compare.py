@@ -1,86 +1,129 @@
 """vptui compare."""
 
-import shutil
-import textwrap
-from typing import Annotated
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from vptui.cli import common
-from vptui.cli.common import AsciiOption, JsonOption, StoreOption, say
-from vptui.cli.export import ChartOption, ForceOption, target
+from vptui.cli import report
+from vptui.cli.common import AsciiOption, JsonOption, StoreOption, find_entry, print_json, say, warn
+from vptui.cli.completion import run_references
+from vptui.cli.export import ChartOption, ColumnsOption, ForceOption, is_table, target
 from vptui.core.errors import InputError
-from vptui.runs import RunError
-from vptui.text import printable
+from vptui.runs import Group, Run, RunError
+from vptui.text import counted, printable
 
-_WIDEST_VALUE = 40
+if TYPE_CHECKING:
+    from vptui.experiments.chart import Chart
+    from vptui.results.comparison import Comparison
+
+
+def _members(references: Sequence[str], store: Path | None) -> tuple[list[Run], bool]:
+    """The runs, and whether a group was named."""
+    entries = [find_entry(each, store) for each in references]
+    found = {run.id: run for each in entries for run in (each.runs if isinstance(each, Group) else [each])}
+    has_group = any(isinstance(each, Group) for each in entries)
+    if len(found) < 2 and not has_group:
+        raise InputError(f"give a group, or two or more different runs to compare, not just {entries[0].id}")
+    return list(found.values()), has_group
+
+
+def _print_summaries(comparison: "Comparison") -> None:
+    """The first line of each, for runs whose result the table cannot give."""
+    from vptui.results.comparison import labels
+    from vptui.results.loading import load_results
+
+    for name, run, headline in zip(
+        labels(comparison.runs), comparison.runs, comparison.headlines, strict=True
+    ):
+        if headline is None:
+            try:
+                line = "".join(load_results(run).summary[:1])
+            except RunError as error:
+                line = str(error)
+            say(printable(f"{name}: {line}"))
+
+
+def _print_charts(shown: "Sequence[Chart]", charts: "Sequence[Chart]") -> None:
+    for chart in shown:
+        print(f"\n{report.drawn(chart)}")
+    if not shown:
+        say("\nThese runs have no chart with the same axes.")
+    if others := ", ".join(each.name for each in charts if each not in shown):
+        say(f"--chart picks another: {printable(others)}")
 
 
 def compare(
-    references: Annotated[list[str], typer.Argument(metavar="RUN RUN ...", help="Two or more runs.")],
+    references: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="RUN ...", help="A group, or two or more runs.", autocompletion=run_references
+        ),
+    ],
+    sort: Annotated[
+        str | None, typer.Option("--sort", metavar="COLUMN", help="Order the table; -COLUMN for falling.")
+    ] = None,
     chart: ChartOption = None,
     out: Annotated[
-        str | None, typer.Option("--out", metavar="FILE", help="Also write the chart, as .png, .svg or .pdf.")
+        str | None,
+        typer.Option(
+            "--out",
+            metavar="FILE",
+            help="Write the table (.csv .parquet .tex) or the chart (.png .svg .pdf).",
+        ),
     ] = None,
+    columns: ColumnsOption = None,
     force: ForceOption = False,
     store: StoreOption = None,
     as_json: JsonOption = False,
     _ascii: AsciiOption = False,
 ) -> None:
-    """Show the parameters in which runs differ, and their charts laid over each other."""
-    from vptui.plot.text import chart_text
-    from vptui.results.comparison import differences, overlays
-    from vptui.results.export import export_chart
-    from vptui.results.loading import labels, load_results, pick_chart
+    """Show the parameters in which runs differ beside their results, as a table and as charts."""
+    from vptui.results import comparison as comparing
+    from vptui.results.descriptions import map_note
+    from vptui.results.export import export_chart, export_comparison
 
-    compared = list({run.id: run for run in (common.find(each, store) for each in references)}.values())
-    if len(compared) < 2:
-        raise InputError(f"give two or more different runs to compare, not just {compared[0].id}")
-    path = None if out is None else target(out, force=force, figures_only=True)
-    loaded = dict(zip(labels(compared), map(load_results, compared), strict=True))
-    differing = differences([(run.experiment, run.params) for run in compared])
-    shared = overlays({name: results.charts for name, results in loaded.items()})
-    if not shared and (path or chart is not None):
-        raise RunError("these runs have no chart with the same axes")
-    picked = pick_chart(shared, chart, "these runs") if shared else None
-    if path and picked:
-        export_chart(picked, path, force=force)
+    compared, has_group = _members(references, store)
+    path = None if out is None else target(out, force=force)
+    if path is None and columns is not None:
+        raise InputError("--columns is for the table that --out writes")
+    writes_table = path is not None and is_table(path, columns)
+    comparison = comparing.compare(compared)
+    order = range(len(compared)) if sort is None else comparison.order(sort)
+    overlays = comparing.overlaid(compared)
+    charts = [*comparison.charts, *overlays] if has_group else [*overlays, *comparison.charts]
+    wanted = charts or chart is not None or (path and not writes_table)
+    shown = [comparison.chart(chart, charts)] if wanted else []
+    wrote = ""
+    if path and writes_table:
+        rows, remark = export_comparison(comparison, path, force=force, columns=columns, order=order)
+        wrote = f"Wrote the table of {counted(rows, 'run')} to {path}"
+        if remark:
+            warn(remark)
+    elif path:
+        export_chart(shown[0], path, force=force, of=compared)
+        wrote = f"Wrote the chart {shown[0].name} to {path}"
     if as_json:
-        described = {"runs": [run.to_json() for run in compared], "differences": differing}
-        common.print_json(described | {"charts": [each.name for each in shared]})
-        return
-
-    rows = [["run", "state", "failures", *differing]]
-    for number, (name, run) in enumerate(zip(loaded, compared, strict=True)):
-        called = name if name == run.id else f"{run.id} {name}"
-        rows.append(
-            [called, run.state, f"{run.failures:,}", *(values[number] for values in differing.values())]
+        print_json(
+            {
+                "runs": [run.to_json() for run in compared],
+                "differences": comparison.differences,
+                "table": report.records(comparison.table, order),
+                "charts": [each.name for each in charts],
+            }
         )
-    _say_table(rows)
-    say("" if differing else "The parameters are the same.\n")
-    for name, results in loaded.items():
-        say(f"{printable(name)}: {''.join(results.summary[:1])}")
-    say()
-    if picked is None:
-        say("These runs have no chart with the same axes.")
         return
-    width, height = shutil.get_terminal_size((100, 30))
-    size = min(width, 140), max(min(height - 4, 28), 12)
-    print(chart_text(picked, *size, colour=common.use_colour(), ascii_only=common.ascii_only()))
-    if others := ", ".join(each.name for each in shared if each is not picked):
-        say(f"--chart picks another: {others}")
-    if path:
-        say(f"Wrote the chart {picked.name} to {path}")
 
-
-def _say_table(rows: list[list[str]]) -> None:
-    """A long value is folded, never cut: its end may be where the runs differ."""
-    from itertools import zip_longest
-
-    from rich.cells import cell_len, set_cell_size
-
-    folded = [[textwrap.wrap(common.plain(printable(cell)), _WIDEST_VALUE) for cell in row] for row in rows]
-    lines = [line for row in folded for line in zip_longest(*row, fillvalue="")]
-    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        say("  ".join(map(set_cell_size, line, widths)).rstrip())
+    report.print_comparison(comparison, order)
+    if not comparison.differences:
+        say("The parameters are the same.")
+    if note := map_note(compared):
+        say(printable(f"In all runs, {note}"))
+    if not has_group:
+        _print_summaries(comparison)
+        if chart is None and overlays:
+            shown = [*comparison.charts[:1], *shown]
+    _print_charts(shown, charts)
+    if wrote:
+        say(wrote)

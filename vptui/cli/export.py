@@ -5,24 +5,67 @@ from typing import Annotated
 
 import typer
 
-from vptui.cli.common import JsonOption, RunArgument, StoreOption, find, print_json, say, warn
+from vptui.cli import report
+from vptui.cli.common import JsonOption, RunArgument, StoreOption, find_entry, print_json, say, warn
 from vptui.core.errors import InputError
-from vptui.runs import RunError
+from vptui.runs import Group, Run, RunError
 from vptui.text import counted
 
 ChartOption = Annotated[
     str | None, typer.Option("--chart", metavar="NAME", help="Which chart, if not the main one.")
 ]
 ForceOption = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
+ColumnsOption = Annotated[
+    str | None, typer.Option("--columns", metavar="A,B", help="Which columns of a table, in their order.")
+]
 
 
-def target(file: str, *, force: bool, figures_only: bool = False) -> Path:
-    from vptui.plot.files import FIGURES, TABLES, Exists, check_target
+def target(file: str, *, force: bool) -> Path:
+    from vptui.plot.files import Exists, check_target
 
     try:
-        return check_target(file, force=force, suffixes=FIGURES if figures_only else TABLES + FIGURES)
+        return check_target(file, force=force)
     except Exists as error:
         raise RunError(f"{error}; add --force to replace it") from None
+
+
+def is_table(path: Path, columns: str | None) -> bool:
+    from vptui.plot.files import TABLES
+
+    if path.suffix.lower() not in TABLES and columns is not None:
+        raise InputError(f"--columns is for tables; a {path.suffix} file holds a chart")
+    return path.suffix.lower() in TABLES
+
+
+def _write_rows(entry: Run | Group, path: Path, force: bool, columns: str | None) -> tuple[int, str]:
+    from vptui.results.export import export_entry
+
+    rows, remark = export_entry(entry, path, force=force, columns=columns)
+    if remark:
+        warn(remark)
+    if isinstance(entry, Run):
+        return rows, f"Wrote {counted(rows, 'row')} to {path}"
+    hint = f"For one row per run: {report.command_for(entry, 'compare')} --out FILE"
+    return rows, f"Wrote {counted(rows, 'row')} of {counted(len(entry.runs), 'run')} to {path}\n{hint}"
+
+
+def _write_chart(entry: Run | Group, path: Path, force: bool, name: str | None) -> tuple[str, str]:
+    from vptui.results.comparison import compare
+    from vptui.results.export import export_chart
+    from vptui.results.loading import load_results
+
+    if isinstance(entry, Group):
+        comparison = compare(entry.runs)
+        charts = comparison.charts_for(name)
+        picked = comparison.chart(name, charts)
+    else:
+        results = load_results(entry)
+        charts, picked = results.charts, results.chart(name)
+    export_chart(picked, path, force=force, of=entry.runs if isinstance(entry, Group) else [entry])
+    words = f"Wrote the chart {picked.name} to {path}"
+    if name is None and (others := ", ".join(each.name for each in charts if each is not picked)):
+        words += f"\n--chart picks another: {others}"
+    return picked.name, words
 
 
 def export(
@@ -32,39 +75,25 @@ def export(
         typer.Argument(metavar="FILE", help="Its suffix is the format: .csv .parquet .tex .png .svg .pdf"),
     ],
     chart: ChartOption = None,
-    columns: Annotated[
-        str | None, typer.Option("--columns", metavar="A,B", help="Which columns of a table, if not all.")
-    ] = None,
+    columns: ColumnsOption = None,
     force: ForceOption = False,
     store: StoreOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Write a run's rows as a table, or one of its charts as a figure."""
-    from vptui.plot.files import TABLES
-    from vptui.results.export import export_chart, export_rows
-    from vptui.results.loading import load_results
-
-    run = find(reference, store)
+    """Write the rows of a run or a group as a table, or one of its charts as a figure."""
+    entry = find_entry(reference, store)
     path = target(file, force=force)
-    wrote: dict[str, object]
-    if path.suffix.lower() in TABLES:
-        if chart is not None:
-            raise InputError(f"--chart is for figures; a {path.suffix} file holds all the rows")
-        rows = export_rows(run, path, force=force, columns=columns)
-        wrote, words = {"rows": rows}, f"Wrote {counted(rows, 'row')} to {path}"
-    elif columns is not None:
-        raise InputError(f"--columns is for tables; a {path.suffix} file holds a chart")
+    wrote: dict[str, object] = {}
+    if not is_table(path, columns):
+        wrote["chart"], words = _write_chart(entry, path, force, chart)
+    elif chart is not None:
+        raise InputError(f"--chart is for figures; a {path.suffix} file holds all the rows")
     else:
-        results = load_results(run)
-        picked = results.chart(chart)
-        export_chart(picked, path, force=force)
-        others = ", ".join(each.name for each in results.charts if each is not picked)
-        wrote, words = {"chart": picked.name}, f"Wrote the chart {picked.name} to {path}"
-        if others and chart is None:
-            words += f"\n--chart picks another: {others}"
-    if run.state != "done":
-        warn(f"The run {run.id} is {run.state}, so this holds only its rows so far.")
+        wrote["rows"], words = _write_rows(entry, path, force, columns)
+    if entry.state != "done":
+        kind = "group" if isinstance(entry, Group) else "run"
+        warn(f"The {kind} {entry.id} is {entry.state}, so this holds only its rows so far.")
     if as_json:
-        print_json({"id": run.id, "state": run.state, "path": str(path.absolute()), **wrote})
+        print_json({"id": entry.id, "state": entry.state, "path": str(path.absolute()), **wrote})
     else:
         say(words)

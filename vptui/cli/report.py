@@ -1,121 +1,183 @@
-"""Runs as the commands print them: a list of many, and the whole report on one."""
+"""Runs as the commands print them: a list of many, and the whole report on a run or a group."""
 
+import math
 import shlex
 import shutil
+import textwrap
 import time
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
+from itertools import zip_longest
+from typing import TYPE_CHECKING, Any
 
 from vptui.cli.common import ascii_only, given, plain, say, use_colour
 from vptui.results import wording
-from vptui.results.wording import failure_line as failure_line
-from vptui.results.wording import progress_words as progress_words
-from vptui.results.wording import status_line as status_line
-from vptui.results.wording import title as title
-from vptui.runs import Run
+from vptui.results.wording import Entry
+from vptui.runs import Group, Run
 from vptui.text import counted, duration, printable, sentence
 
 if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
     from vptui.experiments.chart import Chart
+    from vptui.experiments.table import Table
+    from vptui.results.comparison import Comparison
     from vptui.results.loading import Results
 
 FAILURES_SHOWN = 5
-count = counted
+_RUNS_SHOWN = 30
+_WIDEST_VALUE = 40
 
 
-def changed(run: Run) -> str:
-    return wording.changes(run, 40)
+def _cells_wide(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    from unicodedata import combining, east_asian_width
+
+    return sum(0 if combining(each) else 2 if east_asian_width(each) in "WF" else 1 for each in text)
 
 
 def columns(rows: Iterable[Sequence[str]], indent: str = "") -> list[str]:
     """Left-aligned. The last cell of a row takes what room it needs."""
-    cells = [[plain(printable(cell)) if cell else cell for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)][:-1]
-    return [indent + "  ".join(map(str.ljust, row, [*widths, 0])).rstrip() for row in cells]
+    cells = [[printable(cell) for cell in row] for row in rows]
+    if ascii_only():
+        cells = [[cell if cell.isascii() else plain(cell) for cell in row] for row in cells]
+    padded = []
+    for column in zip(*cells, strict=True):
+        widths = list(map(_cells_wide, column))
+        widest = max(widths)
+        padded.append([cell + " " * (widest - width) for cell, width in zip(column, widths, strict=True)])
+    return [indent + "  ".join(row).rstrip() for row in zip(*padded, strict=True)]
 
 
-def command_for(run: Run, action: str) -> str:
+def command_for(entry: Entry, action: str) -> str:
     """With --store, if this command was given one."""
-    store = ["--store", str(run.path.parent)] if given.store is not None else []
-    return printable(shlex.join(["vptui", action, run.id, *store]))
+    store = ["--store", str(entry.path.parent)] if given.store is not None else []
+    return printable(shlex.join(["vptui", action, entry.id, *store]))
 
 
-def listing(found: Iterable[Run]) -> list[str]:
-    rows, now = (
-        [("ID", "EXPERIMENT", "STATE", "PROGRESS", "FAILED", "AGE", "NAME AND PARAMETERS")],
-        time.time(),
-    )
-    for run in found:
-        progress = ", ".join(filter(None, (wording.percent_done(run), wording.time_left(run))))
-        about = [run.problem, run.name, changed(run), run.error, run.host and f"(on {run.host})"]
+def _result_or_progress(entry: Entry) -> str:
+    if not entry.experiment:
+        return ""
+    if entry.state == "done":
+        return wording.shortened(wording.headline(entry), 30)
+    if isinstance(entry, Group):
+        return f"{wording.percent_done(entry)}, {entry.counts['done']:,} done"
+    if wording.doing(entry) in ("compiling", "suspended"):
+        return entry.phase
+    return ", ".join(filter(None, (wording.percent_done(entry), wording.time_left(entry))))
+
+
+def listing(entries: Iterable[Entry]) -> list[str]:
+    rows = [["ID", "EXPERIMENT", "STATE", "RESULT", "FAILED", "AGE", "NAME AND PARAMETERS"]]
+    now = time.time()
+    for entry in entries:
+        about = [entry.name, wording.job_words(entry), wording.changes(entry, _WIDEST_VALUE)]
+        if isinstance(entry, Run):
+            about = [entry.problem, *about, entry.error, f"(on {entry.host})" if entry.host else ""]
         rows.append(
-            (
-                run.id[:24],
-                run.experiment[:24] or "?",
-                wording.state_of(run),
-                run.phase if run.phase == "compiling" else progress if run.experiment else "",
-                str(run.failures or ""),
-                duration(max(now - run.created, 1)) if run.created else "",
+            [
+                entry.id[:24],
+                entry.experiment[:24] or "?",
+                wording.state_of(entry),
+                _result_or_progress(entry),
+                str(entry.failures or ""),
+                duration(max(now - entry.created, 1)) if entry.created else "",
                 "  ".join(filter(None, about)),
-            )
+            ]
         )
+    if not any(row[4] for row in rows[1:]):
+        rows = [row[:4] + row[5:] for row in rows]
     return columns(rows)
+
+
+def records(table: "Table", rows: "Sequence[int] | NDArray[Any] | slice") -> list[dict[str, Any]]:
+    """For JSON, which has no infinity: like NaN, it becomes null."""
+    cells = [
+        [None if type(cell) is float and not math.isfinite(cell) else cell for cell in column[rows].tolist()]
+        for column in table.values()
+    ]
+    return [dict(zip(table, row, strict=True)) for row in zip(*cells, strict=True)]
 
 
 def print_failures(results: "Results", most: int | None = None) -> None:
     for index in results.failed[:most]:
         row, label = results.row(index)
-        say(f"  {failure_line(row | {'label': label})}")
+        say(f"  {wording.failure_line(row | {'label': label})}")
     if more := len(results.failed) - len(results.failed[:most]):
         say(f"  and {more:,} more: {command_for(results.run, 'show')} --failures")
 
 
-def drawn(chart: "Chart", widest: int = 120) -> str:
+def drawn(chart: "Chart") -> str:
     """To fit the terminal. A chart that cannot be drawn gives a line that says so."""
     from vptui.plot.text import chart_text
     from vptui.results.loading import fault
 
     width, height = shutil.get_terminal_size((80, 30))
-    size = min(width, widest), min(max(height - 8, 12), 26)
+    size = min(width, 120), min(max(height - 8, 12), 26)
     try:
         return chart_text(chart, *size, colour=use_colour(), ascii_only=ascii_only())
     except Exception as error:
         return plain(f"The chart {chart.name} cannot be drawn ({fault(error)}).")
 
 
-def _print_chart(results: "Results", name: str | None) -> None:
-    if not results.charts:
-        say(f"\n{sentence(results.trouble)}.")
-        return
-    chosen = results.chart(name)
+def _print_chart(chosen: "Chart", charts: "Sequence[Chart]") -> None:
     print(f"\n{drawn(chosen)}")
-    if others := ", ".join(each.name for each in results.charts if each is not chosen):
-        say(f"Other charts (show --chart NAME): {others}")
+    if others := ", ".join(each.name for each in charts if each is not chosen):
+        say(f"Other charts (show --chart NAME): {printable(others)}")
 
 
-def print_report(run: Run, *, chart: str | None = None, details: bool = False) -> None:
-    """The state, then the summary, chart and failures of the rows so far."""
+def print_comparison(comparison: "Comparison", order: Iterable[int]) -> None:
+    """A long value is folded, never cut: its end may be where the runs differ."""
+    results = list(comparison.results.values())
+    heading = results[0] if len(results) == 1 else "result"
+    rows = [
+        ["run", "state", "failures", *comparison.differences, heading if any(comparison.headlines) else ""]
+    ]
+    for index in order:
+        run, values = comparison.runs[index], (each[index] for each in comparison.differences.values())
+        state, failures = wording.state_of(run), f"{run.failures:,}"
+        rows.append([comparison.row(index)[1], state, failures, *values, comparison.outcome(index)])
+    folded = ([_folded(plain(printable(cell))) for cell in row] for row in rows)
+    say("\n".join(columns(line for row in folded for line in zip_longest(*row, fillvalue=""))))
+
+
+def _folded(text: str) -> list[str]:
+    return [text] if len(text) <= _WIDEST_VALUE else textwrap.wrap(text, _WIDEST_VALUE)
+
+
+def _print_facts(facts: dict[str, str]) -> None:
+    if known := [(key, text) for key, text in facts.items() if text]:
+        say("\n".join(columns(known, "  ")))
+
+
+def _details(run: Run) -> dict[str, str]:
+    from vptui.results.descriptions import formulas
+
+    versions = run.provenance.get("versions")
+    return {
+        "command": run.command,
+        **formulas(run),
+        "group": " ".join(filter(None, (run.group, run.group_name))),
+        "folder": str(run.path),
+        "created": time.strftime("%Y-%m-%d %H:%M:%S %Z", time.localtime(run.created)),
+        "machine": ", ".join(str(run.provenance[key]) for key in ("host", "cpu") if key in run.provenance),
+        "versions": ", ".join(f"{k} {v}" for k, v in versions.items()) if type(versions) is dict else "",
+        "scheduler": run.scheduler or "",
+    }
+
+
+def _print_run(run: Run, chart: str | None, details: bool) -> None:
     from vptui.results.loading import load_results
 
-    say(status_line(run))
     if details and run.experiment:
-        versions = run.provenance.get("versions")
-        facts = {
-            "command": run.command,
-            "folder": str(run.path),
-            "created": time.strftime("%Y-%m-%d %H:%M:%S %Z", time.localtime(run.created)),
-            "machine": ", ".join(
-                str(run.provenance[key]) for key in ("host", "cpu") if key in run.provenance
-            ),
-            "versions": ", ".join(f"{k} {v}" for k, v in versions.items()) if type(versions) is dict else "",
-            "scheduler": run.scheduler or "",
-        }
-        say("\n".join(columns([(key, text) for key, text in facts.items() if text], "  ")))
+        _print_facts(_details(run))
     results = load_results(run)
-    if chart is not None:
-        results.chart(chart)
+    chosen = results.chart(chart) if results.charts or chart is not None else None
     if len(results.table["status"]):
-        _print_chart(results, chart)
+        if chosen:
+            _print_chart(chosen, results.charts)
+        else:
+            say(f"\n{sentence(results.trouble)}.")
         if results.summary:
             say("" if run.state == "done" else "\nFrom the rows so far:")
             say("\n".join(results.summary))
@@ -124,15 +186,44 @@ def print_report(run: Run, *, chart: str | None = None, details: bool = False) -
         print_failures(results, FAILURES_SHOWN)
 
 
-def why_unfinished(run: Run) -> str:
-    """For a run that is neither live nor done."""
-    if run.problem:
-        return f"the run {run.id} cannot be read: {run.problem}"
+def _print_group(group: Group, chart: str | None, details: bool) -> None:
+    from vptui.results.comparison import compare
+    from vptui.results.descriptions import map_note
+
+    comparison = compare(group.runs)
+    charts = comparison.charts_for(chart)
+    chosen = comparison.chart(chart, charts) if charts or chart is not None else None
+    if details:
+        _print_facts({"runs": wording.changes(group, 200), "map": map_note(group.runs)})
+    say()
+    print_comparison(comparison, range(min(len(group.runs), _RUNS_SHOWN)))
+    if len(group.runs) > _RUNS_SHOWN:
+        say(f"and {len(group.runs) - _RUNS_SHOWN:,} more: {command_for(group, 'compare')}")
+    if chosen:
+        _print_chart(chosen, charts)
+
+
+def print_report(entry: Entry, *, chart: str | None = None, details: bool = False) -> None:
+    """The state; then a run's chart, summary and failures so far, or a group's table and chart."""
+    say(wording.status_line(entry))
+    if isinstance(entry, Group):
+        _print_group(entry, chart, details)
+    else:
+        _print_run(entry, chart, details)
+
+
+def why_unfinished(entry: Entry) -> str:
+    """For a run or a group that is neither live nor done."""
+    go_on = f" To go on: {command_for(entry, 'resume')}" if entry.resumable else ""
+    if isinstance(entry, Group):
+        states = ", ".join(f"{count:,} {state}" for state, count in entry.counts.items())
+        causes = [f" The run {run.id} failed: {run.error.rstrip('.')}." for run in entry.runs if run.error]
+        return f"the group {entry.id} is not done: of its runs, {states}.{''.join(causes[:1])}{go_on}"
+    if entry.problem:
+        return f"the run {entry.id} cannot be read: {entry.problem}"
     reason = {
-        "failed": f"failed: {run.error.rstrip('.')}",
-        "interrupted": "was interrupted: its process is gone",
+        "failed": f"failed: {entry.error.rstrip('.')}",
+        "interrupted": f"was interrupted: {wording.job_words(entry) or 'its process is gone'}",
         "cancelled": "was cancelled",
-    }.get(run.state, f"is {run.state}")
-    return f"the run {run.id} {reason}." + (
-        f" To go on: {command_for(run, 'resume')}" if run.resumable else ""
-    )
+    }.get(entry.state, f"is {entry.state}")
+    return f"the run {entry.id} {reason}.{go_on}"

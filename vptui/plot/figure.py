@@ -1,14 +1,17 @@
 """A chart as a figure for a paper, drawn by matplotlib."""
 
+import contextlib
+import io
 import re
 import textwrap
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import matplotlib.style
+import matplotlib
 import numpy as np
-from matplotlib import colors, ticker
+from matplotlib import cm, colors, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -31,8 +34,6 @@ _STYLE: Any = {
     "axes.formatter.useoffset": False,
     "axes.formatter.use_mathtext": True,
     "axes.formatter.limits": (-4, 6),
-    "xtick.direction": "in",
-    "ytick.direction": "in",
     "xtick.top": True,
     "ytick.right": True,
     "legend.frameon": False,
@@ -41,22 +42,39 @@ _STYLE: Any = {
     "svg.hashsalt": "vptui",
     "agg.path.chunksize": 10_000,
 }
+_NO_STYLE = ("backend", "backend_fallback", "interactive")
 _UNDATED = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 
 
-def save_figure(chart: Chart, path: Path, window: tuple[Scale, Scale] | None = None) -> None:
+@contextlib.contextmanager
+def _our_style() -> Iterator[None]:
+    """Whatever the user has set is put aside, and comes back afterwards."""
+    defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key not in _NO_STYLE}
+    with matplotlib.rc_context(defaults | _STYLE):
+        yield
+
+
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows it, even if pyplot has never been imported."""
+        self.savefig(png := io.BytesIO(), format="png")
+        return png.getvalue()
+
+
+def save_figure(chart: Chart, path: Path, window: tuple[Scale, Scale] | None = None, about: str = "") -> None:
     """Write a PNG, SVG or PDF, by the suffix. The same chart gives the same bytes."""
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+    with _our_style(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         suffix = path.suffix.lower()
-        make_figure(chart, window).savefig(path, format=suffix[1:], dpi=300, metadata=_UNDATED[suffix])
+        make_figure(chart, window, about).savefig(path, format=suffix[1:], dpi=300, metadata=_UNDATED[suffix])
 
 
-@matplotlib.rc_context(_STYLE)
-def make_figure(chart: Chart, window: tuple[Scale, Scale] | None = None) -> Figure:
+@_our_style()
+def make_figure(chart: Chart, window: tuple[Scale, Scale] | None = None, about: str = "") -> Figure:
     view = View.of(chart).through(*window) if window else View.of(chart)
-    figure = Figure(figsize=(6.4, 4.6), layout="constrained")
+    figure = _Figure(figsize=(6.4, 4.6), layout="constrained")
     axes = figure.add_subplot()
+    axes.tick_params(which="both", direction="in")  # Ticks are made late, when the style no longer holds.
     axes.set_title(_literal(textwrap.fill(printable(chart.title), 70)))
     axes.set(xlabel=_symbols(chart.x.label), ylabel=_symbols(chart.y.label))
     for axis, name, scale in ((axes.xaxis, "x", view.x), (axes.yaxis, "y", view.y)):
@@ -75,13 +93,13 @@ def make_figure(chart: Chart, window: tuple[Scale, Scale] | None = None) -> Figu
         if each.series.label and len(each.x) and handle is not None:
             legend[each.series.label, each.series.style] = handle
     if view.colour and chart.colour and not view.empty:
-        scale_bar = matplotlib.cm.ScalarMappable(_norm(view), "viridis")
+        scale_bar = cm.ScalarMappable(_norm(view), "viridis")
         bar = figure.colorbar(scale_bar, ax=axes, label=_symbols(chart.colour.label), pad=0.02)
         bar.ax.tick_params(direction="out")
     if view.empty:
         axes.tick_params(which="both", length=0, labelbottom=False, labelleft=False)
         axes.text(0.5, 0.5, "no points to draw", ha="center", color="0.4", transform=axes.transAxes)
-    _caption(axes, legend, "; ".join(filter(None, (chart.note, view.dropped))))
+    _caption(axes, legend, "; ".join(filter(None, (chart.note, view.dropped, about))))
     return figure
 
 

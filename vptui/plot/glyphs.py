@@ -8,8 +8,6 @@ import sys
 import unicodedata
 from pathlib import Path
 
-from vptui.text import printable as printable
-
 _WORDS = {
     "±": "+/-", "≈": "~", "∼": "~", "≃": "~", "∝": "~", "×": "x", "−": "-", "–": "-", "—": "--", "…": "...",
     "≤": "<=", "≥": ">=", "≠": "!=", "→": "->", "←": "<-", "↔": "<->", "∞": "inf", "√": "sqrt", "°": " deg",

@@ -1,79 +1,224 @@
-"""Several runs side by side: their charts laid over each other, and the parameters that differ."""
+"""Several runs side by side: the parameters that differ, beside the results."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+import contextlib
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from vptui.experiments import all_experiments
-from vptui.experiments.chart import Chart, Series
-from vptui.results.loading import labels as labels
+from vptui import runs
+from vptui.experiments.chart import Chart
+from vptui.experiments.contract import Headline
+from vptui.experiments.spelling import find_name
+from vptui.experiments.table import Row, Table, row_at
+from vptui.plot.glyphs import to_ascii
+from vptui.plot.rounding import with_interval
+from vptui.plot.scale import Floats
+from vptui.results import wording
+from vptui.results.descriptions import ABSENT, written
+from vptui.results.loading import load_results, pick_chart
+from vptui.results.overlays import overlays as overlays
+from vptui.results.trends import Outcomes, Varied, trends
+from vptui.runs import Run, RunError
+from vptui.text import counted
 
-ABSENT = "–"
+MOST_OVERLAID = 40
 
 
-def differences(runs: Sequence[tuple[str, Mapping[str, Any]]]) -> dict[str, list[str]]:
-    """Given each run's experiment and parameters, what is not the same in all, as one would type it."""
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Made from the runs' records alone. Every list and column has an entry for each run, in their order."""
+
+    runs: Sequence[Run]
+    headlines: Sequence[Headline | None]
+    differences: Mapping[str, Sequence[str]]
+    """The parameters that are not the same in all, as one would type them."""
+    table: Table
+    """The run, its differing parameters, its main result, its state, and its summary's single values."""
+    results: Mapping[str, str]
+    """The columns that hold a main result, with its label: one, unless the runs measure different things."""
+    interval: tuple[str, str] | None
+    """The columns of the result's lower and upper end, if any run has them."""
+    main_columns: Sequence[str]
+    charts: Sequence[Chart]
+    """The main result against the parameters. There are none until a run has one."""
+
+    def row(self, index: int) -> tuple[Row, str]:
+        """A row, and a few words that name it."""
+        run = self.runs[index]
+        return row_at(self.table, index), f"{run.id} {run.name}".strip()
+
+    def outcome(self, index: int) -> str:
+        """A run's main result, to the digits of its interval. It says what it is, unless all do alike."""
+        headline = self.headlines[index]
+        if headline is None or headline.value is None:
+            return headline.text if headline else ""
+        number = with_interval(headline.value, headline.low, headline.high)
+        return number if len(self.results) == 1 else f"{headline.label} {number}"
+
+    def charts_for(self, name: str | None) -> Sequence[Chart]:
+        """Its own charts, and the overlays only if those will not do: they take reading."""
+        if self.charts and name in (None, *(each.name for each in self.charts)):
+            return self.charts
+        return [*self.charts, *overlaid(self.runs)]
+
+    def chart(self, name: str | None = None, among: Sequence[Chart] | None = None) -> Chart:
+        """The main one, unless one is named. Raises RunError if there are none."""
+        if not (charts := self.charts_for(name) if among is None else among):
+            raise RunError("these runs have no result to chart, and no chart with the same axes")
+        return pick_chart(charts, name, "these runs")
+
+    def order(self, typed: str) -> list[int]:
+        """By a column, or falling with a `-` before it. Runs with no value come last. Raises InputError."""
+        name = find_name(typed.removeprefix("-"), list(self.table), "a column of the comparison")
+        values = self.table[name].tolist()
+        known = [row for row, value in enumerate(values) if value == value and value != ""]
+        known.sort(key=values.__getitem__, reverse=typed.startswith("-"))
+        return known + sorted(set(range(len(values))).difference(known))
+
+
+def labels(compared: Sequence[Run]) -> list[str]:
+    """What to call each run: its name where that is its own, or what its group varies, or its id."""
+    one_group = len({run.group for run in compared}) == 1
+    wanted = [run.name.strip() or (wording.varied(run) if one_group else "") for run in compared]
+    taken = Counter([*wanted, *(run.id for run in compared)])
+    return [name if name and taken[name] == 1 else run.id for name, run in zip(wanted, compared, strict=True)]
+
+
+def differences(old: Any) -> dict[str, list[str]]:  # SHIM
+    from pathlib import Path
+
+    return _differences(
+        [
+            Run(
+                "",
+                Path(),
+                experiment=name,
+                params=params,
+                changed={k: f"{v:g}" for k, v in params.items() if type(v) is float},
+            )
+            for name, params in old
+        ]
+    )
+
+
+def _differences(compared: Sequence[Run]) -> dict[str, list[str]]:
     found = {}
-    if len({experiment for experiment, _ in runs}) > 1:
-        found["experiment"] = [experiment for experiment, _ in runs]
-    for name in dict.fromkeys(name for _, params in runs for name in params):
-        if any(params.get(name) != runs[0][1].get(name) for _, params in runs):
-            found[name] = [written(experiment, name, params.get(name)) for experiment, params in runs]
+    if len({run.experiment for run in compared}) > 1:
+        found["experiment"] = [run.experiment or ABSENT for run in compared]
+    readable = [run for run in compared if run.experiment]
+    for name in dict.fromkeys(name for run in readable for name in run.params):
+        if any(run.params.get(name) != readable[0].params.get(name) for run in readable):
+            found[name] = list(_written(compared, name))
     return found
 
 
-def written(experiment: str, name: str, value: Any) -> str:
-    """A stored value as one would type it, also if this version has no such experiment or parameter."""
-    try:
-        return ABSENT if value is None else all_experiments()[experiment].parameter(name).write(value)
-    except (LookupError, TypeError, ValueError, ArithmeticError):
-        return str(value)
+def _written(compared: Sequence[Run], name: str) -> Iterable[str]:
+    known: dict[tuple[str, str], str] = {}
+    for run in compared:
+        if (key := (run.experiment, repr(run.params.get(name)))) not in known:
+            known[key] = written(run, name)
+        yield known[key]
 
 
-def overlays(charts: Mapping[str, Sequence[Chart]]) -> list[Chart]:
-    """Given each run's label and charts, the charts that several share, those that most share first.
-
-    Charts are the same only if their axes are: a sweep of b is never drawn over a sweep of c.
-    """
-    shared: dict[tuple[str, ...], dict[str, Chart]] = {}
-    for label, own in charts.items():
-        for chart in own:
-            key = (chart.name, chart.x.label, chart.y.label, chart.colour.label if chart.colour else "")
-            shared.setdefault(key, {})[label] = chart
-    # Points coloured by value cannot also show their run, so those charts come last.
-    ranked = sorted(shared.items(), key=lambda item: (-len(item[1]), bool(item[0][3])))
-    return [_overlay(group, list(charts)) for _, group in ranked if len(group) > 1]
+def _numbers(values: Iterable[Any]) -> Floats | None:
+    """None unless each is a number, a list of one, or absent."""
+    singles = [value[0] if isinstance(value, list) and len(value) == 1 else value for value in values]
+    if all(value is None or type(value) in (int, float) for value in singles):
+        return np.array(singles, float)
+    return None
 
 
-def _overlay(charts: dict[str, Chart], everyone: list[str]) -> Chart:
-    first = next(iter(charts.values()))
-    series: list[Series] = []
-    for run, chart in charts.items():
-        named = {each.label for each in chart.series if each.label and each.style in ("points", "line")}
-        for number, each in enumerate(chart.series):
-            if each.style in ("reference", "outline"):
-                if not any(_same(each, other) for other in series):
-                    series.append(each)
-            elif each.style in ("points", "line") and len(named) <= 1 and (each.label or not named):
-                series.append(replace(each, label=run))
-            else:
-                series.append(
-                    replace(each, label=f"{run}: {each.label}" if each.label else "" if number else run)
-                )
-    notes = []
-    if absent := [run for run in everyone if run not in charts]:
-        notes.append(f"no such chart in {', '.join(absent)}")
-    if first.colour:
-        notes.append("where runs overlap, one hides the other")
-    if len({chart.note for chart in charts.values()}) == 1 and first.note:
-        notes.append(first.note)
-    same_title = len({chart.title for chart in charts.values()}) == 1
-    title = first.title if same_title else f"{first.y.label} against {first.x.label}"
-    return replace(first, title=title, series=tuple(series), note="; ".join(notes))
+def _column(values: Sequence[Any], texts: Sequence[str]) -> NDArray[Any]:
+    numbers = _numbers(values)
+    if numbers is None:
+        return np.array(texts, object)
+    is_whole = all(type(value) is int and abs(value) < 2**53 for value in values)
+    return numbers.astype(np.int64) if is_whole else numbers
 
 
-def _same(one: Series, other: Series) -> bool:
-    pairs = ((one.x, other.x), (one.y, other.y))
-    return one.style == other.style and all(np.array_equal(a, b, equal_nan=True) for a, b in pairs)
+def _outcomes(headlines: Sequence[Headline | None]) -> list[Outcomes]:
+    """For each thing that is measured, that of most runs first."""
+    measured = Counter(each.label for each in headlines if each and each.value is not None)
+    found = []
+    for label, _ in measured.most_common():
+        ends = [(h.value, h.low, h.high) if h and h.label == label else (None,) * 3 for h in headlines]
+        value, low, high = np.array(ends, float).T
+        found.append(Outcomes(label or "result", value, low, high))
+    return found
+
+
+def _without_result(compared: Sequence[Run], outcomes: Outcomes) -> str:
+    states = Counter(map(wording.state_of, itertools.compress(compared, np.isnan(outcomes.value))))
+    if not states:
+        return ""
+    why = ", ".join(f"{count:,} {'ended with none' if s == 'done' else s}" for s, count in states.items())
+    return f"no {outcomes.label} for {states.total():,} of {counted(len(compared), 'run')}: {why}"
+
+
+def _summary_columns(compared: Sequence[Run]) -> Iterable[tuple[str, NDArray[Any]]]:
+    singles = [wording.single_values(run.summary) for run in compared]
+    for name in dict.fromkeys(name for each in singles for name in each):
+        values = [each.get(name) for each in singles]
+        yield f"summary.{name}", _column(values, ["" if value is None else str(value) for value in values])
+
+
+def compare(compared: Sequence[Run]) -> Comparison:
+    """Reads no rows, so that it is quick for a thousand runs."""
+    differing, headlines = _differences(compared), list(map(runs.headline_of, compared))
+    table: dict[str, NDArray[Any]] = {}
+
+    def add(name: str, column: Any, prefix: str = "run") -> str:
+        """A parameter of a user's experiment may have any name, and keeps it."""
+        while name in table or name in differing:
+            name = f"{prefix}.{name}"
+        table[name] = column if isinstance(column, np.ndarray) else np.array(column, object)
+        return name
+
+    add("run", [run.id for run in compared])
+    if any(run.name for run in compared):
+        add("name", [run.name for run in compared])
+    varied = []
+    for name, texts in differing.items():
+        values = [run.params.get(name, run.experiment if name == "experiment" else None) for run in compared]
+        table[name] = _column(values, texts)
+        varied.append(Varied(name, texts, _numbers(values)))
+    outcomes, interval = _outcomes(headlines), None
+    results = {add(_column_name(each.label), each.value, "result"): each.label for each in outcomes}
+    if any(not np.isnan(each.low).all() for each in outcomes):
+        low, high = np.fmin.reduce([(each.low, each.high) for each in outcomes])
+        interval = add("low", low, "result"), add("high", high, "result")
+    if any(each and each.value is None for each in headlines):
+        add("headline", [each.text if each else "" for each in headlines])
+    add("state", [wording.state_of(run) for run in compared])
+    add("failures", np.array([run.failures for run in compared], np.int64))
+    main = list(table)
+    for name, column in _summary_columns(compared):
+        add(name, column)
+    charts = trends(varied, outcomes[0], _without_result(compared, outcomes[0])) if outcomes else []
+    return Comparison(compared, headlines, differing, table, results, interval, main, charts)
+
+
+def _column_name(label: str) -> str:
+    """`peak ε` becomes `peak_eps`, which a script and a shell can name."""
+    return re.sub(r"\W+", "_", to_ascii(label)).strip("_") or "result"
+
+
+def overlaid(compared: Sequence[Run]) -> list[Chart]:
+    """The runs' own charts laid over each other. This reads rows: of many runs, those of an even sample."""
+    picked = np.unique(np.linspace(0, len(compared) - 1, MOST_OVERLAID).round().astype(int))
+    names = labels(compared)
+    charts: dict[str, Sequence[Chart]] = {}
+    for index in picked.tolist():
+        charts[names[index]] = ()
+        with contextlib.suppress(RunError):  # The overlay's note names such a run, and the table its state.
+            charts[names[index]] = load_results(compared[index]).charts
+    if len(picked) == len(compared):
+        return overlays(charts)
+    sample = f"{len(picked)} of {len(compared):,} runs are drawn"
+    return [replace(each, note="; ".join(filter(None, (sample, each.note)))) for each in overlays(charts)]

@@ -15,9 +15,7 @@ from vptui.experiments.chart import Chart
 from vptui.experiments.contract import Experiment, Link
 from vptui.experiments.spelling import find_name
 from vptui.experiments.table import Row, Table, row_at
-from vptui.results.export import export_chart as export_chart
-from vptui.results.export import export_rows as export_rows
-from vptui.results.export import export_table as export_table
+from vptui.results.wording import stored_summary
 from vptui.runs import Run, RunError
 from vptui.runs.store.compatibility import experiment_of
 
@@ -56,8 +54,12 @@ class Results:
 
 
 def pick_chart(charts: Sequence[Chart], name: str | None, whose: str) -> Chart:
+    if name is None:
+        return charts[0]
     names = [chart.name for chart in charts]
-    return charts[0 if name is None else names.index(find_name(name, names, f"a chart of {whose}"))]
+    if name not in names and (known := [chart for chart in charts if name.lower() in chart.aliases]):
+        return known[0]
+    return charts[names.index(find_name(name, names, f"a chart of {whose}"))]
 
 
 def fault(error: Exception) -> str:
@@ -68,11 +70,6 @@ def _results_first(run: Run, table: Table) -> Table:
     """Columns that only repeat a parameter go last, so that a narrow screen starts with what was found."""
     repeats = {name for name in table.keys() & run.params.keys() if (table[name] == table[name][:1]).all()}
     return {name: table[name] for name in sorted(table, key=repeats.__contains__)}
-
-
-def stored_summary(run: Run) -> list[str]:
-    lines = run.summary.get("text")
-    return list(map(str, lines)) if isinstance(lines, list) else []
 
 
 def load_rows(run: Run) -> Results:
@@ -111,7 +108,9 @@ def _check(charts: Sequence[Chart]) -> None:
                 raise ValueError(f"the arrays of a series in the chart {chart.name} differ in length")
 
 
-def labels(compared: Sequence[Run]) -> list[str]:
-    """What to call each run: its name where that is its own, and otherwise its id."""
-    taken = [run.name for run in compared] + [run.id for run in compared]
-    return [run.name if run.name.strip() and taken.count(run.name) == 1 else run.id for run in compared]
+def __getattr__(name: str) -> object:  # SHIM
+    import importlib
+
+    if name.startswith("export_"):
+        return getattr(importlib.import_module("vptui.results.export"), name)
+    raise AttributeError(name)

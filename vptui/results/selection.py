@@ -1,30 +1,51 @@
-"""Which runs a list shows, and in what order."""
+"""Which runs and groups a list shows, and in what order."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, TypeVar
 
 from vptui.results import wording
-from vptui.runs import Run
+from vptui.results.wording import Entry
+from vptui.runs import Group, Run
 
-ORDERS: dict[str, Callable[[Run], Any]] = {
-    "newest first": lambda run: -run.created,
-    "oldest first": lambda run: run.created,
-    "by state": lambda run: (not run.live, run.state == "done", wording.STATES.index(wording.state_of(run))),
-    "by name": lambda run: (not run.name, run.name.casefold()),
-    "by experiment": lambda run: run.experiment,
-    "most failures first": lambda run: -run.failures,
-    "longest first": lambda run: -run.seconds,
+_Listed = TypeVar("_Listed", bound=Entry)
+
+
+def _by_state(entry: Entry) -> tuple[bool, bool, int]:
+    return not entry.live, entry.state == "done", wording.STATES.index(wording.state_of(entry))
+
+
+def _seconds(entry: Entry) -> float:
+    return sum(run.seconds for run in entry.runs) if isinstance(entry, Group) else entry.seconds
+
+
+ORDERS: dict[str, Callable[[Entry], Any]] = {
+    "newest first": lambda entry: -entry.created,
+    "oldest first": lambda entry: entry.created,
+    "by state": _by_state,
+    "by name": lambda entry: (not entry.name, entry.name.casefold()),
+    "by experiment": lambda entry: entry.experiment,
+    "most failures first": lambda entry: -entry.failures,
+    "longest first": lambda entry: -_seconds(entry),
 }
 
 
-def matching(found: Iterable[Run], typed: str) -> list[Run]:
-    """Those that have each of the typed words, in either case, in what a list says of them."""
+def matching(entries: Iterable[_Listed], typed: str) -> list[_Listed]:
+    """The runs that have each of the typed words, in either case, and the groups with such a run."""
     words = typed.casefold().split()
-    return [run for run in found if not words or _matches(run, words)]
+    if not words:
+        return list(entries)
+    return [
+        entry
+        for entry in entries
+        if any(_matches(run, words) for run in (entry.runs if isinstance(entry, Group) else (entry,)))
+    ]
 
 
 def _matches(run: Run, words: list[str]) -> bool:
-    facts = [run.id, run.name, run.experiment, wording.state_of(run), wording.changes(run)]
+    facts = [run.id, run.name, run.experiment, wording.state_of(run), run.group or "", run.group_name]
+    facts += [wording.changes(run), *map("=".join, run.changed.items()), run.headline]
+    if run.job:
+        facts.append(wording.job_words(run))
     if run.failures:
         facts.append("failed failures")
     text = " ".join(facts).casefold()

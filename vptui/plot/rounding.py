@@ -1,0 +1,79 @@
+"""Numbers written with the digits that mean something, as text such as `0.02579` or `1.5e-7`."""
+
+import math
+from collections.abc import Sequence
+from decimal import ROUND_CEILING, Decimal
+
+MOST_DIGITS = 10
+_USUAL_DIGITS = 6
+
+
+def _written(number: Decimal) -> str:
+    if not number:
+        return f"{abs(number):f}" if -8 <= number.adjusted() <= 0 else "0"
+    # Zeros that only fill the places before the point would pass for digits.
+    if number.adjusted() < -4 or int(number.as_tuple().exponent) > 0:
+        return f"{number:e}".replace("e+", "e")
+    return f"{number:f}"
+
+
+def _at(value: float, place: int) -> str:
+    return _written(Decimal(value).quantize(Decimal(1).scaleb(place)))
+
+
+def plainly(value: float, digits: int = MOST_DIGITS) -> str:
+    mantissa, _, power = f"{value:.{digits}g}".partition("e")
+    return f"{mantissa}e{int(power)}" if power else mantissa
+
+
+def _place(error: float) -> int:
+    """The power of ten of an error's last digit: it has two if it starts with 1 or 2, and otherwise one."""
+    exact = Decimal(f"{error:.6g}")
+    return exact.adjusted() - (1 if exact.as_tuple().digits[0] < 3 else 0)
+
+
+def _is_error(error: float | None) -> bool:
+    return error is not None and 0 < error < math.inf
+
+
+def as_error(error: float) -> str:
+    """Rounded up, so that a bound stays a bound."""
+    if not _is_error(error):
+        return plainly(error, 2)
+    bound = Decimal(f"{error:.6g}").quantize(Decimal(1).scaleb(_place(error)), ROUND_CEILING)
+    if 1 <= bound < 1e6:
+        return f"{bound:f}"
+    return _written(Decimal(f"{bound:.0e}") if bound.as_tuple().digits == (1, 0) and error < bound else bound)
+
+
+def to_error(value: float, error: float | None, otherwise: int = MOST_DIGITS) -> str:
+    """To the last digit of its error, with at most MOST_DIGITS. Without one, with `otherwise` digits."""
+    if error is None or not _is_error(error) or not math.isfinite(value):
+        return plainly(value, otherwise)
+    finest = (Decimal(value).adjusted() if value else _place(error)) - MOST_DIGITS + 1
+    return _at(value, max(_place(error), finest))
+
+
+def alike(values: Sequence[float]) -> dict[float, str]:
+    """A column with no errors: six digits, or more to keep values apart, and one number of decimals."""
+    finite = {value for value in values if math.isfinite(value)}
+    for digits in range(_USUAL_DIGITS, MOST_DIGITS + 1):
+        texts = {value: plainly(value, digits) for value in finite}
+        if len(set(texts.values())) == len(finite):
+            break
+    sizes = [abs(value) for value in finite if value]
+    if sizes and not any("e" in text for text in texts.values()):
+        decimals = max(len(text.partition(".")[2]) for text in texts.values())
+        if decimals + math.log10(max(sizes)) <= min(digits + 2, MOST_DIGITS):
+            return {value: _at(value, -decimals) for value in finite}
+    return texts
+
+
+def with_interval(value: float, low: float | None, high: float | None) -> str:
+    """`0.02579 ± 0.00002`, or `0.5 (0.4 to 0.9)` if the interval is lopsided."""
+    if low is None or high is None or not _is_error(half := (high - low) / 2):
+        return plainly(value, _USUAL_DIGITS)
+    if abs((high + low) / 2 - value) <= half / 20:
+        centre, error = to_error(value, half), as_error(max(high - value, value - low))
+        return f"{centre} ± {error if 'e' in centre or half < 1e-7 else f'{Decimal(error):f}'}"
+    return f"{to_error(value, half)} ({to_error(low, half)} to {to_error(high, half)})"

@@ -1,0 +1,76 @@
+"""What a LaTeX table shows of a run's rows or of a comparison, and to which errors it is rounded."""
+
+import contextlib
+from collections.abc import Mapping, Sequence
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from vptui.plot.latex import Layout, check_length
+from vptui.results.comparison import Comparison
+from vptui.results.descriptions import map_note
+from vptui.runs import Run, RunError
+from vptui.runs.store.compatibility import experiment_of
+
+_FIRST_FEW = 8
+_NOT_RESULTS = ("run", "run.id", "status", "message")
+
+
+def _varies(table: pa.Table, name: str) -> bool:
+    return table.num_rows < 2 or len(pc.unique(table[name])) > 1
+
+
+def _notes(members: Sequence[Run]) -> list[str]:
+    return [f"{note}."] if (note := map_note(members)) else []
+
+
+def of_rows(table: pa.Table, members: Sequence[Run], chosen: list[str] | None) -> tuple[pa.Table, Layout]:
+    """The chosen columns, or else the experiment's main ones, with the status if any row has failed."""
+    declared: Sequence[str] = ()
+    error_of: Mapping[str, str] = {}
+    with contextlib.suppress(RunError):
+        experiment = experiment_of(max(members, key=lambda run: run.state == "done"))
+        declared, error_of = experiment.main_columns, experiment.error_columns
+    check_length(table.num_rows)
+    present = table.column_names
+    varied = list(members[0].varied) if len(members) > 1 else []
+    leading = [f"params.{name}" if f"params.{name}" in present else name for name in varied]
+    main = [name for name in declared if name in present]
+    if not main:
+        results = [name for name in present if name not in _NOT_RESULTS]
+        main = [name for name in results if _varies(table, name)][:_FIRST_FEW] or results[:_FIRST_FEW]
+    failures = ["status"] if set(pc.unique(table["status"]).to_pylist()) - {"ok"} else []
+    names = chosen or list(dict.fromkeys([*leading, *main, *failures])) or ["status"]
+    layout = Layout(
+        errors={name: table[error_of[name]].to_pylist() for name in names if error_of.get(name) in present},
+        error_columns=frozenset(error_of.values()),
+        chosen=chosen is not None,
+        needed=frozenset([*leading, *names[:1], *error_of, *failures]),
+        notes=_notes(members),
+    )
+    return table.select(names), layout
+
+
+def of_comparison(table: pa.Table, compared: Comparison, chosen: list[str] | None) -> tuple[pa.Table, Layout]:
+    """Without the ids where parameters tell the runs apart, and without states if all is well."""
+    idle = set()
+    if len(set(zip(*compared.differences.values(), strict=True))) == len(compared.runs):
+        idle.add(compared.main_columns[0])
+    if all(run.state == "done" and not run.problem for run in compared.runs):
+        idle.add(compared.main_columns[-2])
+    if not any(run.failures for run in compared.runs):
+        idle.add(compared.main_columns[-1])
+    names = chosen or [name for name in compared.main_columns if name not in idle] or ["run"]
+    errors = {}
+    if compared.interval:
+        low, high = (table[name] for name in compared.interval)
+        half = pc.divide(pc.subtract(high, low), 2).to_pylist()
+        errors = dict.fromkeys([*compared.results, *compared.interval], half)
+    layout = Layout(
+        errors=errors,
+        chosen=chosen is not None,
+        needed=frozenset([*compared.differences, *compared.results]),
+        headings=compared.results,
+        notes=_notes(compared.runs),
+    )
+    return table.select(names), layout

@@ -1,0 +1,104 @@
+"""Charts of the main result of many runs against the parameters that vary among them."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vptui.experiments.chart import Axis, Chart, Series
+from vptui.plot.scale import Floats
+
+_MOST_CHARTS = 4
+_MOST_SERIES = 8
+_SYMBOLS = {"eps": "ε", "delta": "δ", "beta": "β", "gamma": "γ"}
+
+
+class Varied(NamedTuple):
+    """A parameter, with an entry for each run."""
+
+    name: str
+    texts: Sequence[str]
+    numbers: Floats | None
+    """None unless it is one number in every run that has it."""
+
+    @property
+    def distinct(self) -> int:
+        return len(set(self.texts))
+
+
+class Outcomes(NamedTuple):
+    """The main result of each run, or NaN."""
+
+    label: str
+    value: Floats
+    low: Floats
+    high: Floats
+
+
+def trends(varied: Sequence[Varied], outcomes: Outcomes, note: str) -> list[Chart]:
+    """One against each parameter, the number with the most values first; for two, also their plane."""
+    ranked = sorted(varied, key=lambda each: (each.numbers is None, -each.distinct))
+    charts = [
+        _against(each, [other for other in varied if other is not each], outcomes, note)
+        for each in ranked[:_MOST_CHARTS]
+    ]
+    if len(ranked) == 2 and ranked[1].distinct > 2 and not _follows(ranked[1], ranked[0]):
+        (x, across), (y, up) = map(_axis, ranked)
+        rows = np.flatnonzero(~np.isnan(outcomes.value))
+        cells = Series("", across[rows], up[rows], colour=outcomes.value[rows], rows=rows)
+        title = f"{outcomes.label} over {x.label} and {y.label}"
+        plane = Chart("over-both", title, x, y, (cells,), Axis(outcomes.label), note)
+        charts.insert(0 if ranked[1].distinct > _MOST_SERIES else 1, plane)
+    return charts
+
+
+def _follows(other: Varied, leader: Varied) -> bool:
+    """Whether each value of the leader always comes with the same value of the other."""
+    return len(set(zip(leader.texts, other.texts, strict=True))) == leader.distinct
+
+
+def _axis(varied: Varied) -> tuple[Axis, Floats]:
+    label = _SYMBOLS.get(varied.name, varied.name)
+    if varied.numbers is None:
+        places = {text: place for place, text in enumerate(dict.fromkeys(varied.texts))}
+        return Axis(label, names=tuple(places)), np.array([places[text] for text in varied.texts], float)
+    return Axis(label, log=_spans_decades(varied.numbers)), varied.numbers
+
+
+def _spans_decades(numbers: Floats) -> bool:
+    """Whether they are spread more evenly on a log scale, as 1e3, 1e4, 1e5 are."""
+    values = np.unique(numbers[~np.isnan(numbers)])
+    if len(values) < 3 or values[0] <= 0 or values[-1] < 50 * values[0]:
+        return False
+    widest, widest_on_log = (np.diff(each).max() / np.ptp(each) for each in (values, np.log(values)))
+    return bool(widest_on_log < widest)
+
+
+def _against(varied: Varied, others: Sequence[Varied], outcomes: Outcomes, note: str) -> Chart:
+    """Other parameters make a series of each combination, or else colour the points."""
+    x, across = _axis(varied)
+    known = np.flatnonzero(~np.isnan(outcomes.value))
+    free = [other for other in others if not _follows(other, varied)]
+    members: dict[str, list[int]] = {}
+    for row in known.tolist():
+        label = ", ".join(f"{other.name} = {other.texts[row]}" for other in free)
+        members.setdefault(label, []).append(row)
+
+    def points(label: str, rows: NDArray[Any], shades: Floats | None = None) -> Series:
+        rows = rows[np.argsort(across[rows], kind="stable")]
+        value, low, high = outcomes.value[rows], outcomes.low[rows], outcomes.high[rows]
+        colour = None if shades is None else shades[rows]
+        return Series(label, across[rows], value, low=low, high=high, colour=colour, rows=rows)
+
+    colour, unseen = None, [other for other in others if _follows(other, varied)]
+    if len(members) <= _MOST_SERIES:
+        series = [points(label, np.array(rows)) for label, rows in members.items()]
+    elif numeric := [other for other in free if other.numbers is not None]:
+        colour, shades = _axis(numeric[0])
+        series, unseen = [points("", known, shades)], [each for each in others if each is not numeric[0]]
+    else:
+        series, unseen = [points("", known)], list(others)
+    notes = [note, f"the runs also differ in {', '.join(each.name for each in unseen)}" if unseen else ""]
+    title, y = f"{outcomes.label} against {x.label}", Axis(outcomes.label)
+    return Chart(f"against-{varied.name}", title, x, y, tuple(series), colour, "; ".join(filter(None, notes)))
