@@ -1,0 +1,91 @@
+"""Runs and groups as a notebook or a prompt shows them: their summary and their chart."""
+
+import base64
+import html
+import io
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from vptui.plot.matplotlib_import import import_with_settings
+from vptui.results import wording
+from vptui.runs import Group, Run, RunError
+from vptui.text import counted, printable, sentence
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from vptui.experiments.chart import Chart
+
+_RUNS_SHOWN = 20
+_PIXELS_WIDE = 640
+
+
+def figure_of(chart: "Chart", members: Sequence[Run]) -> "Figure":
+    import_with_settings()
+    from vptui.plot.figure import make_figure
+    from vptui.results.descriptions import map_note
+
+    return make_figure(chart, about=map_note(members))
+
+
+def heading(entry: Run | Group) -> list[str]:
+    """From the record alone."""
+    lines = [wording.status_line(entry), wording.changes(entry, 60)]
+    if isinstance(entry, Group):
+        lines.append(wording.headline(entry))
+    else:
+        lines += [entry.problem, entry.error]
+    return [printable(line) for line in lines if line]
+
+
+def _as_html(lines: Sequence[str], charts: "Sequence[Chart]", members: Sequence[Run]) -> tuple[str, str]:
+    """The page, and its picture in base 64. A chart that cannot be drawn does not cost the words."""
+    from vptui.results.loading import fault
+
+    picture, image = "", ""
+    if charts:
+        try:
+            figure_of(charts[0], members).savefig(png := io.BytesIO(), format="png", dpi=200)
+            picture = base64.b64encode(png.getvalue()).decode()
+            alt = html.escape(printable(charts[0].title))
+            image = f'<img src="data:image/png;base64,{picture}" width="{_PIXELS_WIDE}" alt="{alt}">'
+        except Exception as error:
+            lines = [*lines, printable(f"The chart cannot be drawn ({fault(error)}).")]
+    if others := ", ".join(each.name for each in charts[1:]):
+        lines = [*lines, printable(f"Other charts, for figure(NAME): {others}")]
+    first, *rest = map(html.escape, lines)
+    text = "\n".join([f"<b>{first}</b>", *rest])
+    return f'<div><pre style="white-space: pre-wrap">{text}</pre>{image}</div>', picture
+
+
+def _bundle(lines: Sequence[str], charts: "Sequence[Chart]", members: Sequence[Run]) -> dict[str, str]:
+    page, picture = _as_html(lines, charts, members)
+    return {"text/plain": "\n".join(lines), "text/html": page} | ({"image/png": picture} if picture else {})
+
+
+def run_bundle(run: Run) -> dict[str, str]:
+    from vptui.results.loading import load_results
+
+    try:
+        results = load_results(run)
+    except RunError as error:
+        return _bundle([*heading(run), printable(sentence(str(error)))], (), [run])
+    has_rows = len(results.table["status"]) > 0
+    said = [*results.summary, sentence(results.trouble)] if has_rows else []
+    lines = [*heading(run), *map(printable, filter(None, said))]
+    return _bundle(lines, results.charts if has_rows else (), [run])
+
+
+def group_bundle(group: Group) -> dict[str, str]:
+    from vptui.results.comparison import compare
+
+    comparison = compare(group.runs)
+    lines = heading(group)
+    for index, run in enumerate(group.runs[:_RUNS_SHOWN]):
+        outcome = comparison.outcome(index) or wording.state_of(run)
+        lines.append(
+            printable(f"  {run.id}  {wording.varied(run)}  {outcome}  {wording.failed(run)}".rstrip())
+        )
+    if (more := len(group.runs) - _RUNS_SHOWN) > 0:
+        lines.append(f"  and {counted(more, 'more run')}; all are in .table")
+    return _bundle(lines, comparison.charts_for(None), group.runs)
