@@ -24,7 +24,7 @@ class Stated(NamedTuple):
     residue: float
     error: float
     """Of the value."""
-    threshold: float | None = None
+    threshold: float = math.inf
 
 
 class Finding(NamedTuple):
@@ -45,7 +45,7 @@ def compare(stated: Stated, walks: Walks | None = None) -> Finding:
     guess = Place.of(stated.eps, stated.z, stated.delta)
     try:
         found = orbit.solve(guess)
-        if stated.threshold is None:
+        if math.isinf(stated.threshold):
             name, value, precise = "R", stated.residue, found.residue / ONE
         else:
             name, value, precise = "ε", stated.eps, orbit.crossing(found, stated.threshold)
