@@ -1,0 +1,252 @@
+"""From tokens to expressions that are multiplied out. Nothing in a formula is ever executed.
+
+list     sum, sum, ...              perhaps in brackets
+sum      product + product - ...
+product  power power * power / ...
+power    - power | atom | atom ^ power
+atom     number | name | (sum) | function (sum) | sin 2 pi x1 | frac {sum} {sum}
+"""
+
+import math
+from fractions import Fraction
+
+from vptui.core.formulas.algebra import MAX_POWER, Call, Sum, Wave, evaluate
+from vptui.core.formulas.algebra import coefficients_in as coefficients
+from vptui.core.formulas.errors import FormulaError, Span
+from vptui.core.formulas.tokens import ANGLES, FUNCTIONS, Token, tokens
+from vptui.core.model import MAX_DEGREE, MAX_WAVE_NUMBER
+
+MAX_NESTING = 40
+
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_WHOLE = 1e-9  # how near a wave number is to an integer, when 2 pi was written in digits
+
+
+def parse(text: str, refused: dict[str, str]) -> list[Sum]:
+    """The expressions between the commas. `refused` has the names that may not occur, with the reasons."""
+    found = tokens(text)
+    for token in found:
+        if token.kind == "name" and token.text in refused:
+            raise FormulaError(refused[token.text], token.span)
+    return _Parser(_unwrapped(found)).sums()
+
+
+def _unwrapped(found: list[Token]) -> list[Token]:
+    """Without the brackets that enclose everything, so that the commas of a pair stand outside any."""
+    while len(found) > 3 and _CLOSERS.get(found[0].text) == found[-2].text:
+        depth = 0
+        for token in found[:-2]:
+            depth += (token.text in _CLOSERS) - (token.text in _CLOSERS.values())
+            if depth == 0:
+                return found
+        found = [*found[1:-2], Token("end", "", found[-2].span)]
+    return found
+
+
+class _Parser:
+    def __init__(self, found: list[Token]) -> None:
+        self._left = found[::-1]
+        self._last = found[0]
+        self._depth = 0
+
+    @property
+    def _next(self) -> Token:
+        return self._left[-1]
+
+    def _take(self) -> Token:
+        self._last = self._left.pop() if len(self._left) > 1 else self._next
+        return self._last
+
+    def _accept(self, *marks: str) -> str:
+        return self._take().text if self._next.kind == "mark" and self._next.text in marks else ""
+
+    def _since(self, start: Span) -> Span:
+        return start[0], self._last.span[1]
+
+    def _factor_follows(self) -> bool:
+        return self._next.kind in ("number", "name") or self._next.text in _CLOSERS
+
+    def sums(self) -> list[Sum]:
+        found = [self._sum()]
+        while self._accept(","):
+            found.append(self._sum())
+        if self._next.kind != "end":
+            raise FormulaError(f"this {self._next.text} closes no bracket", self._next.span)
+        return found
+
+    def _sum(self) -> Sum:
+        total = self._product()
+        while sign := self._accept("+", "-"):
+            total += self._product() if sign == "+" else -self._product()
+        return total
+
+    def _product(self) -> Sum:
+        result, divided = self._power(), False
+        while (mark := self._accept("*", "/")) or self._factor_follows():
+            first, touching = self._next, self._next.span[0] <= self._last.span[1]
+            if not mark and first.kind == "number":
+                raise FormulaError("an operator is missing before this number: +, * or ^", first.span)
+            factor = self._power()
+            if not mark and divided and not factor.varies and (touching or first.text == "pi"):
+                raise FormulaError("does this divide or multiply? Write 1/(2 pi) or (1/2) pi", factor.span)
+            divided = mark == "/"
+            result *= factor.reciprocal() if divided else factor
+        return result
+
+    def _power(self) -> Sum:
+        start = self._next.span
+        if sign := self._accept("+", "-"):
+            value = self._nested_power()
+            return (-value if sign == "-" else value).at(self._since(start))
+        base = self._atom()
+        if not self._accept("^"):
+            return base
+        exponent = self._nested_power()
+        number, span = exponent.number, self._since(start)
+        if number == Fraction(1, 2) and not base.varies:
+            return _call("sqrt", base, span)
+        if number is None or number.denominator != 1:
+            raise FormulaError("a power must be a whole number", exponent.span)
+        if abs(number) > MAX_POWER:
+            limits = f"{MAX_DEGREE} for the degree in z, and {MAX_POWER} for any power"
+            raise FormulaError(f"this power is past the limit: {limits}", exponent.span)
+        return base.power(int(number), span)
+
+    def _nested_power(self) -> Sum:
+        self._descend()
+        value = self._power()
+        self._depth -= 1
+        return value
+
+    def _descend(self) -> None:
+        self._depth += 1
+        if self._depth > MAX_NESTING:
+            raise FormulaError(f"this is nested past the limit of {MAX_NESTING} levels", self._next.span)
+
+    def _atom(self) -> Sum:
+        token = self._take()
+        if token.kind == "number":
+            return _number(token)
+        if token.kind == "name" and token.text not in (*FUNCTIONS, "frac"):
+            if token.text == "tau":
+                return Sum.of(Fraction(2), token.span) * Sum.of("pi", token.span)
+            return Sum.of(token.text, token.span)
+        self._descend()
+        if token.text in _CLOSERS:
+            value = self._bracket(token)
+        elif token.text == "frac":
+            value = self._latex_argument() * self._latex_argument().reciprocal()
+        elif token.text in FUNCTIONS:
+            value = _call(token.text, self._argument(token), self._since(token.span))
+        else:
+            where = "at the end" if token.kind == "end" else f"before this {token.text}"
+            raise FormulaError(f"a number, a name or a bracket is missing {where}", token.span)
+        self._depth -= 1
+        return value.at(self._since(token.span))
+
+    def _bracket(self, opener: Token) -> Sum:
+        value = self._sum()
+        if self._next.text == ",":
+            raise FormulaError("a comma cannot stand here; decimals take a point, as in 0.5", self._next.span)
+        if not self._accept(_CLOSERS[opener.text]):
+            raise FormulaError(f"this {opener.text} is not closed", opener.span)
+        return value
+
+    def _latex_argument(self) -> Sum:
+        """Outside braces it is one character, as in `\\frac12`."""
+        kind, text, (start, end) = self._next
+        if kind == "number" and text[:2].isdigit() and len(text) > 1:
+            self._left[-1:] = [
+                Token(kind, text[1:], (start + 1, end)),
+                Token(kind, text[0], (start, start + 1)),
+            ]
+        return self._atom()
+
+    def _argument(self, function: Token) -> Sum:
+        """Without brackets, that of a sine or cosine runs as far as its angle: `sin 2 pi (x1 - x2)`."""
+        if self._next.text == "^":
+            raise FormulaError(f"write a power of {function.text} as a sum of harmonics", self._next.span)
+        if self._next.text in _CLOSERS or function.text not in ("sin", "cos"):
+            return self._atom()
+        value = self._power()
+        while not value.varies and (self._accept("*") or self._next.kind == "name" or self._next.text == "("):
+            value *= self._power()
+        if self._next.text in ("*", "/"):
+            raise FormulaError(f"put the argument of {function.text} in brackets", self._since(function.span))
+        return value
+
+
+def _number(token: Token) -> Sum:
+    value = float(token.text)
+    if not math.isfinite(value):
+        raise FormulaError("this number is too large", token.span)
+    return Sum.of(Fraction(repr(value)), token.span)
+
+
+def _call(function: str, argument: Sum, span: Span) -> Sum:
+    if not argument.varies:
+        terms = tuple(argument.terms.items())
+        if not coefficients(terms):
+            try:
+                value = evaluate(((((Call(function, terms), 1),), Fraction(1)),), {})
+            except (ArithmeticError, ValueError):
+                raise FormulaError("this has no real value", span) from None
+            if value.is_integer():
+                return Sum.of(Fraction(value), span)
+        return Sum.of(Call(function, terms), span)
+    if function not in ("sin", "cos"):
+        raise FormulaError(f"{function} takes only numbers and coefficients", span)
+    k1, k2 = _wave_numbers(argument, span)
+    if (k1, k2) > (0, 0):
+        return Sum.of(Wave(k1, k2, function == "cos"), span)
+    mirrored = Sum.of(Wave(-k1, -k2, function == "cos"), span)
+    return mirrored if function == "cos" else -mirrored
+
+
+def _wave_numbers(argument: Sum, span: Span) -> tuple[int, int]:
+    """The 2 pi may be written or left out, but for both angles alike."""
+    rates: dict[str, float] = {}
+    for product, number in argument.terms.items():
+        place = argument.places[product]
+        angles = [(factor, power) for factor, power in product if factor in ANGLES]
+        rest = tuple(pair for pair in product if pair not in angles)
+        if any(factor in ("z", "delta") for factor, _ in rest):
+            raise FormulaError("the frequency map is a polynomial in z and δ, with no sine or cosine", span)
+        if any(isinstance(factor, Wave) for factor, _ in rest) or sum(power for _, power in angles) > 1:
+            raise FormulaError("the argument must be an integer combination of x1 and x2", place)
+        if not angles:
+            raise FormulaError("a harmonic has no phase; write it as a sine plus a cosine", place)
+        if coefficients(((rest, number),)):
+            raise FormulaError("a wave number must be an integer, not a coefficient", place)
+        try:
+            rate = evaluate(((rest, number),), {})
+        except (ArithmeticError, ValueError):
+            rate = math.inf
+        angle = str(angles[0][0])
+        rates[angle] = rates.get(angle, 0.0) + rate
+    if max(map(abs, rates.values())) <= 1e6:
+        for unit in (1.0, math.tau):
+            if all(_is_wave_number(rate / unit) for rate in rates.values()):
+                k1, k2 = (round(rates.get(angle, 0.0) / unit) for angle in ANGLES)
+                if max(abs(k1), abs(k2)) <= MAX_WAVE_NUMBER:
+                    return k1, k2
+                break
+        else:
+            raise _no_integer(argument, rates)
+    raise FormulaError(f"a wave number is past the limit of {MAX_WAVE_NUMBER}", argument.span)
+
+
+def _is_wave_number(value: float) -> bool:
+    return round(value) != 0 and abs(value - round(value)) <= _WHOLE
+
+
+def _no_integer(argument: Sum, rates: dict[str, float]) -> FormulaError:
+    for product, place in argument.places.items():
+        rate = next((rates[angle] for angle in rates if (angle, 1) in product), 1.0)
+        if not _is_wave_number(rate) and not _is_wave_number(rate / math.tau):
+            number = rate / math.tau if ("pi", 1) in product else rate
+            return FormulaError(
+                f"the wave number {abs(number):.10g} is not an integer, so the force would not be periodic",
+                place,
+            )
+    return FormulaError("2π multiplies only one of the angles; write 2 pi (x1 - x2)", argument.span)
