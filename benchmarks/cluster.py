@@ -1,6 +1,6 @@
 """What a batch costs on Dask, and so how many workers one run can keep busy.
 
-A scheduler and two workers are started on loopback. The driver of a real run deals them tori of tiny
+A scheduler and two workers are started on loopback. The loop of a real run gives them tori of tiny
 period, 32 at a time, and keeps the rows, so that the cost of a batch is all in handling it.
 """
 
@@ -15,8 +15,10 @@ from benchmarks.figures import REPEATS, Figure
 from benchmarks.running import drive, scratch
 from tests.runs.dask_cluster import DaskCluster
 from vptui.experiments import find_experiment
-from vptui.runs.workers.batch import Batch, Reply, Trouble, work
+from vptui.runs.workers.assignment import assign
+from vptui.runs.workers.batch import work
 from vptui.runs.workers.dask_pool import LONGEST_SLICE, ClusterPool
+from vptui.runs.workers.messages import Answer, Batch
 
 VALUES = {"triangles": "llr", "depth": 13, "min_period": 10}
 BATCH = 32
@@ -27,7 +29,7 @@ class TimedPool(ClusterPool):
 
     def begin(self, scheduler: psutil.Process) -> None:
         self.trips: list[tuple[Batch, float]] = []
-        self._sent: dict[int, float] = {}
+        self._sent: dict[int, tuple[Batch, float]] = {}
         self._scheduler = scheduler
 
     def cpu_seconds(self) -> tuple[float, float]:
@@ -36,12 +38,14 @@ class TimedPool(ClusterPool):
     def submit(self, batch: Batch) -> None:
         if not self._sent:
             self.cpu_at_first = self.cpu_seconds()
-        self._sent[batch.numbers[0]] = time.perf_counter()
+        self._sent[batch.numbers[0]] = (batch, time.perf_counter())
         super().submit(batch)
 
-    def collect(self, timeout: float) -> list[tuple[Batch, Reply | Trouble]]:
+    def collect(self, timeout: float) -> list[Answer]:
         answers = super().collect(timeout)
-        self.trips += [(batch, time.perf_counter() - self._sent[batch.numbers[0]]) for batch, _ in answers]
+        for numbers, _ in answers:
+            batch, sent = self._sent[numbers[0]]
+            self.trips.append((batch, time.perf_counter() - sent))
         return answers
 
 
@@ -50,7 +54,7 @@ def measure(cluster: DaskCluster) -> tuple[float, float, float]:
     experiment = copy.copy(find_experiment("critical-function"))
     vars(experiment)["batch"] = BATCH
     params = experiment.resolve(VALUES)
-    pool = TimedPool(cluster.address, experiment.name, params, 0)
+    pool = TimedPool(cluster.address, assign(experiment, params), 0, print)
     pool.begin(psutil.Process(cluster.scheduler.pid))
     while pool.size < 2:
         pool.collect(0.1)
@@ -58,7 +62,7 @@ def measure(cluster: DaskCluster) -> tuple[float, float, float]:
     own, scheduler = (now - then for now, then in zip(pool.cpu_seconds(), pool.cpu_at_first, strict=True))
     pool.close()
 
-    experiment.prepare()
+    experiment.load_kernels(params)
     waits = []
     for batch, trip in pool.trips[::8]:
         start = time.perf_counter()

@@ -15,13 +15,17 @@ from vptui import runs
 from vptui.experiments import find_experiment
 from vptui.experiments.contract import Experiment, Params
 from vptui.experiments.table import Table, to_table
+from vptui.runs.process.checkpoints import Checkpoints
 from vptui.runs.process.heartbeat import Heartbeat, StopRequest
-from vptui.runs.process.stages import Driver
+from vptui.runs.process.queue import Turn
+from vptui.runs.process.stages import StageRunner, Surroundings
+from vptui.runs.process.stopwatch import Stopwatch
 from vptui.runs.store import blocks, journal
 from vptui.runs.store.events import EventLog
 from vptui.runs.store.lock import Lock
-from vptui.runs.workers.batch import Pool
+from vptui.runs.workers.assignment import assign
 from vptui.runs.workers.local_pool import LocalPool
+from vptui.runs.workers.messages import Pool
 
 Values = Mapping[str, Any]
 
@@ -45,7 +49,8 @@ def scratch() -> Iterator[Path]:
 
 def whole_run(name: str, values: Values, workers: int) -> Timing:
     """From the launch to the results file. The CPU time is that of the run's process and all its workers."""
-    find_experiment(name).prepare()
+    experiment = find_experiment(name)
+    experiment.load_kernels(experiment.resolve(values))
     with scratch() as store:
         before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
         run = launch(store, name, values, workers)
@@ -61,10 +66,14 @@ def whole_run(name: str, values: Values, workers: int) -> Timing:
 def drive(experiment: Experiment, params: Params, pool: Pool) -> Timing:
     """A run's own loop, with its journal, checkpoints and events, on workers that are ready."""
     with scratch() as folder:
-        lock, stop = Lock.take(folder, {}), StopRequest()
+        lock, stop = Lock.take(folder, {"needs": pool.size}), StopRequest()
         assert lock is not None
-        heartbeat, start = Heartbeat(lock, stop), time.perf_counter()
-        units = Driver(folder, experiment, params, pool, EventLog(folder), heartbeat, stop).run()
+        heartbeat, start = Heartbeat(lock, stop).start(), time.perf_counter()
+        process = Surroundings(
+            EventLog(folder), heartbeat, stop, Turn(lock, heartbeat, pool.size, []), Stopwatch()
+        )
+        saved = Checkpoints(folder, "", staged=experiment.stages(params) > 1)
+        units = StageRunner(experiment, params, pool, saved, process).run()
         seconds = time.perf_counter() - start
         heartbeat.end()
         content = journal.read_journal(folder).require(units)
@@ -75,9 +84,9 @@ def started_run(name: str, values: Values) -> Timing:
     """On one worker, start-up aside."""
     experiment = find_experiment(name)
     params = experiment.resolve(values)
-    experiment.prepare()
-    with contextlib.closing(LocalPool(1)) as pool:
-        pool.load(name, params, compiled=True)
+    experiment.load_kernels(params)
+    with contextlib.closing(LocalPool(1, print)) as pool:
+        pool.load(assign(experiment, params), experiment, compiled=True)
         while not pool.free:
             pool.collect(0.1)
         return drive(experiment, params, pool)
@@ -87,7 +96,7 @@ def direct(name: str, values: Values) -> Timing:
     """Each stage in one call, in this process."""
     experiment = find_experiment(name)
     params = experiment.resolve(values)
-    experiment.prepare()
+    experiment.load_kernels(params)
     start = time.perf_counter()
     rows = compute_rows(experiment, params)
     seconds = time.perf_counter() - start

@@ -6,23 +6,11 @@ Nothing here depends on the wall clock, which may be set at any time.
 import functools
 import os
 import re
-import signal
 import struct
 import sys
 import time
 from pathlib import Path
 from typing import NamedTuple
-
-WARNING_SIGNALS = (
-    signal.SIGUSR1,
-    signal.SIGUSR2,
-    signal.SIGXCPU,
-    signal.SIGURG,
-    signal.SIGALRM,
-    signal.SIGHUP,
-    signal.SIGINT,
-)
-"""What batch systems and terminals send to a whole job or process group, short of ending it."""
 
 _JOB_IDS = ("SLURM_JOB_ID", "SLURM_JOBID", "PBS_JOBID", "LSB_JOBID")
 
@@ -110,15 +98,5 @@ def allocation() -> str:
     return next(filter(None, map(os.environ.get, names)), "")
 
 
-def boot_time() -> float:  # SHIM
-    return time.time() - uptime()
-
-
-def __getattr__(name: str):  # type: ignore  # SHIM
-    import importlib
-
-    if name in ("most_workers", "worker_budget", "usable_cpus"):
-        return getattr(importlib.import_module("vptui.runs.cpus"), name)
-    if name == "logout_warning":
-        return importlib.import_module("vptui.runs.logout").logout_warning
-    raise AttributeError(name)
+def most_workers() -> int:  # SHIM
+    return max(16, 2 * (os.cpu_count() or 1))

@@ -23,13 +23,14 @@ from tests.runs.harness import (
     until,
 )
 from vptui import runs
-from vptui.core import kernel_cache
+from vptui.runs.process.provenance import latest_start
 from vptui.runs.store import journal, lock
 
 
 def checkpointed(run):
     """Waits for states on the disk, and gives them."""
-    return until(lambda: journal.read_states(run.path, kernel_cache.fingerprint())[0], "a checkpoint")
+    code = latest_start(run.reload().provenance)["code"]
+    return until(lambda: journal.read_states(run.path, code)[0], "a checkpoint")
 
 
 def test_a_killed_run_resumes_from_inside_its_units(lab):
@@ -94,7 +95,7 @@ def test_a_dead_worker_is_replaced(lab):
     assert run.failures == 0
 
 
-def test_only_the_guilty_units_fail(lab):
+def test_only_the_faulty_units_fail(lab):
     run = finish(lab.launch(units=40, killing=11, raising=20))
     table = runs.read_table(run)
     assert table["unit"].tolist() == list(range(40))

@@ -5,7 +5,6 @@ import sys
 from tests.runs.dask_cluster import DaskCluster
 from tests.runs.harness import expected_rows, finish, kill, reach, rows, until
 from vptui import runs
-from vptui.core import kernel_cache
 from vptui.experiments import find_experiment
 from vptui.runs.store import journal
 
@@ -14,8 +13,8 @@ ZOOM = {"depth": 6, "stages": 4, "min_period": 20_000, "final_period": 100_000}
 
 def launch(lab, name, values, **options):
     experiment = find_experiment(name)
-    experiment.prepare()
-    return experiment, runs.launch(lab.store, experiment, experiment.resolve(values), **options)
+    experiment.load_kernels(params := experiment.resolve(values))
+    return experiment, runs.launch(lab.store, experiment, params, **options)
 
 
 def test_a_zoom_killed_in_the_middle_goes_on_with_dask(lab):
@@ -31,7 +30,7 @@ def test_a_zoom_killed_in_the_middle_goes_on_with_dask(lab):
 def test_an_orbit_without_end_shows_progress_and_survives_a_kill(lab):
     _, run = launch(lab, "crossing-time", {"eps": 0.01, "orbits": 1, "max_steps": "1e12"})
     run = reach(run, lambda now: 0 < now.to_json()["progress"]["done"] < 1)
-    [saved] = until(lambda: journal.read_states(run.path, kernel_cache.fingerprint())[0]).values()
+    [saved] = until(lambda: journal.read_states(run.path, run.provenance["code"])[0]).values()
     kill(run)
     resumed = reach(runs.resume(run), lambda now: now.phase == "computing")
     assert resumed.progress.fraction >= saved.fraction > 0

@@ -1,10 +1,15 @@
-"""Runs keep within the worker budget, in order."""
+"""Runs keep within the worker budget, in order, and leave no CPU idle."""
 
 from concurrent.futures import ThreadPoolExecutor
-from itertools import pairwise
+from types import SimpleNamespace
 
-from tests.runs.harness import LONG, computing, events, finish, kill, reach
+import pytest
+
+from tests.runs.harness import LONG, computing, expected_rows, finish, kill, reach, rows
 from vptui import runs
+from vptui.runs import machine
+from vptui.runs.process import queue
+from vptui.runs.store.lock import Lock
 
 
 def waiting(run):
@@ -13,28 +18,87 @@ def waiting(run):
     return run
 
 
-def test_a_small_run_does_not_jump_the_queue_and_a_dead_one_does_not_block_it(lab):
+def test_a_run_takes_what_is_idle_and_a_dead_one_blocks_nothing(lab):
     first = computing(lab.launch(**LONG, workers=1))
-    wide = waiting(lab.launch(**LONG, workers=2))
-    small = waiting(lab.launch(**LONG, workers=1))
+    wide = computing(lab.launch(**LONG, workers=2))
+    assert wide.workers == 1
+    oversized = waiting(lab.launch(**LONG, workers=3))
     last = waiting(lab.launch(workers=1))
-    assert kill(wide).state == "interrupted"
-    computing(small)
-    assert (first.reload().state, last.reload().state) == ("running", "queued")
     kill(first)
+    reach(wide, lambda now: now.workers == 2)
+    kill(wide)
+    assert computing(oversized).workers == 3  # More than the budget: it runs, alone.
+    assert last.reload().state == "queued"
+    kill(oversized)
     finish(last)
 
 
 def test_a_queued_run_can_be_paused_and_cancelled(lab):
-    computing(lab.launch(**LONG, workers=3))  # More than the budget: it runs, alone.
+    computing(lab.launch(**LONG))
     run = runs.pause(waiting(lab.launch(workers=1)))
     assert run.state == "paused"
     assert runs.cancel(waiting(runs.resume(run))).state == "cancelled"
-    assert run.reload().results.shape == (0, 9)
+    assert len(runs.read_table(run.reload())["status"]) == 0
 
 
-def test_runs_launched_at_once_take_turns(lab):
-    with ThreadPoolExecutor(4) as threads:
-        launched = list(threads.map(lambda _: lab.launch(), range(4)))
-    spans = sorted([event["time"] for event in events(finish(run), "state")][1:] for run in launched)
-    assert all(earlier[1] <= later[0] for earlier, later in pairwise(spans))
+def test_the_next_run_starts_beside_the_last_unit_of_another(lab, monkeypatch):
+    monkeypatch.setenv("TOY_SLOW_UNIT", "1")
+    first = lab.launch(units=3, steps=20_000, nap=0.02)
+    second = finish(lab.launch(units=40, stages=3))
+    assert rows(second) == expected_rows(second)
+    first = reach(first, lambda now: now.progress.done == 2)
+    assert (first.state, first.workers) == ("running", 1)
+
+
+def test_runs_launched_at_once_keep_within_the_budget(lab):
+    with ThreadPoolExecutor(3) as threads:
+        launched = list(threads.map(lambda _: lab.launch(**LONG), range(3)))
+    settled = [reach(run, lambda now: now.phase in ("waiting", "computing")) for run in launched]
+    assert sorted(run.state for run in settled) == ["queued", "queued", "running"]
+
+
+class Queue:
+    """Runs that are only their locks, all in this process, on four CPUs and by a clock that the test sets."""
+
+    def __init__(self, store, monkeypatch):
+        self._store, self.now = store, 0.0
+        monkeypatch.setenv("VPTUI_WORKERS", "4")
+        monkeypatch.setattr(machine, "process_start", lambda pid: "alive")
+        monkeypatch.setattr(queue, "time", SimpleNamespace(monotonic=lambda: self.now))
+
+    def admit(self, ticket):
+        (folder := self._store / str(ticket)).mkdir()
+        lock = Lock(folder, 1, {"ticket": ticket, "job": "", "needs": 4})
+        lock.hand_to(ticket)
+        return queue.wait_in_queue(lock, SimpleNamespace(publish=lock.publish), None)
+
+    def share(self, turn, wanted, held=0, after=1.0):
+        self.now += after
+        return turn.share(wanted, held, for_good=False)
+
+
+@pytest.fixture
+def four_cpus(tmp_path, monkeypatch):
+    return Queue(tmp_path, monkeypatch)
+
+
+def test_cpus_lent_at_a_barrier_are_taken_back(four_cpus):
+    share, first = four_cpus.share, four_cpus.admit(1)
+    assert share(first, 1) == 1
+    second = four_cpus.admit(2)
+    assert share(second, 100) == 3
+    assert (share(first, 100), share(second, 100)) == (4, 0)
+    share(first, 100)
+    assert (share(first, 1, after=0.01), share(second, 100, after=0.1)) == (1, 0)  # Too short to be worth it.
+    first.end()
+    assert share(second, 100) == 4
+
+
+def test_but_not_from_a_unit_that_cannot_be_interrupted(four_cpus):
+    share, first = four_cpus.share, four_cpus.admit(1)
+    share(first, 1)
+    second = four_cpus.admit(2)
+    share(second, 100, held=2)
+    assert share(first, 100) == 2
+    share(second, 100, held=0)
+    assert share(first, 100) == 4

@@ -1,13 +1,17 @@
 """Runs on a real Dask scheduler."""
 
 import os
+import shutil
 import socket
+import subprocess
+import sys
 
 import pytest
 
 from tests.runs.dask_cluster import DaskCluster
 from tests.runs.harness import (
     LONG,
+    TOYS,
     computing,
     events,
     expected_rows,
@@ -18,6 +22,7 @@ from tests.runs.harness import (
     rows,
     until,
 )
+from tests.runs.workers.users import launch_awkward, stuck_processes
 from vptui import runs
 from vptui.core.errors import InputError
 
@@ -67,7 +72,16 @@ def test_the_same_rows_when_a_worker_is_killed_and_no_other_version_is_used(lab,
     assert [event["label"] for event in events(run, "failure")] == ["unit 7"] * 2
 
     raised = finish(lab.launch(raising=2, scheduler=cluster.address))
-    assert [status == "error" for status in raised.results["status"]] == [n == 2 for n in range(8)]
+    assert [status == "error" for status in runs.read_table(raised)["status"]] == [n == 2 for n in range(8)]
+
+    edited = shutil.copytree(TOYS, lab.folder / "edited")
+    with (edited / "catalog/toy.py").open("a") as toy:
+        toy.write("# edited")
+    other = cluster.add_worker(env={"PYTHONPATH": str(edited)})
+    run = runs.wait(lab.launch(units=1, steps=10**9, scheduler=cluster.address), 120)
+    assert "has other code (experiments/catalog/toy.py)" in run.error
+    other.kill()
+    runs.remove(run)
 
     (old := lab.folder / "old" / "vptui").mkdir(parents=True)
     (old / "__init__.py").write_text('__version__ = "0.0.1"')
@@ -77,6 +91,71 @@ def test_the_same_rows_when_a_worker_is_killed_and_no_other_version_is_used(lab,
     said = lab.vptui("run", "toy", "--scheduler", cluster.address, "--detach", code=1).stderr
     assert "has vptui version 0.0.1" in said
     assert len(os.listdir(lab.store)) == 3
+
+
+ADAPTIVE = """
+import sys, distributed
+with distributed.LocalCluster(
+    n_workers=0, threads_per_worker=1, processes=False, protocol="tcp", host="127.0.0.1",
+    dashboard_address="127.0.0.1:0", scheduler_kwargs={"dashboard": False}, local_directory=sys.argv[1],
+) as cluster:
+    cluster.adapt(minimum=0, maximum=3, interval="100ms")
+    print(cluster.scheduler_address, flush=True)
+    for _ in sys.stdin:
+        print(len(cluster.scheduler.workers), flush=True)
+"""
+
+
+def test_an_adaptive_cluster_grows_from_nothing_and_shrinks_after_the_run(lab):
+    cluster = lab.start("-c", ADAPTIVE, lab.folder, program=[sys.executable], stdin=subprocess.PIPE)
+
+    def workers():
+        print(file=cluster.stdin, flush=True)
+        return int(cluster.stdout.readline())
+
+    run = lab.launch(**LONG, scheduler=cluster.stdout.readline().strip())
+    reach(run, lambda now: now.workers == 3 and now.progress.fraction > 0)
+    lab.hurry()
+    assert rows(finish(run)) == expected_rows(run)
+    until(lambda: workers() == 0, "the cluster to shrink")
+
+
+def test_compiling_once_a_paused_worker_and_a_users_long_unit(lab, cluster):
+    import distributed
+
+    def limit_memory(size):
+        with distributed.Client(cluster.address, set_as_default=False) as client:
+            address = min(client.nthreads())
+            limit = lambda dask_worker: setattr(dask_worker.memory_manager, "memory_limit", size)  # noqa: E731
+            client.run(limit, workers=[address])
+        return address
+
+    cache, hurry = lab.folder / "cache", lab.folder / "compiled"
+    for _ in range(2):
+        cluster.add_worker(env={"TOY_CACHE": str(cache), "TOY_COMPILED": str(hurry)})
+    run = reach(lab.launch(**LONG, scheduler=cluster.address), lambda now: now.phase == "compiling")
+    hurry.touch()
+    reach(run, lambda now: now.workers == 2)
+    assert cache.read_text() == "x"
+
+    address = limit_memory(1000)
+    alone = reach(run, lambda now: now.workers == 1)
+    [note] = events(run, "note")
+    assert f"Dask has paused the worker {address}, which is short of memory" in note["message"]
+    reach(run, lambda now: now.progress.fraction > alone.progress.fraction)
+    limit_memory(10**12)
+    reach(run, lambda now: now.workers == 2)
+    runs.pause(run)
+
+    users = launch_awkward(lab, n="0..39", stuck=6, exits=20, scheduler=cluster.address)
+    stuck = stuck_processes(lab)
+    reach(users, lambda now: now.progress.done == 39)
+    assert runs.pause(users).failures == 1
+    until(lambda: all(map(gone, stuck)), "the unit to end")
+    assert "at unit 39" in runs.read_log(users)
+
+    lab.hurry()
+    assert rows(finish(runs.resume(run, scheduler=cluster.address))) == expected_rows(run)
 
 
 def test_an_unreachable_scheduler_leaves_no_run(lab):

@@ -11,6 +11,7 @@ import threading
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from vptui.runs import installed
 from vptui.runs.process.heartbeat import Heartbeat, StopRequest
 from vptui.runs.process.queue import Turn
 from vptui.runs.process.stopwatch import Stopwatch
@@ -23,9 +24,14 @@ from vptui.runs.store.run import Run
 from vptui.runs.workers.local_pool import LocalPool
 
 if TYPE_CHECKING:
-    from vptui.runs.workers.batch import Pool
+    from vptui.runs.workers.messages import Pool
 
 _QUIET_AFTER = 1.0
+
+
+def _import_closing() -> None:
+    with contextlib.suppress(Exception):  # The import that counts comes later, and reports its failure.
+        importlib.import_module("vptui.runs.control.closing")
 
 
 def run_stages(
@@ -39,23 +45,31 @@ def run_stages(
     stopwatch: Stopwatch,
 ) -> int:
     """Gives the number of units, once all have ended. `save` writes the record."""
+
+    def note(message: str) -> None:
+        events.write("note", {"message": message})
+
     with contextlib.ExitStack() as stack:
         stack.callback(turn.end)
-        local = None if record.scheduler else LocalPool(record.workers)
+        local = None if record.scheduler else LocalPool(turn.workers, note)
         if local:
             stack.callback(local.close)
+            heartbeat.report(workers=local.size)
 
+        installed.pin()
         gc.disable()
-        from vptui.core import kernel_cache
+        from vptui.runs.process.checkpoints import Checkpoints
         from vptui.runs.process.provenance import record_start
-        from vptui.runs.process.stages import Driver
+        from vptui.runs.process.stages import StageRunner, Surroundings
+        from vptui.runs.workers.assignment import assign
 
         params = record.params
         run = Run(record.id, lock.folder, experiment=record.experiment, params=params, columns=record.columns)
         experiment = experiment_to_run(run)
+        assignment = assign(experiment, params)
         if local:
-            local.load(experiment.name, params, compiled=experiment.is_compiled(params))
-        start = record_start(vars(record), kernel_cache.fingerprint())
+            local.load(assignment, experiment, compiled=experiment.is_compiled(params))
+        start = record_start(record, assignment.fingerprint)
         gc.freeze()
         gc.enable()
         if local:
@@ -63,18 +77,21 @@ def run_stages(
         else:
             from vptui.runs.workers.dask_pool import ClusterPool
 
-            pool = cluster = ClusterPool(record.scheduler or "", experiment.name, params, record.workers)
+            pool = cluster = ClusterPool(record.scheduler or "", assignment, record.workers, note)
             stack.callback(cluster.close)
             start["worker_cpus"] = cluster.cpus
-        driver = Driver(lock.folder, experiment, params, pool, events, heartbeat, stop)
-        if driver.states_dropped:
-            start["states_dropped"] = driver.states_dropped
         if changes := start.get("changes"):
-            events.write("note", {"message": f"Resumed with changes: {'; '.join(changes)}."})
+            note(f"Resumed with changes: {'; '.join(changes)}.")
+        saved = Checkpoints(lock.folder, start["code"], staged=experiment.stages(params) > 1)
+        if saved.states_dropped:
+            start["states_dropped"] = saved.states_dropped
+        runner = StageRunner(
+            experiment, params, pool, saved, Surroundings(events, heartbeat, stop, turn, stopwatch)
+        )
         save()
         (lock.folder / files.RESULTS).unlink(missing_ok=True)  # From a pause, and about to be out of date.
         # What ends a run is imported while this process has little to do, but after the first rows.
-        ahead = threading.Timer(_QUIET_AFTER, importlib.import_module, ["vptui.runs.control.closing"])
+        ahead = threading.Timer(_QUIET_AFTER, _import_closing)
         ahead.start()
         stack.callback(ahead.cancel)
-        return driver.run()
+        return runner.run()

@@ -1,6 +1,5 @@
 """How far a run is, and how long it will take."""
 
-import time
 from collections import Counter, deque
 from collections.abc import Collection, Mapping
 from typing import Any
@@ -13,11 +12,11 @@ _LONG = 3
 _WINDOW = 60.0
 
 
-class Meter:
+class ProgressTracker:
     """Within a stage progress goes by the units' weights, and between stages by their numbers of units."""
 
     def __init__(self, total: int, ended: Mapping[int, int], estimate: float) -> None:
-        """`estimate` is the time for the whole run, used until its pace has been seen."""
+        """`estimate` is the time for the whole run, used until its pace has been seen; 0 if unknown."""
         self.total, self.done, self.failures = total, len(ended), sum(ended.values())
         self._estimate = estimate
         self._stage = range(0)
@@ -47,14 +46,17 @@ class Meter:
         fraction = min(units / max(self.total, 1), 1.0)
         return {"done": self.done, "total": self.total, "fraction": fraction, "partial": round(partial, 6)}
 
-    def seconds_left(self, fraction: float) -> float:
-        """Call it only while the workers compute."""
-        now, samples = time.monotonic(), self._samples
+    def seconds_left(self, fraction: float, now: float) -> float | None:
+        """Call it while the workers compute, and `forget_pace` while they do not."""
+        samples = self._samples
         if not samples or now - samples[-1][0] >= 1.0:
             samples.append((now, fraction))
         while len(samples) > 2 and now - samples[1][0] > _WINDOW and samples[1][1] < fraction:
             samples.popleft()
         then, before = samples[0]
         if now - then < 1.0 or fraction <= before:
-            return round(float(self._estimate) * (1 - fraction), 1)
+            return round(float(self._estimate) * (1 - fraction), 1) if self._estimate else None
         return round((now - then) * (1 - fraction) / (fraction - before), 1)
+
+    def forget_pace(self) -> None:
+        self._samples.clear()

@@ -1,49 +1,61 @@
 """What computed a run, and what changed each time it was resumed."""
 
 import sys
-from importlib import metadata
 from typing import Any
 
+from vptui.core import kernel_cache
 from vptui.runs import machine
-from vptui.runs.store.record import timestamp
+from vptui.runs.fingerprint import Fingerprint, differences, digest, library_version
+from vptui.runs.store.record import Record, timestamp
 from vptui.version import VERSION
 
-_PACKAGES = ("numpy", "numba", "llvmlite", "pyarrow")
+Start = dict[str, Any]
+"""The provenance itself describes a run's first start, and holds the later ones under `resumes`."""
+
+_LIBRARIES = ("numpy", "numba", "llvmlite", "pyarrow")
 
 
-def _versions(packages: tuple[str, ...]) -> dict[str, str]:
-    found = {"vptui": VERSION, "python": ".".join(map(str, sys.version_info[:3]))}
-    for package in packages:
-        try:
-            found[package] = metadata.version(package)
-        except metadata.PackageNotFoundError:
-            found[package] = "unknown"
-    return found
+def latest_start(provenance: Start) -> Start:
+    start: Start = (provenance["resumes"] or [provenance])[-1]
+    return start
 
 
-def record_start(document: dict[str, Any], kernels: str) -> dict[str, Any]:
-    """Describe this start in the provenance: at its top the first time, later under `resumes`.
-
-    Gives the entry. That of a resume lists the `changes` which could alter the last bits of a result.
-    """
-    provenance: dict[str, Any] = document["provenance"]
-    scheduler = document["scheduler"]
-    start = {
+def _describe(record: Record, fingerprint: Fingerprint) -> Start:
+    libraries = (*_LIBRARIES, "distributed") if record.scheduler else _LIBRARIES
+    versions = {"vptui": VERSION, "python": ".".join(map(str, sys.version_info[:3]))}
+    return {
         "started": timestamp(),
         "host": machine.identity().host,
         "cpu": machine.cpu_model(),
-        "kernels": kernels,
-        "versions": _versions((*_PACKAGES, "distributed") if scheduler else _PACKAGES),
-        "workers": document["workers"],
-        "scheduler": scheduler,
+        "kernels": kernel_cache.fingerprint(),
+        "code": digest(fingerprint),
+        "versions": versions | {name: library_version(name) for name in libraries},
+        "workers": record.workers,
+        "scheduler": record.scheduler,
     }
+
+
+def _changes(before: Start, now: Start) -> list[str]:
+    old, new = (each["versions"] | {key: each[key] for key in ("kernels", "cpu")} for each in (before, now))
+    return [f"{key}: {old[key]} -> {new[key]}" for key in new if old.get(key, new[key]) != new[key]]
+
+
+def record_start(record: Record, fingerprint: Fingerprint) -> Start:
+    """Add this start to the provenance, and give its entry.
+
+    That of a resume lists the `changes` which could alter a row, and has `sources` only if they changed.
+    """
+    provenance, start = record.provenance, _describe(record, fingerprint)
     if "resumes" not in provenance:
-        provenance |= start | {"resumes": []}
+        provenance |= start | {"sources": fingerprint, "resumes": []}
         return provenance
-    before = (provenance["resumes"] or [provenance])[-1]
-    old, new = (each["versions"] | {key: each[key] for key in ("kernels", "cpu")} for each in (before, start))
-    start["changes"] = [
-        f"{key}: {old[key]} -> {new[key]}" for key in new if old.get(key, new[key]) != new[key]
-    ]
+    before = latest_start(provenance)
+    start["changes"] = _changes(before, start)
+    if before.get("code") != start["code"]:
+        known = [each["sources"] for each in (provenance, *provenance["resumes"]) if "sources" in each]
+        which = differences(known[-1], fingerprint) if known else ""
+        change = f"code: {before.get('code', 'unrecorded')} -> {start['code']}"
+        start["changes"].append(f"{change} ({which})" if which else change)
+        start["sources"] = fingerprint
     provenance["resumes"].append(start)
     return start

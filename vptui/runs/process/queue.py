@@ -119,7 +119,7 @@ def _has_room(asked: int, running: Iterable[_Entry], budget: int) -> bool:
 
 
 def wait_in_queue(lock: Lock, heartbeat: Heartbeat, stop: StopRequest) -> Turn:
-    """The whole store is read only on arriving and on starting. In between, a run watches its queue's head."""
+    """The whole store is read only on arriving and on starting. In between, a run watches the head."""
     budget, asked, place = (
         cpus.worker_budget(),
         lock.status["needs"],

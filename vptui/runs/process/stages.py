@@ -1,178 +1,191 @@
-"""The work of a run: stage after stage, deal out units, and keep what comes back."""
+"""The work of a run: stage after stage, share out the units, and keep what comes back."""
 
 import contextlib
-import hashlib
+import math
 import sys
 import time
 from collections.abc import Sequence
-from pathlib import Path
+from typing import NamedTuple
 
-from vptui.core import kernel_cache
+from vptui import limits
 from vptui.experiments.contract import Experiment, Params, Unit
+from vptui.runs.process.checkpoints import CHECKPOINT_SECONDS, Checkpoints, stage_digest
+from vptui.runs.process.early_stop import EarlyStop
 from vptui.runs.process.heartbeat import Chore, Heartbeat, StopRequest
-from vptui.runs.process.progress import Meter
-from vptui.runs.process.scheduling import STRIKES, Dealer
-from vptui.runs.store import blocks, files, journal
+from vptui.runs.process.progress import ProgressTracker
+from vptui.runs.process.queue import Turn
+from vptui.runs.process.scheduling import ATTEMPTS, Backlog
+from vptui.runs.process.stopwatch import Stopwatch
+from vptui.runs.store import files
 from vptui.runs.store.events import EventLog
-from vptui.runs.store.files import RunError
-from vptui.runs.workers.batch import Batch, Pool, Reply, Trouble, reply
-
-CHECKPOINT_SECONDS = 2.0
+from vptui.runs.workers.batch import reply
+from vptui.runs.workers.messages import Batch, Fault, Pool, Reply
 
 _SHORTEST_SLICE, _LONGEST_SLICE = 0.1, 0.5
-_HOPELESS = 3
-"""When this many units have killed workers and none has got anywhere, the fault is not in the units."""
-
-_ADVICE = {
-    "worker_died": "If memory ran out, try fewer workers; the run's log may say more.",
-    "error": "This is a fault in vptui; the run's log has the traceback.",
-}
+_TICK = 0.05
+_FIRST_BATCH_OF_OWN = 8
+"""A user's function may fail on every unit, which is best found out from a few."""
+_GRACE = 1.0
+"""How long after a worker's SIGTERM a batch system may take to send this process its own."""
 
 
-class Driver:
+class Surroundings(NamedTuple):
+    """What the run's process lends to its work."""
+
+    events: EventLog
+    heartbeat: Heartbeat
+    stop: StopRequest
+    turn: Turn
+    stopwatch: Stopwatch
+
+
+class _Stage(NamedTuple):
+    units: Sequence[Unit]
+    first: int
+    """The number of the first unit."""
+    backlog: Backlog
+    last: bool
+
+
+class StageRunner:
     def __init__(
-        self,
-        folder: Path,
-        experiment: Experiment,
-        params: Params,
-        pool: Pool,
-        events: EventLog,
-        heartbeat: Heartbeat,
-        stop: StopRequest,
+        self, experiment: Experiment, params: Params, pool: Pool, saved: Checkpoints, process: Surroundings
     ) -> None:
-        self._folder, self._experiment, self._params = folder, experiment, params
-        self._pool, self._events, self._heartbeat, self._stop = pool, events, heartbeat, stop
-        self._kernels = kernel_cache.fingerprint()
-        content = journal.read_journal(folder)
-        self._digests, self._ended = content.stages, content.ended()
-        # Rows stay in memory only if later stages are built on them.
-        self._blocks = content.blocks if experiment.stages(params) > 1 else None
-        states, self.states_dropped = journal.read_states(folder, self._kernels)
-        self._states = {number: saved for number, saved in states.items() if number not in self._ended}
-        self._checkpointed = states
-        self._journal = journal.Journal(folder)
+        self._experiment, self._params, self._pool, self._saved = experiment, params, pool, saved
+        self._events, self._heartbeat, self._stop, self._turn, self._stopwatch = process
         estimate = experiment.seconds(params, max(pool.size, 1))
-        self._meter = Meter(experiment.total(params), self._ended, estimate)
+        self._tracker = ProgressTracker(experiment.total(params), saved.ended, estimate)
+        self._early_stop = EarlyStop(len(saved.ended), len(saved.states))
+        self._cpu_seconds_left: float | None = experiment.seconds(params, 1) or None
         self._last_event = (time.monotonic(), 0.0)
         self._began: float | None = None
-        self._killers = 0
-        self._got_anywhere = bool(self._ended or self._states)
-        if content.damaged:
+        self._slices_end = 0.0
+        if saved.damaged:
             self._note(f"Part of {files.JOURNAL} is damaged. The rows that it held are computed again.")
-        if self.states_dropped:
-            self._note(f"Units that had not ended start again: {self.states_dropped}.")
+        if saved.states_dropped:
+            self._note(f"Units that had not ended start again: {saved.states_dropped}.")
 
     def run(self) -> int:
         """Gives the number of units, once all have ended."""
-        checkpoints = Chore(self._checkpoint, CHECKPOINT_SECONDS, self._stop)
+        writer = Chore(self._saved.write, CHECKPOINT_SECONDS, self._stop)
         first = 0
         try:
-            for stage in range(self._experiment.stages(self._params)):
+            for number in range(self._experiment.stages(self._params)):
                 with self._stop.at_once():
-                    units = self._plan(stage, first)
-                    numbered = enumerate(units, first)
-                    weights = {
-                        number: self._experiment.weight(self._params, unit) for number, unit in numbered
-                    }
-                self._run_stage(units, first, weights)
-                first += len(units)
+                    stage = self._plan(number, first)
+                self._run_stage(stage)
+                first += len(stage.units)
         except BaseException as error:
-            checkpoints.end()
+            writer.end()
             # After a failed write, that first failure is the one to report.
             with contextlib.suppress(*([OSError] if isinstance(error, Exception) else [])):
-                self._checkpoint()
+                self._saved.write()
+                self._report_progress()
             raise
-        checkpoints.end()
+        writer.end()
+        self._report_progress()
         return first
 
-    def _plan(self, stage: int, first: int) -> Sequence[Unit]:
-        experiment = self._experiment
-        earlier = blocks.assemble(experiment.columns, self._blocks or [], first)
-        units = experiment.units(self._params, stage, earlier)
-        digest = hashlib.sha256(repr((sorted(self._params.items()), first)).encode())
-        for unit in units:
-            digest.update(repr(unit).encode())
-        if stage not in self._digests:
-            self._journal.begin_stage(stage, digest.hexdigest())
-        elif self._digests[stage] != digest.hexdigest():
-            raise RunError(
-                "the work is not the one that the saved rows belong to: run.json was edited, or this "
-                "version of vptui divides it differently. Undo that, or start the run afresh"
-            )
-        return units
+    def _plan(self, stage: int, first: int) -> _Stage:
+        experiment, params, saved = self._experiment, self._params, self._saved
+        units = experiment.units(params, stage, saved.rows_before(experiment.columns, first))
+        saved.begin_stage(stage, stage_digest(params, first, units))
+        weights = {number: experiment.weight(params, unit) for number, unit in enumerate(units, first)}
+        self._tracker.begin_stage(range(first, first + len(units)), weights, saved.ended, saved.states)
+        waiting = {number: weight for number, weight in weights.items() if number not in saved.ended}
+        backlog = Backlog(
+            waiting, experiment.batch, _FIRST_BATCH_OF_OWN if experiment.kind == "own" else None
+        )
+        return _Stage(units, first, backlog, stage + 1 == experiment.stages(params))
 
-    def _run_stage(self, units: Sequence[Unit], first: int, weights: dict[int, float]) -> None:
-        self._meter.begin_stage(range(first, first + len(units)), weights, self._ended, self._states)
-        waiting = {number: weight for number, weight in weights.items() if number not in self._ended}
-        dealer, pool = Dealer(waiting, self._experiment.batch), self._pool
-        while dealer.left:
-            for hand in dealer.deal(pool.free, pool.size):
-                # Short slices at first give an early first row; long ones later waste less.
-                self._began = self._began or time.monotonic()
-                seconds = min(max(time.monotonic() - self._began, _SHORTEST_SLICE), _LONGEST_SLICE)
-                states = [self._states[number].state if number in self._states else None for number in hand]
-                pool.submit(Batch(hand, [units[number - first] for number in hand], states, seconds))
-            self._report()
+    def _run_stage(self, stage: _Stage) -> None:
+        pool, backlog = self._pool, stage.backlog
+        while backlog.remaining:
             self._stop.check()
-            for batch, answer in pool.collect(_SHORTEST_SLICE):
-                if isinstance(answer, Reply):
-                    self._keep(answer)
-                    dealer.settle(batch.numbers, answer.ended, answer.advanced)
-                    self._got_anywhere = True
+            wanted = math.ceil(backlog.remaining / getattr(self._experiment, "side_by_side", 1))
+            # While one worker compiles, a run that started beside it would often compile the same.
+            claimed = sys.maxsize if pool.phase == "compiling" else wanted
+            allowed = min(self._turn.share(claimed, pool.held, for_good=stage.last), wanted)
+            pool.expect(allowed, self._cpu_seconds_left, for_good=stage.last and allowed == wanted)
+            workers = min(allowed, pool.size)
+            self._submit(stage, workers, gathering=workers == wanted)
+            self._report(workers, waiting=not allowed and not pool.busy)
+            for numbers, answer in pool.collect(_TICK):
+                if isinstance(answer, Fault):
+                    self._handle(answer, numbers, stage)
                 else:
-                    self._stop.check()  # A batch system signals the workers along with this process.
-                    self._handle(answer, batch, guilty=dealer.blame(batch.numbers) is not None)
+                    backlog.put_back(numbers, answer.ended, answer.advanced)
+                    self._keep(answer, stage)
 
-    def _keep(self, answer: Reply) -> None:
-        if answer.block:
-            self._journal.add_rows(answer.block)
-            if self._blocks is not None:
-                self._blocks.append(blocks.Block(memoryview(answer.block)))
-        # A new dict, which the checkpoint thread can take without a lock. The rows are written by now.
-        states = self._states | answer.advanced
-        self._states = {number: saved for number, saved in states.items() if number not in answer.ended}
-        self._meter.count(answer.ended, answer.advanced)
+    def _submit(self, stage: _Stage, workers: int, *, gathering: bool) -> None:
+        pool, now, states = self._pool, time.monotonic(), self._saved.states
+        # Short slices at first give an early first row; long ones later waste less.
+        seconds = min(max(now - (self._began or now), _SHORTEST_SLICE), _LONGEST_SLICE)
+        free = min(pool.free, workers - pool.busy)
+        if free <= 0 and gathering and self._slices_end - now > _TICK:
+            # The last units are gathered on fewer workers once all slices end. Until then none need wait.
+            free, seconds = min(pool.free, 1), self._slices_end - now
+        for numbers in stage.backlog.take(free, workers) if free > 0 else []:
+            units = [stage.units[number - stage.first] for number in numbers]
+            pool.submit(
+                Batch(numbers, units, [states[n].state if n in states else None for n in numbers], seconds)
+            )
+            self._began, self._slices_end = self._began or now, max(self._slices_end, now + seconds)
+
+    def _keep(self, answer: Reply, stage: _Stage) -> None:
+        self._saved.keep(answer)
+        self._tracker.count(answer.ended, answer.advanced)
+        if answer.log:
+            print(answer.log, end="", file=sys.stderr, flush=True)
         if answer.failures:
             self._events.write("failure", *answer.failures)
+        self._early_stop.check(answer, stage.backlog)
 
-    def _handle(self, trouble: Trouble, batch: Batch, *, guilty: bool) -> None:
-        died = trouble.status == "worker_died"
-        if not guilty:
-            if died:
-                self._note(f"{trouble.message[0].upper()}{trouble.message[1:]}. Its units run again.")
+    def _handle(self, fault: Fault, numbers: list[int], stage: _Stage) -> None:
+        with self._stop.at_once():  # A batch system ends the workers along with this process.
+            time.sleep(_GRACE if fault.terminated else 0)
+        if (number := stage.backlog.put_back_after_fault(numbers)) is None:
+            if fault.status == "worker_died":
+                self._note(f"{fault.message[0].upper()}{fault.message[1:]}. Its units run again.")
             return
-        self._killers += died
-        if self._killers >= _HOPELESS and not self._got_anywhere:
-            raise RunError(f"on every unit, {trouble.message}; the run's log may say why")
-        print(trouble.details, end="", file=sys.stderr, flush=True)
-        message = f"{STRIKES} times on this unit alone, {trouble.message}. {_ADVICE[trouble.status]}"
-        row = self._experiment.identify(self._params, batch.units[0])
-        row |= {"status": trouble.status, "message": message}
-        self._keep(reply(self._experiment, {batch.numbers[0]: [row]}, {}))
+        row = self._experiment.identify(self._params, stage.units[number - stage.first])
+        message = f"{ATTEMPTS} times on this unit alone, {fault.message}. {self._advice(fault)}".rstrip()
+        row |= {"status": fault.status, "message": message}
+        self._keep(reply(self._experiment, {number: [row]}, {}, fault.details), stage)
+
+    def _advice(self, fault: Fault) -> str:
+        if fault.status == "error":
+            if not fault.details:
+                return ""
+            ours = "This is a fault in vptui; the" if self._experiment.kind != "own" else "The"
+            return f"{ours} run's log has the traceback."
+        if limit := limits.memory_limit():
+            return f"Memory may have run out: {limit}."
+        if self._experiment.kind == "own":
+            return "Does the experiment call os._exit, crash, or run out of memory?"
+        return "If memory ran out, try fewer workers; the run's log may say more."
 
     def _note(self, message: str) -> None:
         self._events.write("note", {"message": message})
 
-    def _report(self) -> None:
-        progress, phase = self._meter.progress(self._states), self._pool.phase
-        now, fraction = time.monotonic(), progress["fraction"]
-        self._heartbeat.report(
-            progress=progress,
-            failures=self._meter.failures,
-            phase=phase,
-            workers=self._pool.size,
-            seconds_left=self._meter.seconds_left(fraction) if phase == "computing" else None,
-        )
+    def _report(self, workers: int, *, waiting: bool) -> None:
+        """`waiting` says that earlier runs have all the CPUs."""
+        self._stopwatch.hold(waiting)
+        phase, left = "waiting" if waiting else self._pool.phase, None
+        fraction = self._report_progress()
+        if phase != "computing":
+            self._tracker.forget_pace()
+        elif (left := self._tracker.seconds_left(fraction, self._stopwatch.seconds())) is not None:
+            self._cpu_seconds_left = left * max(workers, 1)
+        self._heartbeat.report(phase=phase, workers=max(workers, self._pool.busy), seconds_left=left)
+
+    def _report_progress(self) -> float:
+        progress = self._tracker.progress(self._saved.states)
+        self._heartbeat.report(progress=progress, failures=self._tracker.failures)
+        now, fraction = time.monotonic(), float(progress["fraction"])
         # Each second while it moves briskly, and each minute at the least: the file stays small.
         waited, moved = now - self._last_event[0], fraction - self._last_event[1]
         if (waited >= 1.0 and moved >= 0.001) or (waited >= 60.0 and moved > 0):
             self._last_event = (now, fraction)
             self._events.write("progress", {key: progress[key] for key in ("done", "total", "fraction")})
-
-    def _checkpoint(self) -> None:
-        # In this order, so that no state is dropped before the rows that replace it are on the disk.
-        states = self._states
-        self._journal.sync()
-        if states != self._checkpointed:
-            journal.write_states(self._folder, self._kernels, states)
-            self._checkpointed = states
+        return fraction

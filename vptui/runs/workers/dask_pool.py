@@ -1,154 +1,33 @@
-"""Workers on a Dask cluster. Units and states travel with each batch, so no files are shared.
-
-Each batch is pinned to one worker. Dask would otherwise try a batch that kills its worker on one worker
-after another, and would use workers whose vptui nobody has checked.
-"""
+"""Workers on a Dask cluster. Units and states travel with each batch, so no files are shared."""
 
 import asyncio
 import concurrent.futures
 import contextlib
-import logging
+import os
 import pickle
 import queue
-import re
+import sys
 import threading
-import warnings
+from collections import defaultdict
 from collections.abc import Callable, Coroutine
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
 
-from vptui.core import kernel_cache
-from vptui.core.errors import InputError
+from vptui import limits
 from vptui.runs.store.files import RunError
-from vptui.version import VERSION
+from vptui.runs.workers import dask_tasks
+from vptui.runs.workers.assignment import Assignment
+from vptui.runs.workers.dask_check import Node, import_dask, inspect_workers, open_client
+from vptui.runs.workers.dask_check import check_cluster as check_cluster  # SHIM
+from vptui.runs.workers.dask_client import Connection, WorkerGone, WorkerPaused
+from vptui.runs.workers.messages import UNTOUCHED, Answer, Batch, Fault
 
-if TYPE_CHECKING:
-    from vptui.runs.workers.batch import Batch, Reply, Trouble
-
-CONNECT_SECONDS = 3.0
-SILENT_SECONDS = 60.0
 LONGEST_SLICE = 1.5
 
-_ROLL_CALL = 0.5
+_POLL = 0.5
 _SECONDS_PER_WORKER = 0.01
 """Slices grow with the cluster, so that the run's own process can keep up with the batches."""
-
-_ADDRESS = re.compile(r"([a-z]+://)?([\w.-]+|\[[0-9a-fA-F:.]+\]):([0-9]{1,5})/?")
-
-
-def _import_dask() -> Any:
-    try:
-        import distributed
-    except ImportError:
-        raise RunError(
-            'a scheduler needs Dask, which is not installed; in a clone of vptui: pip install ".[cluster]"'
-        ) from None
-    return distributed
-
-
-async def _open_client(address: str) -> Any:
-    client = _import_dask().Client(address, asynchronous=True, timeout=CONNECT_SECONDS, set_as_default=False)
-    try:
-        return await asyncio.wait_for(client, CONNECT_SECONDS + 1)
-    except Exception as error:
-        with contextlib.suppress(Exception):
-            await client.close()
-        why = str(error.__cause__ or error).rpartition(">: ")[2] or "no answer"
-        raise RunError(f"cannot reach a Dask scheduler at {address}: {why}") from None
-
-
-def _describer() -> Callable[[], dict[str, str]]:
-    """A nested function travels by value, so it also runs where vptui is missing or different."""
-
-    def describe() -> dict[str, str]:
-        try:
-            import vptui
-        except ImportError:
-            return {}
-        found = {"version": str(getattr(vptui, "__version__", "unknown"))}
-        try:
-            from vptui.core.kernel_cache import fingerprint
-            from vptui.runs.machine import cpu_model
-        except ImportError:
-            return found
-        return found | {"kernels": fingerprint(), "cpu": cpu_model()}
-
-    return describe
-
-
-async def _inspect(client: Any, workers: list[str]) -> dict[str, str]:
-    """The CPU of each worker that answers. Raises RunError if one has not the same vptui as we have."""
-    cpus = {}
-    for address, found in (await client.run(_describer(), workers=workers, on_error="return")).items():
-        if isinstance(found, OSError):  # It has just left.
-            continue
-        if isinstance(found, BaseException):
-            problem = f"cannot import vptui ({found!r})"
-        elif not found:
-            problem = "has no vptui installed"
-        elif found["version"] != VERSION:
-            problem = f"has vptui version {found['version']}"
-        elif found.get("kernels") != kernel_cache.fingerprint():
-            problem = "has a version of vptui with other kernels"
-        else:
-            cpus[address] = found["cpu"]
-            continue
-        raise RunError(
-            f"the Dask worker {address} {problem}; install this version, {VERSION}, on every worker"
-        )
-    return cpus
-
-
-def check_cluster(address: str) -> None:
-    """Raises unless a scheduler answers, and all its workers have this vptui. It need not have any yet."""
-    match = _ADDRESS.fullmatch(address) if isinstance(address, str) else None
-    if not match or not 0 < int(match[3]) < 65536:
-        raise InputError(
-            f"scheduler: expected an address such as tcp://HOST:8786, not {address!r}", "scheduler"
-        )
-
-    async def check() -> None:
-        client = await _open_client(address)
-        try:
-            if workers := list(await asyncio.wait_for(client.nthreads(), CONNECT_SECONDS)):
-                # A worker that is slow to answer is checked by the run, before it gets any work.
-                with contextlib.suppress(TimeoutError):
-                    await asyncio.wait_for(_inspect(client, workers), CONNECT_SECONDS)
-        except OSError as error:
-            raise RunError(f"the Dask scheduler at {address} does not answer: {error}") from None
-        finally:
-            await client.close()
-
-    _import_dask()
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
-    try:
-        # In a thread, because a notebook or an app has an event loop running in this one.
-        with warnings.catch_warnings(action="ignore"), concurrent.futures.ThreadPoolExecutor(1) as thread:
-            thread.submit(asyncio.run, check()).result()
-    finally:
-        logger.setLevel(level)
-
-
-_PREPARING = threading.Lock()
-
-
-def prepare_remotely(name: str) -> None:
-    from vptui.experiments import find_experiment
-
-    with _PREPARING:
-        find_experiment(name).prepare()
-
-
-def work_remotely(job: bytes, batch: bytes) -> bytes:
-    """In bytes, or Dask would search every unit for futures."""
-    from vptui.experiments import find_experiment
-    from vptui.runs.workers.batch import work
-
-    name, params = pickle.loads(job)
-    prepare_remotely(name)
-    return pickle.dumps(work(find_experiment(name), params, pickle.loads(batch)))
 
 
 @dataclass(eq=False)
@@ -156,137 +35,257 @@ class _Slot:
     """One thread of a Dask worker."""
 
     address: str
-    batch: "Batch | None" = None
-    errand: "concurrent.futures.Future[None] | None" = None
+    name: str
+    numbers: list[int] = field(default_factory=list)
+    """The units that it holds."""
+    task: "concurrent.futures.Future[None] | None" = None
+    has_process: bool = False
 
 
 class ClusterPool:
-    """Dask's client runs in a thread of its own, and posts what happens. Workers may come and go."""
+    """Dask's client runs in a thread of its own, and posts what `collect` is to do. Workers come and go."""
 
-    def __init__(self, address: str, experiment: str, params: dict[str, Any], most: int) -> None:
+    held = 0
+
+    def __init__(self, address: str, assignment: Assignment, most: int, note: Callable[[str], None]) -> None:
         """`most` limits the threads in use, unless it is 0."""
-        self._dask = _import_dask()
-        self._address, self._experiment, self._most = address, experiment, most
-        self._job = pickle.dumps((experiment, params))
-        self._client: Any = None
-        self._known: set[str] = set()
-        self._slots: list[_Slot] = []
+        import_dask()
+        self._address, self._assignment, self._most, self._note = address, assignment, most, note
+        self._pickled, self._token = pickle.dumps(assignment), os.urandom(8).hex()
         self.cpus: list[str] = []
         """The kinds of CPU that the workers have."""
-        self._post: queue.SimpleQueue[tuple[Any, ...]] = queue.SimpleQueue()
+        self._slots: list[_Slot] = []
+        self._answers: list[Answer] = []
+        self._post: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+
+        # The client's thread writes these.
+        self._dask: Connection
+        self._connected = False
+        self._known: set[str] = set()
+        self._paused: set[str] = set()
+        self._compiling = 0
+        self._first_compile = asyncio.Lock()
+        self._compiled_once = False
+        self._host_compiles: defaultdict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
+        self._backlog = (1, 0.0)
         self._loop = asyncio.new_event_loop()
         threading.Thread(target=self._loop.run_forever, daemon=True).start()
-        self._roll_call = self._start(self._call_the_roll())
+        self._watching = self._start(self._watch_workers())
 
-    def _start(self, errand: Coroutine[Any, Any, None]) -> "concurrent.futures.Future[None]":
+    # In the client's thread.
+
+    def _start(self, task: Coroutine[Any, Any, None]) -> "concurrent.futures.Future[None]":
         async def guarded() -> None:
             try:
-                await errand
+                await task
             except RunError as error:
-                self._post.put(("error", error))
+                self._post.put(partial(self._fail, str(error)))
             except Exception as error:
                 why = "it has stopped answering" if isinstance(error, OSError) else repr(error)
-                self._post.put(("error", RunError(f"lost the Dask scheduler at {self._address}: {why}")))
+                lost = f"lost the Dask scheduler at {self._address}: {why}"
+                self._post.put(partial(self._fail, limits.explain(error) or lost))
 
         return asyncio.run_coroutine_threadsafe(guarded(), self._loop)
 
-    async def _call_the_roll(self) -> None:
-        self._client = await _open_client(self._address)
+    async def _watch_workers(self) -> None:
+        self._dask = Connection(await open_client(self._address))
+        self._connected = True
         while True:
-            if self._client.status != "running":
-                raise ConnectionError
-            threads = await asyncio.wait_for(self._client.nthreads(), SILENT_SECONDS)
+            threads = await self._dask.threads()
             for address in threads.keys() - self._known:
-                self._start(self._welcome(address, threads[address]))
+                self._start(self._enlist(address, threads[address]))
             for address in self._known - threads.keys():
-                self._post.put(("left", address))
+                self._post.put(partial(self._drop, address, died=True))
             self._known = set(threads)
-            await asyncio.sleep(_ROLL_CALL)
+            self._dask.show_backlog(*self._backlog)
+            await asyncio.sleep(_POLL)
 
-    async def _on_worker(self, address: str, function: Callable[..., Any], *arguments: Any) -> Any:
-        """None if the worker dies."""
-        future = self._client.submit(function, *arguments, workers=[address], pure=False)
+    async def _enlist(self, address: str, threads: int) -> None:
+        assignment = self._assignment
         try:
-            return await future
-        except (self._dask.KilledWorker, concurrent.futures.CancelledError):
-            if self._client.status != "running":  # No unit is to blame for that.
-                raise ConnectionError from None
-            return None
-        finally:
-            future.release()
-
-    async def _welcome(self, address: str, threads: int) -> None:
-        if not (cpus := await _inspect(self._client, [address])):
+            nodes = await inspect_workers(
+                self._dask.client, [address], assignment.code, assignment.fingerprint
+            )
+            if not nodes:
+                raise WorkerGone
+            if await self._dask.is_stalled(address):
+                raise WorkerPaused
+            if not assignment.is_users:
+                await self._load_kernels(address, nodes[address].host)
+        except WorkerGone:
             self._known.discard(address)
-            return
-        try:
-            await self._on_worker(address, prepare_remotely, self._experiment)
-        except Exception as error:
-            raise RunError(f"the Dask worker {address} cannot load the kernels: {error!r}") from None
-        if address in self._known:
-            self._post.put(("joined", address, threads, cpus[address]))
+        except WorkerPaused:
+            await self._wait_for_memory(address)
+        else:
+            if address in self._known:
+                self._post.put(partial(self._add, address, threads, nodes[address]))
 
-    async def _compute(self, slot: _Slot, batch: "Batch") -> None:
-        longer = batch._replace(
-            seconds=max(batch.seconds, min(self.size * _SECONDS_PER_WORKER, LONGEST_SLICE))
-        )
-        answer = await self._on_worker(slot.address, work_remotely, self._job, pickle.dumps(longer))
-        self._post.put(("answered", slot, answer))
+    async def _run(self, address: str, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Gives up if the worker leaves: its task would wait for ever."""
+        task = asyncio.ensure_future(self._dask.run(address, function, *arguments))
+        try:
+            while not (await asyncio.wait([task], timeout=_POLL))[0]:
+                if address not in self._known:
+                    raise WorkerGone
+            return task.result()
+        except RunError as error:
+            raise RunError(f"on the Dask worker {address}, {error}") from None
+        finally:
+            task.cancel()
+
+    async def _load_kernels(self, address: str, host: str) -> None:
+        """One worker compiles. Where hosts do not share its cache, one worker on each of them follows."""
+        load = partial(self._run, address, dask_tasks.load_kernels, self._pickled)
+
+        async def compile_if_due() -> bool:
+            if await self._dask.tell(address, dask_tasks.is_compiled, self._pickled):
+                return False
+            self._compiling += 1
+            try:
+                await load()
+            finally:
+                self._compiling -= 1
+            return True
+
+        if not await self._dask.tell(address, dask_tasks.is_compiled, self._pickled):
+            async with self._first_compile:
+                if not self._compiled_once:
+                    self._compiled_once = await compile_if_due()
+            async with self._host_compiles[host]:
+                await compile_if_due()
+        await load()
+
+    async def _wait_for_memory(self, address: str) -> None:
+        if address in self._paused:
+            return
+        self._paused.add(address)
+        self._post.put(partial(self._drop, address, died=False))
+        if self._assignment.is_users:
+            await self._dask.tell(address, dask_tasks.end_users_processes, self._token)
+        while await self._dask.is_stalled(address):
+            await asyncio.sleep(2 * _POLL)
+        self._paused.discard(address)
+        self._known.discard(address)  # It is then enlisted like a new one.
+
+    async def _compute(self, slot: _Slot, batch: Batch) -> None:
+        try:
+            if self._assignment.is_users:
+                await self._compute_in_process(slot, batch)
+            else:
+                answer = await self._run(slot.address, dask_tasks.compute, self._pickled, pickle.dumps(batch))
+                self._post.put(lambda: self._take(slot, [(batch.numbers, pickle.loads(answer))], busy=False))
+        except WorkerGone:
+            self._post.put(partial(self._drop, slot.address, died=True))
+            self._known.discard(slot.address)
+        except WorkerPaused:
+            self._start(self._wait_for_memory(slot.address))
+
+    async def _compute_in_process(self, slot: _Slot, batch: Batch) -> None:
+        sent: bytes | None = pickle.dumps(batch)
+        while True:
+            assignment, slot.has_process = None if slot.has_process else self._pickled, True
+            answer = await self._run(
+                slot.address, dask_tasks.visit_users_process, slot.name, assignment, sent
+            )
+            if (visit := pickle.loads(answer)) is None:  # It was ended while it had no work, or we slept.
+                slot.has_process = False
+                self._post.put(lambda: self._take(slot, [(slot.numbers, UNTOUCHED)], busy=False))
+                return
+            self._post.put(partial(self._take, slot, visit.answers, visit.printed, busy=visit.busy))
+            if not visit.busy:
+                return
+            sent = None
+
+    # In the run's thread.
+
+    def _fail(self, message: str) -> None:
+        raise RunError(message)
+
+    def _add(self, address: str, threads: int, node: Node) -> None:
+        if all(slot.address != address for slot in self._slots):
+            self._slots += [_Slot(address, self._token + os.urandom(8).hex()) for _ in range(threads)]
+            self.cpus += {node.cpu}.difference(self.cpus)
+
+    def _drop(self, address: str, *, died: bool) -> None:
+        answer = Fault("worker_died", f"the Dask worker {address} died or left") if died else UNTOUCHED
+        for slot in [slot for slot in self._slots if slot.address == address]:
+            if slot.task:
+                slot.task.cancel()
+            self._take(slot, [(slot.numbers, answer)], busy=False)
+            self._slots.remove(slot)
+        if not died:
+            self._note(
+                f"Dask has paused the worker {address}, which is short of memory. "
+                "Its units go to other workers, and it is used again when Dask resumes it."
+            )
+
+    def _take(self, slot: _Slot, answers: list[Answer], printed: str = "", *, busy: bool) -> None:
+        if slot not in self._slots:
+            return
+        if printed:
+            print(printed, end="", file=sys.stderr, flush=True)
+        self._answers += [(numbers, answer) for numbers, answer in answers if numbers]
+        back = {number for numbers, _ in answers for number in numbers}
+        slot.numbers = [number for number in slot.numbers if number not in back]
+        if not busy:
+            slot.task = None
 
     @property
     def size(self) -> int:
         return min(len(self._slots), self._most or len(self._slots))
 
     @property
+    def busy(self) -> int:
+        return sum(slot.task is not None for slot in self._slots)
+
+    @property
     def free(self) -> int:
-        return max(self.size - sum(slot.batch is not None for slot in self._slots), 0)
+        return max(self.size - self.busy, 0)
 
     @property
     def phase(self) -> str:
         if self._slots:
             return "computing"
-        return "starting" if self._known or self._client is None else "waiting for workers"
+        if self._compiling:
+            return "compiling"
+        return "starting" if self._known - self._paused or not self._connected else "waiting for workers"
 
-    def submit(self, batch: "Batch") -> None:
-        slot = next(slot for slot in self._slots if slot.batch is None)
-        slot.batch, slot.errand = batch, self._start(self._compute(slot, batch))
+    def expect(self, workers: int, cpu_seconds: float | None, *, for_good: bool) -> None:
+        workers = min(workers, self._most or workers)
+        if cpu_seconds is None:  # Until the pace is known, the cluster may double.
+            self._backlog = (min(workers, 2 * self.size), float(sys.maxsize))
+        else:
+            self._backlog = (workers, cpu_seconds)
 
-    def collect(self, timeout: float) -> list[tuple["Batch", "Reply | Trouble"]]:
-        from vptui.runs.workers.batch import Trouble
+    def submit(self, batch: Batch) -> None:
+        slot = next(slot for slot in self._slots if slot.task is None)
+        seconds = max(batch.seconds, min(self.size * _SECONDS_PER_WORKER, LONGEST_SLICE))
+        slot.numbers, slot.task = (
+            batch.numbers,
+            self._start(self._compute(slot, batch._replace(seconds=seconds))),
+        )
 
-        answered: list[tuple[_Slot, bytes | None]] = []
+    def collect(self, timeout: float) -> list[Answer]:
         with contextlib.suppress(queue.Empty):
             while True:
-                match self._post.get(timeout=timeout):
-                    case ("error", error):
-                        raise error
-                    case ("joined", address, threads, cpu) if all(s.address != address for s in self._slots):
-                        self._slots += [_Slot(address) for _ in range(threads)]
-                        self.cpus += {cpu}.difference(self.cpus)
-                    case ("left", address):
-                        answered += [(slot, None) for slot in self._slots if slot.address == address]
-                        self._slots = [slot for slot in self._slots if slot.address != address]
-                    case ("answered", slot, answer):
-                        answered.append((slot, answer))
+                self._post.get(timeout=timeout)()
                 timeout = 0
-        answers = []
-        for slot, answer in answered:
-            if slot.batch is not None and slot.errand is not None:
-                slot.errand.cancel()
-                death = Trouble("worker_died", f"the Dask worker {slot.address} died or left")
-                answers.append((slot.batch, pickle.loads(answer) if answer else death))
-                slot.batch = None
+        answers, self._answers = self._answers, []
         return answers
 
     def close(self) -> None:
-        """Batches under way end within their slice."""
-        for errand in (self._roll_call, *(slot.errand for slot in self._slots)):
-            if errand:
-                errand.cancel()
+        """Batches under way end within their slice, and a user's function at once."""
+        for task in (self._watching, *(slot.task for slot in self._slots)):
+            if task:
+                task.cancel()
 
         async def leave() -> None:
-            if self._client is not None:
-                await self._client.close()
+            hosts = {slot.address for slot in self._slots if slot.has_process}
+            await asyncio.gather(
+                *(self._dask.tell(address, dask_tasks.end_users_processes, self._token) for address in hosts)
+            )
+            await self._dask.client.close()
 
-        with contextlib.suppress(Exception):
-            asyncio.run_coroutine_threadsafe(leave(), self._loop).result(0.5)
+        if self._connected:
+            with contextlib.suppress(Exception):
+                asyncio.run_coroutine_threadsafe(leave(), self._loop).result(1.0)

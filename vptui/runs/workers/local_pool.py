@@ -3,74 +3,70 @@
 Not a ProcessPoolExecutor: that gives up all its workers when one dies, and cannot say which batch it held.
 """
 
-import contextlib
-import os
-import signal
-import socket
-import subprocess
-import sys
-from dataclasses import dataclass
-from multiprocessing.connection import Connection, wait
-from typing import TYPE_CHECKING, Any
+import selectors
+from collections.abc import Callable
+from typing import IO, TYPE_CHECKING
 
+from vptui import limits
+from vptui.runs import installed
 from vptui.runs.store.files import RunError
+from vptui.runs.workers.local_worker import LocalWorker
+from vptui.runs.workers.messages import Answer, Batch
 
 if TYPE_CHECKING:
-    from vptui.runs.workers.batch import Batch, Reply, Trouble
+    from vptui.experiments.contract import Experiment
+    from vptui.runs.workers.assignment import Assignment
 
 _FALSE_STARTS = 5
 
 
-@dataclass(eq=False)
-class _Worker:
-    process: subprocess.Popen[bytes]
-    link: Connection
-    told: bool = False
-    ready: bool = False
-    batch: "Batch | None" = None
-
-    def send(self, message: Any) -> None:
-        with contextlib.suppress(OSError):  # If it has died, `collect` finds out.
-            self.link.send(message)
-
-    def bury(self) -> str:
-        """Says how it ended."""
-        self.process.kill()
-        code = self.process.wait()
-        self.link.close()
-        return f"exit code {code}" if code >= 0 else f"signal {-code}, {signal.strsignal(-code)}"
-
-
-def _start_worker() -> _Worker:
-    ours, theirs = socket.socketpair()
-    command = [sys.executable, "-P", "-m", "vptui.runs.workers.main", str(theirs.fileno()), str(os.getpid())]
-    with ours, theirs:
-        try:
-            process = subprocess.Popen(command, stdin=subprocess.DEVNULL, pass_fds=[theirs.fileno()])
-        except OSError as error:
-            raise RunError(f"cannot start a worker: {error.strerror}; try fewer --workers") from None
-        return _Worker(process, Connection(ours.detach()))
-
-
 class LocalPool:
-    """The processes start at once, and wait for `load`."""
+    """The processes start at once, and wait for `load`. Those that die are replaced by `expect`."""
 
-    def __init__(self, size: int) -> None:
-        self._workers = [_start_worker() for _ in range(size)]
-        self._job: tuple[str, dict[str, Any]] = ("", {})
+    def __init__(self, size: int, note: Callable[[str], None], output: IO[bytes] | None = None) -> None:
+        self._note, self._output = note, output
+        self._workers: list[LocalWorker] = []
+        self._selector = selectors.PollSelector()
+        self._job: tuple[Assignment, Experiment] | None = None
         self._compiling = False
         self._false_starts = 0
+        self._cannot_grow = ""
+        """Why no more workers are started."""
+        self._grow(size)
 
-    def load(self, experiment: str, params: dict[str, Any], *, compiled: bool) -> None:
-        self._job, self._compiling = (experiment, params), not compiled
-        self._tell()
+    def load(self, assignment: "Assignment", experiment: "Experiment", *, compiled: bool) -> None:
+        self._job, self._compiling = (assignment, experiment), not compiled
+        self._assign()
 
-    def _tell(self) -> None:
+    def _assign(self) -> None:
         """One worker compiles, and the others then find the kernels in the cache."""
         for worker in self._workers[: 1 if self._compiling else None]:
-            if not worker.told:
-                worker.told = True
-                worker.send((*self._job, self._compiling))
+            if self._job and worker.experiment is None:
+                worker.assign(*self._job)
+
+    def _grow(self, size: int) -> None:
+        while len(self._workers) < size and not self._cannot_grow:
+            try:
+                worker = LocalWorker(self._output)
+            except OSError as error:
+                self._stop_growing(f"cannot start a worker: {limits.explain(error) or error.strerror}")
+            else:
+                self._workers.append(worker)
+                self._selector.register(worker.link.fileno(), selectors.EVENT_READ, worker)
+        if size and not self._workers:
+            raise RunError(self._cannot_grow)
+
+    def _stop_growing(self, reason: str) -> None:
+        if self._workers and not self._cannot_grow:
+            self._note(f"The run goes on with the workers that it has: {reason}.")
+        self._cannot_grow = reason
+
+    def _remove(self, worker: LocalWorker) -> None:
+        self._workers.remove(worker)
+        self._selector.unregister(
+            next(key.fd for key in self._selector.get_map().values() if key.data is worker)
+        )
+        worker.stop()
 
     @property
     def size(self) -> int:
@@ -78,7 +74,15 @@ class LocalPool:
 
     @property
     def free(self) -> int:
-        return sum(worker.ready and worker.batch is None for worker in self._workers)
+        return sum(worker.ready and not worker.busy for worker in self._workers)
+
+    @property
+    def busy(self) -> int:
+        return sum(worker.busy for worker in self._workers)
+
+    @property
+    def held(self) -> int:
+        return sum(worker.held for worker in self._workers)
 
     @property
     def phase(self) -> str:
@@ -86,46 +90,52 @@ class LocalPool:
             return "compiling"
         return "computing" if any(worker.ready for worker in self._workers) else "starting"
 
-    def submit(self, batch: "Batch") -> None:
-        worker = next(worker for worker in self._workers if worker.ready and worker.batch is None)
-        worker.batch = batch
-        worker.send(batch)
+    def expect(self, workers: int, cpu_seconds: float | None = None, *, for_good: bool = False) -> None:
+        if for_good and not self._compiling:
+            idle = sorted((each for each in self._workers if not each.busy), key=lambda each: each.ready)
+            for worker in idle[: max(len(idle) - workers, 0)]:
+                self._remove(worker)
+        self._grow(workers)
+        self._assign()
 
-    def collect(self, timeout: float) -> list[tuple["Batch", "Reply | Trouble"]]:
-        from vptui.runs.workers.batch import Trouble
+    def submit(self, batch: Batch) -> None:
+        next(worker for worker in self._workers if worker.ready and not worker.busy).submit(batch)
 
+    def collect(self, timeout: float) -> list[Answer]:
         answers = []
-        speaking = wait([worker.link for worker in self._workers], timeout)
-        for place, worker in enumerate(self._workers):
-            if worker.link not in speaking:
-                continue
-            try:
-                answer = worker.link.recv()
-            except (EOFError, OSError):
-                answer = Trouble("worker_died", f"a worker died ({self._replace(place)})")
-            else:
+        speaking = {key.data for key, _ in self._selector.select(timeout)}
+        for worker in [each for each in self._workers if each in speaking or each.held]:
+            was_ready = worker.ready
+            answers += worker.answers()
+            if worker.ready and not was_ready:
+                self._compiling, self._false_starts = False, 0
+            if worker.death or worker.refusal:
+                self._remove(worker)
                 if not worker.ready:
-                    if answer is not None:
-                        raise RunError(f"the kernels cannot be loaded: {answer}")
-                    worker.ready, self._compiling, self._false_starts = True, False, 0
-            if worker.batch is not None:
-                answers.append((worker.batch, answer))
-                worker.batch = None
-        self._tell()
+                    self._after_false_start(worker)
+        self._assign()
         return answers
 
-    def _replace(self, place: int) -> str:
-        dead = self._workers[place]
-        how = dead.bury()
-        self._false_starts += not dead.ready
-        if self._false_starts >= _FALSE_STARTS * self.size:
-            raise RunError(f"the workers keep dying as they start ({how}); the run's log may say why")
-        self._workers[place] = _start_worker()
-        return how
+    def _after_false_start(self, worker: LocalWorker) -> None:
+        refusal = worker.refusal
+        if refusal and not refusal.other_code:
+            raise RunError(refusal.reason)
+        # After an upgrade a new worker may not even understand what it is sent.
+        if refusal or installed.has_changed():
+            self._stop_growing(
+                f"a new worker would have other code ({refusal.reason if refusal else 'vptui has changed'}); "
+                "a resume goes on with that code, and records the change"
+            )
+            return
+        self._false_starts += 1
+        if self._false_starts >= _FALSE_STARTS * (self.size + 1):
+            limit = limits.memory_limit()
+            cause = f"there may not be enough memory ({limit})" if limit else "the run's log may say why"
+            raise RunError(f"the workers keep dying as they start ({worker.death}); {cause}")
 
     def close(self) -> None:
         """Workers write nothing, so killing them costs at most one slice of work."""
         for worker in self._workers:
-            worker.process.kill()
+            worker.kill()
         while self._workers:
-            self._workers.pop().bury()
+            self._workers.pop().stop()

@@ -1,4 +1,8 @@
-"""A worker process on the run's own machine: `python -m vptui.runs.workers.main SOCKET PARENT`."""
+"""A worker process: `python -m vptui.runs.workers.main SOCKET PARENT`.
+
+It is sent an assignment, and answers None once it is ready, or a refusal. Then it is sent batches, each with
+a deadline. It answers one with a reply or a fault; for a user's experiment, with each unit and then None.
+"""
 
 import contextlib
 import ctypes
@@ -6,53 +10,75 @@ import faulthandler
 import gc
 import os
 import signal
+import socket
 import sys
-import traceback
-from multiprocessing.connection import Connection
 
-from vptui.runs import machine
+from vptui import limits
+from vptui.runs import cpus, installed
+from vptui.runs.signals import pause_signals
+from vptui.runs.workers.link import Link
+from vptui.runs.workers.messages import Refusal
 
 _PR_SET_PDEATHSIG = 1
 _NICENESS = 10
 
 
-def _serve(link: Connection) -> None:
-    """Says None when it is ready, or why it cannot start; then answers each batch."""
+def _serve(link: Link) -> None:
     # These imports run beside those of the run's own process, which then says what to load.
+    installed.pin()
     gc.disable()
-    from vptui.experiments import all_experiments
-    from vptui.runs.workers.batch import work
-
-    experiments = all_experiments()
-    name, params, compiling = link.recv()
-    if compiling:
-        gc.enable()
     try:
-        experiments[name].prepare()
+        from vptui.runs.workers.assignment import prepare
+        from vptui.runs.workers.batch import fault_of, work, work_one_by_one
     except Exception as error:
-        traceback.print_exc()
-        link.send(f"{type(error).__name__}: {error}"[:500])
+        if not (cause := limits.explain(error)):
+            raise
+        link.send(Refusal(f"a worker cannot start: {cause}"))
         return
     # Imports leave a great many objects that live for ever. Collections need not walk through them.
     gc.freeze()
     gc.enable()
-    link.send(None)
+    assignment = link.receive()
+    link.send(refusal := prepare(assignment))
+    if refusal:
+        return
+    gc.freeze()
+    experiment, params = assignment.unpack()
     while True:
-        link.send(work(experiments[name], params, link.recv()))
+        batch, deadline = link.receive()
+        if not assignment.is_users:
+            link.send(work(experiment, params, batch))
+            continue
+        try:
+            for ended in work_one_by_one(experiment, params, batch, deadline):
+                link.send(ended)
+        except Exception as error:
+            link.send(fault_of(error))
+        else:
+            link.send(None)
+
+
+def _ignore_warning_signals() -> None:
+    """They are for the run's process, which then ends its workers. It has blocked them for us until now."""
+    for number in {*pause_signals(), signal.SIGHUP} - {signal.SIGTERM}:
+        signal.signal(number, signal.SIG_IGN)
+    signal.pthread_sigmask(signal.SIG_SETMASK, [])
 
 
 def main() -> None:
     descriptor, parent = map(int, sys.argv[1:])
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    del sys.argv[1:]  # A user's file may read its command line.
+    _ignore_warning_signals()
     faulthandler.enable()
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
     if os.getppid() != parent:
         return
-    if not machine.allocation():
+    if not cpus.on_allocated_node():
         os.nice(_NICENESS)
+    os.set_inheritable(descriptor, False)
     with contextlib.suppress(EOFError, ConnectionError):
-        _serve(Connection(descriptor))
+        _serve(Link(socket.socket(fileno=descriptor)))
 
 
 if __name__ == "__main__":

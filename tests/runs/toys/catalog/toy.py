@@ -62,7 +62,15 @@ class Toy(Experiment):
     def weight(self, params, unit):
         return 1.0 + unit[1] % 3
 
-    def prepare(self):
+    def is_compiled(self, params):
+        return "TOY_CACHE" not in os.environ or os.path.exists(os.environ["TOY_CACHE"])
+
+    def load_kernels(self, params):
+        if not self.is_compiled(params):  # Compiling lasts until a file is there, and leaves one mark.
+            while not os.path.exists(os.environ["TOY_COMPILED"]):
+                time.sleep(0.02)
+            with open(os.environ["TOY_CACHE"], "a") as cache:
+                cache.write("x")
         if os.environ.get("TOY_PREPARE") == "raise":
             raise OSError("no compiler")
         if os.environ.get("TOY_PREPARE") == "exit":
@@ -79,9 +87,10 @@ class Toy(Experiment):
             if unit[1] in params["raising"]:
                 raise ZeroDivisionError("as asked")
             step, value = STATE.unpack(state) if state else (0, unit[2])
+            naps = params["nap"] and int(os.environ.get("TOY_SLOW_UNIT", unit[1])) == unit[1]
             while step < params["steps"]:
                 # Once the file is there, the rest of a long run takes no time.
-                if params["nap"] and not os.path.exists(os.environ.get("TOY_HURRY", "")):
+                if naps and not os.path.exists(os.environ.get("TOY_HURRY", "")):
                     time.sleep(params["nap"])
                 step, value = step + 1, (value * 48271 + 11) % 2147483647
                 if time.monotonic() > deadline:

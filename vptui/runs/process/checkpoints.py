@@ -1,0 +1,71 @@
+"""What a run has achieved so far, in memory and in its folder."""
+
+import hashlib
+from collections.abc import Sequence
+from pathlib import Path
+
+from vptui.experiments.contract import Params, Unit
+from vptui.experiments.table import Columns, Table, to_table
+from vptui.runs.store import blocks, journal
+from vptui.runs.store.files import RunError
+from vptui.runs.workers.messages import Reply
+
+CHECKPOINT_SECONDS = 2.0
+
+_IMPLIED = {
+    "force": "a sin(x1) + b sin(x2) + c sin(x1 - x2)",
+    "frequency": "z + gamma, beta z^2 - delta",
+    "z_near": 0.0,
+}
+"""Runs of format 1 did not name their map, and their journals must still match."""
+
+
+def stage_digest(params: Params, first: int, units: Sequence[Unit]) -> str:
+    """Rows are filed by unit number, which means nothing without this. The names of types are left out."""
+    named = sorted((name, value) for name, value in params.items() if (name, value) not in _IMPLIED.items())
+    digest = hashlib.sha256(repr((named, first)).encode())
+    for unit in units:
+        digest.update(repr(tuple(unit) if isinstance(unit, tuple) else unit).encode())
+    return digest.hexdigest()
+
+
+class Checkpoints:
+    def __init__(self, folder: Path, code: str, *, staged: bool) -> None:
+        """Saved states hold only for the same `code`. Rows stay in memory only if a run is `staged`."""
+        self._folder, self._code = folder, code
+        content = journal.read_journal(folder)
+        self._digests, self._blocks = content.stages, content.blocks if staged else None
+        self.ended, self.damaged = content.ended(), content.damaged
+        """As they were found."""
+        self._written, self.states_dropped = journal.read_states(folder, code)
+        self.states = {number: saved for number, saved in self._written.items() if number not in self.ended}
+        self._journal = journal.Journal(folder)
+
+    def rows_before(self, columns: Columns, first: int) -> Table:
+        return blocks.assemble(columns, self._blocks, first) if self._blocks else to_table(columns, [])
+
+    def begin_stage(self, stage: int, digest: str) -> None:
+        if stage not in self._digests:
+            self._journal.begin_stage(stage, digest)
+        elif self._digests[stage] != digest:
+            raise RunError(
+                "the work is not the one that the saved rows belong to: run.json was edited, or this "
+                "version of vptui divides it differently. Undo that, or start the run afresh"
+            )
+
+    def keep(self, reply: Reply) -> None:
+        if reply.block:
+            self._journal.add_rows(reply.block)
+            if self._blocks is not None:
+                self._blocks.append(blocks.Block(memoryview(reply.block)))
+        # A new dict, which the thread that writes can take without a lock. The rows are written by now.
+        states = self.states | reply.advanced
+        self.states = {number: saved for number, saved in states.items() if number not in reply.ended}
+
+    def write(self) -> None:
+        # In this order, so that no state is dropped before the rows that replace it are on the disk.
+        states = self.states
+        self._journal.sync()
+        if states != self._written:
+            journal.write_states(self._folder, self._code, states)
+            self._written = states

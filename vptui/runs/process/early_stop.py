@@ -1,0 +1,45 @@
+"""Giving up a run in which every unit crashes, but not one that only begins in a bad corner."""
+
+from vptui.runs.process.scheduling import Backlog
+from vptui.runs.store.files import RunError
+from vptui.runs.workers.messages import Reply
+from vptui.text import counted
+
+_FIRST, _SAMPLE = 3, 9
+
+_CRASHES = ("error", "worker_died")
+"""Any other failure is an answer: an orbit that escapes, or a branch that folds."""
+
+
+class EarlyStop:
+    """Once the first units have crashed, a sample from the whole stage goes next, and decides."""
+
+    def __init__(self, ended: int, advanced: int) -> None:
+        """The units that had, before this start. A user who resumes a stopped run wants it to go on."""
+        self._ruled_out = ended >= _FIRST or advanced > 0
+        self._crashed = 0
+        self._first_message = ""
+        self._sample: set[int] | None = None
+
+    def check(self, reply: Reply, backlog: Backlog) -> None:
+        """Raises RunError. Call it once the reply's rows are kept."""
+        if self._ruled_out:
+            return
+        crashes = [failure["message"] for failure in reply.failures if failure["status"] in _CRASHES]
+        if reply.advanced or len(crashes) < len(reply.ended):
+            self._ruled_out = True
+            return
+        self._crashed += len(reply.ended)
+        self._first_message = self._first_message or next(iter(crashes), "")
+        if self._crashed < _FIRST:
+            return
+        if self._sample is None:
+            self._sample = set(backlog.advance_sample(_SAMPLE))
+        self._sample -= reply.ended.keys()
+        # Among a handful, the units that other workers hold may be the only sound ones.
+        if not self._sample and (not backlog.remaining or self._crashed >= _FIRST + _SAMPLE):
+            advice = " `vptui resume` goes on regardless." if backlog.remaining else ""
+            raise RunError(
+                f"every unit failed, so the run was stopped after {counted(self._crashed, 'unit')}. "
+                f"The first: {self._first_message.rstrip('.')}.{advice}"
+            )

@@ -1,0 +1,121 @@
+"""What runs on a Dask worker. Arguments and results are bytes, or Dask would search every unit for futures.
+
+Our own experiments compute in the worker's threads. A user's function gets a process of its own, which a
+pause can end in the middle of a unit, and whose crash does not take the Dask worker with it.
+"""
+
+import functools
+import os
+import pickle
+import tempfile
+import threading
+import time
+from typing import NamedTuple
+
+from vptui.experiments.contract import Experiment, Params
+from vptui.runs.store.files import RunError
+from vptui.runs.workers.assignment import Assignment, prepare
+from vptui.runs.workers.batch import work
+from vptui.runs.workers.local_pool import LocalPool
+from vptui.runs.workers.messages import Answer, Batch
+
+_VISIT = 0.5
+_ABANDONED = 30.0
+"""Seconds without a visit after which a user's process is ended: its run may have been killed."""
+
+_PREPARING = threading.Lock()
+
+
+@functools.lru_cache(maxsize=8)
+def _prepared(assignment: bytes) -> tuple[Experiment, Params]:
+    unpacked: Assignment = pickle.loads(assignment)
+    if refusal := prepare(unpacked):
+        raise RunError(f"its code has changed ({refusal.reason})" if refusal.other_code else refusal.reason)
+    return unpacked.unpack()
+
+
+def is_compiled(assignment: bytes) -> bool:
+    experiment, params = pickle.loads(assignment).unpack()
+    return bool(experiment.is_compiled(params))
+
+
+def load_kernels(assignment: bytes) -> None:
+    with _PREPARING:
+        _prepared(assignment)
+
+
+def compute(assignment: bytes, batch: bytes) -> bytes:
+    with _PREPARING:
+        experiment, params = _prepared(assignment)
+    return pickle.dumps(work(experiment, params, pickle.loads(batch)))
+
+
+class Visit(NamedTuple):
+    answers: list[Answer]
+    printed: str
+    busy: bool
+
+
+class _UsersProcess:
+    def __init__(self, assignment: Assignment) -> None:
+        self._output = tempfile.TemporaryFile()  # noqa: SIM115
+        self._sent = 0
+        self._pool = LocalPool(1, note=lambda _: None, output=self._output)
+        self._pool.load(assignment, assignment.unpack()[0], compiled=True)
+        self._batch: Batch | None = None
+        self._in_use = threading.Lock()
+        self._closing = False
+        self.last_visit = time.monotonic()
+
+    def visit(self, batch: Batch | None) -> Visit | None:
+        """Returns once units are back, or after a moment. None if the process has been ended."""
+        with self._in_use:
+            pool, self._batch, self.last_visit = self._pool, batch or self._batch, time.monotonic()
+            answers: list[Answer] = []
+            while not self._closing and not answers and time.monotonic() < self.last_visit + _VISIT:
+                if self._batch:
+                    pool.expect(1)
+                    if pool.free:
+                        pool.submit(self._batch)
+                        self._batch = None
+                elif not pool.busy:
+                    break
+                answers = pool.collect(0.05)
+            return None if self._closing else Visit(answers, self._printed(), bool(self._batch or pool.busy))
+
+    def _printed(self) -> str:
+        descriptor = self._output.fileno()
+        text = os.pread(descriptor, max(os.fstat(descriptor).st_size - self._sent, 0), self._sent)
+        self._sent += len(text)
+        return text.decode(errors="replace")
+
+    def close(self) -> None:
+        self._closing = True
+        with self._in_use:
+            self._pool.close()
+            self._output.close()
+
+
+_processes: dict[str, _UsersProcess] = {}
+
+
+def _end_when_abandoned(slot: str, process: _UsersProcess) -> None:
+    while (left := process.last_visit + _ABANDONED - time.monotonic()) > 0:
+        time.sleep(left)
+    if _processes.get(slot) is process:
+        end_users_processes(slot)
+
+
+def visit_users_process(slot: str, assignment: bytes | None, batch: bytes | None) -> bytes:
+    """The first visit brings the assignment. Gives a Visit, or None if the process is gone."""
+    if assignment and slot not in _processes:
+        _processes[slot] = _UsersProcess(pickle.loads(assignment))
+        threading.Thread(target=_end_when_abandoned, args=(slot, _processes[slot]), daemon=True).start()
+    process = _processes.get(slot)
+    return pickle.dumps(process.visit(pickle.loads(batch) if batch else None) if process else None)
+
+
+def end_users_processes(prefix: str) -> None:
+    for slot in list(_processes):
+        if slot.startswith(prefix) and (process := _processes.pop(slot, None)):
+            process.close()
