@@ -3,7 +3,7 @@ PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python3.1
 	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$name && break; done)
 BIN := .venv/bin
 
-.PHONY: run test bench soak screenshots clean
+.PHONY: run test test-lowest bench soak screenshots clean
 
 run: .venv/has-app
 	@$(BIN)/vptui $(ARGS)
@@ -14,6 +14,9 @@ test: .venv/has-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/python -m pytest -n 2 $(ARGS)
+
+test-lowest: | $(BIN)/pip
+	$(BIN)/python -m tests.lowest $(ARGS)
 
 bench: .venv/has-bench
 	$(BIN)/python -m benchmarks $(ARGS)

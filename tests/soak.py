@@ -1,4 +1,4 @@
-"""Kill the four long experiments at random moments, and compare their rows with an undisturbed run's.
+"""Kill or signal four long experiments at random moments, and compare their rows with a calm run's.
 
     python -m tests.soak [--kills 100] [--seed 0]
 
@@ -28,17 +28,26 @@ WORK = {
     "critical-zoom": {},
     "crossing-time": {"eps": "0.055:0.1:10", "orbits": 16, "max_steps": "1e8"},
 }
-BLOWS = ("run", "run", "run", "everything", "worker", "while pausing")
+BLOWS = ("run", "run", "run", "everything", "worker", "while pausing", "warning", "warning to all")
+WARNINGS = (signal.SIGUSR1, signal.SIGUSR2, signal.SIGXCPU, signal.SIGTERM, signal.SIGINT)
 KILLS_PER_RUN = 5
 
 
 def strike(run, blow, chance):
-    """Whether a live process was killed."""
+    """Whether a live process was hit."""
     try:
         own, *workers = processes = family(run)
         if blow == "worker" and workers:
             chance.choice(workers).kill()
             return True
+        if blow.startswith("warning"):
+            number = chance.choice(WARNINGS)
+            for process in chance.sample(processes, len(processes)) if blow == "warning to all" else [own]:
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    process.send_signal(number)
+            if (stopped := runs.wait(run)).state not in ("paused", "done"):
+                sys.exit(f"{run.path} is {stopped.state} after {number.name}. {stopped.error}")
+            return stopped.state == "paused"
         if blow == "while pausing":
             own.terminate()
             time.sleep(chance.uniform(0, 0.2))
@@ -89,9 +98,9 @@ def main():
             total += landed
             if run.state != "done" or rows(run) != expected or run.summary != calm.summary:
                 sys.exit(f"{run.path} ({run.state}) differs from {calm.path}. {run.error}")
-            print(f"{name}: {landed.total()} kills, the same {len(expected['status']):,} rows", flush=True)
+            print(f"{name}: {landed.total()} blows, the same {len(expected['status']):,} rows", flush=True)
     shutil.rmtree(store)
-    print(f"{total.total()} kills and no difference:", dict(total.most_common()))
+    print(f"{total.total()} blows and no difference:", dict(total.most_common()))
 
 
 if __name__ == "__main__":

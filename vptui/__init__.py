@@ -13,20 +13,34 @@ from vptui.version import VERSION as __version__
 
 TYPE_CHECKING = False  # Importing typing would cost more than all the rest.
 if TYPE_CHECKING:
-    from vptui.api.run import Run
+    from vptui.api.listing import list_runs
+    from vptui.api.run import Group, Run
     from vptui.api.running import load, run
     from vptui.core.errors import InputError
     from vptui.experiments.user.decorator import Failure, experiment
     from vptui.runs.store.files import RunError
 
-__all__ = ["Failure", "InputError", "Run", "RunError", "__version__", "experiment", "load", "run"]
+__all__ = [
+    "Failure",
+    "Group",
+    "InputError",
+    "Run",
+    "RunError",
+    "__version__",
+    "experiment",
+    "list_runs",
+    "load",
+    "run",
+]
 
 _HOMES = {
     "Failure": "experiments.user.decorator",
+    "Group": "api.run",
     "InputError": "core.errors",
     "Run": "api.run",
     "RunError": "runs.store.files",
     "experiment": "experiments.user.decorator",
+    "list_runs": "api.listing",
     "load": "api.running",
     "run": "api.running",
 }

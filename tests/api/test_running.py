@@ -15,7 +15,13 @@ def python(lab, code, **options):
 
 
 def test_run_and_load(lab):
-    run = vptui.run("Spiral_Thresholds", store=str(lab.store), levels=range(5, 8), thresholds=np.array([0.9]))
+    run = vptui.run(
+        "Spiral_Thresholds",
+        store=str(lab.store),
+        levels=range(5, 8),
+        thresholds=np.array([0.9]),
+        workers=np.int64(1),
+    )
     assert run.results["level"].tolist() == [5, 6, 7]
     assert set(run.results["status"]) == {"ok"}
     assert vptui.load(run.id[1:], store=lab.store).results.equals(run.results)
@@ -58,3 +64,12 @@ def test_imports_stay_light(lab):
     assert {name for name in bare if name.startswith("vptui.")} == {"vptui.version"}
     assert version == [vptui.__version__]
     assert not {"numpy", "pyarrow", "pandas", "numba", "textual", "rich", "matplotlib"} & set(commands)
+
+
+def test_each_gives_a_group(lab):
+    group = vptui.run(
+        "golden-circle", each={"levels": [[3], "4..5"]}, params={"thresholds": 0.5}, run_name="g"
+    )
+    assert [run.results["level"].tolist() for run in group] == [[3], [4, 5]]
+    assert [run.params["thresholds"] for run in vptui.load("g")] == [[0.5]] * 2
+    assert vptui.load("last").id == group[1].id

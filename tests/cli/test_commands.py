@@ -5,6 +5,7 @@ import os
 import shlex
 import shutil
 import signal
+import subprocess
 from pathlib import Path
 
 import pexpect
@@ -113,10 +114,11 @@ def test_ctrl_c_pauses_but_a_lost_terminal_or_watcher_does_not(lab):
     assert rows(finish(run)) == expected_rows(run)
 
 
-def test_sigterm_to_the_command_pauses_the_run(lab):
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGUSR1])
+def test_a_signal_to_the_command_pauses_the_run(lab, number):
     command = lab.start("run", "toy", *LONG_WORDS, "--json")
     computing(lab.newest())
-    command.terminate()
+    command.send_signal(number)
     assert json.loads(command.communicate()[0])["state"] == "paused"
     assert command.returncode == 1
 
@@ -132,23 +134,12 @@ def test_inside_a_job_a_run_has_its_cpus_and_ends_with_it(lab):
     assert run.reload().state == "paused"
 
 
-def test_the_batch_script_in_the_docs(lab):
-    page = (Path(__file__).parents[2] / "docs" / "cluster.md").read_text()
-    script = page[page.index("#!/bin/bash") :].split("```")[0]
-    script = script.replace("crossing-time --preset paper", " ".join(["toy", *LONG_WORDS]))
-    (command := lab.folder / "vptui").write_text(f'#!/bin/sh\nexec {shlex.join(VPTUI)} "$@"\n')
-    command.chmod(0o755)
-    env = {"SLURM_JOB_ID": "1", "PATH": f"{lab.folder}{os.pathsep}{os.environ['PATH']}"}
-
-    job = lab.start("-c", script, program=["bash"], env=env, start_new_session=True)
+def test_a_detached_run_pauses_when_the_jobs_script_ends(lab):
+    script = f"{shlex.join([*VPTUI, 'run', 'toy', *LONG_WORDS, '--detach'])}; read line"
+    job = lab.start("-c", script, program=["sh"], env={"PBS_JOBID": "17.server"}, stdin=subprocess.PIPE)
     run = computing(lab.newest())
-    os.killpg(job.pid, signal.SIGTERM)
-    job.communicate()
-    assert (run.reload().state, job.returncode) == ("paused", 1)
-    lab.hurry()
-    lab.vptui("-c", script, program=["bash"], env=env | {"SLURM_JOB_ID": "2"})
-    assert [each.id for each in runs.list_runs(lab.store)] == [run.id]
-    assert rows(finish(run)) == expected_rows(run)
+    assert "pause when it ends" in job.communicate()[1]
+    assert runs.wait(run, PATIENCE).state == "paused"
 
 
 def test_show(stored):

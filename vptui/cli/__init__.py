@@ -9,7 +9,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from vptui import environment, limits, runs
-from vptui.cli import browsing, common, compare, export, managing, new, reproduce, starting
+from vptui.cli import browsing, common, compare, export, managing, new, reproduce, starting, verify
 from vptui.cli.common import AsciiOption, StoreOption
 from vptui.core.errors import InputError
 from vptui.version import VERSION
@@ -29,6 +29,7 @@ _COMMANDS = (
     managing.rm,
     export.export,
     compare.compare,
+    verify.verify,
     reproduce.reproduce,
 )
 

@@ -64,7 +64,7 @@ def _refuse_options(context: typer.Context, words: list[str], experiment: "Exper
         raise InputError(f"there is no option {found[0]}" + (f"; did you mean {near[0]}?" if near else ""))
 
 
-def _start(
+def start_and_report(
     start: Callable[[Watch | None], Entry],
     placement: runs.Placement,
     as_json: bool,
@@ -171,7 +171,7 @@ def run(
             return runs.launch_group(folder, chosen, plan, name=name, **placement._asdict())
         return runs.launch(folder, chosen, plan.params[0], name=name, preset=preset, **placement._asdict())
 
-    _start(start, placement, as_json)
+    start_and_report(start, placement, as_json)
 
 
 def resume(
@@ -203,4 +203,7 @@ def resume(
             return runs.resume_group(stopped, **placement._asdict())
         return runs.resume(stopped, **placement._asdict())
 
-    _start(start, placement, as_json, runs.EventReader(stopped.path, from_now=True))
+    start_and_report(start, placement, as_json, runs.EventReader(stopped.path, from_now=True))
+
+
+_start = start_and_report  # SHIM

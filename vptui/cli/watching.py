@@ -11,6 +11,7 @@ from types import FrameType
 import typer
 
 from vptui import runs
+from vptui.api.progress import bar_line
 from vptui.cli import report
 from vptui.cli.common import Entry, ascii_only, is_terminal, plain, print_entry_json, say, warn
 from vptui.results import wording
@@ -20,7 +21,6 @@ from vptui.runs.store import files
 from vptui.text import printable
 
 _STREAMED = 20
-_BAR = 24
 
 
 class Display:
@@ -60,13 +60,9 @@ class Display:
                 elif self._streamed == _STREAMED + 1:
                     self.print("Further failures are only counted.")
         words, now = plain(printable(wording.progress_words(run))), time.monotonic()
-        fraction = run.fraction if isinstance(run, Group) else run.progress.fraction
         phase = run.state if isinstance(run, Group) else run.phase
         if self._redraws:
-            full, empty = "#-" if ascii_only() else "━─"
-            width = shutil.get_terminal_size().columns - 1
-            bar = (full * int(min(fraction, 1) * _BAR)).ljust(_BAR, empty)
-            line = (f"{bar}  {words}" if width >= _BAR + 2 + len(words) else words)[:width]
+            line = bar_line(run, shutil.get_terminal_size().columns - 1, ascii_only=ascii_only())
             if line != self._line:
                 self._line = line
                 self._write(f"\r{line}\x1b[K")

@@ -108,6 +108,16 @@ def test_sigterm_pauses_even_before_the_process_is_up(lab):
     assert events(run, "failure") == []
 
 
+@pytest.mark.parametrize("name", ["USR1", "USR2", "XCPU", "URG"])
+def test_a_batch_systems_warning_pauses_and_keeps_the_checkpoints(lab, name):
+    run = computing(lab.launch(**LONG))
+    for process in reversed(family(run)):
+        process.send_signal(signal.Signals[f"SIG{name}"])
+    assert runs.wait(run).state == "paused"
+    assert (run.path / "states.checkpoint").exists()
+    assert [note["message"] for note in events(run, "note")] == [f"The run pauses: it got SIG{name}."]
+
+
 def test_a_stopped_process_is_alive_and_can_be_paused(lab):
     run = computing(lab.launch(**LONG))
     os.kill(run.pid, signal.SIGHUP)
