@@ -111,7 +111,7 @@ def continue_run(
     check_name(name)
     if not name.strip():
         raise InputError("--continue finds the run by its name, so it needs --name", "name")
-    placement = placement.checked()
+    placement = placement.checked(experiment)
     found, new = _find_or_make(store, experiment, plan, name, placement)
     if new:
         return found

@@ -55,7 +55,7 @@ def launch_group(
 ) -> Group:
     """As `launch`. `workers` is for each run."""
     check_name(name)
-    placement = Placement(workers, scheduler, slurm, attached).checked()
+    placement = Placement(workers, scheduler, slurm, attached).checked(experiment)
     return launch_group_as(store / new_ids(store, 1)[0], experiment, plan, name, placement)
 
 

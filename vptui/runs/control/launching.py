@@ -39,7 +39,7 @@ def launch(
     Returns at once, but for the seconds that a scheduler or sbatch takes. If it raises, there is no folder.
     """
     check_name(name)
-    placement = Placement(workers, scheduler, slurm, attached).checked()
+    placement = Placement(workers, scheduler, slurm, attached).checked(experiment)
     return launch_as(store / new_ids(store, 1)[0], experiment, params, name, preset, placement)
 
 

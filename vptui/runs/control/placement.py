@@ -1,11 +1,14 @@
 """Where a run computes: on this machine, on Dask, or in a Slurm job."""
 
 import operator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from vptui.core.errors import InputError
 from vptui.runs import cpus
 from vptui.runs.control.slurm import check_options
+
+if TYPE_CHECKING:
+    from vptui.experiments.contract import Experiment
 
 _MOST_ELSEWHERE = 100_000
 
@@ -18,16 +21,16 @@ class Placement(NamedTuple):
     attached: bool = False
     """Whether the caller stays to the end: inside a batch job, the run then pauses if the caller dies."""
 
-    def checked(self) -> "Placement":
+    def checked(self, experiment: "Experiment | None" = None) -> "Placement":
         """Raises InputError, or RunError if Dask or Slurm is not there. A scheduler takes seconds."""
         here = self.scheduler is None and self.slurm is None
         workers = _whole(self.workers, cpus.most_workers() if here else _MOST_ELSEWHERE)
         if self.slurm is not None:
             check_options(self.slurm)
         if self.scheduler is not None:
-            from vptui.runs.workers.dask_pool import check_cluster
+            from vptui.runs.workers.dask_check import check_cluster
 
-            check_cluster(self.scheduler)
+            check_cluster(self.scheduler, experiment)
         if here:
             cpus.worker_budget()
         return self._replace(workers=workers)
