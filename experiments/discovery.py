@@ -216,13 +216,3 @@ def from_file(file: str, name: str = "", package: str = "") -> Experiment:
     if problem := _name_fault(chosen, {}):
         raise InputError(problem)
     return chosen
-
-
-def reference_of(experiment: Experiment) -> str:
-    """The word after `vptui run` that chooses it."""
-    from vptui.experiments.user.experiment import UserExperiment
-
-    if not isinstance(experiment, UserExperiment) or experiment.declaration.package:
-        return experiment.name
-    declaration = experiment.declaration
-    return declaration.path if declaration.alone else f"{declaration.path}:{experiment.name}"

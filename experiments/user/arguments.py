@@ -13,7 +13,7 @@ from vptui.experiments.spelling import find_name
 KINDS: dict[str, type] = {"bool": bool, "int": int, "float": float, "str": str}
 
 _TRUTH = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
-_LARGEST = {"int": 1e30, "float": sys.float_info.max}
+_LARGEST = {"int": 9e18, "float": sys.float_info.max}
 
 
 def _spelled(value: Any) -> str:
@@ -61,6 +61,16 @@ class Argument(Parameter):
         if self._is_number:
             return self._number(text)
         return self._value(self._items(text)) if self.many else self._one(text)
+
+    def parse_each(self, text: str) -> list[str]:
+        if self._is_number and not (self.optional and "none" in text.lower()):
+            return self._numbers.parse_each(text)
+        return [self.write(self._value([item] if self.many else item)) for item in self._items(text)]
+
+    @property
+    def verbatim(self) -> bool:
+        """Whether a value may hold anything, even what looks like another parameter."""
+        return self.kind == "str" and not self.choices
 
     @property
     def _is_number(self) -> bool:

@@ -78,6 +78,12 @@ class UserExperiment(Experiment):
             if each.name in params and (each.required or params[each.name] != each.read(each.default))
         }
 
+    def command(self, params: Params) -> list[str]:
+        verb, name, *values = super().command(params)
+        if not (declaration := self.declaration).package:
+            name = declaration.path if declaration.alone else f"{declaration.path}:{name}"
+        return [verb, name, *values]
+
     def total(self, params: Params) -> int:
         return math.prod(len(params[name]) for name in self.declaration.over)
 

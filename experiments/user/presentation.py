@@ -78,15 +78,17 @@ def headline(values: Mapping[str, Any]) -> Headline | None:
 
 
 def _axis(table: Table, name: str, log: bool) -> tuple[Axis, NDArray[Any]]:
-    """Text is numbered in the order in which it comes, and the label has the key. No name is the row."""
+    """Text is numbered in the order in which it comes. No name stands for the number of the row."""
     if not name:
         return Axis("row"), np.arange(1.0, len(table["status"]) + 1)
     if table[name].dtype != object:
         return Axis(name, log), table[name].astype(float, copy=False)
-    numbers = {text: number for number, text in enumerate(dict.fromkeys(table[name].tolist()), 1)}
-    key = ", ".join(f"{number} {text}" for text, number in list(numbers.items())[:_MOST_SERIES])
-    more = ", …" if len(numbers) > _MOST_SERIES else ""
-    return Axis(f"{name} ({key}{more})"), np.array([numbers[text] for text in table[name]], float)
+    numbers = {
+        text: number for number, text in enumerate(dict.fromkeys(table[name][ok_rows(table)].tolist()))
+    }
+    return Axis(name, names=tuple(numbers)), np.array(
+        [numbers.get(text, np.nan) for text in table[name]], float
+    )
 
 
 def charts(declaration: Declaration, table: Table) -> list[Chart]:
@@ -117,8 +119,6 @@ def _chart(
     """Parameters that vary and are on no axis part the rows into series, or give the colour if too many."""
     name = colour if colour and ys[0] in declaration.over else ys[0]
     apart = [each for each in varied if each not in (x, *ys, colour)]
-    if colour and table[colour].dtype == object:
-        apart, colour = [colour], ""
     parts = list(groups(table, *apart, rows=ok_rows(table))) if apart else []
     if not parts or colour or len(parts) > _MOST_SERIES:
         colour = colour or (apart[0] if parts else "")
@@ -130,11 +130,14 @@ def _chart(
     series = []
     for y in ys:
         y_axis, heights = _axis(table, y, log_y)
+        grid = None
+        if colour and x in varied and y in varied:
+            grid = np.unique(across[np.isfinite(across)]), np.unique(heights[np.isfinite(heights)])
         for key, rows in parts:
             words = [y if len(ys) > 1 else "", label(dict(zip(apart, key, strict=True)), apart)]
             shade = None if shades is None else shades[rows]
             text = ", ".join(filter(None, words))
-            series.append(Series(text, across[rows], heights[rows], colour=shade, rows=rows))
+            series.append(Series(text, across[rows], heights[rows], colour=shade, rows=rows, grid=grid))
     y_axis = Axis(", ".join(ys), log_y) if len(ys) > 1 else y_axis
     title = f"{y_axis.label if len(ys) > 1 else ys[0]} against {x or 'row'}"
     if name == colour:
