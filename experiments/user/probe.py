@@ -62,10 +62,12 @@ def _in_entry_point(module: str, attribute: str) -> list[tuple[Declaration, byte
 def main() -> None:
     with os.fdopen(os.dup(1), "w") as reply:
         os.dup2(2, 1)  # What the file prints stays out of the reply.
-        read = _in_file if sys.argv[1] == "file" else _in_entry_point
+        kind, *words = sys.argv[1:]
+        del sys.argv[1:]  # The file may read its command line.
+        read = _in_file if kind == "file" else _in_entry_point
         answer: dict[str, Any]
         try:
-            found = read(*sys.argv[2:])
+            found = read(*words)
             answer = {"found": [(each.to_json(), content.hex()) for each, content in found]}
         except InputError as error:
             answer = {"fault": str(error)}

@@ -1,0 +1,133 @@
+"""Runs of a user's experiment: they keep their code, and nothing but a worker executes it."""
+
+import os
+import shutil
+
+import pytest
+
+import vptui
+from tests.runs.harness import finish, kill, reach, rows, until
+from vptui import runs
+from vptui.experiments.discovery import choose_experiment
+from vptui.runs.store import compatibility, source
+
+FILE = """\
+import os, pathlib, time
+import vptui
+
+HERE = pathlib.Path(__file__).parent
+(HERE / "executed").touch()
+
+
+@vptui.experiment(over=["n"], x="n", y="square")
+def squares(n: int = 1, wait_at: int = -1):
+    print("printed", n)
+    while n == wait_at and not (HERE / "hurry").exists():
+        (HERE / "waiting").touch()
+        time.sleep(0.02)
+    if n == 3:
+        raise ValueError("three")
+    return {"square": n * n} | ({"late": "yes"} if n > 6 else {})
+"""
+
+
+@pytest.fixture
+def file(tmp_path):
+    (path := tmp_path / "squares.py").write_text(FILE)
+    return path
+
+
+def launch(lab, file, **values):
+    experiment = choose_experiment(file)
+    return runs.launch(lab.store, experiment, experiment.resolve(values), workers=1)
+
+
+def test_a_run_that_is_paused_killed_and_resumed_uses_its_copy_and_has_the_same_rows(lab, file):
+    whole = finish(launch(lab, file, n="0..9"))
+    assert (whole.failures, list(whole.columns)) == (1, ["n", "square", "late", "status", "message"])
+    assert 'raise ValueError("three")' in runs.read_log(whole) and "printed 9" in runs.read_log(whole)
+
+    run = launch(lab, file, n="0..9", wait_at=5)
+    file.write_text("raise SystemExit")
+    reach(run, lambda now: now.progress.done == 5)
+    assert runs.pause(run).state == "paused" and rows(run)["n"] == list("01234")
+    (waiting := lab.folder / "waiting").unlink(missing_ok=True)
+    runs.resume(run)
+    until(waiting.exists)
+    assert kill(run.reload()).state == "interrupted"
+    lab.hurry()
+    assert rows(finish(runs.resume(run))) == rows(whole)
+
+
+def test_looking_at_a_run_executes_nothing(lab, file, monkeypatch):
+    first, second = (finish(launch(lab, file, n=n)) for n in ("0..9", "0..12"))
+    monkeypatch.setenv("VPTUI_EXPERIMENTS", str(file.parent))
+    (executed := lab.folder / "executed").unlink()
+    assert "square against n" in lab.vptui("show", first.id).stdout
+    assert "max square 81" in lab.vptui("ls").stdout
+    assert "wait_at = -1" in lab.vptui("show", first.id, "--params").stdout
+    lab.vptui("compare", first.id, second.id)
+    lab.vptui("export", first.id, lab.folder / "rows.csv")
+    assert vptui.load(first.id).results["square"].max() == 81
+    assert not executed.exists()
+
+
+def test_a_run_whose_every_unit_fails_stops_early(lab, file):
+    file.write_text(FILE.replace("n == 3", "time.sleep(0.05) or True"))
+    error = lab.vptui("run", file, "n=1..100000", code=1).stderr
+    assert "squares.py, line 15: ValueError: three" in error and "fault in vptui" not in error
+
+
+def test_a_unit_that_ends_its_process_costs_only_its_own_row(lab, file):
+    file.write_text(FILE.replace('raise ValueError("three")', "os._exit(0)"))
+    table = runs.read_table(finish(launch(lab, file, n="2..4")))
+    assert table["status"].tolist() == ["ok", "worker_died", "ok"]
+    assert "fault in vptui" not in table["message"][1]
+
+
+@pytest.fixture
+def kept(tmp_path, file):
+    """A run's folder, made under a umask that lets the group write."""
+    before = os.umask(0o002)
+    try:
+        (folder := tmp_path / "store" / "a2bcde").mkdir(parents=True)
+        source.keep(folder, choose_experiment(file))
+    finally:
+        os.umask(before)
+    return runs.Run("a2bcde", folder, experiment="squares", params={"n": [1], "wait_at": 0})
+
+
+def test_a_copy_that_others_could_have_written_is_refused(kept, file, monkeypatch):
+    assert compatibility.experiment_to_run(kept).content == file.read_bytes()
+    copy = kept.path / "experiment.py"
+    for path in (copy, kept.path / "experiment.json", kept.path):
+        path.chmod((mode := path.stat().st_mode) | 0o020)
+        with pytest.raises(runs.RunError, match=f"chmod go-w {path}$"):
+            source.check_copy(kept.path)
+        path.chmod(mode)
+    with monkeypatch.context() as patch, pytest.raises(runs.RunError, match="a store of your own"):
+        patch.setattr(os, "getuid", lambda: copy.stat().st_uid + 1)
+        source.check_copy(kept.path)
+    copy.write_text(FILE + "\n")
+    with pytest.raises(runs.RunError, match="has changed since"):
+        source.check_copy(kept.path)
+    copy.unlink()
+    copy.symlink_to(file)
+    with pytest.raises(runs.RunError, match="is a link"):
+        source.check_copy(kept.path)
+    assert compatibility.experiment_of(kept).content is None
+
+
+def test_launching_again_takes_the_file_as_it_is_now_but_never_one_from_the_store(kept, file):
+    file.write_text(FILE.replace("n * n", "n ** 2"))
+    assert b"n ** 2" in compatibility.experiment_to_repeat(kept).content
+    file.unlink()
+    file.symlink_to(shutil.copy(kept.path / "experiment.py", kept.path / "other.py"))
+    with pytest.raises(runs.RunError, match="keeps a copy"):
+        compatibility.experiment_to_repeat(kept)
+
+
+def test_a_damaged_declaration_is_named(kept):
+    (kept.path / "experiment.json").write_text("{}")
+    with pytest.raises(runs.RunError, match=r"experiment\.json is damaged"):
+        compatibility.experiment_of(kept)
