@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vptui.plot.pens import ASCII, RAMP, UNICODE, Pen, pens
+from vptui.plot.glyphs import to_ascii
+from vptui.plot.pens import ASCII, UNICODE, Pen, ink, pens
 from vptui.plot.raster import Grid, Indices
+from vptui.plot.scale import Tick
+from vptui.plot.shading import Cell, Palette, shaded_cells
 from vptui.plot.view import Placed, View, bar_ends
-
-Cell = tuple[str, int | None]
-"""A character and its colour."""
 
 _LAYERS = ("outline", "reference", "line", "points", "censored", "peak")
 
@@ -33,6 +33,10 @@ class _Painter:
         self.view, self.grid, self.colour, self.ascii_only = view, grid, colour, ascii_only
         self.marks = ASCII if ascii_only else UNICODE
         self.fine = grid if ascii_only else Grid(grid.columns * 2, grid.rows * 4)
+        self.has_mesh = any(each.mesh is not None for each in view.placed)
+        self.on_top = False
+        self.uncovered: set[tuple[int, int]] = set()
+        """The cells whose marks show through a colour map, by row from the top and column."""
         self.fine_series = sum(
             each.series.style in ("points", "line") and (each.joined or len(each.x) > max(grid.columns, 50))
             for each in view.placed
@@ -42,22 +46,24 @@ class _Painter:
     def put(self, grid: Grid, dots: Indices, mark: str, colour: int | None) -> None:
         if len(dots):
             rows, columns = np.divmod(dots, grid.columns)
+            if self.on_top:
+                down = self.grid.rows - 1 - rows * self.grid.rows // grid.rows
+                across = columns * self.grid.columns // grid.columns
+                self.uncovered.update(zip(down.tolist(), across.tolist(), strict=True))
             x, y = columns / (grid.columns - 1), rows / (grid.rows - 1)
             self.figure.scatter(x.tolist(), y.tolist(), marker=mark, color=colour or "default")
 
     def series(self, each: Placed, pen: Pen) -> str:
         """Draw a series, and give its sample for the legend."""
+        if each.shaded and each.low is None:
+            return ""
+        self.on_top = self.has_mesh or each.series.style in ("peak", "censored")
         x, y = self.view.x.fraction(each.x), self.view.y.fraction(each.y)
         if each.low is not None:
             low, high = map(self.view.y.fraction, bar_ends(each, self.view.y.low))
             self.put(self.grid, self.grid.segments(x, low, x, high), self.marks.bar, pen.colour)
-        if each.colour is not None and self.view.colour and each.series.style != "peak":
-            cells, points = self.grid.highest(x, y, each.colour)
-            levels = (self.view.colour.fraction(each.colour[points]) * len(RAMP)).clip(0, len(RAMP) - 1)
-            for level, hue in enumerate(RAMP):
-                mark = shade(level, self.colour, self.ascii_only)
-                self.put(self.grid, cells[levels.astype(int) == level], mark, hue)
-            return shade(len(RAMP) // 2, self.colour, self.ascii_only)
+        if each.shaded:
+            return ""
         cells, style = self.grid.highest(x, y, y)[0], each.series.style
         dots = self.fine.line(x, y) if each.joined else self.fine.highest(x, y, y)[0]
         if not each.joined and (style != "points" or len(dots) <= max(self.grid.columns, 50)):
@@ -79,22 +85,14 @@ class _Painter:
         return pen.mark
 
 
-def shade(level: int, colour: bool, ascii_only: bool) -> str:
-    """The mark for a step of the colour scale."""
-    if colour and not ascii_only:
-        return "■"
-    shades = (ASCII if ascii_only else UNICODE).shades
-    return shades[level * len(shades) // len(RAMP)]
-
-
 def draw_canvas(view: View, width: int, height: int, *, colour: bool, ascii_only: bool) -> Canvas:
     """Needs at least 12 columns and 4 rows."""
     rows = height - 2
     y_ticks = [] if view.empty else view.y.ticks(rows, across=False)
-    y_ticks = [tick for tick in y_ticks if len(tick.label) < width // 2]
+    y_ticks = [tick for tick in _spelled(y_ticks, ascii_only) if len(tick.label) < width // 2]
     left = max((len(tick.label) for tick in y_ticks), default=0) + 1
     grid = Grid(width - left, rows)
-    x_ticks = [] if view.empty else view.x.ticks(grid.columns, across=True)
+    x_ticks = [] if view.empty else _spelled(view.x.ticks(grid.columns, across=True), ascii_only)
 
     painter = _Painter(view, grid, colour, ascii_only)
     figure = painter.figure
@@ -119,10 +117,19 @@ def draw_canvas(view: View, width: int, height: int, *, colour: bool, ascii_only
     figure.monitor.build_plot()
     matrix = figure.monitor.matrix
     cells = [
-        [(mark, hue if isinstance(hue, int) else None) for mark, hue in zip(marks, hues, strict=True)]
+        [(mark, ink(hue if isinstance(hue, int) else None)) for mark, hue in zip(marks, hues, strict=True)]
         for marks, hues in zip(matrix.marker[::-1], matrix.fullground[::-1], strict=True)
     ]
+    if view.colour:
+        palette = Palette.of(view, colour=colour, ascii_only=ascii_only)
+        for (row, column), cell in shaded_cells(view, grid, palette).items():
+            if (row, column) not in painter.uncovered:
+                cells[row][left + column] = cell
     return Canvas(cells, left, grid, [samples[number] for number in range(len(chosen))])
+
+
+def _spelled(ticks: list[Tick], ascii_only: bool) -> list[Tick]:
+    return [tick._replace(label=to_ascii(tick.label)) for tick in ticks] if ascii_only else ticks
 
 
 def _layer(each: Placed) -> float:

@@ -105,6 +105,15 @@ def reading(view: View, point: Point) -> list[tuple[str, float]]:
     return values
 
 
+def reading_in_words(view: View, point: Point) -> list[tuple[str, str]]:
+    """As `reading`, with ten digits, or the name that a value stands for."""
+    scales = (view.x, view.y, view.colour)
+    return [
+        (label, scale.names[int(value)] if scale and value in range(len(scale.names)) else f"{value:.10g}")
+        for (label, value), scale in zip(reading(view, point), scales, strict=False)
+    ]
+
+
 def same_point(old: View, new: View, point: Point) -> Point | None:
     """Where a point is in a later version of its chart, whose series may have grown or come in between."""
     was = old.placed[point.series].series

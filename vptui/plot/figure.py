@@ -14,15 +14,15 @@ import numpy as np
 from matplotlib import cm, colors, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from vptui.experiments.chart import Chart
+from vptui.plot.colours import DISTINCT
 from vptui.plot.pens import hues
 from vptui.plot.scale import Scale
 from vptui.plot.view import Placed, View, bar_ends
 from vptui.text import printable
 
-# Okabe and Ito's colours, which stay apart for colour-blind readers, without their pale yellow.
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7f3c8d", "#555555")
 _MARKERS = "os^Dv<>p"
 _MOST_VECTOR_POINTS = 20_000
 _LEGEND_CHARACTERS = 84
@@ -77,29 +77,37 @@ def make_figure(chart: Chart, window: tuple[Scale, Scale] | None = None, about: 
     axes.tick_params(which="both", direction="in")  # Ticks are made late, when the style no longer holds.
     axes.set_title(_literal(textwrap.fill(printable(chart.title), 70)))
     axes.set(xlabel=_symbols(chart.x.label), ylabel=_symbols(chart.y.label))
+    margin = 0 if any(each.mesh is not None for each in view.placed) else 0.02
     for axis, name, scale in ((axes.xaxis, "x", view.x), (axes.yaxis, "y", view.y)):
         axes.set(**{f"{name}scale": "log" if scale.log else "linear"})
-        axes.set(**{f"{name}lim": (scale.value(scale.at(-0.02)), scale.value(scale.at(1.02)))})
-        if scale.log and scale.high - scale.low < 2:
+        axes.set(**{f"{name}lim": (scale.value(scale.at(-margin)), scale.value(scale.at(1 + margin)))})
+        if scale.names:
+            named = scale.ticks(90 if name == "x" else 24, across=name == "x")
+            axis.set_ticks(
+                [scale.at(tick.fraction) for tick in named], [_symbols(tick.label) for tick in named]
+            )
+        elif scale.log and scale.high - scale.low < 2:
             ticks = [float(tick.label) for tick in scale.ticks(70, across=True)]
             axis.set_ticks(ticks, [f"{tick:.15g}" for tick in ticks])
             axis.set_minor_formatter(ticker.NullFormatter())
         elif not scale.log and name == "x" and scale.high - scale.low < abs(scale.high) / 200:
             axis.set_major_locator(ticker.MaxNLocator(4, steps=[1, 2, 5, 10]))
 
-    legend = {}
+    legend: dict[tuple[str, Any], Any] = {}
+    for kind, name in enumerate(view.colour.names if view.colour else ()):
+        legend[name, "kind"] = Line2D([], [], ls="none", marker="s", ms=7, color=_distinct(kind))
     for each, hue in zip(view.placed, hues(view), strict=True):
         handle = _draw(axes, view, each, hue)
         if each.series.label and len(each.x) and handle is not None:
             legend[each.series.label, each.series.style] = handle
-    if view.colour and chart.colour and not view.empty:
-        scale_bar = cm.ScalarMappable(_norm(view), "viridis")
+    if view.colour and chart.colour and not view.colour.names and not view.empty:
+        scale_bar = cm.ScalarMappable(**_colouring(view))
         bar = figure.colorbar(scale_bar, ax=axes, label=_symbols(chart.colour.label), pad=0.02)
         bar.ax.tick_params(direction="out")
     if view.empty:
         axes.tick_params(which="both", length=0, labelbottom=False, labelleft=False)
         axes.text(0.5, 0.5, "no points to draw", ha="center", color="0.4", transform=axes.transAxes)
-    _caption(axes, legend, "; ".join(filter(None, (chart.note, view.dropped, about))))
+    _caption(axes, legend, "; ".join(filter(None, (chart.note, view.unseen, about))))
     return figure
 
 
@@ -126,10 +134,18 @@ def _caption(axes: Axes, legend: dict[tuple[str, Any], Any], note: str) -> None:
         axes.annotate(text, (0.5, 0), ha="center", va="top", fontsize=7.5, color="0.3", **place)
 
 
-def _norm(view: View) -> colors.Normalize:
-    assert view.colour is not None
-    kind = colors.LogNorm if view.colour.log else colors.Normalize
-    return kind(view.colour.value(view.colour.low), view.colour.value(view.colour.high))
+def _distinct(number: int) -> str:
+    return DISTINCT[number % len(DISTINCT)]
+
+
+def _colouring(view: View) -> dict[str, Any]:
+    scale = view.colour
+    assert scale is not None
+    norm = (colors.LogNorm if scale.log else colors.Normalize)(
+        scale.value(scale.low), scale.value(scale.high)
+    )
+    kinds = [_distinct(kind) for kind in range(len(scale.names))]
+    return {"norm": norm, "cmap": colors.ListedColormap(kinds) if kinds else "viridis"}
 
 
 def _draw(axes: Axes, view: View, each: Placed, hue: int) -> Any:
@@ -137,16 +153,21 @@ def _draw(axes: Axes, view: View, each: Placed, hue: int) -> Any:
     series, absent = each.series, np.isnan(each.x)
     x, y = np.where(absent, np.nan, series.x), np.where(absent, np.nan, series.y)
     count = int((~absent).sum())
-    colour, marker = _COLOURS[hue % len(_COLOURS)], _MARKERS[(hue + hue // len(_COLOURS)) % len(_MARKERS)]
+    colour, marker = _distinct(hue), _MARKERS[(hue + hue // len(DISTINCT)) % len(_MARKERS)]
     size = float(np.interp(np.log10(count + 1), (1.7, 3, 5), (3.8, 2, 0.45)))
     many = count > _MOST_VECTOR_POINTS
     if each.low is not None:
         low, high = (10**end if view.y.log else end for end in bar_ends(each, view.y.at(-0.02)))
-        axes.vlines(x, low, high, colors=colour, linewidths=0.8)
-    if each.colour is not None and series.style != "peak":
+        axes.vlines(x, low, high, colors="0.5" if each.shaded else colour, linewidths=0.8)
+    if each.mesh is not None and view.colour:
+        scales = zip(each.mesh, (view.x, view.y, view.colour), strict=True)
+        cells = (10**placed if scale.log else placed for placed, scale in scales)
+        axes.pcolormesh(*cells, rasterized=True, zorder=0, **_colouring(view))  # Vectors would show seams.
+        return None
+    if each.shaded and each.colour is not None:
         order = np.argsort(each.colour, kind="stable")[:count]  # the highest on top; NaN sorts last
-        shades = {"c": np.asarray(series.colour)[order], "norm": _norm(view), "cmap": "viridis"}
-        axes.scatter(x[order], y[order], s=(size * 1.6) ** 2, linewidths=0, rasterized=many, **shades)  # type: ignore[arg-type]
+        shades = {"c": np.asarray(series.colour)[order], **_colouring(view)}
+        axes.scatter(x[order], y[order], s=(size * 1.6) ** 2, linewidths=0, rasterized=many, **shades)
         return None
     look: dict[str, Any] = {
         "ls": "none",
@@ -157,7 +178,7 @@ def _draw(axes: Axes, view: View, each: Placed, hue: int) -> Any:
         "zorder": 3,
     }
     if series.style == "outline":
-        look = {"color": _COLOURS[1] if hue else "0.35", "lw": 0.9 if hue else 0.6, "zorder": 2}
+        look = {"color": DISTINCT[1] if hue else "0.35", "lw": 0.9 if hue else 0.6, "zorder": 2}
     elif series.style == "reference" and each.joined:
         look = {"color": "0.25", "lw": 0.9, "ls": "--", "zorder": 2}
     elif series.style == "reference":

@@ -1,12 +1,12 @@
 """The colour and the mark of each series. Marks differ too, so that nothing rests on colour alone."""
 
+import functools
 from typing import NamedTuple
 
 from vptui.plot.view import Placed, View
 
 # Numbers of the 256 terminal colours: legible on dark and on light, and still apart among 16.
 _COLOURS = (33, 208, 34, 164, 37, 160, 136, 99)
-RAMP = (27, 33, 39, 37, 35, 70, 142, 178, 208, 196)
 GREY = 244
 
 
@@ -17,18 +17,25 @@ class Marks(NamedTuple):
     censored: str
     bar: str
     shades: str
+    kinds: str
     solid: str
     dashed: str
 
 
-UNICODE = Marks("●■▲◆▼×+*", "○", "★", "↑", "│", "·░▒▓█", "─", "╌")
-ASCII = Marks("*+x#%&=$", "o", "@", "^", "|", ":=*%#", "-", "~")
+UNICODE = Marks("●■▲◆▼×+*", "○", "★", "↑", "│", "·░▒▓█", "█▒·×●+▲■", "─", "╌")
+ASCII = Marks("*+x#%&=$", "o", "@", "^", "|", ":=*%#", "#+.x*%=&", "-", "~")
 
 
 class Pen(NamedTuple):
     colour: int | None
     """None is the terminal's own foreground."""
     mark: str
+
+
+@functools.cache
+def ink(colour: int | None) -> str:
+    """The style for a pen's colour."""
+    return "bold" if colour is None else f"color({colour})"
 
 
 def hues(view: View) -> list[int]:

@@ -13,6 +13,8 @@ from vptui.plot.scale import Floats
 Indices = NDArray[np.intp]
 
 _SEGMENTS_AT_ONCE = 4096
+_FAR = 1e12
+"""From an end farther off than this, rounding would lose where a segment enters the view."""
 
 
 class Grid(NamedTuple):
@@ -37,7 +39,7 @@ class Grid(NamedTuple):
 
     def segments(self, x0: Floats, y0: Floats, x1: Floats, y1: Floats) -> Indices:
         """The dots that the segments cross. One with a NaN end is left out."""
-        x0, y0, x1, y1 = _clip(x0, y0, x1, y1)
+        x0, y0, x1, y1 = _clip(*(each.clip(-_FAR, _FAR) for each in (x0, y0, x1, y1)))
         count = self.columns * self.rows
         distinct = np.unique(self.dots(x0, y0) * count + self.dots(x1, y1))
         crossed = np.zeros(count, dtype=bool)

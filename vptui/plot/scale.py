@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vptui.text import printable
+
 Floats = NDArray[np.float64]
 
 _LARGEST = 1e300
@@ -38,6 +40,8 @@ class Scale:
     low: float
     high: float
     log: bool = False
+    names: tuple[str, ...] = ()
+    """What 0, 1, 2... stand for."""
 
     @classmethod
     def around(cls, placed: Iterable[Floats], log: bool, margin: float = 0.02) -> "Scale":
@@ -56,7 +60,7 @@ class Scale:
         with np.errstate(over="ignore"):
             return (placed - self.low) / (self.high - self.low)
 
-    def at(self, fraction: float) -> float:
+    def at(self, fraction: Any) -> Any:
         return self.low + fraction * (self.high - self.low)
 
     def value(self, position: float) -> float:
@@ -76,6 +80,8 @@ class Scale:
 
     def ticks(self, cells: int, *, across: bool) -> list[Tick]:
         """The most ticks that leave room between their labels, along `cells` columns or rows."""
+        if self.names:
+            return self._named_ticks(cells, across)
         best: list[Tick] = []
         for values in self._candidates():
             ticks = [
@@ -88,6 +94,15 @@ class Scale:
             ):
                 best = ticks
         return best
+
+    def _named_ticks(self, cells: int, across: bool) -> list[Tick]:
+        shown = range(max(math.ceil(self.low), 0), min(math.floor(self.high) + 1, len(self.names)))
+        labels = [printable(self.names[place]) for place in shown]
+        room = max(map(len, labels), default=0) + 2 if across else 1
+        stride = max(math.ceil(room * (self.high - self.low) / cells), 1)
+        return [Tick(self.fraction(place), label) for place, label in zip(shown, labels, strict=True)][
+            ::stride
+        ]
 
     def _candidates(self) -> Iterator[list[Decimal]]:
         """Sets of round values in view, from few to many."""

@@ -1,19 +1,19 @@
 """A chart as lines of terminal text: title, legend, colour scale, plot and notes."""
 
 import io
-import itertools
 from typing import NamedTuple
 
 from rich.console import Console
-from rich.text import Text
+from rich.text import Span, Text
 
 from vptui.experiments.chart import Axis, Chart
-from vptui.plot.canvas import Canvas, Cell, draw_canvas, shade
+from vptui.plot.canvas import Canvas, draw_canvas
 from vptui.plot.colours import colour_system
 from vptui.plot.glyphs import to_ascii, to_ascii_cells
-from vptui.plot.pens import ASCII, RAMP, UNICODE, pens
+from vptui.plot.pens import ASCII, UNICODE, ink, pens
 from vptui.plot.raster import Grid
 from vptui.plot.scale import Scale
+from vptui.plot.shading import Cell, Palette
 from vptui.plot.view import View
 from vptui.text import printable
 
@@ -55,30 +55,33 @@ def draw(view: View, width: int, height: int, *, colour: bool, ascii_only: bool,
     heading = [words(title or chart.title, "bold")]
     if width < 16 or height < 6:
         return Drawing(finish([*heading, words("too small to draw", "dim")]), 0, 0, Grid(0, 0))
-    heading *= height >= 8
+    if height < 8:
+        heading = []
     x_label = words(f"{_axis_name(chart.x)} →")
-    dropped = words(view.dropped, "italic")
-    notes = [words(chart.note, "dim")] * bool(chart.note and height >= 11)
+    dropped = words(view.unseen, "italic")
+    notes = [words(chart.note, "dim")] if chart.note and height >= 11 else []
     if dropped and dropped.cell_len + _GAP + x_label.cell_len > width:
-        notes, dropped = [dropped, *notes][: 1 + (height >= 14)], Text()
+        notes, dropped = [dropped, *notes][: 2 if height >= 14 else 1], Text()
     footing = [Text.assemble(dropped, " " * (width - dropped.cell_len - x_label.cell_len), x_label), *notes]
 
     # The legend's height decides the plot's, and the plot decides the legend's marks, one cell each.
     def key(samples: list[str]) -> list[Text]:
         entries = [words(f"↑ {_axis_name(chart.y)}")]
         if view.colour and chart.colour and not view.empty:
-            entries.append(
-                words(f"{_axis_name(chart.colour)} ") + _colour_bar(view.colour, colour, ascii_only)
-            )
+            palette = Palette.of(view, colour=colour, ascii_only=ascii_only)
+            swatches = list(zip(palette.marks, palette.inks, strict=True))
+            if view.colour.names:
+                kinds = zip(swatches, view.colour.names, strict=True)
+                entries += [Text.assemble(swatch, words(f" {name}")) for swatch, name in kinds]
+            else:
+                entries.append(words(f"{_axis_name(chart.colour)} ") + _colour_bar(view.colour, swatches))
         named = {}
         for each, pen, sample in zip(
             view.placed, pens(view, ASCII if ascii_only else UNICODE), samples, strict=True
         ):
-            if each.series.label and len(each.x) and (each.colour is None or each.series.style == "peak"):
+            if each.series.label and len(each.x) and not each.shaded:
                 label = words(f" {each.series.label}")
-                named[each.series.label, each.series.style] = Text.assemble(
-                    (sample, _style(pen.colour)), label
-                )
+                named[each.series.label, each.series.style] = Text.assemble((sample, ink(pen.colour)), label)
         return _flow([*entries, *named.values()], width, max(1, (height - 4) // 4))
 
     above = len(heading) + len(key(["?"] * len(view.placed)))
@@ -96,30 +99,32 @@ def draw(view: View, width: int, height: int, *, colour: bool, ascii_only: bool,
 
 
 def _axis_name(axis: Axis) -> str:
-    return f"{axis.label} (log)" if axis.log else axis.label
-
-
-def _style(colour: int | None) -> str:
-    return "bold" if colour is None else f"color({colour})"
+    return f"{axis.label} (log)" if axis.log and not axis.names else axis.label
 
 
 def _line(cells: list[Cell], canvas: Canvas, row: int) -> Text:
-    axis = canvas.left if row < canvas.grid.rows else len(cells)
-    line = Text()
-    line.append("".join(mark for mark, _ in cells[:axis]), "dim")
-    # Blanks take the colour before them: fewer changes of style are fewer bytes down the line.
-    inked = itertools.accumulate(cells[axis:], lambda last, cell: (" ", last[1]) if cell[0] == " " else cell)
-    for colour, run in itertools.groupby(inked, key=lambda cell: cell[1]):
-        marks = "".join(mark for mark, _ in run)
-        line.append(marks, "" if marks.isspace() else _style(colour))
-    return line
+    start = canvas.left if row < canvas.grid.rows else len(cells)
+    spans = [Span(0, start, "dim")]
+    for column, (mark, style) in enumerate(cells[start:], start):
+        if mark == " ":
+            continue
+        # Blanks take the ink before them, unless it has a background: fewer styles are fewer bytes to send.
+        last = spans[-1]
+        if style == last.style and (last.end == column or " on " not in style):
+            spans[-1] = Span(last.start, column + 1, style)
+            continue
+        if last.end < column and " on " not in str(last.style):
+            spans[-1] = Span(last.start, column, last.style)
+        spans.append(Span(column, column + 1, style))
+    return Text("".join(mark for mark, _ in cells), spans=spans)
 
 
-def _colour_bar(scale: Scale, colour: bool, ascii_only: bool) -> Text:
+def _colour_bar(scale: Scale, swatches: list[Cell]) -> Text:
     ends = scale.value(scale.low), scale.value(scale.high)
     digits = next((n for n in range(2, 17) if 10.0**-n * max(map(abs, ends)) < (ends[1] - ends[0]) / 50), 17)
-    steps = [(shade(level, colour, ascii_only), _style(hue)) for level, hue in enumerate(RAMP)]
-    return Text.assemble(f"{ends[0]:.{digits}g} ", *steps, f" {ends[1]:.{digits}g}")
+    return Text.assemble(
+        f"{ends[0]:.{digits}g} ", *swatches[:10:2], *swatches[11::2], f" {ends[1]:.{digits}g}"
+    )
 
 
 def _flow(entries: list[Text], width: int, most: int) -> list[Text]:

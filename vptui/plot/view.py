@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vptui.experiments.chart import Chart, Series
+from vptui.experiments.chart import Axis, Chart, Series
+from vptui.plot.mesh import Mesh, distinct, find_nodes
 from vptui.plot.scale import Floats, Scale, positions
 
 
@@ -18,6 +19,11 @@ class Placed(NamedTuple):
     low: Floats | None
     high: Floats | None
     colour: Floats | None
+    mesh: Mesh | None
+
+    @property
+    def shaded(self) -> bool:
+        return self.colour is not None and self.series.style != "peak"
 
     @property
     def joined(self) -> bool:
@@ -33,44 +39,84 @@ class View:
     colour: Scale | None
     dropped: str
     """How many points have no place on these axes and why, or nothing if all have one."""
+    off_chart: int
+    """How many lie beyond the window that the chart asks for."""
 
     @classmethod
     def of(cls, chart: Chart) -> "View":
         placed = tuple(_place(chart, series) for series in chart.series)
-        heights = [
-            values for each in placed for values in (each.y, each.low, each.high) if values is not None
-        ]
+        meshes = [each.mesh for each in placed if each.mesh is not None]
+        heights = [ends for each in placed for ends in (each.y, each.low, each.high) if ends is not None]
         colours = [each.colour for each in placed if each.colour is not None]
-        return cls(
-            chart,
-            placed,
-            Scale.around((each.x for each in placed), chart.x.log),
-            Scale.around(heights, chart.y.log),
-            Scale.around(colours, chart.colour.log, margin=0) if chart.colour and colours else None,
-            _dropped(placed),
-        )
+        margin = 0 if meshes else 0.02
+        x = _scale(chart.x, [*(each.x for each in placed), *(mesh.x for mesh in meshes)], margin)
+        y = _scale(chart.y, [*heights, *(mesh.y for mesh in meshes)], margin)
+        colour = _scale(chart.colour, colours, 0) if chart.colour and colours else None
+        has_window = any(end is not None for axis in (chart.x, chart.y) for end in (axis.low, axis.high))
+        return cls(chart, placed, x, y, colour, _dropped(placed), _beyond(placed, x, y) if has_window else 0)
 
     @property
     def empty(self) -> bool:
         return all(np.isnan(each.x).all() for each in self.placed)
 
+    @property
+    def unseen(self) -> str:
+        beyond = f"{self.off_chart:,} off the chart" if self.off_chart else ""
+        return "; ".join(filter(None, (self.dropped, beyond)))
+
     def through(self, x: Scale, y: Scale) -> "View":
-        return replace(self, x=x, y=y)
+        return replace(self, x=x, y=y, off_chart=0)
+
+
+def _is_log(axis: Axis) -> bool:
+    return axis.log and not axis.names
+
+
+def _scale(axis: Axis, placed: list[Floats], margin: float) -> Scale:
+    """An end of the window that has no place on the axis, as 0 on a log scale, is left to the points."""
+    if axis.names:
+        return Scale(-0.5, len(axis.names) - 0.5, names=axis.names)
+    low, high = positions(np.array([axis.low, axis.high], float), axis.log)
+    if np.isnan(low) and np.isnan(high):
+        return Scale.around(placed, axis.log, margin)
+    within = (each[~(each < low) & ~(each > high)] for each in placed)
+    return Scale.around([np.array([low, high]), *within], axis.log, margin)
+
+
+def _beyond(placed: tuple[Placed, ...], x: Scale, y: Scale) -> int:
+    """Fits, outlines and the paper's curves may leave the chart unremarked."""
+    results = (each for each in placed if each.series.rows is not None or not each.joined)
+    outside = (
+        (each.x < x.low) | (each.x > x.high) | (each.y < y.low) | (each.y > y.high) for each in results
+    )
+    return sum(int(each.sum()) for each in outside)
 
 
 def _place(chart: Chart, series: Series) -> Placed:
-    x, y = positions(series.x, chart.x.log), positions(series.y, chart.y.log)
+    x, y = positions(series.x, _is_log(chart.x)), positions(series.y, _is_log(chart.y))
     absent = np.isnan(x) | np.isnan(y)
-    colour = low = high = None
+    colour = low = high = nodes = None
     if chart.colour and series.colour is not None:
-        colour = positions(series.colour, chart.colour.log)
+        colour, nodes = positions(series.colour, _is_log(chart.colour)), _nodes(chart, series, x, y)
         absent |= np.isnan(colour)
         colour[absent] = np.nan
     if series.low is not None and series.high is not None:
-        low, high = positions(series.low, chart.y.log), positions(series.high, chart.y.log)
+        low, high = positions(series.low, _is_log(chart.y)), positions(series.high, _is_log(chart.y))
         low[absent] = high[absent] = np.nan
     x[absent] = y[absent] = np.nan
-    return Placed(series, x, y, low, high, colour)
+    mesh = None
+    if nodes and colour is not None:
+        mesh = Mesh.of(nodes, (_is_log(chart.x), _is_log(chart.y)), x, y, colour)
+    return Placed(series, x, y, low, high, colour, mesh)
+
+
+def _nodes(chart: Chart, series: Series, x: Floats, y: Floats) -> tuple[Floats, Floats] | None:
+    if series.style != "points" or series.low is not None:
+        return None
+    if series.grid is None:
+        return find_nodes(x, y)
+    across, up = series.grid
+    return distinct(positions(across, _is_log(chart.x))), distinct(positions(up, _is_log(chart.y)))
 
 
 def _dropped(placed: tuple[Placed, ...]) -> str:
@@ -86,7 +132,8 @@ def _dropped(placed: tuple[Placed, ...]) -> str:
         elif series.rows is not None:
             # In a line, NaN in both coordinates is a gap that was meant.
             missing += int((blank[0] != blank[1]).sum())
-    reasons = [f"{missing:,} with no value"] * bool(missing) + [f"{unplaced:,} ≤ 0 on log"] * bool(unplaced)
+    counts = {"with no value": missing, "≤ 0 on log": unplaced}
+    reasons = [f"{count:,} {reason}" for reason, count in counts.items() if count]
     return f"not drawn: {', '.join(reasons)}" if reasons else ""
 
 

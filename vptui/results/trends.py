@@ -1,6 +1,7 @@
 """Charts of the main result of many runs against the parameters that vary among them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from vptui.plot.scale import Floats
 
 _MOST_CHARTS = 4
 _MOST_SERIES = 8
+_LONGEST_TICK = 16
 _SYMBOLS = {"eps": "ε", "delta": "δ", "beta": "β", "gamma": "γ"}
 
 
@@ -25,6 +27,15 @@ class Varied(NamedTuple):
     @property
     def distinct(self) -> int:
         return len(set(self.texts))
+
+    @property
+    def is_wordy(self) -> bool:
+        """Whether its values are too long for ticks, as formulas are. They are then numbered."""
+        return self.numbers is None and max(map(len, self.texts)) > _LONGEST_TICK
+
+    @property
+    def numbered(self) -> dict[str, str]:
+        return {text: f"{number}: {text}" for number, text in enumerate(dict.fromkeys(self.texts), 1)}
 
 
 class Outcomes(NamedTuple):
@@ -46,11 +57,27 @@ def trends(varied: Sequence[Varied], outcomes: Outcomes, note: str) -> list[Char
     if len(ranked) == 2 and ranked[1].distinct > 2 and not _follows(ranked[1], ranked[0]):
         (x, across), (y, up) = map(_axis, ranked)
         rows = np.flatnonzero(~np.isnan(outcomes.value))
-        cells = Series("", across[rows], up[rows], colour=outcomes.value[rows], rows=rows)
+        grid = np.unique(across), np.unique(up)
+        is_grid = len(grid[0]) * len(grid[1]) <= 2 * len(across)
+        value = outcomes.value[rows]
+        cells = Series("", across[rows], up[rows], colour=value, rows=rows, grid=grid if is_grid else None)
+        x, y = (replace(axis, low=None, high=None) for axis in (x, y))  # The outer cells reach farther.
         title = f"{outcomes.label} over {x.label} and {y.label}"
-        plane = Chart("over-both", title, x, y, (cells,), Axis(outcomes.label), note)
+        plane = Chart(
+            "over-both",
+            title,
+            x,
+            y,
+            (cells,),
+            Axis(outcomes.label),
+            "; ".join(filter(None, (note, *_key(ranked)))),
+        )
         charts.insert(0 if ranked[1].distinct > _MOST_SERIES else 1, plane)
     return charts
+
+
+def _key(varied: Sequence[Varied]) -> list[str]:
+    return [f"{each.name} {entry}" for each in varied if each.is_wordy for entry in each.numbered.values()]
 
 
 def _follows(other: Varied, leader: Varied) -> bool:
@@ -59,11 +86,14 @@ def _follows(other: Varied, leader: Varied) -> bool:
 
 
 def _axis(varied: Varied) -> tuple[Axis, Floats]:
+    """It spans all runs, also those that have no result yet."""
     label = _SYMBOLS.get(varied.name, varied.name)
     if varied.numbers is None:
         places = {text: place for place, text in enumerate(dict.fromkeys(varied.texts))}
-        return Axis(label, names=tuple(places)), np.array([places[text] for text in varied.texts], float)
-    return Axis(label, log=_spans_decades(varied.numbers)), varied.numbers
+        names = map(str, range(1, len(places) + 1)) if varied.is_wordy else places
+        return Axis(label, names=tuple(names)), np.array([places[text] for text in varied.texts], float)
+    low, high = np.nanmin(varied.numbers), np.nanmax(varied.numbers)
+    return Axis(label, _spans_decades(varied.numbers), low, high), varied.numbers
 
 
 def _spans_decades(numbers: Floats) -> bool:
@@ -81,8 +111,11 @@ def _against(varied: Varied, others: Sequence[Varied], outcomes: Outcomes, note:
     known = np.flatnonzero(~np.isnan(outcomes.value))
     free = [other for other in others if not _follows(other, varied)]
     members: dict[str, list[int]] = {}
+    in_legend = varied.numbered if varied.is_wordy and not free and varied.distinct <= _MOST_SERIES else {}
     for row in known.tolist():
-        label = ", ".join(f"{other.name} = {other.texts[row]}" for other in free)
+        label = in_legend.get(varied.texts[row]) or ", ".join(
+            f"{each.name} = {each.texts[row]}" for each in free
+        )
         members.setdefault(label, []).append(row)
 
     def points(label: str, rows: NDArray[Any], shades: Floats | None = None) -> Series:
@@ -100,5 +133,6 @@ def _against(varied: Varied, others: Sequence[Varied], outcomes: Outcomes, note:
     else:
         series, unseen = [points("", known)], list(others)
     notes = [note, f"the runs also differ in {', '.join(each.name for each in unseen)}" if unseen else ""]
+    notes += [] if in_legend else _key([varied])
     title, y = f"{outcomes.label} against {x.label}", Axis(outcomes.label)
     return Chart(f"against-{varied.name}", title, x, y, tuple(series), colour, "; ".join(filter(None, notes)))
