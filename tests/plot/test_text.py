@@ -164,3 +164,24 @@ def test_any_numbers_fit_any_size(series, width, height, log, ascii_only):
     assert len(text.splitlines()) <= height and "\x1b" not in text
     assert max(map(cell_len, text.split("\n"))) <= max(width, 1)
     assert text.isascii() or not ascii_only
+
+
+def test_points_beyond_a_window_are_off_the_chart_and_their_line_leaves_through_its_edge():
+    curve = points([0, 1, 2, 3], [0, 0, 1e30, np.nan], style="line", rows=np.arange(4))
+    chart = Chart("c", "Title", Axis("x"), Axis("R", low=-3, high=3), (curve,))
+    view = View.of(chart)
+    assert view.y.high == pytest.approx(3.12) and view.unseen == "not drawn: 1 with no value; 1 off the chart"
+    assert "off" not in view.through(view.x, view.y.zoomed(0.5, 0.5)).unseen
+    assert Grid(10, 10).line(np.array([0.95, 0.55]), np.array([1e30, 0.55])).tolist() == [55, 65, 75, 85, 95]
+
+
+def test_a_window_that_a_log_axis_cannot_show_gives_way():
+    chart = Chart("c", "", Axis("x"), Axis("R", True, -3, 100), (points([1, 2], [0.1, 1]),))
+    assert (View.of(chart).y.low, View.of(chart).y.high) == pytest.approx((-1.06, 2.06))
+
+
+def test_names_are_ticks_under_their_points():
+    chart = Chart("c", "", Axis("line", names=("S1", "S2", "ε")), Axis("y"), (points([1], [5]),))
+    lines = chart_text(chart, 60, 16, colour=False, ascii_only=True).splitlines()
+    assert lines[-2].split() == ["S1", "S2", "eps"]
+    assert lines[-2].index("S2") - next(line.index("*") for line in lines if "*" in line) in (-1, 0)

@@ -69,7 +69,7 @@ def run_bundle(run: Run) -> dict[str, str]:
     try:
         results = load_results(run)
     except RunError as error:
-        return _bundle([*heading(run), printable(sentence(str(error)))], (), [run])
+        return _bundle([*heading(run), printable(str(error))], (), [run])
     has_rows = len(results.table["status"]) > 0
     said = [*results.summary, sentence(results.trouble)] if has_rows else []
     lines = [*heading(run), *map(printable, filter(None, said))]

@@ -1,11 +1,12 @@
 """The charts of several runs, laid over each other."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from vptui.experiments.chart import Chart, Series
+from vptui.experiments.chart import Axis, Chart, Series
+from vptui.plot.colours import DISTINCT
 
 
 def overlays(charts: Mapping[str, Sequence[Chart]]) -> list[Chart]:
@@ -13,10 +14,11 @@ def overlays(charts: Mapping[str, Sequence[Chart]]) -> list[Chart]:
 
     Charts are the same only if their axes are: a sweep of b is never drawn over a sweep of c.
     """
-    shared: dict[tuple[str, ...], dict[str, Chart]] = {}
+    shared: dict[tuple[object, ...], dict[str, Chart]] = {}
     for label, own in charts.items():
         for chart in own:
-            key = (chart.name, chart.x.label, chart.y.label, chart.colour.label if chart.colour else "")
+            axes = ((axis.label, axis.names) if axis else None for axis in (chart.x, chart.y, chart.colour))
+            key = (chart.name, *axes)
             shared.setdefault(key, {})[label] = chart
     # Points coloured by value cannot also show their run, so those charts come last.
     ranked = sorted(shared.items(), key=lambda item: (-len(item[1]), bool(item[0][3])))
@@ -26,18 +28,12 @@ def overlays(charts: Mapping[str, Sequence[Chart]]) -> list[Chart]:
 def _overlay(charts: dict[str, Chart], everyone: list[str]) -> Chart:
     first = next(iter(charts.values()))
     series: list[Series] = []
+    is_crowded = sum(len(_named(chart)) for chart in charts.values()) > len(DISTINCT)
     for run, chart in charts.items():
-        named = {each.label for each in chart.series if each.label and each.style in ("points", "line")}
-        for number, each in enumerate(chart.series):
-            if each.style in ("reference", "outline"):
-                if not any(_same(each, other) for other in series):
-                    series.append(each)
-            elif each.style in ("points", "line") and len(named) <= 1 and (each.label or not named):
-                series.append(replace(each, label=run))
-            else:
-                series.append(
-                    replace(each, label=f"{run}: {each.label}" if each.label else "" if number else run)
-                )
+        series += _labelled(chart, run, is_crowded)
+        for each in chart.series:
+            if each.style in ("reference", "outline") and not any(_same(each, other) for other in series):
+                series.append(each)
     notes = []
     if absent := [run for run in everyone if run not in charts]:
         notes.append(f"no such chart in {', '.join(absent)}")
@@ -47,7 +43,37 @@ def _overlay(charts: dict[str, Chart], everyone: list[str]) -> Chart:
         notes.append(first.note)
     same_title = len({chart.title for chart in charts.values()}) == 1
     title = first.title if same_title else f"{first.y.label} against {first.x.label}"
-    return replace(first, title=title, series=tuple(series), note="; ".join(notes))
+    x, y = (_widest([getattr(chart, name) for chart in charts.values()]) for name in "xy")
+    return replace(first, title=title, x=x, y=y, series=tuple(series), note="; ".join(notes))
+
+
+def _widest(axes: Sequence[Axis]) -> Axis:
+    """A window that holds those of all runs."""
+    lows, highs = [axis.low for axis in axes], [axis.high for axis in axes]
+    return replace(axes[0], low=_outermost(min, lows), high=_outermost(max, highs))
+
+
+def _outermost(pick: Callable[[list[float]], float], ends: Sequence[float | None]) -> float | None:
+    known = [end for end in ends if end is not None]
+    return pick(known) if len(known) == len(ends) else None
+
+
+def _named(chart: Chart) -> set[str]:
+    return {each.label for each in chart.series if each.label and each.style in ("points", "line")}
+
+
+def _labelled(chart: Chart, run: str, is_crowded: bool) -> Iterator[Series]:
+    """A run's own series. Where there are too few colours for all series, each run has one."""
+    named = _named(chart)
+    for number, each in enumerate(chart.series):
+        if each.style in ("reference", "outline"):
+            continue
+        if each.style in ("points", "line") and (is_crowded or len(named) <= 1) and (each.label or not named):
+            yield replace(each, label=run)
+        elif each.label:
+            yield replace(each, label=each.label if is_crowded else f"{run}: {each.label}")
+        else:
+            yield replace(each, label="" if number else run)
 
 
 def _same(one: Series, other: Series) -> bool:
