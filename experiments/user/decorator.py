@@ -33,7 +33,7 @@ class Failure(Exception):
         if not isinstance(status, str) or status.strip() in ("", "ok"):
             raise InputError(f"a Failure's status is a word other than ok, such as escaped, not {status!r}")
         super().__init__(status, message)
-        self.status, self.message = status, str(message)
+        self.status, self.message = str(status), str(message)
 
     def __str__(self) -> str:
         return f"{self.status}: {self.message}" if self.message else self.status
