@@ -20,9 +20,14 @@ class Estimate(NamedTuple):
     low: float
     high: float
 
+    @property
+    def decimals(self) -> int:
+        """As many as the interval's width gives meaning to."""
+        return max(0, 1 - math.floor(math.log10(max(self.high - self.low, 1e-14) / 3)))
+
     def __str__(self) -> str:
-        """With as many digits as the interval's width gives meaning to, and its ends rounded outward."""
-        digits = max(0, 1 - math.floor(math.log10(max(self.high - self.low, 1e-14) / 3)))
+        """With the interval's ends rounded outward."""
+        digits = self.decimals
         low, high = math.floor(self.low * 10**digits), math.ceil(self.high * 10**digits)
         return (
             f"{self.value:.{digits}f}, from {low / 10**digits:.{digits}f} to {high / 10**digits:.{digits}f}"

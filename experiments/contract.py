@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal, NamedTuple
 
 from vptui.core.errors import InputError
+from vptui.core.model import Model, Shape
 from vptui.experiments.chart import Chart
 from vptui.experiments.parameters import Parameter
 from vptui.experiments.spelling import find_name
@@ -220,22 +221,32 @@ class Experiment(ABC):
         """A unit's cost relative to the others: heavy ones go first, and time left is judged by it."""
         return 1.0
 
-    def prepare(self) -> None:
-        """Load the kernels into this process, compiling them if the cache does not hold them."""
-        from vptui.core import kernel_cache
-
-        for name in self.kernels:
-            kernel_cache.load(name)
+    def shape(self, params: Params) -> Shape:
+        """That of the map which the kernels are compiled for."""
+        return Model().shape
 
     def load_kernels(self, params: Params) -> None:
-        """Make this process ready to compute with these parameters."""
-        self.prepare()
+        """Make this process ready to compute with these parameters, compiling what the cache lacks."""
+        if type(self).prepare is Experiment.prepare:
+            self._load(self.shape(params))
+        else:
+            self.prepare()
+
+    def prepare(self) -> None:
+        """The first release's hook for `load_kernels`, which knows only the paper's map."""
+        self._load(Model().shape)
+
+    def _load(self, shape: Shape) -> None:
+        from vptui.core import kernel_api
+
+        for name in self.kernels:
+            kernel_api.load(name, shape)
 
     def is_compiled(self, params: Params) -> bool:
         """Whether `load_kernels` will be quick."""
-        from vptui.core import kernel_cache
+        from vptui.core import kernel_api
 
-        return all(map(kernel_cache.is_cached, self.kernels))
+        return all(kernel_api.is_compiled(name, self.shape(params)) for name in self.kernels)
 
     @abstractmethod
     def compute(self, params: Params, tasks: Sequence[Task], seconds: float) -> list[Outcome]:

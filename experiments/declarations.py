@@ -2,33 +2,18 @@
 
 from vptui.core import farey, tails
 from vptui.core.errors import InputError
-from vptui.core.model import LINES, Model
+from vptui.core.model import LINES
 from vptui.experiments.contract import Params
+from vptui.experiments.maps import MODEL as MODEL
+from vptui.experiments.maps import is_paper_map
+from vptui.experiments.maps import model_of as model_of
 from vptui.experiments.parameters import Choice, Number, Numbers, Path
 
-AMPLITUDE_LIMIT = 1000
 EPS_LIMIT = 1000
 
 MOST_ROBUST_HEAD = "r^2l^6(rlr)^2r(rl)^4r^3lr^3(llr)^2rl"
 """For presets: the head of the peak that critical-zoom ends on, with its defaults."""
 
-_MODEL_HELP = {
-    "a": "Amplitude of sin 2πx₁ in the force",
-    "b": "Amplitude of sin 2πx₂",
-    "c": "Amplitude of sin 2π(x₁ − x₂)",
-    "beta": "Curvature of the frequency map (z + γ, βz² − δ)",
-    "gamma": "Offset of the first frequency",
-}
-
-
-def model_parameters(defaults: Model) -> tuple[Number, ...]:
-    return tuple(
-        Number(name, f"{value!r}".removesuffix(".0"), _MODEL_HELP[name], -AMPLITUDE_LIMIT, AMPLITUDE_LIMIT)
-        for name, value in defaults._asdict().items()
-    )
-
-
-MODEL = model_parameters(Model())
 LINE = Choice("line", "S1", "The symmetry line on which the orbit starts", tuple(LINES))
 HEAD = Path("head", "ll", "The start of the torus's Farey path")
 TAIL = Path("tail", "r", "The word that repeats after the head; r gives the spiral mean's field")
@@ -56,11 +41,6 @@ def levels(default: str, help: str) -> Numbers:
 LEVELS = levels("0..36", "The orbit of a level is the head and that many tails")
 
 
-def model_of(values: Params) -> Model:
-    """From parameters, or from a row."""
-    return Model(values["a"], values["b"], values["c"], values["beta"], values["gamma"])
-
-
 def tail_of(params: Params) -> str:
     return farey.parse_path(params["tail"])
 
@@ -72,7 +52,7 @@ def limit_of(params: Params) -> tails.Limit:
 def is_spiral(params: Params) -> bool:
     """Whether this is the paper's spiral torus, in the paper's map."""
     head, tail = farey.parse_path(params["head"]), tail_of(params)
-    return model_of(params) == Model() and head.rstrip("r") == "ll" and "l" not in tail
+    return is_paper_map(params) and head.rstrip("r") == "ll" and "l" not in tail
 
 
 def level_orbits(params: Params) -> list[tuple[int, str, farey.Vector]]:
@@ -91,13 +71,14 @@ def level_orbits(params: Params) -> list[tuple[int, str, farey.Vector]]:
     return found
 
 
-def settle_levels(params: Params) -> Params:
-    """With a tail of several letters, the default levels stop at the same depth in the tree."""
+def default_levels(params: Params) -> Params:
+    """With a tail of several letters, they stop at the same depth in the tree."""
+    return {"levels": list(range(LEVELS.read(LEVELS.default)[-1] // len(tail_of(params)) + 1))}
+
+
+def check_levels(params: Params) -> None:
     tails.characteristic(tail_of(params))
-    if params["levels"] == LEVELS.read(LEVELS.default):
-        params = params | {"levels": list(range(params["levels"][-1] // len(tail_of(params)) + 1))}
     level_orbits(params)
-    return params
 
 
 def describe_limit(limit: tails.Limit) -> tuple[str, dict[str, object]]:

@@ -164,7 +164,7 @@ def evaluate(terms: Terms, values: Mapping[str, float]) -> float:
 
     def value(factor: Factor) -> float:
         if isinstance(factor, Call):
-            return float(_FUNCTIONS[factor.function](evaluate(factor.argument, values)))  # type: ignore[operator]
+            return float(_FUNCTIONS[factor.function](evaluate(factor.argument, values)))
         return math.pi if factor == "pi" else values[str(factor)]
 
     return math.fsum(

@@ -52,9 +52,7 @@ def _wave(wave: Wave, with_two_pi: bool) -> str:
     angles = [(k, name) for k, name in ((wave.k1, "x1"), (wave.k2, "x2")) if k]
     argument = _sum(tuple((((name, 1),), Fraction(k)) for k, name in angles))
     if with_two_pi:
-        argument = (
-            f"2 pi({argument})" if len(angles) == 2 else "{} pi {}".format(2 * angles[0][0], angles[0][1])
-        )
+        argument = f"2 pi({argument})" if len(angles) == 2 else f"{2 * angles[0][0]} pi {angles[0][1]}"
     return f"{'cos' if wave.cosine else 'sin'}({argument})"
 
 

@@ -1,27 +1,39 @@
 """One orbit's threshold as a parameter of the map varies."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from vptui.core import formulas
+from vptui.core.errors import InputError
+from vptui.core.formulas import COEFFICIENTS
 from vptui.core.model import Model
 from vptui.experiments import declarations as shared
+from vptui.experiments import maps
 from vptui.experiments.chart import Axis, Chart, Series
-from vptui.experiments.contract import Params, Summary, Unit
-from vptui.experiments.orbits.periodic import solver_seconds
+from vptui.experiments.contract import Headline, Params, Summary, Unit
+from vptui.experiments.orbits.periodic import OrbitUnit
 from vptui.experiments.orbits.thresholds import (
     ThresholdExperiment,
     cautions,
     most_robust,
+    peak_headline,
     peak_series,
     shots,
     threshold_columns,
 )
-from vptui.experiments.paper import published
+from vptui.experiments.paper import published, summaries
 from vptui.experiments.parameters import Choice, Numbers, Orbit, orbit_unit
 from vptui.experiments.table import Row, Table, ok_rows
 
 _SYMBOLS = {"beta": "β", "gamma": "γ"}
+
+
+@dataclass(frozen=True, repr=False)
+class SweepUnit(OrbitUnit):
+    value: float
 
 
 class CSweep(ThresholdExperiment):
@@ -31,28 +43,47 @@ class CSweep(ThresholdExperiment):
     position = 2
     parameters = (
         Orbit("orbit", "llr^30", "The orbit that stands in for the torus"),
-        Choice("vary", "c", "The parameter that takes the values below, in place of its own", Model._fields),
-        Numbers("values", "-2:2:401", "Its values", -shared.AMPLITUDE_LIMIT, shared.AMPLITUDE_LIMIT),
+        Choice("vary", "c", "The parameter that takes the values below, in place of its own", COEFFICIENTS),
+        Numbers("values", "-2:2:401", "Its values", -maps.AMPLITUDE_LIMIT, maps.AMPLITUDE_LIMIT),
         shared.THRESHOLD,
         *shared.SEARCH,
-        *shared.MODEL,
+        *maps.MODEL,
     )
     presets = {"cusp": {"orbit": "llr^36", "threshold": "10", "values": "0.07:0.076:241"}}
     columns = threshold_columns(value=float)
-    unit_columns = ("value",)
+    main_columns = ("value", "eps", "z", "delta")
+
+    def models(self, params: Params) -> Iterable[Model]:
+        return (maps.model_of(params | {params["vary"]: value}) for value in params["values"])
+
+    def unused(self, params: Params) -> dict[str, str]:
+        vary = params["vary"]
+        swept = f"{vary} is what the sweep varies; give its values as values=, or choose another with vary="
+        return {vary: swept} | super().unused(params)
+
+    def validate(self, params: Params) -> None:
+        vary, unused = params["vary"], maps.unused_coefficients(params)
+        if vary in unused:
+            others = ", ".join(name for name in COEFFICIENTS if name not in unused)
+            advice = f"put it in a formula, or vary one of {others}" if others else "put it in a formula"
+            raise InputError(f"vary: neither the force nor the frequency map uses {vary}; {advice}", "vary")
+        if (params["force"], params["frequency"]) != (formulas.PAPER_FORCE, formulas.PAPER_FREQUENCY):
+            super().validate(params)  # the paper's formulas take any values, and a long sweep has many
 
     def total(self, params: Params) -> int:
         return len(params["values"])
 
     def seconds(self, params: Params, workers: int) -> float:
-        return solver_seconds([orbit_unit(params["orbit"])[3]], workers, self.total(params), shots(params))
+        return self.solver_seconds(
+            params, [orbit_unit(params["orbit"]).n], workers, self.total(params), shots(params)
+        )
 
     def units(self, params: Params, stage: int, earlier: Table) -> Sequence[Unit]:
         orbit = orbit_unit(params["orbit"])
-        return [(*orbit, value) for value in params["values"]]
+        return [SweepUnit(*orbit, value) for value in params["values"]]
 
     def identify(self, params: Params, unit: Unit) -> Row:
-        return super().identify(params, unit) | {params["vary"]: unit[-1]}
+        return super().identify(params, unit) | {params["vary"]: unit.value}
 
     def label(self, row: Row) -> str:
         return f"{super().label(row)}, at {row['value']:g}"
@@ -60,16 +91,19 @@ class CSweep(ThresholdExperiment):
     def summary(self, params: Params, table: Table) -> Summary:
         peaks = most_robust(table, ok_rows(table))
         if not peaks:
-            return Summary(["No threshold so far.", *cautions(table)], {"peak": None})
+            return Summary(["No threshold so far.", *cautions(table)], summaries.SweepSummary().as_dict())
         vary, value, eps = params["vary"], peaks[0]["value"], peaks[0]["eps"]
         lines = [f"Peak: ε = {eps:.7g} at {_SYMBOLS.get(vary, vary)} = {value:g}"]
         if value in (min(params["values"]), max(params["values"])):
             lines[0] += ", an end of the range"
-        if vary in self.changed(params):
-            lines.append(f"{vary}={params[vary]:g} is not used: {vary} takes the values of the sweep.")
         if _is_papers(params):
             lines.append("Paper: ε = {1} at c = {0}, from llr^36 at |R| = 10".format(*published.SWEEP_PEAK))
-        return Summary(lines + cautions(table), {"peak": {"parameter": vary, "value": value, "eps": eps}})
+        found = summaries.SweepSummary(summaries.SweepPeak(vary, value, eps))
+        return Summary(lines + cautions(table), found.as_dict())
+
+    def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:
+        peak = summaries.SweepSummary.read(values).peak
+        return peak_headline(peak.eps if peak else None)
 
     def charts(self, params: Params, table: Table) -> list[Chart]:
         symbol = str(_SYMBOLS.get(params["vary"], params["vary"]))
@@ -87,7 +121,15 @@ class CSweep(ThresholdExperiment):
 
 def _is_papers(params: Params) -> bool:
     spiral = params["orbit"].startswith("llr^") and params["orbit"][4:].isdigit()
-    return bool(spiral and params["vary"] == "c" and shared.model_of(params | {"c": 1.0}) == Model())
+    if not spiral or params["vary"] != "c":
+        return False
+    try:
+        return all(
+            maps.is_same_map(maps.model_of(params | {"c": c}), maps.model_of({"c": c}))
+            for c in (published.SWEEP_PEAK[0], 1.0, -2.0)
+        )
+    except InputError:  # a coefficient has no value at such a c
+        return False
 
 
 EXPERIMENT = CSweep()

@@ -1,20 +1,28 @@
 """A torus's approximants at fixed eps, and the point that they tend to."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from vptui.experiments import declarations as shared
+from vptui.experiments import maps
 from vptui.experiments.chart import Axis, Chart, Series
-from vptui.experiments.contract import Params, Summary, Unit
-from vptui.experiments.orbits.periodic import OrbitExperiment, fixed_eps_columns, solver_seconds
+from vptui.experiments.contract import Headline, Params, Summary, Unit
+from vptui.experiments.orbits.periodic import OrbitExperiment, OrbitUnit, fixed_eps_columns
 from vptui.experiments.orbits.thresholds import cautions
-from vptui.experiments.paper import published
+from vptui.experiments.paper import published, summaries
 from vptui.experiments.table import Table, groups, ok_rows
 
 SPREAD_LEVELS = 5
 """The approximants spiral in on their limit, once around in about this many levels."""
+
+
+@dataclass(frozen=True, repr=False)
+class Approximant(OrbitUnit):
+    level: int
+    eps: float
 
 
 class Convergents(OrbitExperiment):
@@ -28,25 +36,32 @@ class Convergents(OrbitExperiment):
         shared.eps_values("0,0.01,0.02,0.0259"),
         shared.TAIL,
         shared.LINE,
-        *shared.MODEL,
+        *maps.MODEL,
     )
     columns = fixed_eps_columns(level=int)
-    unit_columns = ("level", "eps")
+    main_columns = ("eps", "level", "n", "z", "delta", "residue")
+    error_columns = {"residue": "residue_error"}
 
-    def settle(self, params: Params) -> Params:
-        return shared.settle_levels(params)
+    def defaults_for(self, params: Params) -> Params:
+        return shared.default_levels(params)
+
+    def validate(self, params: Params) -> None:
+        super().validate(params)
+        shared.check_levels(params)
 
     def total(self, params: Params) -> int:
         return len(params["levels"]) * len(params["eps"])
 
     def seconds(self, params: Params, workers: int) -> float:
-        return solver_seconds(
-            (orbit.n for *_, orbit in shared.level_orbits(params)), workers, len(params["eps"])
+        return self.solver_seconds(
+            params, (orbit.n for *_, orbit in shared.level_orbits(params)), workers, len(params["eps"])
         )
 
     def units(self, params: Params, stage: int, earlier: Table) -> Sequence[Unit]:
         orbits = shared.level_orbits(params)
-        return [(path, *orbit, level, eps) for eps in params["eps"] for level, path, orbit in orbits]
+        return [
+            Approximant(path, *orbit, level, eps) for eps in params["eps"] for level, path, orbit in orbits
+        ]
 
     def summary(self, params: Params, table: Table) -> Summary:
         lines, limits = [], []
@@ -58,13 +73,20 @@ class Convergents(OrbitExperiment):
             lines.append(
                 f"ε = {eps:g}: (z, δ) → ({z[-1]:.8f}, {delta[-1]:.8f}){within}; R = {residue:.2g} at n = {n}"
             )
-            limits.append(
-                {"eps": eps, "z": z[-1], "delta": delta[-1], "spread": spread, "n": n, "residue": residue}
-            )
+            limits.append(summaries.LimitPoint(eps, z[-1], delta[-1], spread, n, residue))
         if shared.is_spiral(params) and params["line"] == "S1" and published.SPIRAL_EPS in params["eps"]:
             lines.append(f"Paper, at ε = {published.SPIRAL_EPS}: {published.SPIRAL_POINT}")
         limit_line, limit = shared.describe_limit(shared.limit_of(params))
-        return Summary([*lines, limit_line, *cautions(table)], {"limits": limits} | limit)
+        found = summaries.ConvergentsSummary(limits).as_dict() | limit
+        return Summary([*lines, limit_line, *cautions(table)], found)
+
+    def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:
+        limits = summaries.ConvergentsSummary.read(values).limits
+        if not limits:
+            return Headline("no orbit", "limit z")
+        last = max(limits, key=lambda each: each.eps)
+        ends = () if last.spread is None else (last.z - last.spread, last.z + last.spread)
+        return Headline(f"z → {last.z:.5f}", "limit z", last.z, *ends)
 
     def charts(self, params: Params, table: Table) -> list[Chart]:
         sequences = [(eps, rows) for (eps,), rows in groups(table, "eps", rows=ok_rows(table))]
@@ -83,8 +105,20 @@ class Convergents(OrbitExperiment):
                 )
         period, gap = Axis("period n", log=True), Axis("|z − z of the longest|", log=True)
         return [
-            Chart("residues", "Residues by period (Fig. 6b)", period, Axis("|R|", log=True), tuple(residues)),
-            Chart("position", "Convergence of the action (Fig. 11)", period, gap, tuple(places)),
+            Chart(
+                "residues",
+                maps.titled(params, "Residues by period", "Fig. 6b"),
+                period,
+                Axis("|R|", log=True),
+                tuple(residues),
+            ),
+            Chart(
+                "position",
+                maps.titled(params, "Convergence of the action", "Fig. 11"),
+                period,
+                gap,
+                tuple(places),
+            ),
             Chart("error", "The orbits' errors", period, Axis("κ", log=True), tuple(errors)),
         ]
 

@@ -1,22 +1,27 @@
 """Closing in on the most robust torus, one triangle at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from vptui.core import farey
 from vptui.core.errors import InputError
-from vptui.core.model import Model
 from vptui.experiments import declarations as shared
+from vptui.experiments import maps
 from vptui.experiments.chart import Axis, Chart, Series
-from vptui.experiments.contract import Params, Summary, Unit
+from vptui.experiments.contract import Headline, Params, Summary, Unit
 from vptui.experiments.orbits import triangles
-from vptui.experiments.orbits.periodic import solver_seconds
-from vptui.experiments.orbits.thresholds import cautions, most_robust, shots, threshold_columns
-from vptui.experiments.paper import published
+from vptui.experiments.orbits.thresholds import cautions, most_robust, peak_headline, shots, threshold_columns
+from vptui.experiments.paper import published, summaries
 from vptui.experiments.parameters import Number, Path
 from vptui.experiments.table import Row, Table, groups, ok_rows
+
+
+@dataclass(frozen=True, repr=False)
+class StageUnit(triangles.TorusUnit):
+    stage: int
 
 
 class CriticalZoom(triangles.TriangleExperiment):
@@ -38,14 +43,15 @@ class CriticalZoom(triangles.TriangleExperiment):
         shared.THRESHOLD,
         shared.TAIL,
         *shared.SEARCH,
-        *shared.MODEL,
+        *maps.MODEL,
     )
     presets = {"quick": {"depth": "6", "stages": "4", "min_period": "2000", "final_period": "8000"}}
     columns = threshold_columns(stage=int, head=str)
-    unit_columns = ("head", "stage")
+    main_columns = ("stage", "m1", "m2", "n", "omega1", "omega2", "eps")
 
-    def settle(self, params: Params) -> Params:
-        if params["step"] > params["depth"]:
+    def validate(self, params: Params) -> None:
+        super().validate(params)
+        if params["step"] > params["depth"] and params["stages"] > 1:
             raise InputError(
                 "step: it cannot exceed depth, since the peak's head picks the next triangle", "step"
             )
@@ -53,10 +59,9 @@ class CriticalZoom(triangles.TriangleExperiment):
         triangles.check_periods(
             params, params["triangle"], _levels(params, params["stages"]) + params["depth"], period
         )
-        return params
 
     def stages(self, params: Params) -> int:
-        return int(params["stages"] + bool(params["final_period"]))
+        return int(params["stages"] + 1 if params["final_period"] else params["stages"])
 
     def total(self, params: Params) -> int:
         return self.stages(params) << int(params["depth"])
@@ -69,7 +74,8 @@ class CriticalZoom(triangles.TriangleExperiment):
             for stage in range(1, self.stages(params) + 1)
         )
         return sum(
-            solver_seconds([period], workers, 2 ** params["depth"], shots(params)) for period in periods
+            self.solver_seconds(params, [period], workers, 2 ** params["depth"], shots(params))
+            for period in periods
         )
 
     def units(self, params: Params, stage: int, earlier: Table) -> Sequence[Unit]:
@@ -81,25 +87,28 @@ class CriticalZoom(triangles.TriangleExperiment):
                 return []
             triangle = _triangle(params, number, peaks[0]["head"])
         tori = triangles.tori(triangle, params["depth"], shared.tail_of(params), _period(params, number))
-        return [(*torus, number) for torus in tori]
+        return [StageUnit(**vars(torus), stage=number) for torus in tori]
 
     def summary(self, params: Params, table: Table) -> Summary:
         peaks = [peak for peak, _ in _stages(table)]
         if not peaks:
-            return Summary(["No threshold so far.", *cautions(table)], {"peak": None, "stages": []})
+            return Summary(["No threshold so far.", *cautions(table)], summaries.ZoomSummary().as_dict())
         lines = [f"Peak: {triangles.describe(peaks[-1])}"]
-        if shared.model_of(params) == Model() and params["triangle"] == "rrl^6":
+        if maps.is_paper_map(params) and params["triangle"] == "rrl^6":
             eps, error, omega = published.LAST_EPS, published.LAST_EPS_ERROR, published.LAST_OMEGA
             lines.append(f"Paper: ε = {eps} ± {error}, ω = {omega}")
         lines += [f"Stage {peak['stage']}: {triangles.describe(peak)}" for peak in peaks]
         limit_line, limit = triangles.peak_limit(params, peaks[-1])
         lines += [f"The peak's head: {farey.format_path(peaks[-1]['head'])}", limit_line, *cautions(table)]
         stages = [
-            {"stage": peak["stage"], "triangle": _triangle(params, peak["stage"], peak["head"])}
-            | triangles.values(peak)
+            summaries.StagePeak.read(peak | {"triangle": _triangle(params, peak["stage"], peak["head"])})
             for peak in peaks
         ]
-        return Summary(lines, {"peak": stages[-1], "stages": stages} | limit)
+        return Summary(lines, summaries.ZoomSummary(stages[-1], stages).as_dict() | limit)
+
+    def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:
+        peak = summaries.ZoomSummary.read(values).peak
+        return peak_headline(peak.eps if peak else None)
 
     def charts(self, params: Params, table: Table) -> list[Chart]:
         stages = _stages(table)

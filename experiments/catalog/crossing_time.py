@@ -1,8 +1,9 @@
 """How long orbits take to cross a unit interval in z, once no torus is left in the way."""
 
 import itertools
+import math
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,17 +11,26 @@ import numpy as np
 from vptui.core import crossing
 from vptui.core.fits import Floats
 from vptui.core.jobs import ESCAPE
-from vptui.core.model import Model
 from vptui.experiments import declarations as shared
+from vptui.experiments import maps
 from vptui.experiments.chart import Axis, Chart, Series
-from vptui.experiments.contract import Experiment, Outcome, Params, Summary, Task, Unit
-from vptui.experiments.orbits.periodic import MODEL_COLUMNS
-from vptui.experiments.paper import published
+from vptui.experiments.contract import Headline, Outcome, Params, Summary, Task, Unit
+from vptui.experiments.paper import published, summaries
 from vptui.experiments.parameters import Number, Numbers
 from vptui.experiments.table import Row, Table, groups, ok_rows
 
 _STEP_SECONDS, _LONE_STEP_SECONDS = 2.4e-9, 3e-8  # with the lanes full, and with one orbit in them
 TIME = Axis("crossing time", log=True)
+
+
+class Start(NamedTuple):
+    delta: float
+    eps: float
+    orbit: int
+
+    def __repr__(self) -> str:
+        """As a plain tuple: a run's journal holds a digest of this text."""
+        return repr(tuple(self))
 
 
 class Curve(NamedTuple):
@@ -33,7 +43,7 @@ class Curve(NamedTuple):
     fit: crossing.Pole | None
 
 
-class CrossingTime(Experiment):
+class CrossingTime(maps.MapExperiment):
     name = "crossing-time"
     about = "How long orbits take to cross the region of the tori, and the ε at which that time diverges"
     figure = "Fig. 19"
@@ -48,7 +58,7 @@ class CrossingTime(Experiment):
         ),
         Number("max_steps", "1e9", "An orbit that has not crossed by then is censored", 1, 1e14, whole=True),
         Number("seed", "0", "For the starting points and the bootstrap", 0, 2**53, whole=True),
-        *shared.MODEL,
+        *maps.MODEL,
     )
     presets = {
         "quick": {
@@ -61,24 +71,28 @@ class CrossingTime(Experiment):
     }
     columns = (
         {"eps": float, "delta": float, "orbit": int, "z0": float, "steps": int, "crossed": bool}
-        | MODEL_COLUMNS
+        | maps.MODEL_COLUMNS
         | {"status": str, "message": str}
     )
+    main_columns = ("delta", "eps", "orbit", "z0", "steps", "crossed")
     kernels = ("escape",)
 
     def total(self, params: Params) -> int:
         return len(params["delta"]) * len(params["eps"]) * int(params["orbits"])
 
     def seconds(self, params: Params, workers: int) -> float:
-        steps = [_expected_steps(params, eps) for eps in params["eps"]]
+        cost = maps.step_cost(self.model(params))
+        steps = [cost * _expected_steps(params, eps) for eps in params["eps"]]
         shared_time = self.total(params) * (np.mean(steps) * _STEP_SECONDS + 3e-5) / workers
         return float(max(shared_time, max(steps) * _LONE_STEP_SECONDS))
 
     def units(self, params: Params, stage: int, earlier: Table) -> Sequence[Unit]:
-        return list(itertools.product(params["delta"], params["eps"], range(params["orbits"])))
+        return list(
+            map(Start._make, itertools.product(params["delta"], params["eps"], range(params["orbits"])))
+        )
 
     def weight(self, params: Params, unit: Unit) -> float:
-        return _expected_steps(params, unit[1]) + 1e4
+        return _expected_steps(params, unit.eps) + 1e4
 
     def identify(self, params: Params, unit: Unit) -> Row:
         delta, eps, orbit = unit
@@ -88,7 +102,7 @@ class CrossingTime(Experiment):
             "orbit": orbit,
             "z0": crossing.start(params["seed"], eps, delta, orbit),
         }
-        return row | shared.model_of(params)._asdict()
+        return row | {name: params[name] for name in maps.MODEL_COLUMNS}
 
     def label(self, row: Row) -> str:
         return f"orbit {row['orbit']} at ε = {row['eps']:g}, δ = {row['delta']:g}"
@@ -100,7 +114,7 @@ class CrossingTime(Experiment):
         for index, task in enumerate(tasks):
             if task.state is not None:
                 orbits[index] = np.frombuffer(task.state, ESCAPE)[0]
-        crossing.advance(orbits, shared.model_of(params), cap, deadline)
+        crossing.advance(orbits, maps.model_of(params), cap, deadline)
         outcomes = []
         progress = zip(rows, orbits["steps"].tolist(), orbits["crossed"].tolist(), strict=True)
         for index, (row, steps, crossed) in enumerate(progress):
@@ -129,21 +143,32 @@ class CrossingTime(Experiment):
         if _is_papers(params):
             law = published.CROSSING_AMPLITUDE, published.CROSSING_POLE, published.CROSSING_EXPONENT
             lines.append("Paper, at δ = -0.33: t = {} (ε − {})^{}".format(*law))
+        if params.get("z_near"):
+            lines.append("z_near plays no part here: every orbit starts at z ≈ 0")
         rows = ok_rows(table)
         censored = int((~table["crossed"][rows]).sum())
         lines.append(
             f"{censored} of {len(rows)} orbits are censored: not across after {params['max_steps']:,} steps"
         )
-        fits = [
-            {"delta": curve.delta, "trapped": _trapped(curve)} | _fit_values(curve.fit) for curve in curves
-        ]
         medians = [
-            {"delta": curve.delta, "eps": eps, "median": each.value, "censored": not each.known}
-            | {"deviation": each.deviation if each.deviation_known else None}
+            summaries.CrossingMedian(
+                curve.delta, eps, each.value, not each.known, each.deviation if each.deviation_known else None
+            )
             for curve in curves
             for eps, each in zip(curve.eps.tolist(), curve.medians, strict=True)
         ]
-        return Summary(lines, {"fits": fits, "medians": medians, "censored": censored})
+        return Summary(lines, summaries.CrossingSummary(list(map(_fit, curves)), medians, censored).as_dict())
+
+    def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:
+        """The highest pole, of those that are not in doubt if there are any."""
+        fits = [each for each in summaries.CrossingSummary.read(values).fits if each.pole is not None]
+        if not fits:
+            return Headline("no pole", "ε_∞")
+        best = max(fits, key=lambda each: (not each.trapped, each.pole))
+        text = f"{'pole' if len(params['delta']) == 1 else 'top pole'} {best.pole:.3g}"
+        return Headline(
+            f"{text}, in doubt" if best.trapped else text, "ε_∞", best.pole, *best.pole_interval or ()
+        )
 
     def charts(self, params: Params, table: Table) -> list[Chart]:
         curves = _curves(params, table)
@@ -155,18 +180,25 @@ class CrossingTime(Experiment):
             fitted = [(c.delta, *c.fit.pole) for c in curves if c.fit and bool(_trapped(c)) == doubted]
             delta, pole, low, high = np.reshape(fitted, (-1, 4)).T
             series.append(Series(label, delta, pole, low=low, high=high))
-        poles = Chart("poles", "The pole against δ (Fig. 19b)", Axis("δ"), Axis("ε_∞"), tuple(series))
+        poles = Chart(
+            "poles",
+            maps.titled(params, "The pole against δ", "Fig. 19b"),
+            Axis("δ"),
+            Axis("ε_∞"),
+            tuple(series),
+        )
         return [poles, *(_times_chart(params, curve, f"times@{curve.delta}") for curve in curves)]
 
 
 def _expected_steps(params: Params, eps: float) -> float:
-    """For scheduling only: the paper's law, whatever the parameters."""
+    """For scheduling only: the paper's law, at the eps that gives its force the same mean square."""
+    eps *= math.hypot(*(each.amplitude for each in maps.model_of(params).harmonics)) / math.sqrt(3)
     law = published.crossing_law(eps) if eps > published.CROSSING_POLE else np.inf
     return float(min(params["max_steps"], 1.5 * law))
 
 
 def _is_papers(params: Params) -> bool:
-    return shared.model_of(params) == Model() and published.CROSSING_DELTA in params["delta"]
+    return maps.is_paper_map(params) and published.CROSSING_DELTA in params["delta"]
 
 
 def _curves(params: Params, table: Table) -> list[Curve]:
@@ -208,11 +240,11 @@ def _describe(curve: Curve) -> str:
     return f"δ = {curve.delta:g}: t = {law}, pole {pole.low:.5f} to {pole.high:.5f}"
 
 
-def _fit_values(fit: crossing.Pole | None) -> dict[str, Any]:
+def _fit(curve: Curve) -> summaries.CrossingFit:
     values: dict[str, Any] = {}
-    for name, estimate in zip(crossing.Pole._fields, fit or [None] * 3, strict=True):
-        values |= {name: estimate and estimate.value, f"{name}_interval": estimate and list(estimate[1:])}
-    return values
+    for name, (value, low, high) in curve.fit._asdict().items() if curve.fit else ():
+        values |= {name: value, f"{name}_interval": (low, high)}
+    return summaries.CrossingFit(curve.delta, _trapped(curve), **values)
 
 
 def _median_series(curve: Curve, x: Floats) -> list[Series]:
@@ -242,7 +274,13 @@ def _times_chart(params: Params, curve: Curve, name: str) -> Chart:
             curve.eps, published.CROSSING_POLE, published.CROSSING_EXPONENT, published.CROSSING_AMPLITUDE, cap
         )
         series.append(Series("paper's fit", x, y, "reference", joined=True))
-    return Chart(name, f"Crossing time at δ = {curve.delta:g} (Fig. 19a)", Axis("ε"), TIME, tuple(series))
+    return Chart(
+        name,
+        maps.titled(params, f"Crossing time at δ = {curve.delta:g}", "Fig. 19a"),
+        Axis("ε"),
+        TIME,
+        tuple(series),
+    )
 
 
 def _law_chart(curve: Curve) -> Chart:

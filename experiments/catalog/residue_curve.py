@@ -1,6 +1,7 @@
 """An orbit's residue, place and error along its branch."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,12 @@ from vptui.core.errors import InputError
 from vptui.core.farey import Vector
 from vptui.core.model import LINES
 from vptui.experiments import declarations as shared
+from vptui.experiments import maps
 from vptui.experiments.chart import Axis, Chart, Series
-from vptui.experiments.contract import Params, Summary
-from vptui.experiments.orbits.periodic import fixed_eps_columns, result_columns, solver_seconds
+from vptui.experiments.contract import Headline, Params, Summary
+from vptui.experiments.orbits.periodic import fixed_eps_columns, result_columns
 from vptui.experiments.orbits.tracing import Reading, TracingExperiment
+from vptui.experiments.paper import summaries
 from vptui.experiments.parameters import Choice, Number, Orbit, orbit_unit
 from vptui.experiments.table import Row, Table, groups, ok_rows, row_at
 
@@ -32,7 +35,7 @@ class ResidueCurve(TracingExperiment):
         Choice("line", "S1", "The symmetry lines on which they start", tuple(LINES), many=True),
         Number("threshold", "0.9", "The value of |R| to draw, and to report crossings of", 1e-6, 1e6),
         Choice("between", "yes", "Add the solver's own steps, which find narrow peaks", ("yes", "no")),
-        *shared.MODEL,
+        *maps.MODEL,
     )
     presets = {
         "growth": {"orbits": "1,1,3; 2,1,4; 3,2,5", "eps": f"{_DECADES},10,15,20,30"},
@@ -41,18 +44,20 @@ class ResidueCurve(TracingExperiment):
         "spiral-long": {"orbits": "llr^24,llr^26,llr^28,llr^30,llr^32,llr^34", "eps": "0.025:0.0265:151"},
     }
     columns = {**fixed_eps_columns(), "requested": bool}
+    main_columns = ("m1", "m2", "n", "line", "eps", "residue")
+    error_columns = {"residue": "residue_error"}
 
-    def settle(self, params: Params) -> Params:
+    def validate(self, params: Params) -> None:
+        super().validate(params)
         if len(params["eps"]) > MAX_POINTS or self.total(params) * len(params["eps"]) > MAX_ROWS:
             raise InputError(
                 f"eps: the limit is {MAX_POINTS:,} values, and {MAX_ROWS:,} for all curves", "eps"
             )
-        return params
 
     def seconds(self, params: Params, workers: int) -> float:
-        periods, points = [orbit_unit(orbit)[3] for orbit in params["orbits"]], len(params["eps"]) + 60
-        return solver_seconds(
-            periods, workers, len(params["line"]), 12 * points
+        periods, points = [orbit_unit(orbit).n for orbit in params["orbits"]], len(params["eps"]) + 60
+        return self.solver_seconds(
+            params, periods, workers, len(params["line"]), 12 * points
         ) + 2e-4 * points * self.total(params)
 
     def stops(self, params: Params) -> list[float]:
@@ -72,21 +77,28 @@ class ResidueCurve(TracingExperiment):
         lines, curves, level = [], [], params["threshold"]
         for label, rows in _curves(params, table):
             eps, residue = table["eps"][rows], table["residue"][rows]
-            crossings = sorted(each for sign in (1, -1) for each in _crossings(eps, residue - sign * level))
+            found = sorted(each for sign in (1, -1) for each in _crossings(eps, residue - sign * level))
+            crossings = [value for _, value in found]
             extremes = _extremes(eps, residue, table["residue_error"][rows])
-            near = ", ".join(f"{value:.5g}" for _, value in crossings[:4]) + ", …" * (len(crossings) > 4)
+            places = [f"{value:.5g}" for value in crossings]
+            near = ", ".join(places if len(places) <= 4 else [*places[:4], "…"])
             lines.append(
                 f"{label}: |R| "
                 + (f"crosses {level:g} near ε = {near}" if near else f"never crosses {level:g}")
             )
-            curves.append(
-                {"curve": label, "crossings": [value for _, value in crossings], "extremes": extremes}
-            )
+            curves.append(summaries.Curve(label, crossings, extremes))
         lines += [
             f"{self.label(row_at(table, index))} ends early: {table['status'][index]}"
             for index in np.flatnonzero(table["status"] != "ok").tolist()
         ]
-        return Summary(lines or ["No curve so far."], {"curves": curves})
+        return Summary(lines or ["No curve so far."], summaries.CurvesSummary(curves).as_dict())
+
+    def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:
+        curves = summaries.CurvesSummary.read(values).curves
+        first = min((curve.crossings[0] for curve in curves if curve.crossings), default=None)
+        if first is None:
+            return Headline("no crossing" if curves else "no curve", "first crossing")
+        return Headline(f"crosses at {first:.4g}", "first crossing", first)
 
     def charts(self, params: Params, table: Table) -> list[Chart]:
         curves, eps, level = _curves(params, table), table["eps"], params["threshold"]
@@ -118,7 +130,7 @@ class ResidueCurve(TracingExperiment):
 def _curves(params: Params, table: Table) -> list[tuple[str, Any]]:
     found = groups(table, "path", "m1", "m2", "n", "line", rows=ok_rows(table))
     return [
-        (f"{path or Vector(*orbit)}" + f" {line}" * (len(params["line"]) > 1), rows)
+        (f"{path or Vector(*orbit)} {line if len(params['line']) > 1 else ''}".strip(), rows)
         for (path, *orbit, line), rows in found
     ]
 
@@ -132,7 +144,7 @@ def _crossings(eps: Any, excess: Any) -> list[tuple[float, float]]:
     )
 
 
-def _extremes(eps: Any, residue: Any, error: Any) -> list[dict[str, float]]:
+def _extremes(eps: Any, residue: Any, error: Any) -> list[summaries.Extreme]:
     """The turning points of R, each from the parabola through three rows."""
     rise, run = np.diff(residue), np.diff(eps)
     turns = (
@@ -144,7 +156,7 @@ def _extremes(eps: Any, residue: Any, error: Any) -> list[dict[str, float]]:
         slope = rise[i] / run[i] + bend * run[i]
         place, height = eps[i + 1] - slope / (2 * bend), residue[i + 1] - slope**2 / (4 * bend)
         if math.isfinite(height):
-            found.append({"eps": float(place), "residue": float(height)})
+            found.append(summaries.Extreme(float(place), float(height)))
     return found
 
 

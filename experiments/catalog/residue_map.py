@@ -1,17 +1,20 @@
 """The residues of all the tree's orbits down to some level, at one eps."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from vptui.core import farey
 from vptui.core.errors import InputError
 from vptui.experiments import declarations as shared
+from vptui.experiments import maps
 from vptui.experiments.chart import Axis, Chart, Series
-from vptui.experiments.contract import Params, Summary, Unit
+from vptui.experiments.contract import Headline, Params, Summary, Unit
 from vptui.experiments.orbits import triangles
-from vptui.experiments.orbits.periodic import OrbitExperiment, fixed_eps_columns, solver_seconds
+from vptui.experiments.orbits.periodic import OrbitAtEps, OrbitExperiment, fixed_eps_columns
 from vptui.experiments.orbits.thresholds import cautions
+from vptui.experiments.paper import summaries
 from vptui.experiments.parameters import Number, Path
 from vptui.experiments.table import Table, ok_rows
 
@@ -28,38 +31,47 @@ class ResidueMap(OrbitExperiment):
         Number("depth", "10", "Levels below the triangles", 0, MAX_DEPTH, whole=True),
         Number("eps", "0.02", "Strength of the force", 0, shared.EPS_LIMIT),
         shared.LINE,
-        *shared.MODEL,
+        *maps.MODEL,
     )
     presets = {"integrable": {"eps": "0"}}
     columns = fixed_eps_columns()
-    unit_columns = ("eps",)
+    main_columns = ("m1", "m2", "n", "z", "delta", "residue")
+    error_columns = {"residue": "residue_error"}
 
-    def settle(self, params: Params) -> Params:
+    def validate(self, params: Params) -> None:
+        super().validate(params)
         if len(params["triangles"]) << params["depth"] > 4 << MAX_DEPTH:
             raise InputError(f"depth: the limit is {4 << MAX_DEPTH:,} paths at the deepest level", "depth")
         for triangle in params["triangles"]:
             triangles.check_periods(params | {"tail": "r"}, triangle, params["depth"], 1)
         if not self.total(params):
             raise InputError("depth: every path down to this level has period 0", "depth")
-        return params
 
     def total(self, params: Params) -> int:
         return len(_orbits(params))
 
     def seconds(self, params: Params, workers: int) -> float:
-        return solver_seconds((orbit.n for orbit in _orbits(params)), workers)
+        return self.solver_seconds(params, (orbit.n for orbit in _orbits(params)), workers)
 
     def units(self, params: Params, stage: int, earlier: Table) -> Sequence[Unit]:
-        return [(farey.format_path(path), *orbit, params["eps"]) for orbit, path in _orbits(params).items()]
+        return [
+            OrbitAtEps(farey.format_path(path), *orbit, params["eps"])
+            for orbit, path in _orbits(params).items()
+        ]
 
     def summary(self, params: Params, table: Table) -> Summary:
         residue = table["residue"][ok_rows(table)]
-        counts = {"orbits": len(table["n"]), "small": int((np.abs(residue) < 1).sum())}
-        counts["elliptic"] = int(((residue > 0) & (residue < 1)).sum())
-        line = "{orbits} rotation vectors: {small} have |R| < 1, and {elliptic} of those 0 < R".format(
-            **counts
+        small, elliptic = int((np.abs(residue) < 1).sum()), int(((residue > 0) & (residue < 1)).sum())
+        found = summaries.ResidueMapSummary(len(table["n"]), small, elliptic)
+        line = f"{found.orbits} rotation vectors: {small} have |R| < 1, and {elliptic} of those 0 < R"
+        return Summary([line, *cautions(table)], found.as_dict())
+
+    def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:
+        found = summaries.ResidueMapSummary.read(values)
+        share = found.small / found.orbits if found.orbits else None
+        return Headline(
+            "no orbit" if share is None else f"{share:.0%} with |R| < 1", "share with |R| < 1", share
         )
-        return Summary([line, *cautions(table)], counts)
 
     def charts(self, params: Params, table: Table) -> list[Chart]:
         rows, size = ok_rows(table), np.abs(table["residue"])

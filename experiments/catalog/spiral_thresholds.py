@@ -1,28 +1,38 @@
 """Residue thresholds along one Farey path, and their limit."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from vptui.core import fits, tails
 from vptui.experiments import declarations as shared
+from vptui.experiments import maps
 from vptui.experiments.chart import Axis, Chart, Series
-from vptui.experiments.contract import Params, Summary, Unit
-from vptui.experiments.orbits.periodic import solver_seconds
+from vptui.experiments.contract import Headline, Params, Summary, Unit
+from vptui.experiments.orbits.periodic import OrbitUnit
 from vptui.experiments.orbits.thresholds import (
     ThresholdExperiment,
     by_threshold,
     cautions,
+    critical_headline,
     critical_value,
     shots,
     threshold_columns,
 )
-from vptui.experiments.paper import published
+from vptui.experiments.paper import published, summaries
 from vptui.experiments.parameters import Numbers
 from vptui.experiments.table import Table, ok_rows
 
 PERIOD = Axis("period n", log=True)
+
+
+@dataclass(frozen=True, repr=False)
+class LevelUnit(OrbitUnit):
+    level: int
+    best: bool
+    threshold: float
 
 
 class SpiralThresholds(ThresholdExperiment):
@@ -36,7 +46,7 @@ class SpiralThresholds(ThresholdExperiment):
         Numbers("thresholds", "0.5,0.9,1.5", "Values of |R| to look for", 1e-6, 1e6),
         shared.TAIL,
         *shared.SEARCH,
-        *shared.MODEL,
+        *maps.MODEL,
     )
     presets = {
         "long": {"levels": "0..49"},
@@ -44,36 +54,42 @@ class SpiralThresholds(ThresholdExperiment):
         "papers-last": {"head": published.LAST_HEAD, "levels": "0..18"},
     }
     columns = threshold_columns(level=int, best=bool)
-    unit_columns = ("level", "best", "threshold")
+    main_columns = ("level", "m1", "m2", "n", "threshold", "eps")
 
-    def settle(self, params: Params) -> Params:
-        return shared.settle_levels(params)
+    def defaults_for(self, params: Params) -> Params:
+        return shared.default_levels(params)
+
+    def validate(self, params: Params) -> None:
+        super().validate(params)
+        shared.check_levels(params)
 
     def total(self, params: Params) -> int:
         return len(params["levels"]) * len(params["thresholds"])
 
     def seconds(self, params: Params, workers: int) -> float:
         periods = [orbit.n for *_, orbit in shared.level_orbits(params)]
-        return solver_seconds(periods, workers, len(params["thresholds"]), 2 * shots(params))
+        return self.solver_seconds(params, periods, workers, len(params["thresholds"]), 2 * shots(params))
 
     def units(self, params: Params, stage: int, earlier: Table) -> Sequence[Unit]:
         orbits = shared.level_orbits(params)
         best = tails.best_approximants(shared.limit_of(params).omega, max(orbit.n for *_, orbit in orbits))
         periods = {each.n for each in best}  # as in Table 6, it is the period that is marked
         return [
-            (path, *orbit, level, orbit.n in periods, threshold)
+            LevelUnit(path, *orbit, level, orbit.n in periods, threshold)
             for level, path, orbit in orbits
             for threshold in params["thresholds"]
         ]
 
     def summary(self, params: Params, table: Table) -> Summary:
         critical = critical_value(table)
-        values: dict[str, Any] = {"eps_cr": None, "eps_cr_interval": None, "fit": None}
+        best = sorted(set(table["n"][table["best"]].tolist()))
+        found = summaries.SpiralSummary(best_periods=best)
+        values: dict[str, Any] = {"fit": None}
         if critical is None:
             lines = [f"ε_cr needs thresholds at {fits.MIN_POINTS} periods or more."]
         else:
             lines = [f"ε_cr ≈ {critical}"]
-            values |= {"eps_cr": critical.value, "eps_cr_interval": [critical.low, critical.high]}
+            found = summaries.SpiralSummary(critical.value, (critical.low, critical.high), best)
             threshold, _, fit = fit_excess(table, critical.value)
             if fit:
                 lines.append(f"Fit at |R| = {threshold:g}: ε − ε_cr = {fit}")
@@ -89,13 +105,16 @@ class SpiralThresholds(ThresholdExperiment):
                 "exponent": exponent,
             }
         limit_line, limit_values = shared.describe_limit(shared.limit_of(params))
-        best = sorted(set(table["n"][table["best"]].tolist()))
         lines += [
             limit_line,
             f"Best approximants: n = {', '.join(map(str, best)) or 'none'}",
             *cautions(table),
         ]
-        return Summary(lines, values | limit_values | {"best_periods": best})
+        return Summary(lines, found.as_dict() | values | limit_values)
+
+    def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:
+        found = summaries.SpiralSummary.read(values)
+        return critical_headline("ε_cr", found.eps_cr, found.eps_cr_interval)
 
     def charts(self, params: Params, table: Table) -> list[Chart]:
         n, eps = table["n"], table["eps"]
@@ -139,7 +158,7 @@ def _convergence(params: Params, table: Table) -> Chart:
         if shared.is_spiral(params):
             amplitude, exponent = published.SPIRAL_FIT
             series.append(Series("paper's fit", ends, amplitude * ends**exponent, "reference", joined=True))
-    title = "Convergence of the thresholds (Fig. 13)"
+    title = maps.titled(params, "Convergence of the thresholds", "Fig. 13")
     return Chart("convergence", title, PERIOD, Axis("ε − ε_cr", log=True), tuple(series), note=note)
 
 

@@ -1,6 +1,8 @@
 """How short orbits' residues begin and end, on each symmetry line."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -9,10 +11,10 @@ from vptui.core.errors import InputError
 from vptui.core.farey import Vector
 from vptui.core.model import LINES
 from vptui.experiments import declarations as shared
+from vptui.experiments import maps
 from vptui.experiments.chart import Axis, Chart, Series
-from vptui.experiments.contract import Params, Summary
+from vptui.experiments.contract import Headline, Params, Summary
 from vptui.experiments.orbits.periodic import (
-    MODEL_COLUMNS,
     ORBIT_COLUMNS,
     PLACE_COLUMNS,
     STATUS_COLUMNS,
@@ -46,7 +48,7 @@ class SymmetryTable(TracingExperiment):
             1e-6,
             shared.EPS_LIMIT,
         ),
-        *shared.MODEL,
+        *maps.MODEL,
     )
     presets = {"asymptotic": {"large": "1000"}}
     columns = (
@@ -54,14 +56,15 @@ class SymmetryTable(TracingExperiment):
         | {"kind": str, "residue_small": float, "exponent_small": float}
         | {"sign": str, "residue_large": float, "exponent_large": float}
         | PLACE_COLUMNS
-        | MODEL_COLUMNS
+        | maps.MODEL_COLUMNS
         | STATUS_COLUMNS
     )
+    main_columns = ("m1", "m2", "n", "line", "kind", "sign")
 
-    def settle(self, params: Params) -> Params:
+    def validate(self, params: Params) -> None:
+        super().validate(params)
         if params["large"] <= 4 * params["small"]:
             raise InputError("large: it must be more than four times small", "large")
-        return params
 
     def seconds(self, params: Params, workers: int) -> float:
         return 0.003 * self.total(params) / workers
@@ -74,16 +77,11 @@ class SymmetryTable(TracingExperiment):
         row = row | result_columns(readings[-1][1])
         if len(found) >= 2:
             small = found[0]
-            kind = (
-                "0"
-                if not _resolved(small)
-                else "h"
-                if small.residue < 0
-                else "e"
-                if small.residue < 1
-                else "r"
-            )
-            row |= {"kind": kind, "residue_small": small.residue, "exponent_small": _exponent(*found[:2])}
+            row |= {
+                "kind": _kind(small),
+                "residue_small": small.residue,
+                "exponent_small": _exponent(*found[:2]),
+            }
         if len(found) == 4:
             large = found[3]
             sign = "0" if not _resolved(large) else "+" if large.residue > 0 else "-"
@@ -105,6 +103,11 @@ class SymmetryTable(TracingExperiment):
             )
         return Summary([*map(str.rstrip, lines), *cautions(table)], {"cells": cells})
 
+    def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:
+        cells = [cell for lines in values.get("cells", {}).values() for cell in lines.values()]
+        elliptic = sum(cell.startswith("e") for cell in cells)
+        return Headline(f"{elliptic} of {len(cells)} elliptic", "elliptic orbits", elliptic)
+
     def charts(self, params: Params, table: Table) -> list[Chart]:
         rows = ok_rows(table)
         number = np.array([list(LINES).index(line) + 1 for line in table["line"]])
@@ -117,7 +120,10 @@ class SymmetryTable(TracingExperiment):
 
         return [
             chart(
-                "large", "Growth for large ε (Table 3)", "exponent − n", table["exponent_large"] - table["n"]
+                "large",
+                maps.titled(params, "Growth for large ε", "Table 3"),
+                "exponent − n",
+                table["exponent_large"] - table["n"],
             ),
             chart("small", "Growth for small ε", "exponent", table["exponent_small"]),
         ]
@@ -125,6 +131,14 @@ class SymmetryTable(TracingExperiment):
 
 def _resolved(found: orbits.Result) -> bool:
     return abs(found.residue) > 10 * found.residue_error
+
+
+def _kind(found: orbits.Result) -> str:
+    if not _resolved(found):
+        return "0"
+    if found.residue < 0:
+        return "h"
+    return "e" if found.residue < 1 else "r"
 
 
 def _exponent(first: orbits.Result, second: orbits.Result) -> float:

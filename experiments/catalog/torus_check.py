@@ -2,20 +2,20 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from vptui.core import rotation
+from vptui.core import rotation, short_orbits
 from vptui.core.errors import InputError
 from vptui.core.jobs import SEARCH
 from vptui.experiments import declarations as shared
+from vptui.experiments import maps
 from vptui.experiments.chart import Axis, Chart, Series
-from vptui.experiments.contract import Experiment, Outcome, Params, Summary, Task, Unit
-from vptui.experiments.orbits.periodic import MODEL_COLUMNS
-from vptui.experiments.paper import published
+from vptui.experiments.contract import Headline, Outcome, Params, Summary, Task, Unit
+from vptui.experiments.paper import published, summaries
 from vptui.experiments.parameters import Number, Parameter
 from vptui.experiments.table import Row, Table, groups
 
@@ -41,11 +41,12 @@ class Omega(Parameter):
         return "path, or two numbers ω₁,ω₂"
 
 
-class TorusCheck(Experiment):
+class TorusCheck(maps.MapExperiment):
     name = "torus-check"
     about = "Looks for the torus itself at each ε, by weighted Birkhoff averages, and brackets its breakup"
     figure = "Beyond the paper"
     position = 13
+    kind = "beyond"
     parameters = (
         shared.HEAD,
         shared.TAIL,
@@ -53,7 +54,7 @@ class TorusCheck(Experiment):
         Number("steps", "1e7", "The length of each average", 1e4, 1e10, whole=True),
         Omega("omega", "path", "The torus's rotation vector, if it is not the limit of the path"),
         shared.LINE,
-        *shared.MODEL,
+        *maps.MODEL,
     )
     presets = {
         "most-robust": {"head": shared.MOST_ROBUST_HEAD, "eps": "0.0496:0.0514:19"},
@@ -68,13 +69,19 @@ class TorusCheck(Experiment):
     columns = (
         dict.fromkeys(("eps", "z", "delta", "digits", "distance"), float)
         | {"status": str, "omega1": float, "omega2": float, "line": str}
-        | MODEL_COLUMNS
+        | maps.MODEL_COLUMNS
         | {"message": str}
     )
+    main_columns = ("eps", "z", "delta", "digits", "status")
     kernels = ("follow", "birkhoff")
     batch = 4  # their clouds fill the lanes
 
-    def settle(self, params: Params) -> Params:
+    def unused(self, params: Params) -> dict[str, str]:
+        given = "omega gives the torus, so no path is used; leave out one of the two"
+        return super().unused(params) | ({} if params["omega"] == "path" else {"head": given, "tail": given})
+
+    def validate(self, params: Params) -> None:
+        super().validate(params)
         problem = _problem(params)
         p, distance = rotation.nearest_resonance(problem.omega)
         if distance < problem.tolerance:
@@ -83,20 +90,21 @@ class TorusCheck(Experiment):
                 "both components must be irrational and independent",
                 "omega",
             )
-        return params
 
     def total(self, params: Params) -> int:
         return len(params["eps"])
 
     def seconds(self, params: Params, workers: int) -> float:
-        return float(params["steps"] * _SECONDS_PER_STEP * max(1.5, self.total(params) / workers))
+        search = params["steps"] * _SECONDS_PER_STEP * maps.step_cost(self.model(params))
+        return float(search * max(1.5, self.total(params) / workers))
 
     def units(self, params: Params, stage: int, earlier: Table) -> Sequence[Unit]:
         return sorted(params["eps"])
 
     def identify(self, params: Params, unit: Unit) -> Row:
-        (omega1, omega2), line, model, _ = _problem(params)
-        return {"eps": unit, "omega1": omega1, "omega2": omega2, "line": line} | model._asdict()
+        omega1, omega2 = _problem(params).omega
+        shared_values = {name: params[name] for name in ("line", *maps.MODEL_COLUMNS)}
+        return {"eps": unit, "omega1": omega1, "omega2": omega2} | shared_values
 
     def label(self, row: Row) -> str:
         return f"the torus at ε = {row['eps']:g}"
@@ -125,9 +133,9 @@ class TorusCheck(Experiment):
         there = "is not found at any ε" if low is None else f"is there at ε = {low:g}"
         gone = "is not clearly lost at any above" if high is None else f"is lost by ε = {high:g}"
         lines = [f"The torus {there}, and {gone}"]
-        if low is not None and high is not None and params["b"] == params["c"] == 0:
-            scale = math.tau * abs(params["a"])
-            lines.append(f"For the standard map, k = 2π|a|ε is from {scale * low:.6f} to {scale * high:.6f}")
+        if low is not None and high is not None and short_orbits.is_standard_map(self.model(params)):
+            scale, k = short_orbits.standard_scale(self.model(params)), maps.standard_k(params)
+            lines.append(f"For the standard map, k = {k} is from {scale * low:.6f} to {scale * high:.6f}")
         if gaps := [each for each in lost if low is not None and each < low]:
             lines.append(f"Yet it was not found at ε = {', '.join(f'{each:g}' for each in gaps)}")
         problem = _problem(params)
@@ -135,11 +143,19 @@ class TorusCheck(Experiment):
             f"There: averages within {problem.tolerance:.1g} of ω and of each other. "
             f"Lost: past {problem.margin:.1g}"
         )
-        values: dict[str, object] = {"bracket": [low, high], "omega": list(problem.omega)}
+        values = summaries.TorusCheckSummary((low, high), problem.omega).as_dict()
         if params["omega"] == "path":
             limit_line, limit = shared.describe_limit(shared.limit_of(params))
             return Summary([*lines, limit_line], values | limit)
         return Summary(lines, values)
+
+    def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:
+        low, high = summaries.TorusCheckSummary.read(values).bracket
+        if low is None:
+            return Headline("undecided" if high is None else f"lost by {high:g}", "ε_cr")
+        if high is None:
+            return Headline(f"there at {low:g}", "ε_cr")
+        return Headline(f"ε_cr {low:g}–{high:g}", "ε_cr", (low + high) / 2, low, high)
 
     def charts(self, params: Params, table: Table) -> list[Chart]:
         found = sorted(groups(table, "status"), key=lambda each: each[0] != ("ok",))
@@ -166,7 +182,7 @@ class TorusCheck(Experiment):
 
 def _problem(params: Params) -> rotation.Problem:
     omega1, omega2 = shared.limit_of(params).omega if params["omega"] == "path" else params["omega"]
-    return rotation.Problem((omega1, omega2), params["line"], shared.model_of(params), params["steps"])
+    return rotation.Problem((omega1, omega2), params["line"], maps.model_of(params), params["steps"])
 
 
 EXPERIMENT = TorusCheck()

@@ -1,6 +1,7 @@
 """All the points of long periodic orbits, which trace out the torus or what is left of it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,11 @@ from vptui.core import orbits
 from vptui.core.errors import InputError
 from vptui.core.farey import Vector
 from vptui.experiments import declarations as shared
-from vptui.experiments.chart import Axis, Chart, Series
-from vptui.experiments.contract import Params, Summary, Unit
-from vptui.experiments.orbits.periodic import OrbitExperiment, fixed_eps_columns, solver_seconds
+from vptui.experiments import maps
+from vptui.experiments.chart import Chart
+from vptui.experiments.contract import Headline, Params, Summary, Unit
+from vptui.experiments.orbits.periodic import OrbitAtEps, OrbitExperiment, fixed_eps_columns
+from vptui.experiments.orbits.portraits import portrait_charts
 from vptui.experiments.orbits.thresholds import cautions
 from vptui.experiments.parameters import Orbit, orbit_unit
 from vptui.experiments.table import Row, Table, groups, ok_rows
@@ -29,37 +32,37 @@ class TorusPortrait(OrbitExperiment):
         Orbit("orbits", "llr^30,llr^32,llr^34", "The orbits to draw", many=True),
         shared.eps_values("0.025,0.0259,0.0265"),
         shared.LINE,
-        *shared.MODEL,
+        *maps.MODEL,
     )
     presets = {"holes": {"orbits": "llr^34", "eps": "0.0265"}}
     columns = fixed_eps_columns(t=int, x1=float, x2=float)
-    unit_columns = ("eps",)
+    main_columns = ("n", "eps", "t", "x1", "x2", "z")
     batch = 8
 
-    def settle(self, params: Params) -> Params:
+    def validate(self, params: Params) -> None:
+        super().validate(params)
         points = sum(_periods(params)) * len(params["eps"])
         if points > MAX_POINTS or self.total(params) > MAX_PORTRAITS:
             raise InputError(
                 f"these orbits and values of eps make {self.total(params):,} portraits "
                 f"of {points:,} points in all; the limits are {MAX_PORTRAITS} and {MAX_POINTS:,}"
             )
-        return params
 
     def total(self, params: Params) -> int:
         return len(params["orbits"]) * len(params["eps"])
 
     def seconds(self, params: Params, workers: int) -> float:
         periods, copies = _periods(params), len(params["eps"])
-        return solver_seconds(periods, workers, copies) + 2e-6 * copies * sum(periods)
+        return self.solver_seconds(params, periods, workers, copies) + 2e-6 * copies * sum(periods)
 
     def units(self, params: Params, stage: int, earlier: Table) -> Sequence[Unit]:
-        return [(*orbit_unit(orbit), eps) for orbit in params["orbits"] for eps in params["eps"]]
+        return [OrbitAtEps(*orbit_unit(orbit), eps) for orbit in params["orbits"] for eps in params["eps"]]
 
     def rows(self, params: Params, row: Row, job: Any) -> list[Row]:
         (found,) = super().rows(params, row, job)
         if found["status"] != "ok":
             return [found]
-        x1, x2, z = orbits.points(job, shared.model_of(row))
+        x1, x2, z = orbits.points(job, self.model(params))
         return [found | {"t": np.arange(len(z)), "x1": x1, "x2": x2, "z": z}]
 
     def summary(self, params: Params, table: Table) -> Summary:
@@ -73,21 +76,28 @@ class TorusPortrait(OrbitExperiment):
             portraits.append({"orbit": name, "eps": eps, "residue": residue, "z_range": [z.min(), z.max()]})
         return Summary([*(lines or ["No orbit so far."]), *cautions(table)], {"portraits": portraits})
 
+    def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:
+        sizes = [abs(each["residue"]) for each in values.get("portraits", [])]
+        if not sizes:
+            return Headline("no orbit", "largest |R|")
+        return Headline(
+            f"|R| {'=' if len(sizes) == 1 else 'up to'} {max(sizes):.3g}", "largest |R|", max(sizes)
+        )
+
     def charts(self, params: Params, table: Table) -> list[Chart]:
-        x1, x2, z = Axis("x₁"), Axis("x₂"), Axis("z")
         angles, sides = [], []
         for number, (name, eps, rows) in enumerate(_portraits(table), 1):
             title = f"{name} at ε = {eps:g}, R = {table['residue'][rows[0]]:.3g}"
-            across, up, height = (table[column][rows] for column in ("x1", "x2", "z"))
-            angles.append(Chart(f"angles-{number}", title, x1, x2, (Series("", across, up, rows=rows),)))
-            sides.append(
-                Chart(f"side-{number}", title, x1, z, (Series("", across, height, colour=up, rows=rows),), x2)
-            )
-        return angles + sides or [Chart("angles-1", "No orbit so far", x1, x2, ())]
+            which = f"{name.strip('()').replace(', ', '_').replace('^', '')}-eps{eps!r}"
+            above, side = portrait_charts(table, rows, title)
+            angles.append(replace(above, name=f"angles-{which}", aliases=(f"angles-{number}",)))
+            sides.append(replace(side, name=f"side-{which}", aliases=(f"side-{number}",)))
+        nothing = portrait_charts(table, np.array([], int), "No orbit so far")[0]
+        return angles + sides or [replace(nothing, aliases=("angles-1",))]
 
 
 def _periods(params: Params) -> list[int]:
-    return [orbit_unit(orbit)[3] for orbit in params["orbits"]]
+    return [orbit_unit(orbit).n for orbit in params["orbits"]]
 
 
 def _portraits(table: Table) -> list[tuple[str, float, Any]]:

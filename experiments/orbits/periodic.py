@@ -3,27 +3,47 @@
 import math
 import time
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 
 from vptui.core import orbits
 from vptui.core.farey import Vector
+from vptui.core.formulas import COEFFICIENTS
 from vptui.core.jobs import JOB
-from vptui.core.model import Model
-from vptui.experiments.contract import Experiment, Link, Outcome, Params, Task, Unit
-from vptui.experiments.declarations import model_of
+from vptui.experiments.contract import Link, Outcome, Params, Task, Unit
+from vptui.experiments.maps import MODEL_COLUMNS as MODEL_COLUMNS
+from vptui.experiments.maps import MapExperiment, map_values, model_of, step_cost
 from vptui.experiments.table import Columns, Row
 
-MODEL_COLUMNS = dict.fromkeys(Model._fields, float)
 ORBIT_COLUMNS = {"path": str, "m1": int, "m2": int, "n": int, "omega1": float, "omega2": float, "line": str}
 PLACE_COLUMNS = dict.fromkeys(("z", "delta", "residue", "error"), float)
 STATUS_COLUMNS = {"status": str, "folds": int, "branchings": int, "eps_reached": float, "message": str}
 
-_FROM_PARAMS = ("line", "threshold", *Model._fields)
+_FROM_PARAMS = ("line", "threshold", *COEFFICIENTS)
 _SHOTS = 110  # of half a period each, for a typical orbit
 _STEP_SECONDS, _LONE_STEP_SECONDS = 4.2e-9, 3.2e-8  # with the lanes full, and with one orbit in them
 _ROW_SECONDS = 1e-4
+
+
+@dataclass(frozen=True, repr=False)
+class OrbitUnit:
+    """One orbit. An experiment adds fields, and each field is a column of the unit's rows."""
+
+    path: str
+    m1: int
+    m2: int
+    n: int
+
+    def __repr__(self) -> str:
+        """As a plain tuple: a run's journal holds a digest of this text."""
+        return repr(tuple(vars(self).values()))
+
+
+@dataclass(frozen=True, repr=False)
+class OrbitAtEps(OrbitUnit):
+    eps: float
 
 
 def fixed_eps_columns(**own: type) -> Columns:
@@ -51,27 +71,39 @@ def result_columns(found: orbits.Result) -> Row:
     return row
 
 
-class OrbitExperiment(Experiment):
-    """Each unit is one orbit: the tuple (path, m1, m2, n) and then its values of `unit_columns`."""
+class OrbitExperiment(MapExperiment):
+    """Each unit is an `OrbitUnit`."""
 
     unit_columns: ClassVar[tuple[str, ...]] = ()
+    """For units that are plain tuples: the names of what follows (path, m1, m2, n)."""
+    needs_symmetry = True
     batch = 512
 
+    def _fields(self, unit: Unit) -> Row:
+        if isinstance(unit, OrbitUnit):
+            return vars(unit)
+        return dict(zip(("path", "m1", "m2", "n", *self.unit_columns), unit, strict=True))
+
     def identify(self, params: Params, unit: Unit) -> Row:
-        path, m1, m2, n, *own = unit
         row = {name: params[name] for name in _FROM_PARAMS if name in params and name in self.columns}
-        row |= {"path": path, "m1": m1, "m2": m2, "n": n, "omega1": m1 / n, "omega2": m2 / n}
-        return row | dict(zip(self.unit_columns, own, strict=True))
+        row |= self._fields(unit)
+        row["omega1"], row["omega2"] = vector_of(row).omega
+        return row
 
     def weight(self, params: Params, unit: Unit) -> float:
-        return float(unit[3] + 500)
+        return float(self._fields(unit)["n"] + 500)
+
+    def solver_seconds(
+        self, params: Params, periods: Iterable[float], workers: int, copies: int = 1, shots: float = _SHOTS
+    ) -> float:
+        return solver_seconds(periods, workers, copies, shots * step_cost(self.model(params)))
 
     def label(self, row: Row) -> str:
         return f"{row['path']} {vector_of(row)} on {row['line']}".strip()
 
     def request(self, params: Params, row: Row) -> orbits.Request:
         """By default, to go to the row's eps."""
-        return orbits.Request(vector_of(row), row["line"], model_of(row), stop=row["eps"])
+        return orbits.Request(vector_of(row), row["line"], model_of(params | row), stop=row["eps"])
 
     def rows(self, params: Params, row: Row, job: Any) -> list[Row]:
         found = orbits.result(job)
@@ -103,7 +135,7 @@ class OrbitExperiment(Experiment):
         return outcomes
 
     def links(self, params: Params, row: Row) -> dict[str, Link]:
-        orbit = {name: row.get(name, params[name]) for name in Model._fields}
+        orbit = map_values(params | row)
         orbit |= {"orbits": row["path"] or ",".join(map(str, vector_of(row))), "line": row["line"]}
         known = [row.get(name) for name in ("eps_reached", "eps")]
         eps = next((value for value in known if value is not None and value > 0), 0.02)

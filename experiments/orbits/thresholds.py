@@ -1,15 +1,15 @@
 """What experiments that look for residue thresholds have in common."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, ClassVar
 
 import numpy as np
 
 from vptui.core import fits, orbits
 from vptui.experiments.chart import Series
-from vptui.experiments.contract import Params
-from vptui.experiments.declarations import model_of
+from vptui.experiments.contract import Headline, Params
+from vptui.experiments.maps import MODEL_COLUMNS, model_of
 from vptui.experiments.orbits.periodic import (
-    MODEL_COLUMNS,
     ORBIT_COLUMNS,
     PLACE_COLUMNS,
     STATUS_COLUMNS,
@@ -26,9 +26,11 @@ def threshold_columns(**own: type) -> Columns:
 
 
 class ThresholdExperiment(OrbitExperiment):
+    error_columns: ClassVar[Mapping[str, str]] = {"eps": "eps_error"}
+
     def request(self, params: Params, row: Row) -> orbits.Request:
         last = params["crossing"] == "last"
-        orbit = vector_of(row), row["line"], model_of(row)
+        orbit = vector_of(row), row["line"], model_of(params | row)
         return orbits.Request(*orbit, params["eps_max"], row["threshold"], last, params["eps_step"])
 
     def rows(self, params: Params, row: Row, job: Any) -> list[Row]:
@@ -49,6 +51,17 @@ def most_robust(table: Table, rows: Any, count: int = 1) -> list[Row]:
     """Of these rows, those with the largest thresholds, each with its `index` in the table."""
     order = rows[np.argsort(-table["eps"][rows], kind="stable")[:count]]
     return [row_at(table, index) | {"index": index} for index in order.tolist()]
+
+
+def peak_headline(eps: float | None) -> Headline:
+    return Headline("no threshold", "peak ε") if eps is None else Headline(f"peak {eps:.4g}", "peak ε", eps)
+
+
+def critical_headline(label: str, value: float | None, interval: tuple[float, float] | None) -> Headline:
+    if value is None or interval is None:
+        return Headline(f"no {label}", label)
+    digits = min(max(fits.Estimate(value, *interval).decimals - 1, 1), 9)
+    return Headline(f"{label} ≈ {value:.{digits}f}", label, value, *interval)
 
 
 def peak_series(peaks: list[Row], x: str, y: str) -> Series:

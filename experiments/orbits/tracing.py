@@ -4,12 +4,13 @@ import json
 import time
 from abc import abstractmethod
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from vptui.core import orbits
 from vptui.core.jobs import JOB
 from vptui.experiments.contract import Outcome, Params, Task, Unit
-from vptui.experiments.declarations import model_of
-from vptui.experiments.orbits.periodic import OrbitExperiment, vector_of
+from vptui.experiments.maps import model_of
+from vptui.experiments.orbits.periodic import OrbitExperiment, OrbitUnit, vector_of
 from vptui.experiments.parameters import orbit_unit
 from vptui.experiments.table import Row, Table
 
@@ -17,10 +18,14 @@ Reading = tuple[bool, orbits.Result]
 """Whether this is one of the stops, and what was found."""
 
 
+@dataclass(frozen=True, repr=False)
+class OrbitOnLine(OrbitUnit):
+    line: str
+
+
 class TracingExperiment(OrbitExperiment):
     """Has the parameters `orbits` and `line`, both lists. Each orbit on each line is a unit."""
 
-    unit_columns = ("line",)
     batch = 32
 
     @abstractmethod
@@ -39,10 +44,12 @@ class TracingExperiment(OrbitExperiment):
         return len(params["orbits"]) * len(params["line"])
 
     def units(self, params: Params, stage: int, earlier: Table) -> Sequence[Unit]:
-        return [(*orbit_unit(orbit), line) for orbit in params["orbits"] for line in params["line"]]
+        return [
+            OrbitOnLine(*orbit_unit(orbit), line) for orbit in params["orbits"] for line in params["line"]
+        ]
 
     def request(self, params: Params, row: Row) -> orbits.Request:
-        return orbits.Request(vector_of(row), row["line"], model_of(row), stop=self.stops(params)[0])
+        return orbits.Request(vector_of(row), row["line"], model_of(params), stop=self.stops(params)[0])
 
     def compute(self, params: Params, tasks: Sequence[Task], seconds: float) -> list[Outcome]:
         deadline, stops = time.monotonic() + seconds, self.stops(params)

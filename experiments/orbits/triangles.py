@@ -1,7 +1,8 @@
 """Tori sampled from triangles of the Farey tree, and their charts over the frequency plane."""
 
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -10,12 +11,18 @@ from vptui.core.errors import InputError
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.experiments.contract import Link, Params
 from vptui.experiments.declarations import describe_limit, tail_of
-from vptui.experiments.orbits.periodic import vector_of
+from vptui.experiments.maps import map_values
+from vptui.experiments.orbits.periodic import OrbitUnit, vector_of
 from vptui.experiments.orbits.thresholds import ThresholdExperiment, most_robust, peak_series
 from vptui.experiments.table import Row, Table
 
 MAX_DEPTH = 18
 OMEGA_AXES = Axis("ω₁"), Axis("ω₂")
+
+
+@dataclass(frozen=True, repr=False)
+class TorusUnit(OrbitUnit):
+    head: str
 
 
 def typical_period(triangle: str, depth: int, min_period: int) -> float:
@@ -35,11 +42,11 @@ def check_periods(params: Params, triangle: str, depth: int, min_period: int) ->
         )
 
 
-def tori(triangle: str, depth: int, tail: str, min_period: int) -> Iterator[tuple[str, int, int, int, str]]:
-    """(path, m1, m2, n, head) for each head `depth` levels below the triangle."""
+def tori(triangle: str, depth: int, tail: str, min_period: int) -> Iterator[TorusUnit]:
+    """One for each head `depth` levels below the triangle."""
     for head in farey.descendants(farey.parse_path(triangle), depth):
         path, (m1, m2, n) = farey.extend(head, tail, min_period)
-        yield farey.format_path(path), m1, m2, n, head
+        yield TorusUnit(farey.format_path(path), m1, m2, n, head)
 
 
 def outline(label: str, triangles: list[str]) -> Series:
@@ -64,21 +71,15 @@ def describe(torus: Row) -> str:
     return f"ε = {torus['eps']:.6f} at {vector_of(torus)}, ω = ({torus['omega1']:.6f}, {torus['omega2']:.6f})"
 
 
-def values(torus: Row) -> dict[str, Any]:
-    return {
-        name: torus[name]
-        for name in ("head", "path", "m1", "m2", "n", "omega1", "omega2", "eps", "z", "delta")
-    }
-
-
 def peak_limit(params: Params, peak: Row) -> tuple[str, dict[str, object]]:
     return describe_limit(tails.limit(peak["head"], tail_of(params)))
 
 
 class TriangleExperiment(ThresholdExperiment):
+    main_columns: ClassVar[tuple[str, ...]] = ("m1", "m2", "n", "omega1", "omega2", "eps")
+
     def links(self, params: Params, row: Row) -> dict[str, Link]:
-        kept = ("tail", "min_period", "threshold", "crossing", "line", "a", "b", "c", "beta", "gamma")
-        zoom = {"triangle": row["head"], "stages": 1, "final_period": 0} | {
-            name: params[name] for name in kept
-        }
+        kept = ("tail", "min_period", "threshold", "crossing", "line", "eps_max", "eps_step")
+        zoom = {"triangle": row["head"], "stages": 1, "final_period": 0} | map_values(params)
+        zoom |= {name: params[name] for name in kept}
         return super().links(params, row) | {"zoom": Link("critical-zoom", zoom)}

@@ -27,7 +27,7 @@ SMALL = {
     "golden-circle": {},
     "torus-check": {"eps": "0.02,0.03", "steps": "1e5"},
 }
-NAMES = [name for name in all_experiments() if name != "toy"]
+NAMES = [name for name, each in all_experiments().items() if each.listed and name != "toy"]
 
 pytestmark = pytest.mark.parametrize("name", NAMES)
 

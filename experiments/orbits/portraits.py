@@ -1,0 +1,16 @@
+"""The points of an orbit, seen from above and from the side."""
+
+from typing import Any
+
+from vptui.experiments.chart import Axis, Chart, Series
+from vptui.experiments.table import Table
+
+
+def portrait_charts(table: Table, rows: Any, title: str) -> tuple[Chart, Chart]:
+    """Each is coloured by the coordinate that it leaves out."""
+    x1, x2, z = (table[column][rows] for column in ("x1", "x2", "z"))
+    across, up = Axis("x₁", low=0.0, high=1.0), Axis("x₂", low=0.0, high=1.0)
+    return (
+        Chart("angles", title, across, up, (Series("", x1, x2, colour=z, rows=rows),), Axis("z")),
+        Chart("side", title, across, Axis("z"), (Series("", x1, z, colour=x2, rows=rows),), Axis("x₂")),
+    )
