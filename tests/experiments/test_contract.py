@@ -25,6 +25,7 @@ SMALL = {
     "symmetry-table": {},
     "fixed-points": {},
     "golden-circle": {},
+    "cubic-fields": {"depth": 1, "spread": 1, "min_period": "300,600"},
     "torus-check": {"eps": "0.02,0.03", "steps": "1e5"},
 }
 NAMES = [name for name, each in all_experiments().items() if each.listed and name != "toy"]
