@@ -61,7 +61,7 @@ def _steps(view: View, pixels: Grid, count: int) -> Indices:
             dots, points = pixels.highest(view.x.fraction(each.x), view.y.fraction(each.y), each.colour)
             values.flat[dots] = np.fmax(values.flat[dots], each.colour[points])
     steps = (view.colour.fraction(values).clip(0, 1) * count).clip(0, count - 1)
-    return np.nan_to_num(steps[::-1], nan=-1).astype(np.intp)
+    return np.where(np.isnan(steps), -1, steps)[::-1].astype(np.intp)
 
 
 def shaded_cells(view: View, grid: Grid, palette: Palette) -> dict[tuple[int, int], Cell]:
