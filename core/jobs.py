@@ -4,10 +4,9 @@ from enum import IntEnum
 
 import numpy as np
 
-LANES = 32
-LANE_ROWS = 24
-SCRATCH = 32 * LANES
-"""The doubles that a kernel gets for its lanes."""
+from vptui.core.kernels.loops.rows import STATE_ROWS
+from vptui.core.map_record import MAP
+
 CROSSING_DISTANCE = 1.3
 """An orbit has crossed once |z - z0| reaches this: a period in z, and the height of a torus."""
 ROOT_TOLERANCE = 1e-11
@@ -39,6 +38,8 @@ class Ending(IntEnum):
     UNSTABLE = 5
     STEP_LIMIT = 6
     IMPRECISE = 7
+    NO_SOLUTION = 8
+    NO_TWIST = 9
 
 
 def _fields(kind: object, names: str) -> list[tuple[str, object]]:
@@ -63,8 +64,10 @@ JOB = np.dtype(
     [
         # The question.
         *_fields("i8", "m1 m2 n reversor k1 k2"),
-        *_fields("f8", "a b c beta gamma"),
-        ("scale", "f8"),  # a, b and c are divided by this, and every eps is multiplied
+        ("map", MAP),
+        ("wavelength", "f8"),  # in turns, of the shortest harmonic along either angle
+        ("magnitude", "f8"),  # of the constant terms of Omega, or 1 if that is more
+        ("scale", "f8"),  # the amplitudes are divided by this, and every eps is multiplied
         ("threshold", "f8"),  # infinite if the job only travels to `stop`
         ("escape", "f8"),  # the search ends at this |R|; above the threshold for the last crossing
         ("stop", "f8"),
@@ -96,7 +99,7 @@ JOB = np.dtype(
         # The shot under way: to its waypoint, where the angles' gradients are noted, and then to its end.
         *_fields("i8", "steps_left past_waypoint"),
         ("waypoint", "f8", (2, 4)),
-        ("lane", "f8", (LANE_ROWS,)),
+        ("lane", "f8", (STATE_ROWS,)),
     ]
 )
 
@@ -130,9 +133,25 @@ SEARCH = np.dtype(
         *_fields(("f8", (2,)), "centre best"),  # as (z, delta)
         ("inverse", "f8", (2, 2)),  # d(z, delta) / d omega, a row for each component of omega
         *_fields("i8", "round confirming segment"),
+        ("ending", "i8"),  # NO_SOLUTION or NO_TWIST if the search could not begin
         ("places", "f8", (CLOUD, 2)),
         ("cloud", AVERAGE, (CLOUD,)),
         ("averages", "f8", (SEGMENTS, 2)),
     ]
 )
 """The search for a torus at one eps: rounds of a cloud of orbits, then successive averages on the best."""
+
+TRAJECTORY = np.dtype(_fields("f8", "eps delta x1 x2 z"))
+"""An orbit whose points are being written down."""
+
+SURVEY = np.dtype(
+    [
+        *_fields("f8", "eps delta x1 x2 z"),
+        *_fields("f8", "dx1 dx2 dz growth"),  # a tangent, and the logarithm of what it was scaled back by
+        ("max_z", "f8"),  # past this |z| the orbit has escaped
+        *_fields("i8", "half block done escaped"),  # steps: of each average, of a block, and so far
+        *_fields(("f8", (3,)), "sums excess"),  # of weight times Omega, and of weight; and their rounding
+        ("averages", "f8", (2, 2)),
+    ]
+)
+"""Any orbit, on its way through two averages of its rotation vector."""

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vptui.core import kernel_cache
-from vptui.core.jobs import AVERAGE, ESCAPE, JOB, LANES, SCRATCH
+from vptui.core import kernel_cache, map_record, vectors
+from vptui.core.jobs import AVERAGE, ESCAPE, JOB, SURVEY, TRAJECTORY
+from vptui.core.kernels.loops import rows
 from vptui.core.model import Model, Shape
 
 Records = NDArray[Any]
@@ -19,42 +20,79 @@ Records = NDArray[Any]
 def load(name: str, shape: Shape) -> None:
     """Make this process ready to run a kernel on maps of this shape, compiling what the cache lacks."""
     kernel_cache.load(name)
+    kernel_cache.load_loop(name, shape, vectors.target())
 
 
 def is_compiled(name: str, shape: Shape) -> bool:
     """Whether `load` will be quick."""
-    return kernel_cache.is_cached(name)
+    return kernel_cache.is_cached(name) and kernel_cache.loop_is_cached(name, shape, vectors.target())
 
 
-def scratch() -> NDArray[np.float64]:
-    """Room for the lanes. It starts on a cache line, so that no vector straddles two."""
-    padded = np.zeros(SCRATCH + 8)
+def new_lanes(loop: kernel_cache.Loop, model: Model | None) -> NDArray[np.float64]:
+    """They start on a cache line, so that no vector straddles two. Each holds the model, if there is one."""
+    padded = np.zeros(loop.size + 8)
     start = -padded.ctypes.data % 64 // 8
-    return padded[start : start + SCRATCH]
+    lanes = padded[start : start + loop.size]
+    if model is not None:
+        lanes[rows.AMPLITUDES : rows.SIZE].reshape(-1, rows.ROW).T[:] = map_record.numbers(model)
+    return lanes
 
 
-def _call(module: str, entry: str, records: Records, dtype: np.dtype[Any], *more: Any) -> tuple[int, int]:
-    assert records.dtype == dtype
-    return kernel_cache.load(module)[entry](records, scratch(), np.zeros(LANES, np.int64), *more)
+def _call(name: str, entry: str, records: Records, on: Model | Shape, *more: Any) -> tuple[int, int]:
+    model, shape = (on, on.shape) if isinstance(on, Model) else (None, on)
+    target = vectors.target()
+    loop, owners = kernel_cache.load_loop(name, shape, target), np.zeros(target.lanes, np.int64)
+    return kernel_cache.load(name)[entry](records, new_lanes(loop, model), owners, loop.address, *more)
+
+
+def _shape(job: Any) -> Shape:
+    return map_record.shape_of(job["map"]["shape"].tobytes())
 
 
 def follow(jobs: Records, work: int) -> tuple[int, int]:
-    """Until each job has ended or reports."""
-    return _call("follow", "follow", jobs, JOB, work)
+    """Until each job has ended or reports. Jobs share the lanes if their maps have the same shape."""
+    assert jobs.dtype == JOB
+    if len(jobs) == 0:
+        return 0, 0
+    shapes = jobs["map"]["shape"].view(f"V{map_record.SHAPE.itemsize}")
+    if (shapes == shapes[0]).all():
+        return _call("follow", "follow", jobs, _shape(jobs[0]), work)
+    useful = spent = 0
+    for shape in dict.fromkeys(shapes.tolist()):
+        chosen = shapes == np.void(shape)
+        counts = follow(part := jobs[chosen], work)
+        jobs[chosen], useful, spent = part, useful + counts[0], spent + counts[1]
+    return useful, spent
 
 
 def walk(job: Any, count: int) -> NDArray[np.float64]:
     """The first points (x1, x2, z) of the orbit of a job that reports."""
+    assert job.dtype == JOB
     points = np.empty(3 * count)
-    _call("follow", "walk", np.array([job]), JOB, points)
+    _call("follow", "walk", np.array([job]), _shape(job), points)
     return points.reshape(count, 3)
 
 
 def iterate(orbits: Records, model: Model, max_steps: int, work: int) -> tuple[int, int]:
     """Until each orbit has crossed, or taken `max_steps`."""
-    return _call("escape", "iterate", orbits, ESCAPE, np.array(list(model), float), max_steps, work)
+    assert orbits.dtype == ESCAPE
+    return _call("escape", "iterate", orbits, model, max_steps, work)
 
 
 def average(orbits: Records, model: Model, work: int) -> tuple[int, int]:
     """Until one of the averages ends."""
-    return _call("birkhoff", "average", orbits, AVERAGE, np.array(list(model), float), work)
+    assert orbits.dtype == AVERAGE
+    return _call("birkhoff", "average", orbits, model, work)
+
+
+def survey(orbits: Records, model: Model, work: int) -> tuple[int, int]:
+    """Until each orbit has both its averages, or has escaped."""
+    assert orbits.dtype == SURVEY
+    return _call("survey", "survey", orbits, model, work)
+
+
+def trace(orbits: Records, model: Model, points: NDArray[np.float64], first: int, last: int) -> None:
+    """Fill points[:, first:last], for orbits that stand at their point `first`. They move on to `last`."""
+    assert orbits.dtype == TRAJECTORY and points.dtype == float and points.flags.c_contiguous
+    assert points.shape[::2] == (len(orbits), 3) and 0 <= first <= last <= points.shape[1]
+    _call("trajectory", "trace", orbits, model, points.reshape(-1), first, last)

@@ -1,50 +1,48 @@
 """Compiles the kernels once, and keeps the machine code in the user's cache directory.
 
-numba's own cache misses changes in a callee in another file, and races between processes. Here each
-module has one file, named for the sources, the compiler and the CPU, checksummed, and replaced
-atomically. It holds plain object code, so a process that finds it never imports numba, which would take
-longer than all the rest of a worker's start.
+A kernel has two parts. Its bookkeeping is the same for all maps, and numba takes seconds to compile it. Its
+inner loop is made for one shape of map, and LLVM takes a fraction of a second.
+
+numba's own cache misses changes in a callee in another file, and races between processes. Here each part
+has one file, named for the sources, the compiler and the CPU, checksummed, and replaced atomically. It holds
+plain object code, so no process that computes imports numba, which would take longer than the rest of its
+start.
 """
 
 import contextlib
-import ctypes
 import functools
 import hashlib
-import importlib
 import importlib.util
 import io
-import itertools
 import json
 import os
 import platform
+import subprocess
 import sys
 import tempfile
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
 
 import platformdirs
 
+from vptui.core import machine_code, vectors
+from vptui.core.model import Shape
+
+MAX_FILES = 400
+"""Past this many, those that were used longest ago are deleted. Most have some 10 kB."""
 _DIGEST_SIZE = hashlib.sha256().digest_size
-_TARGET_SETTINGS = ("NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_ENABLE_AVX", "NUMBA_OPT")
+_BUILD = (
+    "import sys; sys.path[:] = sys.argv[3:]; from vptui.core.kernels.build import main; main(*sys.argv[1:3])"
+)
 
 
 @functools.cache
 def fingerprint() -> str:
     """A hash of the kernels' sources. Saved states hold only while it stays the same."""
     folder = Path(__file__).parent
-    sources = [folder / "jobs.py", Path(__file__), *sorted((folder / "kernels").glob("*.py"))]
+    names = ("jobs", "kernel_cache", "machine_code", "map_record", "model", "vectors")
+    sources = [*(folder / f"{name}.py" for name in names), *sorted((folder / "kernels").rglob("*.py"))]
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:16]
-
-
-def _cpu() -> str:
-    try:
-        with open("/proc/cpuinfo", errors="replace") as lines:
-            first = itertools.takewhile(str.strip, lines)
-            return "".join(
-                line for line in first if line.startswith(("model", "flags", "Features", "CPU part"))
-            )
-    except OSError:
-        return platform.node()
 
 
 def _version_stamp(package: str) -> str:
@@ -55,88 +53,116 @@ def _version_stamp(package: str) -> str:
     return str(spec)
 
 
-def _file(name: str) -> Path:
-    target = [sys.version, platform.machine(), _cpu(), _version_stamp("numba"), _version_stamp("llvmlite")]
-    target += [os.environ.get(setting, "") for setting in _TARGET_SETTINGS]
-    key = hashlib.sha256("\0".join(target).encode()).hexdigest()[:16]
-    return platformdirs.user_cache_path("vptui") / "kernels" / f"{name}-{fingerprint()}-{key}"
+def _file(name: str, *made_for: object) -> Path:
+    compiler = sys.version, _version_stamp("numba"), _version_stamp("llvmlite")
+    key = repr((compiler, platform.machine(), vectors.cpu_description(), made_for))
+    digest = hashlib.sha256(key.encode()).hexdigest()[:24]
+    return platformdirs.user_cache_path("vptui") / "kernels" / f"{name}-{fingerprint()}-{digest}"
 
 
-def _read(name: str) -> bytes | None:
+def _read(file: Path) -> bytes | None:
     try:
-        content = _file(name).read_bytes()
+        content = file.read_bytes()
     except OSError:
         return None
     digest, payload = content[:_DIGEST_SIZE], content[_DIGEST_SIZE:]
     return payload if hashlib.sha256(payload).digest() == digest else None
 
 
-def _write(name: str, payload: bytes) -> None:
+def _write(file: Path, payload: bytes) -> None:
+    file.parent.mkdir(parents=True, exist_ok=True)
+    descriptor, draft = tempfile.mkstemp(dir=file.parent, prefix="draft-")
+    with open(descriptor, "wb") as stream:
+        stream.write(hashlib.sha256(payload).digest() + payload)
+    os.replace(draft, file)
+
+
+def _prune(folder: Path) -> None:
+    """A process that loses its file to this has either read all of it, or compiles it again."""
+    ages = {}
+    for file in folder.iterdir():
+        with contextlib.suppress(OSError):
+            ages[file] = file.stat().st_mtime
+    for file in sorted(ages, key=ages.__getitem__)[:-MAX_FILES]:
+        with contextlib.suppress(OSError):
+            file.unlink()
+
+
+def _cached(file: Path, compile_it: Callable[[], bytes]) -> bytes:
     """If the cache cannot be written, the next process compiles again."""
-    target = _file(name)
+    if (payload := _read(file)) is not None:
+        with contextlib.suppress(OSError):
+            os.utime(file)
+        return payload
+    payload = compile_it()
     with contextlib.suppress(OSError):
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=target.parent) as folder:
-            draft = Path(folder, name)
-            draft.write_bytes(hashlib.sha256(payload).digest() + payload)
-            draft.replace(target)
+        _write(file, payload)
+        _prune(file.parent)
+    return payload
+
+
+def bundle(objects: Mapping[str, tuple[str, bytes]]) -> bytes:
+    """A line that lists each entry's name, symbol and size, and then their object code."""
+    index = [(key, symbol, len(code)) for key, (symbol, code) in objects.items()]
+    return b"".join([b"\n", json.dumps(index).encode(), b"\n", *(code for _, code in objects.values())])
+
+
+def _compile(name: str) -> bytes:
+    """numba reads settings from the environment and the working directory, so it gets its own of both."""
+    environment = {key: value for key, value in os.environ.items() if not key.startswith("NUMBA_")}
+    # The child ends when this pipe closes, so it never outlives a process that is killed.
+    lifeline, held = os.pipe()
+    try:
+        done = subprocess.run(
+            [sys.executable, "-P", "-c", _BUILD, name, fingerprint(), *map(os.path.abspath, sys.path)],
+            stdin=lifeline,
+            capture_output=True,
+            cwd=Path(__file__).parent / "kernels",
+            env=environment | {"OPENBLAS_NUM_THREADS": "1"},
+        )
+    finally:
+        os.close(lifeline)
+        os.close(held)
+    if done.returncode != 0:
+        cause = done.stderr.decode(errors="replace").strip() or f"its process ended with {done.returncode}"
+        raise RuntimeError(f"The kernel {name} could not be compiled: {cause}")
+    return done.stdout[done.stdout.index(b'\n[["') + 1 :]  # a sitecustomize may have printed first
 
 
 def is_cached(name: str) -> bool:
     """Whether `load` will be quick."""
-    return _read(name) is not None
-
-
-def _compile(name: str) -> bytes:
-    """A line that lists each entry's symbol and size, and then their object code."""
-    module = importlib.import_module(f"vptui.core.kernels.{name}")
-    index, objects = [], []
-    for key, entry in vars(module).items():
-        if hasattr(entry, "entry_types"):
-            entry.compile(entry.entry_types)
-            compiled = entry.overloads[entry.entry_types]
-            _, _, (code, _) = compiled.library.serialize_using_object_code()
-            index.append((key, compiled.fndesc.mangled_name, len(code)))
-            objects.append(code)
-    return b"".join([json.dumps(index).encode(), b"\n", *objects])
-
-
-class Entry:
-    """A compiled function of flat arrays and integers that returns two integers.
-
-    It is called as numba calls its own functions: first a place for the result and one for an exception,
-    then the arguments, each array as the seven fields of its header. Nothing checks their types here.
-    """
-
-    def __init__(self, symbol: str, code: bytes) -> None:
-        import llvmlite.binding as llvm
-
-        llvm.initialize_native_target()
-        llvm.initialize_native_asmprinter()
-        machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(jit=True)
-        self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
-        self._engine.add_object_file(llvm.ObjectFileRef.from_data(code))
-        self._engine.finalize_object()
-        self._function = ctypes.CFUNCTYPE(ctypes.c_int32)(self._engine.get_function_address(symbol))
-
-    def __call__(self, *arguments: Any) -> tuple[int, int]:
-        words = []
-        for each in arguments:
-            if isinstance(each, int):
-                words.append(each)
-                continue
-            assert each.ndim == 1 and each.flags.c_contiguous and each.flags.writeable
-            words += [0, 0, len(each), each.itemsize, each.ctypes.data, len(each), each.itemsize]
-        result = (ctypes.c_int64 * 2)()
-        if self._function(result, ctypes.byref(ctypes.c_void_p()), *map(ctypes.c_int64, words)):
-            raise ArithmeticError("a kernel raised an exception")
-        return result[0], result[1]
+    return _read(_file(name)) is not None
 
 
 @functools.cache
-def load(name: str) -> dict[str, Entry]:
+def load(name: str) -> dict[str, machine_code.Entry]:
     """The entries of `vptui.core.kernels.NAME`. Safe in many processes at once, with any cache."""
-    if (payload := _read(name)) is None:
-        _write(name, payload := _compile(name))
-    content = io.BytesIO(payload)
-    return {key: Entry(symbol, content.read(size)) for key, symbol, size in json.loads(content.readline())}
+    content = io.BytesIO(_cached(_file(name), lambda: _compile(name)))
+    index = json.loads(content.readline())
+    return {key: machine_code.Entry(symbol, content.read(size)) for key, symbol, size in index}
+
+
+class Loop(machine_code.Function):
+    """An inner loop, with the size of the lanes' array that it needs."""
+
+    def __init__(self, payload: bytes) -> None:
+        super().__init__("advance", payload[8:])
+        self.size = int.from_bytes(payload[:8])
+
+
+def _compile_loop(name: str, shape: Shape, target: vectors.Target) -> bytes:
+    from vptui.core.kernels.loops import emit, stages
+
+    program = stages.program(name, shape)
+    machine, module = machine_code.prepare(emit.module(program, target.width), target.cpu)
+    return program.size.to_bytes(8) + bytes(machine.emit_object(module))
+
+
+def loop_is_cached(name: str, shape: Shape, target: vectors.Target) -> bool:
+    return _read(_file(f"{name}-loop", shape, target)) is not None
+
+
+@functools.lru_cache(maxsize=64)
+def load_loop(name: str, shape: Shape, target: vectors.Target) -> Loop:
+    """`vptui.core.kernels.loops.NAME`, for this shape. Its code lasts as long as the object does."""
+    return Loop(_cached(_file(f"{name}-loop", shape, target), lambda: _compile_loop(name, shape, target)))

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vptui.core import polynomials
+from vptui.core.errors import NoPlace
 
 Point = tuple[Any, Any, Any]
 
@@ -87,7 +88,6 @@ class Model:
         self.__post_init__()
 
     def __iter__(self) -> Any:
-        assert self.shape == Model().shape, "the kernels take only the paper's shape so far"
         return iter((self.a, self.b, self.c, self.beta, self.gamma))
 
     def _asdict(self) -> dict[str, float]:
@@ -135,6 +135,14 @@ class Model:
         table.flags.writeable = False
         return table
 
+    @cached_property
+    def _polynomials(self) -> polynomials.Table:
+        return [[polynomials.trimmed(each) or [0.0] for each in pair] for pair in self.coefficients.tolist()]
+
+    @cached_property
+    def _has_twist(self) -> bool:
+        return polynomials.has_twist(self._polynomials)
+
     @property
     def symmetric(self) -> bool:
         """Whether the force is odd, which the reversors and the symmetric orbits need."""
@@ -159,7 +167,7 @@ class Model:
         """Omega(z, delta)."""
         omega1, omega2 = (
             polynomials.horner(plain, z) + delta * polynomials.horner(by_delta, z)
-            for plain, by_delta in self.coefficients.tolist()
+            for plain, by_delta in self._polynomials
         )
         return omega1, omega2
 
@@ -171,13 +179,15 @@ class Model:
                 polynomials.slope(plain, z) + delta * polynomials.slope(by_delta, z),
                 polynomials.horner(by_delta, z),
             ]
-            for plain, by_delta in self.coefficients.tolist()
+            for plain, by_delta in self._polynomials
         ]
         return np.moveaxis(np.array(rows), (0, 1), (-2, -1))
 
     def integrable_place(self, omega1: float, omega2: float) -> tuple[float, float]:
-        """(z*, delta*): where the rotation vector omega lies at eps = 0. Raises `errors.NoPlace`."""
-        return polynomials.solve(self.coefficients.tolist(), (omega1, omega2), self.z_near)
+        """(z*, delta*): where the rotation vector omega lies at eps = 0. Raises `NoPlace`."""
+        if not self._has_twist:
+            raise NoPlace("no_twist")
+        return polynomials.solve(self._polynomials, (omega1, omega2), self.z_near)
 
     def on_line(self, line: str, z: Any, delta: Any) -> Point:
         reversor, k1, k2 = LINES[line]

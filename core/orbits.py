@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vptui.core import kernel_api
+from vptui.core import kernel_api, map_record
+from vptui.core.errors import InputError, NoPlace
 from vptui.core.farey import Vector
 from vptui.core.jobs import JOB, ROOT_TOLERANCE, Ending, Phase
-from vptui.core.model import LINES, Model, Point
+from vptui.core.model import LINES, MAX_HARMONICS, Model, Point
 
 Jobs = NDArray[Any]
 
@@ -81,23 +82,44 @@ class Result(NamedTuple):
 
 
 def new_jobs(requests: Sequence[Request]) -> Jobs:
+    """Each may have a map of its own."""
     jobs = np.zeros(len(requests), JOB)
     if not requests:
         return jobs
     jobs["m1"], jobs["m2"], jobs["n"] = np.array([each.orbit for each in requests]).T
     jobs["reversor"], jobs["k1"], jobs["k2"] = np.array([LINES[each.line] for each in requests]).T
-    numbers = np.array(
-        [(*each.model, each.stop, each.threshold, each.last, each.max_step) for each in requests]
-    )
-    a, b, c, jobs["beta"], jobs["gamma"], stop, threshold, last, max_step = numbers.T
-    # Only eps g enters the map. Scaling by a power of two, which is exact, lets the march assume |g| ~ 1.
-    amplitude = np.abs([a, b, c]).max(axis=0)
-    jobs["scale"] = scale = 2.0 ** np.round(np.log2(np.where(amplitude > 1e-30, amplitude, 1.0)))
-    jobs["a"], jobs["b"], jobs["c"] = a / scale, b / scale, c / scale
+    _set_maps(jobs, [each.model for each in requests])
+    stop, threshold, last, max_step = np.array(
+        [(each.stop, each.threshold, each.last, each.max_step) for each in requests]
+    ).T
+    scale = jobs["scale"]
     jobs["stop"], jobs["max_step"], jobs["threshold"] = stop * scale, max_step * scale, threshold
     jobs["escape"] = np.where(last, LEFT_FOR_GOOD * np.maximum(threshold, 1.0), threshold)
     jobs["budget"] = SHOT_BUDGET + 5 * stop / max_step
+    places = np.full((len(jobs), 2), math.nan)
+    for index, each in enumerate(requests):
+        try:
+            places[index] = each.model.integrable_place(*each.orbit.omega)
+        except NoPlace as failure:
+            jobs["phase"][index], jobs["ending"][index] = Phase.ENDED, Ending[failure.status.upper()]
+    jobs["here"]["z"], jobs["here"]["delta"] = places.T
     return jobs
+
+
+def _set_maps(jobs: Jobs, models: list[Model]) -> None:
+    jobs["map"] = map_record.records(models)
+    shapes, numbers = jobs["map"]["shape"], jobs["map"]["numbers"]
+    amplitudes = numbers[:, :MAX_HARMONICS]
+    if (amplitudes * shapes["cosine"]).any():
+        raise InputError("a force with a cosine has no symmetric orbits", "force")
+    # Only eps g enters the map. Scaling by a power of two, which is exact, lets the march assume |g| ~ 1.
+    largest = np.abs(amplitudes).max(axis=1)
+    jobs["scale"] = 2.0 ** np.round(np.log2(np.where(largest > 1e-30, largest, 1.0)))
+    amplitudes /= jobs["scale"][:, None]
+    sizes = np.maximum(np.abs(shapes["k1"]), np.abs(shapes["k2"]))
+    jobs["wavelength"] = 1 / np.where(amplitudes == 0, 1, sizes).max(axis=1)
+    constants = numbers[:, MAX_HARMONICS :: 2 * map_record.POWERS]
+    jobs["magnitude"] = np.abs(constants).max(axis=1, initial=1.0)
 
 
 def begun(jobs: Jobs) -> NDArray[np.bool_]:
@@ -133,6 +155,9 @@ def fraction_done(job: Any) -> float:
 
 def result(job: Any) -> Result:
     ending, scale = Ending(job["ending"]), float(job["scale"])
+    if ending in (Ending.NO_SOLUTION, Ending.NO_TWIST):
+        failure = NoPlace(ending.name.lower())
+        return Result(failure.status, str(failure), 0.0, math.nan, math.nan, math.nan, 0, 0)
     seeks = math.isfinite(job["threshold"])
     point = job["here" if ending in _FAILURES else "trial"]
     eps, z, delta, residue, folds, branchings = point[_REPORTED].item()

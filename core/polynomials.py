@@ -3,6 +3,7 @@
 With Omega_i = P_i(z) + delta Q_i(z), eliminating delta leaves (P_1 - omega_1) Q_2 = (P_2 - omega_2) Q_1.
 """
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -12,6 +13,8 @@ import numpy as np
 from vptui.core.errors import NoPlace
 
 Coefficients = Sequence[float]
+Table = Sequence[Sequence[Coefficients]]
+"""((P_1, Q_1), (P_2, Q_2))."""
 
 ROUNDING = 1e-14
 """A sum this small beside its terms is zero."""
@@ -39,16 +42,30 @@ def _vanishes(coefficients: Coefficients, z: float, share: float) -> bool:
     return bool(abs(horner(coefficients, z)) <= share * terms)
 
 
-def _cross(p1: Coefficients, q1: Coefficients, p2: Coefficients, q2: Coefficients) -> list[float]:
-    """p1 q2 - p2 q1, without the coefficients that cancel but for rounding."""
-    left, right = np.convolve(p1, q2).tolist(), np.convolve(p2, q1).tolist()
-    terms = [
-        a - b if abs(a - b) > ROUNDING * min(abs(a), abs(b)) else 0.0
-        for a, b in zip(left, right, strict=True)
-    ]
+def trimmed(coefficients: Coefficients) -> list[float]:
+    terms = list(coefficients)
     while terms and terms[-1] == 0:
         terms.pop()
     return terms
+
+
+def _cross(p1: Coefficients, q1: Coefficients, p2: Coefficients, q2: Coefficients) -> list[float]:
+    """p1 q2 - p2 q1, without the coefficients that cancel but for rounding."""
+    count = max(len(p1) + len(q2), len(p2) + len(q1))
+    sums, sizes = [0.0] * count, [0.0] * count
+    for sign, p, q in ((1, p1, q2), (-1, p2, q1)):
+        for (i, a), (j, b) in itertools.product(enumerate(p), enumerate(q)):
+            sums[i + j] += sign * a * b
+            sizes[i + j] += abs(a * b)
+    return trimmed(
+        [each if abs(each) > ROUNDING * size else 0.0 for each, size in zip(sums, sizes, strict=True)]
+    )
+
+
+def has_twist(table: Table) -> bool:
+    """Whether the determinant of d Omega / d(z, delta) is anything but zero everywhere."""
+    (p1, q1), (p2, q2) = table
+    return any(_cross(_derivative(one), q1, _derivative(two), q2) for one, two in ((p1, p2), (q1, q2)))
 
 
 def _real_roots(coefficients: list[float]) -> list[float]:
@@ -71,15 +88,9 @@ def _real_roots(coefficients: list[float]) -> list[float]:
     return roots
 
 
-def solve(
-    table: Sequence[Sequence[Coefficients]], omega: tuple[float, float], z_near: float
-) -> tuple[float, float]:
-    """The (z, delta) with z nearest to `z_near`, or the lower of two. `table` is ((P1, Q1), (P2, Q2))."""
+def solve(table: Table, omega: tuple[float, float], z_near: float) -> tuple[float, float]:
+    """The (z, delta) with z nearest to `z_near`, or the lower of two."""
     (p1, q1), (p2, q2) = table
-    if not (
-        _cross(_derivative(p1), q1, _derivative(p2), q2) or _cross(_derivative(q1), q1, _derivative(q2), q2)
-    ):
-        raise NoPlace("no_twist")  # nowhere, for any omega
     p1, p2 = [p1[0] - omega[0], *p1[1:]], [p2[0] - omega[1], *p2[1:]]
     equation = _cross(p1, q1, p2, q2)
     if not equation:

@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vptui.core import kernel_api, orbits, tails
-from vptui.core.jobs import AVERAGE, BLOCK, CLOUD, SEARCH, SEGMENTS
+from vptui.core.errors import NoPlace
+from vptui.core.jobs import AVERAGE, BLOCK, CLOUD, SEARCH, SEGMENTS, Ending
 from vptui.core.model import Model
 
 MAX_ROUNDS = 24
@@ -65,14 +66,19 @@ def new_search(problem: Problem, eps: float) -> NDArray[Any]:
     search = np.zeros(1, SEARCH)
     state = search[0]
     state["eps"], state["best_distance"] = eps, math.inf
-    state["centre"], state["radius"] = problem.model.integrable_place(*problem.omega), 0.01
-    seeds = tails.best_approximants(problem.omega, SEED_PERIOD)[-8:]
+    try:
+        state["centre"], state["radius"] = problem.model.integrable_place(*problem.omega), 0.01
+    except NoPlace as failure:
+        state["ending"], state["segment"] = Ending[failure.status.upper()], SEGMENTS
+        return search
+    seeds = tails.best_approximants(problem.omega, SEED_PERIOD)[-8:] if problem.model.symmetric else []
     found = orbits.solve([orbits.Request(seed, problem.line, problem.model, stop=eps) for seed in seeds])
     for seed, result in zip(seeds, found, strict=True):
         if result.status == "ok":
             state["centre"] = result.z, result.delta
             state["radius"] = min(0.01, max(1e-9, math.dist(seed.omega, problem.omega)))
-    state["inverse"] = [[1.0, 2 * problem.model.beta * state["centre"][0]], [0.0, -1.0]]  # as at eps = 0
+    (twist1, drift1), (twist2, drift2) = problem.model.twist(*state["centre"])  # as at eps = 0
+    state["inverse"] = np.array([[drift2, -twist2], [-drift1, twist1]]) / (twist1 * drift2 - twist2 * drift1)
     _launch_cloud(problem, state)
     return search
 
@@ -160,6 +166,9 @@ def fraction_done(state: Any) -> float:
 
 def finding(problem: Problem, state: Any) -> Finding:
     """The status is `ok` on the torus, `resonance` or `chaotic` where it is lost, and else `undecided`."""
+    if state["ending"]:
+        failure = NoPlace(Ending(state["ending"]).name.lower())
+        return Finding(failure.status, str(failure), math.nan, math.nan, math.nan, math.nan)
     averages = state["averages"]
     spread = float(np.ptp(averages, axis=0).max())
     distance = float(np.abs(averages.mean(axis=0)).max())

@@ -4,14 +4,14 @@ import math
 from typing import Any
 
 from vptui.core.kernels.geometry import Place, Triple, cross, dot, mix, move_to, norm, place, turn_to
-from vptui.core.kernels.lanes import inner
+from vptui.core.kernels.native import inner
 from vptui.core.kernels.shooting import WAY_WEIGHT, Shot
 
 AGAIN, SETTLED, DIVERGED = range(3)
 
 MAX_PASSES = 10
 MAX_MISS = 0.02
-"""In turns. H has period 1 in the angles, so from a larger miss Newton may find another orbit."""
+"""In wavelengths. The force is periodic, so from a larger miss Newton may find another orbit."""
 
 
 @inner
@@ -78,11 +78,11 @@ def correct(job: Any, shot: Shot) -> int:
         -shot.h2 / determinant, _with_angles(job, cross(across, shot.gradient1)),
     )  # fmt: skip
     gain = max(norm(shot.gradient1), norm(shot.gradient2))
-    floor = 1e-16 * math.sqrt(job.n + 8) * gain * max(1.0, abs(trial.z), abs(trial.delta), abs(job.gamma))
+    floor = 1e-16 * math.sqrt(job.n + 8) * gain * max(abs(trial.z), abs(trial.delta), job.magnitude)
     size = max(abs(shot.h1), abs(shot.h2))
     # Where the derivative is nearly singular, H is small although the orbit is far off.
     miss = max(size, max(abs(move[3]), abs(move[4])) / WAY_WEIGHT, 1e-3 * floor)
-    if not (norm(move) + abs(shot.residue) < math.inf and miss < MAX_MISS):
+    if not (norm(move) + abs(shot.residue) < math.inf and miss < MAX_MISS * job.wavelength):
         return DIVERGED
     shrink = miss / job.last_miss if job.passes > 0 else 0.0
     if size <= floor or (shrink > 0.5 and size <= 300 * floor):

@@ -4,11 +4,12 @@ from typing import Any
 
 from numba import types
 
-from vptui.core.jobs import JOB, LANE_ROWS, LANES, Ending, Phase
+from vptui.core.jobs import JOB, Ending, Phase
 from vptui.core.kernels import march, refine, shooting
 from vptui.core.kernels.corrector import correct
-from vptui.core.kernels.lanes import entry, inner
-from vptui.core.kernels.tangent_map import WIDTH, X1, X2, Z, advance
+from vptui.core.kernels.loops.rows import AMPLITUDES, ROW, SIZE, STATE_ROWS, X1, X2, Z
+from vptui.core.kernels.native import advance, entry, inner
+from vptui.core.map_record import NUMBERS
 
 SHOT_COST = 100
 """The bookkeeping for half a shot takes about as long as this many steps of one lane."""
@@ -27,22 +28,29 @@ def _aim(job: Any, lanes: Any, lane: int) -> None:
 
 
 @inner
+def _load_map(job: Any, lanes: Any, lane: int) -> None:
+    for row in range(NUMBERS):
+        lanes[AMPLITUDES + row * ROW + lane] = job.map.numbers[row]
+
+
+@inner
 def _enter(job: Any, lanes: Any, lane: int) -> None:
+    _load_map(job, lanes, lane)
     if job.phase == Phase.NEW:
         march.begin(job)
     elif job.phase == Phase.RESUME:
         march.step_forward(job)
     else:
-        for row in range(LANE_ROWS):
-            lanes[row * LANES + lane] = job.lane[row]
+        for row in range(STATE_ROWS):
+            lanes[row * ROW + lane] = job.lane[row]
         return
     _aim(job, lanes, lane)
 
 
 @inner
 def _leave(job: Any, lanes: Any, lane: int) -> None:
-    for row in range(LANE_ROWS):
-        job.lane[row] = lanes[row * LANES + lane]
+    for row in range(STATE_ROWS):
+        job.lane[row] = lanes[row * ROW + lane]
 
 
 @inner
@@ -72,10 +80,10 @@ def _land(job: Any, lanes: Any, lane: int) -> None:
 
 
 @entry(JOB, types.int64)
-def follow(jobs: Any, lanes: Any, owners: Any, work: int) -> tuple[int, int]:
+def follow(jobs: Any, lanes: Any, owners: Any, loop: int, work: int) -> tuple[int, int]:
     used = waiting = useful = spent = 0
     while work > 0:
-        while used < LANES and waiting < len(jobs):
+        while used < len(owners) and waiting < len(jobs):
             if not _waits(jobs[waiting]):
                 owners[used] = waiting
                 _enter(jobs[waiting], lanes, used)
@@ -83,11 +91,10 @@ def follow(jobs: Any, lanes: Any, owners: Any, work: int) -> tuple[int, int]:
             waiting += 1
         if used == 0:
             break
-        width = -(-used // WIDTH) * WIDTH
-        steps = work // width + 1
+        steps = work // max(used, 4) + 1
         for lane in range(used):
             steps = min(steps, jobs[owners[lane]].steps_left)
-        advance(lanes, width, steps)
+        width = advance(loop, lanes, used, steps)
         useful += used * steps
         spent += width * steps
         work -= width * steps
@@ -100,7 +107,7 @@ def follow(jobs: Any, lanes: Any, owners: Any, work: int) -> tuple[int, int]:
                 if _waits(job):  # keep the busy lanes together
                     used -= 1
                     owners[lane] = owners[used]
-                    for row in range(0, LANE_ROWS * LANES, LANES):
+                    for row in range(0, SIZE, ROW):
                         lanes[row + lane] = lanes[row + used]
                         lanes[row + used] = 0.0
     for lane in range(used):
@@ -109,9 +116,11 @@ def follow(jobs: Any, lanes: Any, owners: Any, work: int) -> tuple[int, int]:
 
 
 @entry(JOB, types.float64[::1])
-def walk(jobs: Any, lanes: Any, _owners: Any, points: Any) -> tuple[int, int]:
+def walk(jobs: Any, lanes: Any, _owners: Any, loop: int, points: Any) -> tuple[int, int]:
+    spent = 0
+    _load_map(jobs[0], lanes, 0)
     shooting.aim(jobs[0], lanes, 0)
     for at in range(0, len(points), 3):
         points[at], points[at + 1], points[at + 2] = lanes[X1], lanes[X2], lanes[Z]
-        advance(lanes, WIDTH, 1)
-    return len(points) // 3, len(points) // 3 * WIDTH
+        spent += advance(loop, lanes, 1, 1)
+    return len(points) // 3, spent

@@ -8,7 +8,7 @@ moves the later angles n times as far. With the angles it is a wide bend.
 import math
 from typing import Any
 
-from vptui.core.kernels.lanes import inner
+from vptui.core.kernels.native import inner
 
 Triple = tuple[float, float, float]
 Place = tuple[float, float, float, float, float]

@@ -22,7 +22,8 @@ from vptui.core.kernels.geometry import (
     place,
     turn_to,
 )
-from vptui.core.kernels.lanes import inner
+from vptui.core.kernels.map_terms import frequency
+from vptui.core.kernels.native import inner
 from vptui.core.kernels.refine import begin_probe, begin_refine, end
 
 RESIDUE_TOLERANCE = 0.1
@@ -31,7 +32,7 @@ QUIET, GROWTH_TOLERANCE = 0.002, 3.0
 """R rises out of nothing exponentially. From this share of the threshold on, no step may multiply it by
 more than about this factor: a bolder one could clear a whole oscillation and land on a small value."""
 TARGET_MISS = 1e-4
-"""The predictor's miss, in turns, from which two passes of Newton's method are enough."""
+"""The predictor's miss, in wavelengths, from which two passes of Newton's method are enough."""
 MAX_GROWTH = 2.0
 MAX_SHARE = 0.15
 """No step is longer than this share of the way so far."""
@@ -47,17 +48,19 @@ Where rounding blurs more than that, the march sticks. It then goes back and tri
 
 @inner
 def begin(job: Any) -> None:
-    """Start at the orbit of the integrable map."""
-    z = job.m1 / job.n - job.gamma
-    propose(job, job.here, (0.0, z, job.beta * z * z - job.m2 / job.n, 0.0, 0.0), EPS_AXIS)
-    job.orientation = -1.0
+    """Start at the orbit of the integrable map, whose place is in `here`."""
+    z, delta, shape = job.here.z, job.here.delta, job.map.shape
+    propose(job, job.here, (0.0, z, delta, 0.0, 0.0), EPS_AXIS)
+    (_, twist1, drift1), (_, twist2, drift2) = frequency(job, 0, z, delta), frequency(job, 1, z, delta)
+    job.orientation = math.copysign(1.0, twist1 * drift2 - twist2 * drift1)  # towards rising eps
     job.phase = Phase.MARCH
     # Perturbation theory holds while eps is small beside the square of the forced resonances' divisors.
     response = 4.0
-    for m, amplitude in ((job.m1, job.a), (job.m2, job.b), (job.m1 - job.m2, job.c)):
+    for i in range(shape.harmonics):
+        m, size = shape.k1[i] * job.m1 + shape.k2[i] * job.m2, max(abs(shape.k1[i]), abs(shape.k2[i]))
         divisor = max(1, min(m % job.n, -m % job.n)) / job.n
-        response = max(response, abs(amplitude) / divisor**2)
-    job.step = 0.03 / response / (1 + abs(2 * job.beta * z))
+        response = max(response, abs(job.map.numbers[i]) * size * size / divisor**2)
+    job.step = 0.03 / response / max(1.0, abs(twist1) + abs(twist2))
 
 
 @inner
@@ -196,7 +199,7 @@ def judge(job: Any, verdict: int) -> None:
 
     growth = min(
         0.75 * ((allowed + slack) / surprise) ** (1 / 3),
-        (TARGET_MISS / job.first_miss) ** (1 / 4),
+        (TARGET_MISS * job.wavelength / job.first_miss) ** (1 / 4),
         MAX_GROWTH if job.setbacks == 0 else 1.0,
     )
     job.step *= max(growth, 0.3)

@@ -6,7 +6,7 @@ from typing import Any
 from vptui.core.jobs import ROOT_TOLERANCE, Ending, Phase
 from vptui.core.kernels.corrector import AGAIN, DIVERGED, SETTLED, propose
 from vptui.core.kernels.geometry import EPS_AXIS, Place, at_eps, chord, dot, heading, hermite, mix, place
-from vptui.core.kernels.lanes import inner
+from vptui.core.kernels.native import inner
 
 MAX_ROUNDS = 100
 PROBES = 5

@@ -1,94 +1,129 @@
-"""What the compiler makes of the kernels, and the cache that keeps it. Each case has its own process."""
+"""What the compilers make of the kernels: the same bits at every width, in packed instructions."""
 
-import json
-import os
+import math
 import platform
 import re
-import subprocess
-import sys
 
 import llvmlite.binding
+import numpy as np
 import pytest
 
-from benchmarks.steps import MULTIPLIES
-from vptui.core import kernel_cache
+from tests.core import maps
+from vptui.core import crossing, kernel_api, machine_code, orbits, survey, trajectories, vectors
+from vptui.core.farey import Vector
+from vptui.core.jobs import AVERAGE
+from vptui.core.kernels.loops import emit, stages
+from vptui.core.model import LINES, Model
+from vptui.core.vectors import Target
 
 X86 = platform.machine() in ("x86_64", "AMD64")
-
-AVERAGE = """
-import sys, numpy as np
-from vptui.core import jobs, kernel_cache, model
-from vptui.core import kernel_api
-cached, orbit = kernel_cache.is_cached("birkhoff"), np.zeros(1, jobs.AVERAGE)
-orbit["eps"], orbit["z"], orbit["blocks"] = 0.01, 0.1, 10
-kernel_api.average(orbit, model.Model(), 10**6)
-assert cached == ("numba" not in sys.modules)
-print(cached, orbit["sum1"][0])
-"""
+FUSED = not X86 or llvmlite.binding.get_host_cpu_features().get("fma")
+CHANGED = maps.paper(1.3, -0.9, 0.8, 1.7, 0.37)
 
 
-def start(code, **settings):
-    environment = os.environ | {name: str(value) for name, value in settings.items()}
-    return subprocess.Popen(
-        [sys.executable, "-P", "-c", code], env=environment, stdout=subprocess.PIPE, text=True
-    )
-
-
-def output(process):
-    text = process.communicate(timeout=300)[0]
-    assert process.returncode == 0
-    return text
-
-
-@pytest.mark.skipif(not (X86 and llvmlite.binding.get_host_cpu_features().get("avx2")), reason="needs AVX2")
+@pytest.mark.skipif(not FUSED, reason="the stored values are those of a CPU that fuses multiply and add")
 @pytest.mark.parametrize(
-    ("module", "function", "arguments"),
+    ("model", "times", "thresholds", "z"),
     [
-        ("tangent_map", "advance", "float64[::1], int64, int64"),
-        ("escape", "_advance", "float64[::1], int64, int64, float64, float64"),
+        (
+            Model(),
+            [17088, 2936, 6080, 1626, 2902, 721],
+            [0.028532639766149327, 0.02853263976614922],
+            2.122021254139488,
+        ),
+        (
+            CHANGED,
+            [3108, 38773, 7373, 7690, 3409, 7614],
+            [0.04104948592796108, 0.0410494859279124],
+            0.02341805932545975,
+        ),
     ],
 )
-def test_the_inner_loops_are_packed_arithmetic(module, function, arguments):
-    code = (
-        f"from vptui.core.kernels.{module} import {function} as loop\n"
-        f"loop.compile('void({arguments})')\n"
-        "print(loop.inspect_asm(loop.signatures[0]))"
+def test_the_values_of_the_first_release(model, times, thresholds, z):
+    """The orbits are chaotic, so one other rounding would show. Thresholds also rest on the system's libm."""
+    escapes = crossing.new_orbits([(0.09, -0.33, crossing.start(7, 0.09, -0.33, i)) for i in range(6)])
+    crossing.advance(escapes, model, 10**7, math.inf)
+    assert escapes["steps"].tolist() == times
+    average = np.zeros(1, AVERAGE)
+    average["eps"], average["delta"], average["z"], average["blocks"] = 0.09, -0.33, 0.1, 100
+    kernel_api.average(average, model, 10**6)
+    assert average["z"][0] == z
+    requests = [orbits.Request(Vector(114, 265, 351), line, model, threshold=0.9) for line in ("S1", "S2T01")]
+    slack = 0 if X86 and platform.libc_ver()[0] == "glibc" else 1e-12
+    assert [each.eps for each in orbits.solve(requests)] == pytest.approx(thresholds, rel=0, abs=slack)
+
+
+def everything(count, next_call):
+    """The records of every kernel after it has worked on `count` orbits, in many short calls."""
+    model, z = Model(), np.linspace(0, 0.1, count)
+    starts = np.c_[z, -z, z]
+    escapes, surveyed = (
+        crossing.new_orbits([(0.1, -0.33, each) for each in z]),
+        survey.new_orbits(starts, 0.1, 0, 1000),
     )
-    assembly = output(start(code))
-    arithmetic = re.findall(
-        r"^\s+v?(?:add|sub|mul|div|fn?m(?:add|sub)\d+)([sp])d\s(.*)", assembly, re.MULTILINE
+    averages, surveyed["max_z"] = trajectories.at_starts(AVERAGE, starts, 0.1, 0), 1e4
+    averages["blocks"] = 20
+    jobs = orbits.new_jobs(
+        [
+            orbits.Request(Vector(12, 28, 37), list(LINES)[i % 8], maps.paper(c=1 + z[i]), threshold=1)
+            for i in range(count)
+        ]
     )
-    assert len(re.findall(r"v(mul|fn?m(add|sub)\d+)pd", assembly)) == MULTIPLIES[module]
-    assert all(kind == "p" and re.search("%[yz]mm", operands) for kind, operands in arithmetic)
-    assert not re.search(r"^\s+call", assembly, re.MULTILINE)
+    while not (
+        crossing.ended(escapes, 3000).all() and survey.ended(surveyed).all() and orbits.waiting(jobs).all()
+    ):
+        next_call()
+        kernel_api.iterate(escapes, model, 3000, 5000)
+        kernel_api.survey(surveyed, model, 5000)
+        kernel_api.follow(jobs, 5000)
+    while (averages["done"] < 20).any():
+        next_call()
+        kernel_api.average(averages, model, 1000)
+    points = trajectories.points(model, starts, 0.1, 0, 200)
+    found = [repr(orbits.result(job)) for job in jobs]
+    return escapes["steps"].tolist(), surveyed.tobytes(), averages.tobytes(), points.tobytes(), found
+
+
+@pytest.mark.parametrize("count", [3, 7, 12, 15, 22, 70])
+def test_records_move_between_widths_and_keep_their_bits(count, monkeypatch):
+    """The counts reach each way of running the lanes. Without AVX-512, LLVM splits the wide vectors."""
+    found = []
+    for widths in ([vectors.NARROW], [vectors.WIDE], [vectors.NARROW, vectors.WIDE]):
+
+        def next_call(widths=widths):
+            widths.append(widths.pop(0))
+            monkeypatch.setattr(vectors, "target", lambda: Target(widths[0]))
+
+        found.append(everything(count, next_call))
+    assert found[0] == found[1] == found[2]
+
+
+@pytest.mark.parametrize(("flags", "width"), [("fma avx2", 4), ("avx2 avx512f avx512dq", 8), ("fp asimd", 4)])
+def test_the_width_follows_the_cpu(flags, width, monkeypatch):
+    monkeypatch.setattr(vectors, "cpu_description", lambda: f"flags\t: {flags}\n")
+    assert vectors.target() == Target(width)
+
+
+@pytest.mark.skipif(not X86, reason="reads x86 assembly")
+@pytest.mark.parametrize("name", ["escape", "follow"])
+@pytest.mark.parametrize(
+    ("target", "registers"),
+    [(Target(4, "haswell"), {"y": 7}), (Target(8, "icelake-server"), {"y": 6, "z": 6})],
+)
+def test_the_inner_loops_are_packed_arithmetic(name, target, registers):
+    """A step is there once for each vector that stays in registers, and once for the ring."""
+    program = stages.program(name, Model().shape)
+    machine, module = machine_code.prepare(emit.module(program, target.width), target.cpu)
+    assembly = machine.emit_assembly(module)
+    assert not re.search(r"^\s+(call|v?(add|sub|mul|div|fn?m(add|sub)\d+)sd)", assembly, re.MULTILINE)
+    used = re.findall(r"^\s+vfn?m(?:add|sub)\d+pd.*%([xyz])mm\d+$", assembly, re.MULTILINE)
+    fused = sum(each.operation == "fma" for stage in program.stages for each in stage)
+    assert {kind: used.count(kind) / fused for kind in used} == registers
 
 
 @pytest.mark.skipif(not X86, reason="turns off x86 features")
-def test_a_cpu_without_avx_gives_the_same_threshold(tmp_path):
-    code = (
-        "from vptui.core.orbits import *\n"
-        "print(solve([Request(Vector(1897, 4410, 5842), threshold=0.9)])[0].eps)"
-    )
-    text = output(start(code, NUMBA_CPU_NAME="x86-64", NUMBA_CPU_FEATURES="", XDG_CACHE_HOME=tmp_path))
-    kernel_cache.load("follow")
-    assert json.loads(text) == pytest.approx(json.loads(output(start(code))), abs=1e-10)
-
-
-def test_two_first_runs_at_once_and_then_a_corrupt_cache(tmp_path):
-    def run():
-        return start(AVERAGE, XDG_CACHE_HOME=tmp_path, HOME=tmp_path)
-
-    first, second = (output(process).split() for process in [run(), run()])
-    assert first[1] == second[1]
-    assert output(run()).split() == ["True", first[1]]
-    [file] = [path for path in tmp_path.rglob("*") if path.is_file()]
-    content = bytearray(file.read_bytes())
-    content[len(content) // 2] ^= 1
-    file.write_bytes(content)
-    assert output(run()).split() == ["False", first[1]]
-    assert output(run()).split() == ["True", first[1]]
-
-
-def test_a_cache_that_cannot_be_written(tmp_path):
-    (blocked := tmp_path / "a file").touch()
-    assert output(start(AVERAGE, XDG_CACHE_HOME=blocked, HOME=blocked)).split()[0] == "False"
+def test_a_cpu_without_avx_gives_the_same_threshold(monkeypatch):
+    request = orbits.Request(Vector(1897, 4410, 5842), threshold=0.9)
+    here = orbits.solve([request])[0].eps
+    monkeypatch.setattr(vectors, "target", lambda: Target(vectors.NARROW, "x86-64"))
+    assert orbits.solve([request])[0].eps == pytest.approx(here, abs=1e-10)

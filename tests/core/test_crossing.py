@@ -3,9 +3,13 @@ import math
 import numpy as np
 import pytest
 
-from tests.core import twin
+from tests.core import maps, twin
 from vptui.core import crossing, kernel_api
-from vptui.core.model import Model
+from vptui.core.model import Model, Term
+
+RANDOM = maps.random_map(np.random.default_rng(4), cosines=True)
+SLOPED = Model(omega1=(Term(1.3, 1), Term(0.2, 1, delta=True), Term(0.6, 0)))
+"""Its first component is linear, yet changes when z goes up by one."""
 
 
 def iterate(starts, model, max_steps):
@@ -14,10 +18,12 @@ def iterate(starts, model, max_steps):
     return orbits
 
 
-@pytest.mark.parametrize("model", [Model(), Model(0.7, -1.3, 0.4, 1.1, 0.3)])
+@pytest.mark.parametrize("model", [Model(), maps.OTHER, RANDOM, SLOPED])
 @pytest.mark.parametrize(("eps", "max_steps"), [(0.005, 700), (0.5, 10)])
 def test_orbits_are_the_twins(model, eps, max_steps):
     """Regular orbits for long, and chaotic ones before rounding has grown. Some lie where Ω₂ wraps around."""
+    if model is RANDOM:  # more harmonics make for more chaos
+        max_steps = min(max_steps, 60)
     starts = [(eps, -0.33, z0) for z0 in np.linspace(-0.9, 0.9, 45).tolist()]
     orbits = iterate(starts, model, max_steps)
     steps, z = np.array([twin.crossing_time(model, *start, max_steps) for start in starts]).T

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from tests.core import twin
+from tests.core.maps import GOLDEN, OTHER, paper
 from vptui.core import farey, kernel_api, orbits
 from vptui.core.farey import Vector
 from vptui.core.model import LINES, Model
 from vptui.core.orbits import Request
 
-OTHER = Model(0.7, -1.3, 0.4, 1.1, 0.3)
 SPIRAL_20 = Vector(114, 265, 351)
 
 
@@ -35,7 +35,7 @@ def test_thresholds_are_the_twins(line, orbit, model):
 def test_table_2(eps):
     k = math.pi * eps
     for m1 in (0, 1, 2, 3):
-        z, half = m1 - Model().gamma, m1 / 2 - Model().gamma
+        z, half = m1 - GOLDEN, m1 / 2 - GOLDEN
         fixed = (k * (4 * z - 1), -4 * k * z) if m1 % 2 else (k, 0)
         odd_pair = 2 * k * (2 * k + 4 * half * (1 - 2 * k)), 2 * k * (1 - 4 * half * (1 - 2 * k))
         for m2 in (0, 1):
@@ -46,7 +46,7 @@ def test_table_2(eps):
 
 
 def test_greenes_value():
-    found = solve((377, 0, 610), model=Model(b=0, c=0), threshold=0.25)
+    found = solve((377, 0, 610), model=paper(b=0, c=0), threshold=0.25)
     assert math.tau * found.eps == pytest.approx(0.971635406, abs=2e-7)
 
 
@@ -105,7 +105,7 @@ def test_a_crossing_of_branches_that_rounding_blurs_is_passed_and_named():
 
 def test_hairpins_at_the_cusp_are_followed():
     requests = [
-        Request(Vector(10252, 23833, 31572), model=Model(c=c), threshold=10)
+        Request(Vector(10252, 23833, 31572), model=paper(c=c), threshold=10)
         for c in (0.07272, 0.07273, 0.07274)
     ]
     found = orbits.solve(requests)
@@ -117,7 +117,7 @@ def test_hairpins_at_the_cusp_are_followed():
     ("orbit", "goal", "status"),
     [
         ((1, 1, 1), {"line": "S1T01", "threshold": 0.9}, "threshold_not_reached"),
-        ((2, 1, 4), {"model": Model(0, 0, 0), "threshold": 0.9}, "threshold_not_reached"),
+        ((2, 1, 4), {"model": paper(0, 0, 0), "threshold": 0.9}, "threshold_not_reached"),
         (SPIRAL_20, {"threshold": 0.9, "stop": 0.01}, "threshold_not_reached"),
         ((1897, 4410, 5842), {"stop": 0.5}, "unstable"),
         ((31572, 73396, 97229), {"threshold": 1e-6}, "imprecise"),
@@ -134,7 +134,7 @@ def test_wild_input_always_ends_and_what_is_ok_is_a_crossing():
     random, requests = np.random.default_rng(1), []
     while len(requests) < 300:
         orbit = Vector(*random.integers(-30, 30, 2).tolist(), int(random.integers(1, 25)))
-        model = Model(*(random.choice([0, 1e-9, 0.3, -1, 1, 40], 5) * random.choice([1, 0.77], 5)).tolist())
+        model = paper(*(random.choice([0, 1e-9, 0.3, -1, 1, 40], 5) * random.choice([1, 0.77], 5)).tolist())
         if math.gcd(*orbit) == 1:
             requests.append(Request(orbit, str(random.choice(list(LINES))), model, threshold=0.9))
     good = [pair for pair in zip(requests, orbits.solve(requests), strict=True) if pair[1].status == "ok"]

@@ -3,12 +3,13 @@ import math
 import numpy as np
 import pytest
 
-from tests.core import twin
+from tests.core import maps, twin
 from vptui.core import kernel_api, rotation, tails
 from vptui.core.jobs import AVERAGE, BLOCK, SEARCH
-from vptui.core.model import Model
+from vptui.core.model import Model, Term
 
 SPIRAL = tails.limit("ll", "r").omega
+COSINES = maps.random_map(np.random.default_rng(4), cosines=True)
 
 
 def search(problem, eps):
@@ -17,8 +18,9 @@ def search(problem, eps):
     return rotation.finding(problem, state[0])
 
 
-def test_an_average_is_the_twins():
-    model, orbit = Model(0.7, -1.3, 0.4, 1.1, 0.3), np.zeros(1, AVERAGE)
+@pytest.mark.parametrize("model", [maps.OTHER, COSINES])
+def test_an_average_is_the_twins(model):
+    orbit = np.zeros(1, AVERAGE)
     orbit["eps"], orbit["delta"], orbit["z"], orbit["x1"], orbit["blocks"] = 0.003, -0.2, 0.12, 0.5, 2000
     while orbit["done"] < orbit["blocks"]:
         kernel_api.average(orbit, model, 10_000)
@@ -26,14 +28,14 @@ def test_an_average_is_the_twins():
     assert np.r_[orbit["sum1"], orbit["sum2"]] / orbit["weight"] == pytest.approx(plain, abs=1e-10)
 
 
-@pytest.mark.parametrize("line", ["S1", "S2T10"])
-def test_the_torus_that_is_found_has_the_rotation_vector(line):
-    found = search(rotation.Problem(SPIRAL, line, Model(), 200_000), 0.02)
+@pytest.mark.parametrize(
+    ("model", "line", "eps"), [(Model(), "S1", 0.02), (Model(), "S2T10", 0.02), (COSINES, "S1", 0.002)]
+)
+def test_the_torus_that_is_found_has_the_rotation_vector(model, line, eps):
+    found = search(rotation.Problem(SPIRAL, line, model, 200_000), eps)
     assert found.status == "ok"
-    start = Model().on_line(line, found.z, found.delta)
-    assert twin.rotation_vector(Model(), 0.02, found.delta, start, 100_000) == pytest.approx(
-        SPIRAL, abs=1e-11
-    )
+    start = model.on_line(line, found.z, found.delta)
+    assert twin.rotation_vector(model, eps, found.delta, start, 100_000) == pytest.approx(SPIRAL, abs=1e-11)
 
 
 @pytest.mark.parametrize("eps", [0.027, 0.03, 0.1, 5])
@@ -41,10 +43,15 @@ def test_no_torus_is_found_past_breakup(eps):
     assert search(rotation.Problem(SPIRAL, "S1", Model(), 200_000), eps).status in ("chaotic", "resonance")
 
 
+def test_a_rotation_vector_that_the_map_lacks_is_a_named_failure():
+    model = Model(omega1=(Term(1.0, 2), Term(0.5, 0)))
+    assert search(rotation.Problem(SPIRAL, "S1", model, 200_000), 0.01).status == "no_solution"
+
+
 def test_a_regular_orbit_in_a_resonance_is_not_the_torus():
     """The elliptic orbit (21, 0, 34) of the standard map is regular, and 4e-4 from the golden mean."""
-    model = Model(b=0, c=0)
-    problem = rotation.Problem((model.gamma, math.sqrt(2) - 1), "S1", model, 100_000)
+    model = maps.paper(b=0, c=0)
+    problem = rotation.Problem((maps.GOLDEN, math.sqrt(2) - 1), "S1", model, 100_000)
     eps, z, delta, _ = next(
         each for each in twin.Orbit((21, 0, 34), "S1", model).branch(0.005) if each[0] > 0.145
     )

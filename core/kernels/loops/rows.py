@@ -1,0 +1,24 @@
+"""Where things lie in the lanes' array, which has a row for each quantity and a column for each lane.
+
+A row is named by the index of its first column. Those below are common to all loops.
+"""
+
+from vptui.core.model import MAX_DEGREE, MAX_HARMONICS
+
+ROW = 72
+"""Room for the most lanes. At 64, every eighth row would fall on the same place in the CPU's cache."""
+
+STATE_ROWS = 19
+"""All that changes along an orbit, or from one orbit to the next, comes first."""
+X1, X2, Z, EPS, DELTA, OWN = range(0, 6 * ROW, ROW)
+
+AMPLITUDES = STATE_ROWS * ROW
+COEFFICIENTS = AMPLITUDES + MAX_HARMONICS * ROW
+"""The rows of `Model.coefficients`, flattened."""
+SIZE = COEFFICIENTS + 4 * (MAX_DEGREE + 1) * ROW
+
+
+def own_rows(count: int) -> range:
+    """For one loop's further quantities."""
+    assert OWN + count * ROW <= AMPLITUDES
+    return range(OWN, OWN + count * ROW, ROW)

@@ -1,0 +1,74 @@
+"""Cuts a traced step into stages, and gives each value that outlives its stage a row.
+
+A step is one long chain of operations that wait for each other, and a CPU looks only some fifty instructions
+ahead. Short stages of different vectors, one after the other, keep its adders and multipliers busy at once.
+"""
+
+import importlib
+import itertools
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from vptui.core.kernels.loops import rows
+from vptui.core.kernels.loops.packs import Lanes, Pack, Value
+from vptui.core.model import Shape
+
+FREE = ("load", "negate")
+"""These become part of the instruction that uses them, so they are repeated wherever they are needed."""
+
+
+class Program(NamedTuple):
+    setup: list[Pack]
+    """What is the same on every step."""
+    stages: list[list[Pack]]
+    homes: dict[Pack, int]
+    """The row from which a value is read by all but the stage that computes it."""
+    results: dict[int, Value]
+    size: int
+    """Of the lanes' array, with those rows."""
+
+
+def _inputs(operands: Iterable[Value]) -> Iterator[Pack]:
+    for each in operands:
+        if isinstance(each, Pack):
+            yield from _inputs(each.operands) if each.operation == "negate" else [each]
+
+
+def _needed_for(values: Iterable[Value]) -> set[Pack]:
+    needed: set[Pack] = set()
+    while found := set(_inputs(values)) - needed:
+        needed |= found
+        values = [operand for each in found for operand in each.operands]
+    return needed
+
+
+def program(name: str, shape: Shape) -> Program:
+    """Each operation goes to the last stage that the marks allow."""
+    loop, lanes = importlib.import_module(f"vptui.core.kernels.loops.{name}"), Lanes()
+    loop.step(lanes, shape)
+    results = {row: value for row, value in lanes.written.items() if value is not lanes.record("load", row)}
+    needed = _needed_for(results.values())
+    homes = {each: int(each.operands[0]) for each in needed if each.operation == "load"}  # type: ignore[arg-type]
+    changing = {each for each, row in homes.items() if row in results}
+    known = [_needed_for(lanes.marked[stage]) for stage in loop.STAGES] + [needed]
+    setup: list[Pack] = []
+    stages: list[list[Pack]] = [[] for _ in known]
+    for each in lanes.recorded.values():
+        if each in needed and each.operation not in FREE:
+            if changing.isdisjoint(_inputs(each.operands)):
+                setup.append(each)
+            else:
+                changing.add(each)
+                next(stage for stage, done in zip(stages, known, strict=True) if each in done).append(each)
+    stages = [stage for stage in stages if stage]
+
+    homes |= {value: row for row, value in results.items() if isinstance(value, Pack)}
+    spare = itertools.count(rows.SIZE, rows.ROW)
+    overwritten: set[int] = set()
+    for stage in stages:
+        for each in _inputs(operand for user in stage for operand in user.operands):
+            assert not (each.operation == "load" and homes[each] in overwritten), "a row is read too late"
+            if each not in homes and each not in stage:
+                homes[each] = next(spare)
+        overwritten |= {homes[each] for each in stage if each in homes}
+    return Program(setup, stages, homes, results, next(spare))

@@ -1,0 +1,37 @@
+"""How the kernels' functions are declared to numba, and how they call the inner loop of a map's shape."""
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import from_dtype, njit, types
+from numba.extending import intrinsic
+
+inner = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
+"""For functions that only kernels call. They allocate nothing, and divide by zero as IEEE 754 does."""
+
+
+def entry(record: Any, *more: Any) -> Callable[..., Any]:
+    """For functions that kernel_api.py calls: with records, the lanes, their owners, the loop, and these."""
+
+    def declare(function: Callable[..., Any]) -> Any:
+        dispatcher = inner(function)
+        lanes, owners, loop = types.float64[::1], types.int64[::1], types.int64
+        dispatcher.entry_types = (from_dtype(record)[::1], lanes, owners, loop, *more)
+        return dispatcher
+
+    return declare
+
+
+def _advance(_typing: Any, _loop: Any, lanes: Any, _used: Any, _steps: Any) -> Any:
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        loop, array, used, steps = values
+        data = context.make_array(lanes)(context, builder, array).data
+        kind = ir.FunctionType(used.type, [data.type, used.type, steps.type])
+        return builder.call(builder.inttoptr(loop, kind.as_pointer()), [data, used, steps])
+
+    return types.int64(types.int64, lanes, types.int64, types.int64), emit
+
+
+advance: Callable[[int, Any, int, int], int] = intrinsic(_advance)
+"""advance(loop, lanes, used, steps) takes steps in the first lanes, and returns the lanes computed."""

@@ -1,0 +1,128 @@
+import csv
+import itertools
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tests.core import maps, twin
+from vptui.core import kernel_api, survey, trajectories
+from vptui.core.model import Harmonic, Model, Term
+
+REFERENCE = list(
+    csv.DictReader(Path(__file__).with_name("data").joinpath("survey.csv").read_text().splitlines())
+)
+RANDOM = maps.random_map(np.random.default_rng(4), cosines=True)
+
+
+def find(start, eps, delta, steps, model=Model()):  # noqa: B008
+    orbits = survey.new_orbits(start, eps, delta, steps)
+    survey.advance(orbits, model)
+    return survey.finding(orbits[0])
+
+
+@pytest.mark.parametrize("row", REFERENCE, ids=lambda row: row["kind"])
+def test_the_reference_values(row):
+    model = maps.from_reference(row["force"], row["frequency"])
+    found = find((0, 0, float(row["z0"])), float(row["eps"]), float(row["delta"]), 10**6, model)
+    assert (found.status, found.kind, str(found.order or "")) == ("ok", row["kind"], row["order"])
+    if row["omega1"]:
+        assert found[2:4] == pytest.approx((float(row["omega1"]), float(row["omega2"])), abs=1e-12)
+    if row["order"]:
+        assert found.p1 * found.omega1 + found.p2 * found.omega2 == pytest.approx(found.q, abs=1e-12)
+
+
+def test_the_rotation_vector_that_sander_and_meiss_print():
+    assert find((0, 0, -0.05), 0.02, -0.4, 10**5)[2:4] == pytest.approx((0.544519, 0.411571), abs=1e-6)
+
+
+@pytest.mark.parametrize(("steps", "tolerance"), [(2000, 1e-9), (40_000, 1e-13)])
+def test_averages_and_exponent_are_the_twins(steps, tolerance):
+    start, eps, delta = (0.3, 1.9, 0.13), 0.002, 0.21
+    orbits = survey.new_orbits(start, eps, delta, steps)
+    tangent = orbits[["dx1", "dx2", "dz"]].item()
+    survey.advance(orbits, RANDOM)
+    plain = twin.rotation_vector(RANDOM, eps, delta, start, steps // 2)
+    assert orbits["averages"][0, 0] == pytest.approx(plain, abs=tolerance)
+    assert survey.finding(orbits[0]).lyapunov == pytest.approx(
+        twin.lyapunov(RANDOM, eps, delta, start, steps, tangent)
+    )
+
+
+def test_the_exponent_of_a_saddle_and_of_the_standard_maps_chaos():
+    """A fixed point converges at once, yet it is no torus. Chirikov's estimate for a large k is ln(k/2)."""
+    standard = maps.paper(b=0.0, c=0.0, beta=0.0, gamma=0.0)
+    saddle = find((0.5, 0, 0), 1 / math.tau, 0.0, 10**5, standard)
+    assert (saddle.kind, saddle.lyapunov) == ("undecided", pytest.approx(math.acosh(1.5), abs=1e-4))
+    chaos = find((0.3, 0, 0.1), 50 / math.tau, 0.0, 10**5, standard)
+    assert (chaos.kind, chaos.lyapunov) == ("chaotic", pytest.approx(math.log(25), abs=0.02))
+
+
+def test_a_short_orbit_is_undecided_and_a_resonance_by_chance_is_not_believed():
+    assert find((0, 0, 0.281), 0.01, -0.392, 1000).kind == "undecided"
+    orbit = survey.new_orbits((0, 0, 0), 0, 0, 1000)[0]
+    orbit["done"], omega = 1000, np.array([maps.GOLDEN, (130 - 101 * maps.GOLDEN) / 97])
+    for difference, kind in ((1e-10, "undecided"), (1e-14, "resonant")):
+        orbit["averages"] = omega - difference / 2, omega + difference / 2
+        assert survey.finding(orbit).kind == kind
+    assert survey.finding(orbit)[-4:] == (101, 97, 130, 198)
+
+
+def test_the_lowest_resonance_is_that_of_a_plain_search():
+    p1, p2 = np.array([p for p in itertools.product(range(251), range(-250, 251)) if p > (0, 0)]).T
+    order, random, outcomes = p1 + np.abs(p2), np.random.default_rng(0), set()
+    for omega in [*random.uniform(-3, 3, (60, 2)), (0.5, 0.25), (1 - 1e-12, 0.3183), (0.7071067, -1e-17)]:
+        turns = p1 * omega[0] + p2 * omega[1]
+        near = (np.abs(turns - np.rint(turns)) <= 5e-8 * np.hypot(p1, p2)) & (order <= 250)
+        found = survey.lowest_resonance(tuple(omega), 5e-8)
+        assert (found and found[0] + abs(found[1])) == min(order[near], default=None)
+        outcomes.add(found is None)
+    assert outcomes == {True, False}
+
+
+@pytest.mark.parametrize(
+    ("z", "eps", "delta"), [(0.1, 1e4, 0), (1e200, 0.01, 0), (0.1, 0.01, 1e12), (0.1, 1e300, 0)]
+)
+def test_an_orbit_that_doubles_cannot_follow_has_escaped(z, eps, delta):
+    found = find((0.1, 0.2, z), eps, delta, 10**5)
+    assert (found.status, found.kind) == ("escaped", "undecided")
+    assert math.isnan(found.omega1)
+
+
+def test_rows_depend_neither_on_neighbours_nor_on_interruptions():
+    def orbits():
+        cases = itertools.product((0.005, 0.04, 1e3), np.linspace(-0.4, 0.4, 8), (3000, 40_000, 41_000))
+        return np.concatenate([survey.new_orbits((0, 0, z), eps, -0.4, steps) for eps, z, steps in cases])
+
+    alone, sliced = orbits(), orbits()[::-1].copy()
+    for index in range(len(alone)):
+        survey.advance(alone[index : index + 1], Model())
+    survey.advance(sliced[:1], Model())
+    sliced["max_z"] = alone["max_z"][::-1]
+    while not survey.ended(sliced).all():
+        kernel_api.survey(sliced, Model(), 30_011)
+        sliced = np.roll(np.frombuffer(sliced.tobytes(), survey.SURVEY), 1)
+    assert sorted(each.tobytes() for each in sliced) == sorted(each.tobytes() for each in alone)
+
+
+@pytest.mark.parametrize(
+    "model", [RANDOM, Model(harmonics=()), Model((Harmonic(1.0, 0, -7, True),), (), (Term(1.0, 0),))]
+)
+def test_points_are_the_twins(model, monkeypatch):
+    monkeypatch.setattr(trajectories, "_WORK", 300)
+    starts, eps = np.random.default_rng(0).uniform(-0.5, 0.5, (37, 3)) * (9, 9, 1), np.linspace(0, 0.01, 37)
+    found = trajectories.points(model, starts, eps, 0.2, 20)
+    gaps = found - [
+        [start, *twin.points(model, each, 0.2, start, 20)] for start, each in zip(starts, eps, strict=True)
+    ]
+    assert ((found[..., :2] >= 0) & (found[..., :2] < 1)).all()
+    assert np.abs(np.dstack([gaps[..., :2] - np.rint(gaps[..., :2]), gaps[..., 2]])).max() < 1e-11
+
+
+def test_points_follow_the_surveys_chaotic_orbit_and_are_nan_after_an_overflow():
+    orbits = survey.new_orbits((0, 0, 0.1), 0.1, -0.4, 5000)
+    survey.advance(orbits, Model())
+    found = trajectories.points(Model(), [(0, 0, 0.1), (0, 0, 1e200)], 0.1, -0.4, 5000)
+    assert found[0, -1, 2] == orbits["z"][0]
+    assert np.isnan(found[1]).all(axis=1).tolist() == [False] + [True] * 5000
