@@ -6,6 +6,7 @@ docs/cubic-fields.md says how the contest is kept fair.
 
 import itertools
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -16,15 +17,24 @@ from vptui.experiments import declarations as shared
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.experiments.contract import Headline, Params, Summary, Unit
 from vptui.experiments.orbits import triangles
-from vptui.experiments.orbits.periodic import solver_seconds
+from vptui.experiments.orbits.periodic import OrbitUnit
 from vptui.experiments.orbits.thresholds import ThresholdExperiment, most_robust, shots, threshold_columns
+from vptui.experiments.paper import summaries
 from vptui.experiments.parameters import Choice, Number, Numbers, Path
-from vptui.experiments.table import Table, groups
+from vptui.experiments.table import Row, Table, groups
 from vptui.text import counted
 
 _TAILS = "l,r,llrlr,lrlrr,llr,lrr,lllr,lrrr,llllr,lrrrr,lllrr,llrrr"
 _CONTROL = {"tree": "ordinary", "tails": "lr,rl,llrr,rrll,llr,rrl,lllrrr,rrrlll,lllr,rrrl", "triangles": "ll"}
 _CONTROL |= {"b": "0", "c": "0", "threshold": "0.25", "min_period": "1000,5000", "depth": "5"}
+
+
+@dataclass(frozen=True, repr=False)
+class Entrant(OrbitUnit):
+    head: str
+    tail: str
+    discriminant: int
+    min_period: int
 
 
 class CubicFields(ThresholdExperiment):
@@ -61,12 +71,14 @@ class CubicFields(ThresholdExperiment):
         "control": _CONTROL,
     }
     columns = threshold_columns(head=str, tail=str, discriminant=int, min_period=int)
-    unit_columns = ("head", "tail", "discriminant", "min_period")
     main_columns = ("head", "tail", "discriminant", "n", "omega1", "omega2", "eps")
 
-    def settle(self, params: Params) -> Params:
-        words = list(dict.fromkeys(fields.shortest_word(farey.parse_path(tail)) for tail in params["tails"]))
-        params = params | {"tails": list(map(farey.format_path, words))}
+    def validate(self, params: Params) -> None:
+        super().validate(params)
+        words: dict[str, str] = {}
+        for tail in _tails(params):
+            if (first := words.setdefault(fields.shortest_word(tail), tail)) != tail:
+                raise InputError(f"tails: {tail:.40} and {first:.40} give the same tori; keep one", "tails")
         try:
             _fields(params)
         except InputError as error:
@@ -86,7 +98,6 @@ class CubicFields(ThresholdExperiment):
                 f"differ; give at least {4 * longest:,}, or a smaller depth",
                 "min_period",
             )
-        return params
 
     def total(self, params: Params) -> int:
         heads = len(params["triangles"]) << int(params["depth"] + params["spread"])
@@ -94,11 +105,15 @@ class CubicFields(ThresholdExperiment):
 
     def seconds(self, params: Params, workers: int) -> float:
         periods = [1.16 * period for period in params["min_period"]]
-        return solver_seconds(periods, workers, self.total(params) // len(periods), shots(params))
+        return self.solver_seconds(
+            params, periods, workers, self.total(params) // len(periods), shots(params)
+        )
 
     def units(self, params: Params, stage: int, earlier: Table) -> Sequence[Unit]:
         return [
-            (*_orbit(params, head, tail, period), head, tail, _field(params, tail).discriminant, period)
+            Entrant(
+                *_orbit(params, head, tail, period), head, tail, _field(params, tail).discriminant, period
+            )
             for period in sorted(params["min_period"])
             for triangle in params["triangles"]
             for head in farey.descendants(farey.parse_path(triangle), params["depth"] + params["spread"])
@@ -241,12 +256,16 @@ def _standings(params: Params, table: Table, rows: Any) -> dict[str, Any]:
                 "failed": int((~solved).sum()),
                 "tori": len(own),
                 "mean_period": float(np.exp(np.log(table["n"][own]).mean())),
-                "most_robust": triangles.values(best[0]) | {"tail": best[0]["tail"]} if best else None,
+                "most_robust": _torus(best[0]) if best else None,
             }
         )
     leader = max(found, key=lambda field: field["share"])
     winner = leader["discriminant"] if leader["interval"][0] > leader["chance"] else None
     return {"contests": len(rows), "winner": winner, "fields": found}
+
+
+def _torus(row: Row) -> dict[str, Any]:
+    return summaries.Torus.read(row).as_dict() | {"tail": row["tail"]}
 
 
 def _verdict(standings: dict[str, Any]) -> str:

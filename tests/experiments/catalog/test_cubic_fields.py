@@ -69,15 +69,13 @@ def test_a_field_does_not_win_because_its_rival_failed():
     assert values["winner"] is None
 
 
-def test_a_tail_that_is_a_power_of_another_is_no_second_try():
-    assert FIELDS.resolve({"tails": "r,rr,(llr)^2"})["tails"] == ["r", "llr"]
-
-
 @pytest.mark.parametrize(
     ("given", "cause"),
     [
         ({"tails": "r,lr"}, "tails: repeating lr"),
         ({"tails": "r,l^30r"}, "more than 20 letters"),
+        ({"tails": "r,llr,rr"}, "the same tori"),
+        ({"force": "cos(x1)"}, "force"),
         ({"triangles": "rrl,rrlr"}, "count twice"),
         ({"min_period": 20}, "no room"),
     ],
