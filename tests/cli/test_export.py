@@ -9,12 +9,13 @@ import pandas
 import pyarrow.parquet
 import pytest
 
-from tests.results.samples import OWN_FORCE, store_group, store_run
+from tests.results.samples import OWN_FORCE, Decay, store_group, store_run
 from tests.results.samples import store as store
 from tests.results.samples import vptui as vptui
 from tests.runs.harness import computing, finish
 from vptui import load
 from vptui.core.errors import InputError
+from vptui.results import paper_table
 from vptui.runs import RunError
 
 
@@ -133,3 +134,14 @@ def test_settings_meant_for_other_programs_change_no_figure(lab, monkeypatch):
     foreign = {"MPLBACKEND": "inline", "MPLCONFIGDIR": os.path.abspath("config")}
     assert not lab.vptui("export", run.id, "odd.png", env=foreign).stderr
     assert Path("odd.png").read_bytes() == Path("plain.png").read_bytes()
+
+
+def test_of_too_many_points_latex_gives_what_they_share(vptui, store, monkeypatch):
+    monkeypatch.setattr(paper_table, "MAX_LATEX_ROWS", 10)
+    monkeypatch.setattr(paper_table, "_MOST_STRETCHES", 5)
+    row = Decay.row
+    monkeypatch.setattr(Decay, "row", lambda self, params, t: row(self, params, t // 24) | {"level": t})
+    store_run(store, "a1done")
+    assert "Wrote 2 rows" in vptui("export", "last", "out.tex").stdout
+    text = Path("out.tex").read_text()
+    assert "$0.058333$ \\\\\n$0.050000$" in text and "many of the 48 rows" in text

@@ -41,7 +41,7 @@ def test_latex(tmp_path):
         r"\bottomrule",
         r"\end{tabular}",
         "",
-        r"{\raggedright\noindent In every row: c~=~$1$.\par}",
+        r"{\smallskip\raggedright\noindent In every row: c~=~$1$.\par}",
     ]
 
 

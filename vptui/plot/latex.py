@@ -197,4 +197,4 @@ def _lines(columns: Sequence[_Column], size: _Size, rooms: list[float], notes: l
     if size.commands:
         yield r"\endgroup"
     for note in notes:
-        yield from ("", rf"{{\raggedright\noindent {note}\par}}")
+        yield from ("", rf"{{\smallskip\raggedright\noindent {note}\par}}")

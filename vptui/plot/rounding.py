@@ -6,6 +6,8 @@ from decimal import ROUND_CEILING, Decimal
 
 MOST_DIGITS = 10
 _USUAL_DIGITS = 6
+_KEPT_APART = 0.98
+"""Among thousands of values, a few agree to six digits by chance."""
 
 
 def _written(number: Decimal) -> str:
@@ -59,7 +61,7 @@ def alike(values: Sequence[float]) -> dict[float, str]:
     finite = {value for value in values if math.isfinite(value)}
     for digits in range(_USUAL_DIGITS, MOST_DIGITS + 1):
         texts = {value: plainly(value, digits) for value in finite}
-        if len(set(texts.values())) == len(finite):
+        if len(set(texts.values())) >= _KEPT_APART * len(finite):
             break
     sizes = [abs(value) for value in finite if value]
     if sizes and not any("e" in text for text in texts.values()):

@@ -3,16 +3,18 @@
 import contextlib
 from collections.abc import Mapping, Sequence
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from vptui.plot.latex import Layout, check_length
+from vptui.plot.latex import MAX_LATEX_ROWS, Layout, check_length
 from vptui.results.comparison import Comparison
 from vptui.results.descriptions import map_note
 from vptui.runs import Run, RunError
 from vptui.runs.store.compatibility import experiment_of
 
 _FIRST_FEW = 8
+_MOST_STRETCHES = 1000
 _NOT_RESULTS = ("run", "run.id", "status", "message")
 
 
@@ -24,6 +26,19 @@ def _notes(members: Sequence[Run]) -> list[str]:
     return [f"{note}."] if (note := map_note(members)) else []
 
 
+def _stretches(table: pa.Table, names: list[str]) -> tuple[pa.Table, list[str]]:
+    """One row for each orbit, of a table that has one for each of its points. Otherwise the table itself.
+
+    There must be a result, the last of the names, that the points of an orbit share.
+    """
+    codes = {name: pc.dictionary_encode(table[name].combine_chunks(), "encode").indices for name in names}
+    changes = {name: np.diff(each.to_numpy()) != 0 for name, each in codes.items()}
+    steady = [name for name, each in changes.items() if each.sum() < _MOST_STRETCHES]
+    if names[-1] not in steady:
+        return table, list(changes)
+    return table.filter(np.r_[True, np.any([changes[name] for name in steady], axis=0)]), steady
+
+
 def of_rows(table: pa.Table, members: Sequence[Run], chosen: list[str] | None) -> tuple[pa.Table, Layout]:
     """The chosen columns, or else the experiment's main ones, with the status if any row has failed."""
     declared: Sequence[str] = ()
@@ -31,7 +46,6 @@ def of_rows(table: pa.Table, members: Sequence[Run], chosen: list[str] | None) -
     with contextlib.suppress(RunError):
         experiment = experiment_of(max(members, key=lambda run: run.state == "done"))
         declared, error_of = experiment.main_columns, experiment.error_columns
-    check_length(table.num_rows)
     present = table.column_names
     varied = list(members[0].varied) if len(members) > 1 else []
     leading = [f"params.{name}" if f"params.{name}" in present else name for name in varied]
@@ -41,12 +55,18 @@ def of_rows(table: pa.Table, members: Sequence[Run], chosen: list[str] | None) -
         main = [name for name in results if _varies(table, name)][:_FIRST_FEW] or results[:_FIRST_FEW]
     failures = ["status"] if set(pc.unique(table["status"]).to_pylist()) - {"ok"} else []
     names = chosen or list(dict.fromkeys([*leading, *main, *failures])) or ["status"]
+    notes = _notes(members)
+    if table.num_rows > MAX_LATEX_ROWS and error_of and chosen is None:
+        points = table.num_rows
+        table, names = _stretches(table, [*names, *(name for name in error_of if name in present)])
+        notes.append(f"Each line stands for many of the {points:,} rows, which agree in these columns.")
+    check_length(table.num_rows)
     layout = Layout(
         errors={name: table[error_of[name]].to_pylist() for name in names if error_of.get(name) in present},
         error_columns=frozenset(error_of.values()),
         chosen=chosen is not None,
         needed=frozenset([*leading, *names[:1], *error_of, *failures]),
-        notes=_notes(members),
+        notes=notes,
     )
     return table.select(names), layout
 
