@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 
 from vptui.runs.control import jobs, slurm
 from vptui.runs.control.launching import draft_in, new_record, write_draft
-from vptui.runs.control.locking import HANDOVER, POLL, lock_stopped
+from vptui.runs.control.locking import HANDOVER, POLL, lock_stopped, try_lock
 from vptui.runs.control.naming import check_name, new_ids, publish
 from vptui.runs.control.placement import Placement
-from vptui.runs.control.removing import check_removable, delete_folder, remove
+from vptui.runs.control.removing import check_removable, delete_group_folder, delete_run
 from vptui.runs.control.resuming import enqueue
 from vptui.runs.control.spawning import SUPERVISOR, spawn
 from vptui.runs.control.stopping import ask, cancel, pause, withdraw
@@ -25,7 +25,8 @@ from vptui.runs.store.group import Group
 from vptui.runs.store.jobs import forget_submission, read_submission
 from vptui.runs.store.listing import Listing
 from vptui.runs.store.lock import Lock, read_owner
-from vptui.runs.store.record import Membership, timestamp
+from vptui.runs.store.record import Membership, Record, timestamp
+from vptui.runs.store.run import Run
 from vptui.runs.store.supervision import Supervisors
 
 if TYPE_CHECKING:
@@ -112,12 +113,19 @@ def _refusal(group: Group, action: str) -> RunError:
     return RunError(f"the group {group.id} {state}, so it cannot be {action}")
 
 
+def _lock_member(run: Run) -> tuple[Lock, Record] | None:
+    """With the group's lock held, one that was left waiting already counts as queued."""
+    if run.supervisor == "group" and run.state != "failed":
+        return try_lock(run)
+    return lock_stopped(run, "resumed", ask_slurm=False)
+
+
 def _enqueue_all(group: Group, placement: Placement) -> Iterator[RunError]:
     for run in group.runs:
-        if not run.resumable or (run.supervisor == "group" and run.reload().live):
-            continue
         try:
-            lock, record = lock_stopped(run, "resumed", ask_slurm=False)
+            if not run.resumable or (taken := _lock_member(run)) is None:
+                continue
+            lock, record = taken
             try:
                 with files.writing_to(run.path):
                     enqueue(lock, record, placement, "group")
@@ -143,12 +151,12 @@ def resume_group(
         if run.resumable:
             source.check_copy(run.path)
     supervision = Supervisors(group.path.parent).of_group(group.id)
-    if supervision.alive and group.live and slurm is not None and supervision.job is None:
-        raise RunError(f"the group {group.id} is {group.state} here; pause it before it goes to Slurm")
     joins_job = group.live and supervision.job is not None and supervision.job.active
     with files.writing_to(group.path):
         group.path.mkdir(exist_ok=True)
         lock = None if joins_job else _lock_group(group)
+        if not lock and not joins_job and slurm is not None:
+            raise RunError(f"the group {group.id} is in use here; pause it before it goes to Slurm")
         try:
             if lock and slurm is not None:  # First, so that a refusal changes nothing.
                 jobs.submit(group.path, slurm, placement.workers)
@@ -226,9 +234,8 @@ def remove_group(group: Group) -> None:
     """All its runs, or none."""
     check_group_removable(group := reload_group(group))
     for run in group.runs:
-        remove(run)
-    if os.path.exists(group.path):
-        delete_folder(group.path)
+        delete_run(run)
+    delete_group_folder(group.path)
 
 
 def rename_group(group: Group, name: str) -> Group:

@@ -11,6 +11,7 @@ from pathlib import Path
 from vptui.runs.control.locking import HANDOVER, POLL, refusal
 from vptui.runs.store import files
 from vptui.runs.store.files import RunError
+from vptui.runs.store.listing import list_runs
 from vptui.runs.store.lock import LEFT_OVER, Lock, read_owner
 from vptui.runs.store.record import OVER
 from vptui.runs.store.run import Run
@@ -66,7 +67,7 @@ def _lock(run: Run) -> Lock | None:
     raise refusal(run, "removed")
 
 
-def delete_folder(folder: Path) -> None:
+def _delete_folder(folder: Path) -> None:
     """Out of sight first, so that nobody reads half a run. It comes back if the system refuses after all."""
     hidden = folder.with_name(f".old-{os.urandom(4).hex()}")
     with files.writing_to(folder):
@@ -88,11 +89,25 @@ def delete_folder(folder: Path) -> None:
 
 
 def remove(run: Run) -> None:
-    """Delete a run that is not live, with all its files."""
+    """Delete a run that is not live, with all its files. The last of a group takes the group with it."""
+    delete_run(run)
+    if run.group and all(other.group != run.group for other in list_runs(run.path.parent)):
+        delete_group_folder(run.path.with_name(run.group))
+
+
+def delete_group_folder(folder: Path) -> None:
+    """A run's record may name any folder as its group, so only one that looks like a group's is deleted."""
+    with contextlib.suppress(OSError, RunError):
+        own = (files.NAME, files.LOG, files.JOB, files.JOB_SCRIPT, files.JOB_STARTS)
+        if all(name in own or LEFT_OVER.fullmatch(name) for name in os.listdir(folder)):
+            _delete_folder(folder)
+
+
+def delete_run(run: Run) -> None:
     check_removable(run := run.reload())
     lock = _lock(run)
     try:
-        delete_folder(run.path)
+        _delete_folder(run.path)
     except RunError:
         if lock:
             lock.release(for_good=run.state in OVER)

@@ -27,11 +27,13 @@ from vptui.runs.store.events import record_event
 from vptui.runs.store.files import RunError
 from vptui.runs.store.jobs import forget_submission, read_submission
 from vptui.runs.store.listing import Listing
-from vptui.runs.store.lock import Lock
+from vptui.runs.store.lock import SILENCE, Lock, read_owner
 from vptui.runs.store.record import Supervisor, read_record, timestamp, write_record
 from vptui.runs.store.run import Run, read_run
 
 _POLL = 0.05
+_LOOK = 2.0
+"""Between searches of the store for runs that have been resumed."""
 _AT_ONCE_ON_DASK = 2
 _KILLS = 3
 """In a job nobody is there to resume a run that was killed, so it is started this often."""
@@ -64,31 +66,28 @@ class Starter:
     def work(self) -> None:
         """Until no run is left, or it is asked to stop. Its runs have ended or paused by then."""
         waiting: deque[Run] = deque()
+        next_look = 0.0
         while not self._stop.state:
             self._collect()
-            if self._has_room() and not self._stop.state:
-                waiting = waiting or deque(run for run in self.unfinished() if run.path not in self._started)
+            if not waiting and (not self._started or time.monotonic() >= next_look):
+                waiting.extend(run for run in self.unfinished() if run.path not in self._started)
+                next_look = time.monotonic() + _LOOK
                 if not waiting and not self._started:
                     return
-                if waiting and self._start(waiting.popleft(), len(waiting) + 1):
-                    continue
-                if not waiting and self._started:
-                    self._sleep(len(self._starts) / 1000)  # The whole store is read for each look.
-            time.sleep(_POLL)
+            if not (waiting and self._has_room() and self._start(waiting.popleft(), len(waiting) + 1)):
+                time.sleep(_POLL)
         for process in self._started.values():
             ask_to_pause(process, self._stop.cause)
         for process in self._started.values():
             process.wait()
 
-    def _sleep(self, seconds: float) -> None:
-        deadline = time.monotonic() + seconds
-        while time.monotonic() < deadline and not self._stop.state:
-            time.sleep(_POLL)
-
     def _has_room(self) -> bool:
-        runs = list(filter(None, map(read_run, self._started)))
-        on_dask = sum(run.scheduler is not None for run in runs)
-        return on_dask < _AT_ONCE_ON_DASK and all(run.state != "queued" for run in runs)
+        """Once the last run to be started has left the queue. Runs on Dask have none to wait in."""
+        if self._stop.state or not self._started:
+            return not self._stop.state
+        if (last := read_run(next(reversed(self._started)))) is None:
+            return True
+        return last.state != "queued" and (last.scheduler is None or len(self._started) < _AT_ONCE_ON_DASK)
 
     def _start(self, run: Run, left: int) -> bool:
         """False if the run is in another's hands: its launcher's, or those of a node not yet given up."""
@@ -156,34 +155,36 @@ class Starter:
         self.work()
 
 
-def _wait_for_lock(folder: Path, stop: StopRequest) -> Lock | None:
-    """The launcher holds it until the job is on record. After a lost node it takes a minute to lapse."""
-    while not (lock := Lock.take(folder, {})) and not stop.state:
-        time.sleep(10 * _POLL)
-    return lock
+def _is_jobs(folder: Path, job: str) -> bool:
+    return (submission := read_submission(folder)) is not None and submission.id == job
+
+
+def _wait_for_handover(folder: Path, job: str, stop: StopRequest) -> bool:
+    """Whether the folder is this job's.
+
+    Its launcher holds the lock until the job is on record, which NFS may show late. After a lost node, the
+    lock takes a minute to lapse.
+    """
+    deadline = time.monotonic() + SILENCE
+    while not stop.state and os.path.exists(folder):
+        locked = (owner := read_owner(folder)) is not None and owner.alive()
+        if not locked and (_is_jobs(folder, job) or time.monotonic() > deadline):
+            break
+        time.sleep(4 * _POLL)
+    return _is_jobs(folder, job)
 
 
 def _run_job(folder: Path, workers: int, stop: StopRequest) -> None:
     job, log = slurm_job(), os.open(folder / files.LOG, os.O_WRONLY | os.O_APPEND | os.O_CREAT, 0o666)
     os.dup2(log, sys.stderr.fileno())
+    if not _wait_for_handover(folder, job, stop):
+        return
     starter = Starter(folder, workers, job, stop)
-
-    def is_ours() -> bool:
-        return (submission := read_submission(folder)) is not None and submission.id == job
-
-    if starter.is_group and (lock := _wait_for_lock(folder, stop)):
-        heartbeat = Heartbeat(lock, stop).start()
-        if is_ours():
-            publish_drafts(folder)
-            starter.work_in_job()
-        heartbeat.end()
-        lock.release()
-    elif not starter.is_group:
-        while (run := read_run(folder)) and run.phase == "starting" and not is_ours() and not stop.state:
-            time.sleep(_POLL)
-        if is_ours():
-            starter.work_in_job()
-    if not is_ours():
+    if starter.is_group:
+        publish_drafts(folder)
+    if not stop.state:
+        starter.work_in_job()
+    if not _is_jobs(folder, job):
         return
     if not (runs := starter.unfinished()):
         forget_submission(folder)
