@@ -112,6 +112,8 @@ class Experiment(ABC):
     """The modules of vptui.core.kernels that `compute` uses."""
     batch: ClassVar[int] = 1024
     """The most units worth passing to one call of `compute`."""
+    side_by_side: ClassVar[int] = 1
+    """How many units one core advances as fast as one, so that more workers would gain nothing."""
 
     def parameter(self, key: str) -> Parameter:
         """The declaration for a key as people type it."""

@@ -10,6 +10,8 @@ from vptui.experiments.maps import model_of as model_of
 from vptui.experiments.parameters import Choice, Number, Numbers, Path
 
 EPS_LIMIT = 1000
+PLACE_LIMIT = 1000
+"""Of δ, and of a start's coordinates."""
 
 MOST_ROBUST_HEAD = "r^2l^6(rlr)^2r(rl)^4r^3lr^3(llr)^2rl"
 """For presets: the head of the peak that critical-zoom ends on, with its defaults."""
@@ -28,6 +30,10 @@ SEARCH = (
     Number("eps_step", "1", "A cap on the steps in ε, which the solver sets itself; for checks", 1e-7, 1000),
 )
 """What every search for a threshold takes."""
+START_ANGLES = (
+    Number("x1", "0", "The first angle at the start, in turns", -PLACE_LIMIT, PLACE_LIMIT),
+    Number("x2", "0", "The second", -PLACE_LIMIT, PLACE_LIMIT),
+)
 
 
 def eps_values(default: str) -> Numbers:

@@ -17,7 +17,7 @@ from vptui.experiments.parameters import Number, Parameter
 AMPLITUDE_LIMIT = 1000
 MODEL_COLUMNS = dict.fromkeys(COEFFICIENTS, float)
 
-_PAPER = {"force": PAPER_FORCE, "frequency": PAPER_FREQUENCY, "z_near": 0.0} | PAPER_VALUES
+PAPER_MAP: Params = {"force": PAPER_FORCE, "frequency": PAPER_FREQUENCY, "z_near": 0.0} | PAPER_VALUES
 _HELP = {
     "a": "Amplitude of sin 2πx₁ in the force",
     "b": "Amplitude of sin 2πx₂",
@@ -88,7 +88,7 @@ MODEL = model_parameters()
 
 def model_of(values: Mapping[str, Any]) -> Model:
     """From parameters; for a row's map, from `params | row`. Raises InputError."""
-    return _model(*(values.get(name, default) for name, default in _PAPER.items()))
+    return _model(*(values.get(name, default) for name, default in PAPER_MAP.items()))
 
 
 @lru_cache(1024)
@@ -148,6 +148,11 @@ def standard_k(params: Params) -> str:
 def titled(params: Params, title: str, figure: str) -> str:
     """A chart's title, which names the paper's figure only for the paper's map."""
     return f"{title} ({figure})" if is_paper_map(params) else title
+
+
+def starts_are_given(params: Params) -> list[str]:
+    """A line for the summary of an experiment that solves no Ω = ω, if z_near is set as part of the map."""
+    return ["z_near plays no part here: the orbits' starts are given."] if params.get("z_near") else []
 
 
 def step_cost(model: Model) -> float:

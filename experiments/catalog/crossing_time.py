@@ -76,6 +76,7 @@ class CrossingTime(maps.MapExperiment):
     )
     main_columns = ("delta", "eps", "orbit", "z0", "steps", "crossed")
     kernels = ("escape",)
+    side_by_side = 8
 
     def total(self, params: Params) -> int:
         return len(params["delta"]) * len(params["eps"]) * int(params["orbits"])
@@ -143,8 +144,7 @@ class CrossingTime(maps.MapExperiment):
         if _is_papers(params):
             law = published.CROSSING_AMPLITUDE, published.CROSSING_POLE, published.CROSSING_EXPONENT
             lines.append("Paper, at δ = -0.33: t = {} (ε − {})^{}".format(*law))
-        if params.get("z_near"):
-            lines.append("z_near plays no part here: every orbit starts at z ≈ 0")
+        lines += maps.starts_are_given(params)
         rows = ok_rows(table)
         censored = int((~table["crossed"][rows]).sum())
         lines.append(

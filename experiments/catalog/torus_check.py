@@ -74,7 +74,7 @@ class TorusCheck(maps.MapExperiment):
     )
     main_columns = ("eps", "z", "delta", "digits", "status")
     kernels = ("follow", "birkhoff")
-    batch = 4  # their clouds fill the lanes
+    batch = 16
 
     def unused(self, params: Params) -> dict[str, str]:
         given = "omega gives the torus, so no path is used; leave out one of the two"

@@ -78,6 +78,7 @@ class OrbitExperiment(MapExperiment):
     """For units that are plain tuples: the names of what follows (path, m1, m2, n)."""
     needs_symmetry = True
     batch = 512
+    side_by_side = 4
 
     def _fields(self, unit: Unit) -> Row:
         if isinstance(unit, OrbitUnit):

@@ -71,11 +71,6 @@ def describe(torus: Row) -> str:
     return f"ε = {torus['eps']:.6f} at {vector_of(torus)}, ω = ({torus['omega1']:.6f}, {torus['omega2']:.6f})"
 
 
-def values(torus: Row) -> dict[str, Any]:  # SHIM
-    names = ("head", "path", "m1", "m2", "n", "omega1", "omega2", "eps", "z", "delta")
-    return {name: torus[name] for name in names}
-
-
 def peak_limit(params: Params, peak: Row) -> tuple[str, dict[str, object]]:
     return describe_limit(tails.limit(peak["head"], tail_of(params)))
 

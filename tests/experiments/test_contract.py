@@ -26,6 +26,8 @@ SMALL = {
     "fixed-points": {},
     "golden-circle": {},
     "cubic-fields": {"depth": 1, "spread": 1, "min_period": "300,600"},
+    "orbit-survey": {"eps": "0.01,0.03", "delta": "-0.5:-0.3:3", "z0": "-0.3:0.3:5", "steps": "4e5"},
+    "orbit-portrait": {"steps": 300},
     "torus-check": {"eps": "0.02,0.03", "steps": "1e5"},
 }
 NAMES = [name for name, each in all_experiments().items() if each.listed and name != "toy"]

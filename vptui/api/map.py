@@ -1,0 +1,222 @@
+"""`vptui.Map`: the mathematics in the calling process, with the values and failures of a run."""
+
+import itertools
+import math
+import numbers
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from vptui.api.map_memory import require_memory
+from vptui.core import trajectories
+from vptui.core.errors import InputError
+from vptui.core.formulas import PAPER_FORCE, PAPER_FREQUENCY
+from vptui.experiments import declarations as shared
+from vptui.experiments import maps
+from vptui.experiments.catalog import convergents, orbit_survey, spiral_thresholds
+from vptui.experiments.contract import Experiment, Params, Task, Unit
+from vptui.experiments.orbits.periodic import OrbitUnit, fixed_eps_columns
+from vptui.experiments.orbits.thresholds import threshold_columns
+from vptui.experiments.parameters import Choice, NamedOrbit, Number, Numbers, Orbit, orbit_unit
+from vptui.experiments.table import Columns, to_table
+
+if TYPE_CHECKING:
+    import pandas
+
+Orbits = str | Iterable[Any]
+Values = float | str | Iterable[float]
+
+_BATCH = 2048
+_ROW_BYTES = 800  # in the table, and again in the DataFrame
+_ORBITS = Orbit("orbits", "", "", many=True)
+_LINES = Choice("line", "S1", "", shared.LINE.choices, many=True)
+_THRESHOLDS = Numbers("threshold", "", "", shared.THRESHOLD.low, shared.THRESHOLD.high)
+_STEPS = Number("steps", "", "", 0, 1e15, whole=True)
+
+
+@dataclass(frozen=True, repr=False)
+class _ToThreshold(OrbitUnit):
+    line: str
+    threshold: float
+
+
+@dataclass(frozen=True, repr=False)
+class _ToEps(OrbitUnit):
+    line: str
+    eps: float
+
+
+class Map:
+    """The map z' = z − ε g(x), x' = x + Ω(z', δ). With no arguments it is that of Fox and Meiss.
+
+    The arguments are the parameters of a run: `force` is g and `frequency` is Ω, as text, and they may use
+    the five coefficients. A coefficient that is left out has the paper's value, and one that the formulas
+    do not use is refused. Here and in every method, bad input raises InputError.
+
+    The first use of a method on formulas of a new shape compiles it, which takes some seconds.
+    """
+
+    def __init__(
+        self,
+        force: str = PAPER_FORCE,
+        frequency: str = PAPER_FREQUENCY,
+        *,
+        a: float | None = None,
+        b: float | None = None,
+        c: float | None = None,
+        beta: float | None = None,
+        gamma: float | None = None,
+        z_near: float | None = None,
+    ) -> None:
+        named = {"a": a, "b": b, "c": c, "beta": beta, "gamma": gamma, "z_near": z_near}
+        given = {"force": force, "frequency": frequency} | {k: v for k, v in named.items() if v is not None}
+        self._params = maps.PAPER_MAP | {
+            each.name: each.read(given[each.name]) for each in maps.MODEL if each.name in given
+        }
+        for name, reason in maps.unused_coefficients(self._params).items():
+            if name in given:
+                raise InputError(f"{name}: {reason}", name)
+        self._model = maps.model_of(self._params)
+
+    @property
+    def params(self) -> Params:
+        """The values that give this map to `vptui.run`, or to `Map`."""
+        return maps.map_values(self._params)
+
+    def __repr__(self) -> str:
+        changed = (
+            f"{name}={value!r}" for name, value in self.params.items() if value != maps.PAPER_MAP[name]
+        )
+        return f"vptui.Map({', '.join(changed)})"
+
+    def orbit(self, start: ArrayLike, *, eps: ArrayLike, delta: ArrayLike, steps: int) -> NDArray[np.float64]:
+        """The start (x₁, x₂, z) and the `steps` points after it, with the angles in [0, 1).
+
+        The shape is (steps + 1, 3). Many starts, or many values of `eps` or `delta`, give one more axis in
+        front, and are far quicker together than one by one. Once z overflows, the points are NaN.
+        """
+        starts, strengths, deltas, many = _starts(start, eps, delta)
+        steps = _STEPS.read(steps)
+        require_memory(24 * len(starts) * (steps + 1), "steps", "take fewer steps or starts at a time")
+        points = trajectories.points(self._model, starts, strengths, deltas, steps)
+        return points if many else points.reshape(-1, 3)
+
+    def survey(
+        self, starts: ArrayLike, *, eps: ArrayLike, delta: ArrayLike, steps: int = 1_000_000
+    ) -> "pandas.DataFrame":
+        """A row of `orbit-survey` for each start (x₁, x₂, z): its rotation vector, and its kind.
+
+        `eps` and `delta` are each one number, or one for each start.
+        """
+        experiment = orbit_survey.EXPERIMENT
+        points, strengths, deltas, _ = _starts(starts, eps, delta)
+        params = self._params | {"steps": experiment.parameter("steps").read(steps)}
+        units = (
+            orbit_survey.Start(*map(float, (strength, own_delta, z, x1, x2)))
+            for (x1, x2, z), strength, own_delta in zip(points, strengths, deltas, strict=True)
+        )
+        return _frame(experiment, params, experiment.columns, units, len(points))
+
+    def thresholds(
+        self,
+        orbits: Orbits,
+        threshold: Values = 0.9,
+        line: str | Iterable[str] = "S1",
+        *,
+        crossing: str = "first",
+        eps_max: float = 10.0,
+        eps_step: float = 1.0,
+    ) -> "pandas.DataFrame":
+        """Where |R| reaches the threshold: a row for each orbit, line and threshold, in that order.
+
+        An orbit is a Farey path such as "llr^30", or (m1, m2, n). Give one, or a list. An orbit that cannot
+        be followed has no `eps`, and its `status` and `message` say why.
+        """
+        maps.require_symmetry(self._model, "Map.thresholds")
+        search = {"crossing": crossing, "eps_max": eps_max, "eps_step": eps_step}
+        params = self._params | {
+            each.name: each.read(search[each.name]) for each in shared.SEARCH if each.name in search
+        }
+        lists = _orbits(orbits), _LINES.read(line), _THRESHOLDS.read(threshold)
+        units = (
+            _ToThreshold(*orbit, own_line, level) for orbit, own_line, level in itertools.product(*lists)
+        )
+        return _frame(
+            spiral_thresholds.EXPERIMENT, params, threshold_columns(), units, math.prod(map(len, lists))
+        )
+
+    def periodic_orbits(
+        self, orbits: Orbits, eps: Values, line: str | Iterable[str] = "S1"
+    ) -> "pandas.DataFrame":
+        """The place and residue of symmetric orbits: a row for each orbit, line and ε, in that order.
+
+        Orbits are given, and fail, as in `thresholds`.
+        """
+        maps.require_symmetry(self._model, "Map.periodic_orbits")
+        lists = _orbits(orbits), _LINES.read(line), shared.eps_values("").read(eps)
+        units = (
+            _ToEps(*orbit, own_line, strength) for orbit, own_line, strength in itertools.product(*lists)
+        )
+        return _frame(
+            convergents.EXPERIMENT, self._params, fixed_eps_columns(), units, math.prod(map(len, lists))
+        )
+
+
+def _orbits(given: Any) -> list[NamedOrbit]:
+    """An orbit that is listed twice gets its rows twice, so that they line up with the list."""
+    items = [given] if isinstance(given, str | bytes) or not isinstance(given, Iterable) else list(given)
+    if items and all(isinstance(item, numbers.Real) for item in items):
+        items = [items]
+    return [orbit_unit(orbit) for item in items for orbit in _ORBITS.read(item)]
+
+
+def _numbers(name: str, given: Any, low: float, high: float) -> NDArray[np.float64]:
+    try:
+        values = np.asarray(given)
+    except ValueError:
+        raise InputError(f"{name}: its rows differ in length", name) from None
+    if values.dtype.kind not in "iuf":
+        raise InputError(f"{name}: expected numbers, not {given!r:.60}", name)
+    inside = (low <= values) & (values <= high)
+    if not inside.all():
+        raise InputError(
+            f"{name}: {values[~inside].flat[0]:g} is outside the limits, {low:g} to {high:g}", name
+        )
+    return values.astype(float, copy=False)
+
+
+def _starts(start: Any, eps: Any, delta: Any) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any], bool]:
+    """Starts, eps and delta with a row for each orbit, and whether any of them was given as a list."""
+    points = _numbers("start", start, -shared.PLACE_LIMIT, shared.PLACE_LIMIT)
+    if points.ndim not in (1, 2) or points.shape[-1] != 3:
+        raise InputError(
+            f"start: give (x1, x2, z), or a list of those, not the shape {points.shape}", "start"
+        )
+    strengths = _numbers("eps", eps, 0, shared.EPS_LIMIT)
+    deltas = _numbers("delta", delta, -shared.PLACE_LIMIT, shared.PLACE_LIMIT)
+    shapes = {shape for shape in (points.shape[:-1], strengths.shape, deltas.shape) if shape}
+    if len(shapes) > 1 or any(len(shape) > 1 for shape in shapes):
+        raise InputError("give eps and delta each as one number, or as a list with one for each start")
+    count = max(shapes)[0] if shapes else 1
+    return (
+        np.broadcast_to(points, (count, 3)),
+        np.broadcast_to(strengths, count),
+        np.broadcast_to(deltas, count),
+        bool(shapes),
+    )
+
+
+def _frame(
+    experiment: Experiment, params: Params, columns: Columns, units: Iterator[Unit], count: int
+) -> "pandas.DataFrame":
+    import pandas
+
+    require_memory(count * _ROW_BYTES, None, f"it has {count:,} rows; ask for fewer at a time")
+    parts = [to_table(columns, [])]
+    while tasks := list(map(Task, itertools.islice(units, _BATCH))):
+        outcomes = experiment.compute(params, tasks, math.inf)
+        parts.append(to_table(columns, (row for outcome in outcomes for row in outcome.rows or ())))
+    return pandas.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in columns})
