@@ -14,6 +14,7 @@ import numpy as np
 from vptui.core import contests, farey, fields
 from vptui.core.errors import InputError
 from vptui.experiments import declarations as shared
+from vptui.experiments import maps
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.experiments.contract import Headline, Params, Summary, Unit
 from vptui.experiments.orbits import triangles
@@ -63,7 +64,7 @@ class CubicFields(ThresholdExperiment):
             ("generalised", "ordinary"),
         ),
         *shared.SEARCH,
-        *shared.MODEL,
+        *maps.MODEL,
     )
     presets = {
         "quick": {"depth": "4", "spread": "1", "min_period": "2000"},
