@@ -3,15 +3,71 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
+from vptui.core.crossing import Pole, fit_pole
 from vptui.experiments.paper import published
-from vptui.experiments.paper.scoring import Claim, Missing, Runner, agrees, interval
+from vptui.experiments.paper.scoring import (
+    LAST,
+    Claim,
+    Evidence,
+    Found,
+    Missing,
+    Need,
+    Study,
+    agrees,
+    interval,
+    near,
+    unexplained,
+)
+from vptui.experiments.table import groups, ok_rows
 
-_PAPERS_ORBITS = 10
+_QUICK_FROM = 0.06
+"""Orbits cross soon from this ε up."""
 
 
-def times(run: Runner, quick: bool) -> Iterator[Claim]:
-    found = run("crossing-time", "medians", eps="0.06:0.1:9", orbits=64, max_steps="1e8")
-    ratios = [each["median"] / published.crossing_law(each["eps"]) for each in found.value("medians")]
+def _needs(quick: bool) -> dict[str, Need]:
+    needs = {
+        "medians": Need("crossing-time", {"eps": f"{_QUICK_FROM}:0.1:9", "orbits": 64, "max_steps": "1e8"})
+    }
+    if not quick:
+        needs[""] = Need("crossing-time", {"orbits": 32}, turn=LAST)
+        needs["delta-sweep"] = Need("crossing-time", preset="delta-sweep", turn=LAST)
+    return needs
+
+
+def _refit(found: Evidence, smallest: float) -> Pole:
+    """From the rows with ε of at least this."""
+    table = found.table
+    chosen = {eps: rows for (eps,), rows in groups(table, "eps", rows=ok_rows(table)) if eps >= smallest}
+    samples = [(table["steps"][rows].astype(float), table["crossed"][rows]) for rows in chosen.values()]
+    if (fit := fit_pole(np.array(list(chosen)), samples, 0)) is None:
+        raise Missing("the crossing times have no fit")
+    return fit
+
+
+def _law(found: Evidence) -> Iterator[Claim]:
+    fit, whole, upper = found.value("fits")[0], _refit(found, 0), _refit(found, _QUICK_FROM)
+    if fit["pole"] is None:
+        raise Missing("the crossing times have no fit")
+    for name, paper in (("pole", published.CROSSING_POLE), ("exponent", published.CROSSING_EXPONENT)):
+        value, (low, high) = fit[name], fit[f"{name}_interval"]
+        words = f"Fig. 19a: the law's {name}", str(paper), interval(value, (low, high))
+        if low <= paper <= high:
+            yield agrees(*words, True)
+            continue
+        other = getattr(upper, name).value
+        yield unexplained(
+            *words,
+            near(getattr(whole, name).value, value, 1e-9) and min(value, other) < paper < max(value, other),
+            f"The fit depends on its values of ε, and the paper does not list its own. "
+            f"From ε = {_QUICK_FROM} up, our rows give {other:.4g}, on the other side of the printed value.",
+        )
+
+
+def _claims(found: Found, quick: bool) -> Iterator[Claim]:
+    medians = found["medians"].value("medians")
+    ratios = [each["median"] / published.crossing_law(each["eps"]) for each in medians]
     yield agrees(
         "Fig. 19a: medians for ε from 0.06 to 0.1",
         "its law, within a factor of 3",
@@ -20,21 +76,8 @@ def times(run: Runner, quick: bool) -> Iterator[Claim]:
     )
     if quick:
         return
-    orbits = 32
-    fit = run("crossing-time", orbits=orbits).value("fits")[0]
-    if fit["pole"] is None:
-        raise Missing("the crossing times have no fit")
-    # The paper's fit has a sampling error too: that of its ten orbits, which it does not state.
-    both = math.sqrt(1 + orbits / _PAPERS_ORBITS)
-    for name, paper in (
-        ("pole", published.CROSSING_POLE),
-        ("exponent", published.CROSSING_EXPONENT),
-    ):
-        value, (low, high) = fit[name], fit[f"{name}_interval"]
-        holds = both * (low - value) <= paper - value <= both * (high - value)
-        claim = agrees(f"Fig. 19a: the law's {name}", str(paper), interval(value, (low, high)), holds)
-        yield claim._replace(reason=f"Judged by {both:.2f} times our interval, for the error of both fits.")
-    fits = run("crossing-time", "delta-sweep", "delta-sweep").value("fits")
+    yield from _law(found[""])
+    fits = found["delta-sweep"].value("fits")
     highest = max((each["pole_interval"][0] for each in fits if each["pole"] is not None), default=math.nan)
     yield agrees(
         "Fig. 19b: no δ has a pole above the last torus",
@@ -42,3 +85,6 @@ def times(run: Runner, quick: bool) -> Iterator[Claim]:
         f"every interval starts below {highest + 5e-5:.4f}",
         highest <= published.LAST_EPS + published.LAST_EPS_ERROR,
     )
+
+
+TIMES = Study(_needs, _claims)

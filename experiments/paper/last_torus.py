@@ -5,16 +5,15 @@ from collections.abc import Iterator
 from vptui.core import farey
 from vptui.experiments.orbits.periodic import vector_of
 from vptui.experiments.paper import published
-from vptui.experiments.paper.scoring import Claim, Runner, agrees, known, near, pair
+from vptui.experiments.paper.scoring import Claim, Found, Need, Study, agrees, known, near, one_run, pair
+from vptui.experiments.paper.second_opinions import confirmed
 
-_FIRST_CROSSINGS = (0.0477319, 0.0463755, 0.0478634, 0.0485401)
-"""Of the paper's zoom peaks, as extended precision gives them."""
+_QUICK_PEAKS = 2
 
 
-def critical_function(run: Runner, quick: bool) -> Iterator[Claim]:
-    found = run("critical-function")
-    yield found.all_ok("Fig. 17: tori with a threshold", 2048)
-    peak = found.value("peak")
+def _critical_function(found: Found, quick: bool) -> Iterator[Claim]:
+    yield found[""].all_ok("Fig. 17: tori with a threshold", 2048)
+    peak = found[""].value("peak")
     orbit, eps = vector_of(peak), peak["eps"]
     yield agrees(
         "The most robust of them", str(published.PEAK_ORBIT), str(orbit), orbit == published.PEAK_ORBIT
@@ -22,9 +21,17 @@ def critical_function(run: Runner, quick: bool) -> Iterator[Claim]:
     yield agrees("Its threshold", str(published.PEAK_EPS), f"{eps:.7f}", near(eps, published.PEAK_EPS, 5e-5))
 
 
-def zoom(run: Runner, quick: bool) -> Iterator[Claim]:
-    found = run("critical-zoom", stages=3, final_period=0) if quick else run("critical-zoom")
-    paths = [stage["triangle"] for stage in found.value("stages")[1:3]]
+def _zoom_needs(quick: bool) -> dict[str, Need]:
+    needs = {"": Need("critical-zoom", {"stages": 3, "final_period": 0} if quick else {})}
+    for orbit, eps, _ in published.ZOOM_PEAKS[: _QUICK_PEAKS if quick else None]:
+        label, name = f"n={orbit[2]}", ",".join(map(str, orbit))
+        needs[f"{label} first"] = Need("c-sweep", {"orbit": name, "values": 1})
+        needs[label] = Need("residue-curve", {"orbits": name, "eps": [0.045, round(eps + 1e-4, 4)]})
+    return needs
+
+
+def _zoom(found: Found, quick: bool) -> Iterator[Claim]:
+    paths = [stage["triangle"] for stage in found[""].value("stages")[1:3]]
     yield agrees(
         "Fig. 18: the next two triangles",
         ", ".join(map(farey.format_path, published.ZOOM_TRIANGLES)),
@@ -32,22 +39,25 @@ def zoom(run: Runner, quick: bool) -> Iterator[Claim]:
         paths == published.ZOOM_TRIANGLES,
     )
     if not quick:
-        peak, omega = found.value("peak"), published.LAST_OMEGA
+        peak, omega = found[""].value("peak"), published.LAST_OMEGA
         ours, eps, error = (peak["omega1"], peak["omega2"]), published.LAST_EPS, published.LAST_EPS_ERROR
         # The paper's own peaks at its two periods are 1e-4 apart.
         yield agrees("ω of the last torus", pair(omega, 5), pair(ours, 5), near(ours, omega, 1e-4))
         yield agrees("Its threshold", f"{eps} ± {error}", f"{peak['eps']:.5f}", near(peak["eps"], eps, error))
 
-    peaks = list(zip(published.ZOOM_PEAKS, _FIRST_CROSSINGS, strict=True))
-    for (orbit, eps, within), confirmed in peaks[: 2 if quick else None]:
-        label, name = f"n={orbit[2]}", ",".join(map(str, orbit))
-        first = run("c-sweep", label, orbit=name, values=1).row()["eps"]
-        curve = run("residue-curve", label, orbits=name, eps=[0.045, round(eps + 1e-4, 4)]).value("curves")[0]
-        later = min(curve["crossings"][1:], key=lambda each: abs(each - eps), default=first)
+    for orbit, eps, within in published.ZOOM_PEAKS[: _QUICK_PEAKS if quick else None]:
+        label = f"n={orbit[2]}"
+        first = found[f"{label} first"].row()
+        crossings = found[label].value("curves")[0]["crossings"]
+        later = min(crossings[1:], key=lambda each: abs(each - eps), default=first["eps"])
         yield known(
             f"Threshold of the paper's peak {orbit}",
             str(eps),
-            f"{first:.7f}",
-            near(first, confirmed, 1e-7) and near(later, eps, within),
-            f"The printed value is a later crossing: we find one at {later:.5f}.",
+            f"{first['eps']:.7f}",
+            first["eps"] < eps - within and near(later, eps, within) and confirmed(first),
+            f"The printed value is a later crossing: we find one at {later:.5f}. Ours holds at 50 digits.",
         )
+
+
+CRITICAL_FUNCTION = Study(one_run("critical-function"), _critical_function)
+ZOOM = Study(_zoom_needs, _zoom)

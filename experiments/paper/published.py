@@ -1,8 +1,12 @@
 """Figures as they are printed in the paper, errors included, for comparison only.
 
 Adam M. Fox and James D. Meiss, "Greene's Residue Criterion for the Breakup of Invariant Tori of
-Volume-Preserving Maps".
+Volume-Preserving Maps", arXiv:1205.6143.
 """
+
+import math
+
+BETA, GAMMA = 2.0, (math.sqrt(5) - 1) / 2
 
 GREENE = 0.971635406
 """2 pi eps at which the standard map's golden circle breaks."""
@@ -14,6 +18,10 @@ SPIRAL_POINT = (-0.300443, -0.581962)
 SPIRAL_POINT_AT_ZERO = (-0.2933160310, -0.5828090783)
 BEST_PERIODS = [1, 3, 9, 12, 37, 114, 151, 465, 1432, 1897, 5842, 17991, 23833]
 """As Table 6 marks them."""
+PERIOD_30, ONSET = (5482, 5842), (0.26, 0.026)
+"""The period of llr^30, and the eps at which long orbits' R takes off: in the text, and in Figs. 6 and 12."""
+FIG_6_EPS, FIG_6_RESIDUE = 0.0265, 10_010
+TREE_VECTORS = 2140
 SWEEP_PEAK = (0.07281, 0.06156)
 PEAK_ORBIT, PEAK_EPS = (3901, 1718, 5268), 0.0424
 LAST_OMEGA, LAST_EPS, LAST_EPS_ERROR = (0.73490, 0.36301), 0.0512, 0.0005
@@ -67,6 +75,9 @@ TABLE_3 = {
     "S2": "eoo", "S2T01": "eeo", "S2T10": "ooo", "S2T11": "oeo",
 }  # fmt: skip
 """The parities of (m1, m2, n) for which R grows as eps^(n - 1) and not as eps^n."""
+
+ELLIPTIC_LINES = 4
+"""For small eps. The caption of Table 4 has two elliptic orbits, and each lies on two of the eight lines."""
 
 TABLE_4 = {
     (2, 2, 3): "e- h- h- e+ e- h- h- e+",

@@ -1,11 +1,11 @@
 """Claims and their verdicts.
 
 No verdict is granted in advance. A difference is `known` only while its evidence holds, and `open` only while
-our value is the one that was checked by other means. Everything else differs.
+other means confirm our value. Everything else differs.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,10 @@ from vptui.core.fits import Estimate
 from vptui.experiments.table import Row, Table, row_at
 
 AGREES, KNOWN, OPEN, DIFFERS = VERDICTS = ("agrees", "differs for a known reason", "open", "differs")
+SHORT = {AGREES: AGREES, KNOWN: "known", OPEN: OPEN, DIFFERS: DIFFERS}
+
+FIRST, BETWEEN, LAST = range(3)
+"""When a run starts: first if a few long orbits leave cores idle, and last if it can fill every core."""
 
 
 class Claim(NamedTuple):
@@ -23,22 +27,35 @@ class Claim(NamedTuple):
     reason: str = ""
 
 
-def agrees(claim: str, paper: str, ours: str, holds: bool) -> Claim:
-    return Claim(claim, paper, ours, AGREES if holds else DIFFERS)
+def agrees(claim: str, paper: str, ours: str, holds: bool, remark: str = "") -> Claim:
+    return Claim(claim, paper, ours, AGREES, remark) if holds else Claim(claim, paper, ours, DIFFERS)
 
 
 def known(claim: str, paper: str, ours: str, holds: bool, reason: str) -> Claim:
     """`holds` is the evidence for the reason."""
-    return Claim(claim, paper, ours, KNOWN, reason) if holds else Claim(claim, paper, ours, DIFFERS)
+    return Claim(claim, paper, ours, KNOWN, reason) if holds else _unfounded(claim, paper, ours, reason)
 
 
 def unexplained(claim: str, paper: str, ours: str, holds: bool, reason: str) -> Claim:
-    """`holds` is whether ours is still the value that the docs list as an open difference."""
-    return Claim(claim, paper, ours, OPEN, reason) if holds else Claim(claim, paper, ours, DIFFERS)
+    """`holds` is the evidence for our value, and for all that the reason says."""
+    return Claim(claim, paper, ours, OPEN, reason) if holds else _unfounded(claim, paper, ours, reason)
+
+
+def _unfounded(claim: str, paper: str, ours: str, reason: str) -> Claim:
+    return Claim(claim, paper, ours, DIFFERS, f"The evidence does not bear this out: “{reason}”")
 
 
 class Missing(Exception):
     """A run did not give a value that a claim needs."""
+
+
+class Need(NamedTuple):
+    """A run that claims rest on. No run depends on another, so all can be queued at once."""
+
+    experiment: str
+    values: Mapping[str, Any] = {}
+    preset: str | None = None
+    turn: int = BETWEEN
 
 
 class Evidence(NamedTuple):
@@ -69,21 +86,26 @@ class Evidence(NamedTuple):
         return agrees(claim, str(count), str(good), good == count)
 
 
-class Runner(Protocol):
-    def __call__(
-        self, experiment: str, label: str = "", preset: str | None = None, **values: Any
-    ) -> Evidence:
-        """Run an experiment to its end. The label tells its runs apart."""
+Found = Mapping[str, Evidence]
+"""By the labels of a study's needs."""
 
 
-Study = Callable[[Runner, bool], Iterator[Claim]]
-"""Runs what it needs, and judges it. With the flag set, it leaves out what takes long."""
+class Study(NamedTuple):
+    """Both functions take a flag, `quick`, which leaves out what takes long."""
+
+    needs: Callable[[bool], dict[str, Need]]
+    """By a label that tells its runs apart. The main run's is empty."""
+    claims: Callable[[Found, bool], Iterator[Claim]]
 
 
-def score(name: str, study: Study, run: Runner, quick: bool) -> list[Claim]:
+def one_run(experiment: str, **values: Any) -> Callable[[bool], dict[str, Need]]:
+    return lambda quick: {"": Need(experiment, values)}
+
+
+def score(name: str, study: Study, found: Found, quick: bool) -> list[Claim]:
     claims = []
     try:
-        for claim in study(run, quick):
+        for claim in study.claims(found, quick):
             claims.append(claim)
     except Missing as gap:
         claims.append(Claim(f"The other claims on {name}", "", f"none: {gap}", DIFFERS))
@@ -92,6 +114,10 @@ def score(name: str, study: Study, run: Runner, quick: bool) -> list[Claim]:
 
 def near(ours: float | Sequence[float], paper: float | Sequence[float], within: float) -> bool:
     return bool(np.all(np.abs(np.subtract(ours, paper)) <= within))
+
+
+def overlap(one: Sequence[float], other: Sequence[float]) -> bool:
+    return one[0] <= other[1] and other[0] <= one[1]
 
 
 def pair(values: Sequence[float], digits: int) -> str:

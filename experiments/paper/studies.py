@@ -1,21 +1,21 @@
 """The paper's claims, each scored against runs of the experiments."""
 
-from vptui.experiments.paper import crossing, last_torus, short_orbits, spiral
+from vptui.experiments.paper import approximants, crossing, last_torus, short_orbits, spiral, symmetry_lines
 from vptui.experiments.paper.scoring import Study
 
 STUDIES: dict[str, Study] = {
-    "spiral-thresholds": spiral.thresholds,
-    "c-sweep": spiral.sweep,
-    "critical-function": last_torus.critical_function,
-    "critical-zoom": last_torus.zoom,
-    "crossing-time": crossing.times,
-    "residue-curve": short_orbits.curves,
-    "convergents": spiral.convergents,
-    "residue-map": short_orbits.tree,
-    "torus-portrait": spiral.portraits,
-    "symmetry-table": short_orbits.symmetries,
-    "fixed-points": short_orbits.fixed_points,
-    "golden-circle": short_orbits.golden_circle,
-    "torus-check": spiral.torus_check,
+    "spiral-thresholds": spiral.THRESHOLDS,
+    "c-sweep": spiral.SWEEP,
+    "critical-function": last_torus.CRITICAL_FUNCTION,
+    "critical-zoom": last_torus.ZOOM,
+    "crossing-time": crossing.TIMES,
+    "residue-curve": short_orbits.CURVES,
+    "convergents": approximants.CONVERGENTS,
+    "residue-map": short_orbits.TREE,
+    "torus-portrait": approximants.PORTRAITS,
+    "symmetry-table": symmetry_lines.TABLES,
+    "fixed-points": short_orbits.FIXED_POINTS,
+    "golden-circle": short_orbits.GOLDEN_CIRCLE,
+    "torus-check": spiral.TORUS_CHECK,
 }
 """By the experiment that each is about."""

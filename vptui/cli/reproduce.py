@@ -1,51 +1,128 @@
 """`vptui reproduce`: the paper's experiments as stored runs, and a scorecard."""
 
+import contextlib
 import re
 import shutil
+import signal
+import sys
 import textwrap
-from collections import Counter
+import time
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from vptui import runs
-from vptui.cli import completion, report
-from vptui.cli.common import AsciiOption, JsonOption, StoreOption, plain, print_json, say, warn
-from vptui.cli.watching import see_through
+from vptui.cli import completion
+from vptui.cli.common import AsciiOption, JsonOption, StoreOption, is_terminal, plain, print_json, say, warn
 from vptui.core.errors import InputError
+from vptui.runs.signals import pause_signals
 from vptui.runs.store import files
+from vptui.text import counted, percent
 
 if TYPE_CHECKING:
-    from vptui.experiments.paper.scoring import Claim, Evidence
+    from vptui.results.reproduction import Request
+    from vptui.results.scorecard import Scored
+    from vptui.runs.store.lock import Owner
 
-Card = list[dict[str, Any]]
+_COURTESY = 1.0
+"""Seconds for another command to read its scorecard, before ours begins to replace it."""
 
 
-class _Runner:
-    def __init__(self, store: Path, workers: int | None) -> None:
-        self._store, self._workers = store, workers
-        self.done: list[tuple[str, runs.Run]] = []
-        """Each run, with the stem of its files."""
+class _Progress:
+    """On standard error: one line that is redrawn in a terminal, and elsewhere one for each run that ends."""
 
-    def __call__(
-        self, experiment: str, label: str = "", preset: str | None = None, **values: Any
-    ) -> "Evidence":
-        from vptui.experiments import find_experiment
-        from vptui.experiments.paper.scoring import Evidence
+    def __init__(self) -> None:
+        self._redraws, self._shown, self._greeted = is_terminal(sys.stderr), "", False
 
-        chosen, name = find_experiment(experiment), f"paper {label}".strip()
-        params = chosen.resolve(values, preset)
-        run, interrupted = see_through(
-            lambda: runs.launch(self._store, chosen, params, name=name, workers=self._workers, attached=True),
-            to_stderr=True,
+    def _write(self, text: str) -> None:
+        with contextlib.suppress(OSError):  # The scorecard is still wanted when nobody reads this.
+            print(text, end="", file=sys.stderr, flush=True)
+
+    def note(self, text: str) -> None:
+        self.clear()
+        self._write(f"{plain(text)}\n")
+
+    def clear(self) -> None:
+        if self._redraws and self._shown:
+            self._shown = ""
+            self._write("\r\x1b[K")
+
+    def update(self, owner: "Owner") -> None:
+        from vptui.results.scorecard import fraction_of
+
+        status = owner.status
+        if not self._greeted and type(reused := status.get("reused")) is int and reused:
+            self._greeted = True
+            self.note(f"Going on from {counted(reused, 'finished run')}; --fresh would make them anew.")
+        if "runs" not in status:
+            return
+        done = f"{status.get('runs_done')} of {status['runs']} runs"
+        line = plain(f"{percent(fraction_of(owner))}, {done}: {status.get('doing')}")
+        if self._redraws and line != self._shown:
+            self._shown = line
+            self._write(f"\r{line[: shutil.get_terminal_size().columns - 1]}\x1b[K")
+        elif not self._redraws and done != self._shown:
+            self._shown = done
+            self._write(f"{line}\n")
+
+
+def _follow(store: Path, request: "Request") -> None:
+    """To its end. Ctrl-C and batch systems' warnings pause it; the loss of the terminal does not."""
+    from vptui.results.reproduction import POLL, launch_reproduction, pause_reproduction
+    from vptui.results.scorecard import live_owner
+
+    progress, ours = _Progress(), False
+    received: list[int] = []
+    for number in pause_signals():
+        signal.signal(number, lambda number, frame: received.append(number))
+    while not ours and not received:
+        ours = launch_reproduction(store, request, attached=True)
+        if not ours and (owner := live_owner(store)):
+            ours = owner.status.get("request") == request.write()
+            progress.note(
+                f"A reproduction is going on in this store; {'following' if ours else 'waiting for'} it."
+            )
+        while not received and (owner := live_owner(store)):
+            progress.update(owner)
+            time.sleep(POLL)
+        if not ours:
+            time.sleep(_COURTESY)
+    progress.clear()
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    if received and ours:
+        pause_reproduction(store)
+    if signal.SIGINT in received:
+        progress.note("Paused. The same command goes on from here." if ours else "The other one goes on.")
+        raise typer.Exit(130)
+    if not ours:
+        raise runs.RunError("stopped while waiting for another reproduction, which goes on")
+
+
+def _reproduced(store: Path, request: "Request") -> "list[Scored]":
+    from vptui.results.scorecard import Kept
+
+    if warning := runs.logout_warning():
+        warn(f"Warning: {warning}")
+    _follow(store, request)
+    kept = Kept.read(store)
+    scores = kept.scores(request.quick)
+    if kept.error or not scores or set(request.only or kept.studies) - scores.keys():
+        again = "the same command, without --fresh," if request.fresh else "the same command"
+        raise runs.RunError(
+            f"{kept.error or 'the scorecard is gone'}. What is done is kept, and {again} goes on."
         )
-        if interrupted:
-            raise typer.Exit(130)
-        if run.state != "done" or run.problem:
-            raise runs.RunError(report.why_unfinished(run))
-        self.done.append((re.sub(r"\W+", "-", f"{experiment} {label}".strip()), run))
-        return Evidence(runs.read_table(run), run.summary)
+    return [claim for name in request.only or kept.studies for claim in scores[name]]
+
+
+def _kept(store: Path, only: tuple[str, ...]) -> "list[Scored]":
+    from vptui.results.scorecard import read_scorecard
+
+    card = read_scorecard(store)
+    if not (claims := [each for each in card.claims if not only or each.experiment in only]):
+        raise runs.RunError(f"{store} keeps no such scores; run vptui reproduce without --show")
+    warn(card.status)
+    return claims
 
 
 def _prepare_folder(typed: Path, force: bool) -> Path:
@@ -61,38 +138,70 @@ def _prepare_folder(typed: Path, force: bool) -> Path:
     return folder
 
 
-def _write(folder: Path, done: list[tuple[str, runs.Run]], card: Card, force: bool) -> None:
+def _write(folder: Path, store: Path, claims: "list[Scored]", quick: bool, force: bool) -> None:
     import pyarrow as pa
 
-    from vptui.results.loading import export_chart, export_rows, export_table, load_results
+    from vptui.experiments.paper.studies import STUDIES
+    from vptui.results.export import export_chart, export_entry, export_table
+    from vptui.results.loading import load_results
 
     warn(f"Writing the figures and tables to {folder}")
-    scores = pa.Table.from_pylist([each | {"runs": " ".join(each["runs"])} for each in card])
+    scores = pa.Table.from_pylist([each._asdict() | {"runs": " ".join(each.runs)} for each in claims])
     export_table(scores, folder / "scorecard.csv", force=force)
-    for stem, run in done:
-        export_rows(run, folder / f"{stem}.csv", force=force)
+    stems = {
+        run_id: re.sub(r"\W+", "-", f"{need.experiment} {label}".strip())
+        for each in claims
+        for (label, need), run_id in zip(
+            STUDIES[each.experiment].needs(quick).items(), each.runs, strict=True
+        )
+    }
+    for run_id, stem in stems.items():
+        run = runs.find_run(store, run_id)
+        export_entry(run, folder / f"{stem}.csv", force=force)
         for chart in load_results(run).charts:
             export_chart(chart, folder / f"{stem}.{chart.name}.png", force=force)
 
 
-def _lines(claim: "Claim", width: int) -> list[str]:
+def _lines(claim: "Scored", width: int) -> list[str]:
     """The verdict, and under the claim its two values: on one line where they fit."""
-    from vptui.experiments.paper.scoring import KNOWN
+    from vptui.experiments.paper.scoring import SHORT
 
     values = [f"paper: {claim.paper}", f"ours: {claim.ours}"]
     if len(joined := "   ".join(values)) <= width - 11:
         values = [joined]
-    lines = [
+    first, *rest = (
         line
         for text in (claim.claim, *values, claim.reason)
         for line in textwrap.wrap(plain(text), width - 11)
-    ]
-    verdict = "known" if claim.verdict == KNOWN else claim.verdict
-    return [f"  {verdict:9}{lines[0]}", *(" " * 11 + line for line in lines[1:])]
+    )
+    return [f"  {SHORT[claim.verdict]:9}{first}", *(" " * 11 + line for line in rest)]
+
+
+def _print(claims: "list[Scored]") -> None:
+    from vptui.results.scorecard import tally
+
+    width = min(max(shutil.get_terminal_size().columns - 1, 40), 110)
+    for name in dict.fromkeys(each.experiment for each in claims):
+        say(
+            "\n".join(
+                [
+                    "",
+                    name,
+                    *(line for each in claims if each.experiment == name for line in _lines(each, width)),
+                ]
+            )
+        )
+    say(f"\n{tally(claims)}")
 
 
 def reproduce(
     quick: Annotated[bool, typer.Option("--quick", help="Leave out the runs that take long.")] = False,
+    fresh: Annotated[
+        bool, typer.Option("--fresh", help="Make every run anew, and do not go on from earlier ones.")
+    ] = False,
+    show: Annotated[
+        bool, typer.Option("--show", help="Only print the scorecard that the store keeps.")
+    ] = False,
     only: Annotated[
         list[str] | None,
         typer.Option(
@@ -116,32 +225,29 @@ def reproduce(
 
     A claim agrees, differs for a known reason, is open (we cannot explain the difference), or differs.
     Only the last gives exit code 1.
+
+    Ctrl-C pauses. If the terminal goes away, the work goes on. The same command again goes on from the runs
+    that this code has made.
     """
-    from vptui.experiments.paper.scoring import DIFFERS, VERDICTS, score
+    from vptui.experiments.paper.scoring import DIFFERS
     from vptui.experiments.paper.studies import STUDIES
     from vptui.experiments.spelling import find_name
+    from vptui.results.reproduction import Request
 
+    if show and (quick or fresh or out is not None or workers is not None):
+        raise InputError(
+            "--show computes nothing, so it does not go with --quick, --fresh, --out or --workers"
+        )
     wanted = {find_name(name, STUDIES, "an experiment") for each in only or [] for name in each.split(",")}
-    runner = _Runner(runs.store_path(store), workers)
-    folder = None if out is None else _prepare_folder(out, force)
-    if warning := runs.logout_warning():
-        warn(f"Warning: {warning}")
-    card: Card = []
-    text, width = [], min(max(shutil.get_terminal_size().columns - 1, 40), 110)
-    for name, study in STUDIES.items():
-        if wanted and name not in wanted:
-            continue
-        first = len(runner.done)
-        claims = score(name, study, runner, quick)
-        ids = [run.id for _, run in runner.done[first:]]
-        card += [claim._asdict() | {"experiment": name, "runs": ids} for claim in claims]
-        text += ["", name, *(line for claim in claims for line in _lines(claim, width))]
-    counts = Counter(each["verdict"] for each in card)
+    request = Request(tuple(name for name in STUDIES if name in wanted), quick, fresh, workers)
+    runs.Placement(workers).checked()
+    path, folder = runs.store_path(store), None if out is None else _prepare_folder(out, force)
+    claims = _kept(path, request.only) if show else _reproduced(path, request)
     if as_json:
-        print_json(card)
+        print_json([each._asdict() for each in claims])
     else:
-        say("\n".join([*text, "", "; ".join(f"{verdict}: {counts[verdict]}" for verdict in VERDICTS)]))
+        _print(claims)
     if folder is not None:
-        _write(folder, runner.done, card, force)
-    if counts[DIFFERS]:
+        _write(folder, path, claims, quick, force)
+    if any(each.verdict == DIFFERS for each in claims):
         raise typer.Exit(1)

@@ -6,7 +6,7 @@ import typer
 
 from vptui import runs
 from vptui.cli.common import AsciiOption, JsonOption, RunArgument, StoreOption, find
-from vptui.cli.starting import DetachOption, SchedulerOption, SlurmOption, WorkersOption, _start
+from vptui.cli.starting import DetachOption, SchedulerOption, SlurmOption, WorkersOption, start_and_report
 from vptui.core.errors import InputError
 
 
@@ -68,6 +68,6 @@ def verify(
         )
         return launched[0]
 
-    _start(start, placement, as_json)
+    start_and_report(start, placement, as_json)
     if not detach and launched[0].reload().failures:
         raise typer.Exit(1)
