@@ -10,6 +10,7 @@ from vptui.core.precise.solver import Orbit, Place, Solution, predict
 _SHARE, _SMALL_EPS = 20, fixed(0.02)
 """A step is at most this part of ε, or of the small ε while that is more."""
 _FIRST_STEP, _SHORTEST_STEP = ONE >> 60, ONE >> 30
+_MOST_TRIES, _PREDICTOR_POINTS = 2000, 7
 _MISS = 10
 """A step stands if the orbit lies within this part of its length from where it was expected."""
 
@@ -21,16 +22,20 @@ def _distance(one: Place, other: Place) -> int:
 
 def follow(orbit: Orbit, start: Place, stop: float) -> Iterator[Solution]:
     """The orbit after each step, from near `start` up to ε = stop. Raises NoOrbit where it cannot go on."""
-    before, end = orbit.locate(start), fixed(stop)
-    here = orbit.locate(before._replace(eps=before.eps + _FIRST_STEP))
+    places, end = [orbit.locate(start)], fixed(stop)
+    places.append(orbit.locate(places[0]._replace(eps=start.eps + _FIRST_STEP)))
     step = end
-    while here.eps < end:
+    for _ in range(_MOST_TRIES):
+        if (here := places[-1]).eps >= end:
+            return
         step = min(step, max(here.eps, _SMALL_EPS) // _SHARE)
-        guess, found = predict(before, here, min(here.eps + step, end)), None
+        guess, found = predict(places[-_PREDICTOR_POINTS:], min(here.eps + step, end)), None
         with contextlib.suppress(NoOrbit):
             found = orbit.solve(guess)
         if found and _MISS * _distance(found.place, guess) <= _distance(guess, here):
-            before, here, step = here, found.place, 2 * step
+            places.append(found.place)
+            step += step // 2
             yield found
-        elif (step := step // 4) < _SHORTEST_STEP:
-            raise NoOrbit(f"small steps end at ε = {here.eps / ONE:.6g}")
+        elif (step := step // 2) < _SHORTEST_STEP:
+            break
+    raise NoOrbit(f"small steps end at ε = {places[-1].eps / ONE:.6g}")

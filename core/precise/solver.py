@@ -1,6 +1,6 @@
 """One symmetric orbit: its place at a given ε, its residue, and where that reaches a threshold."""
 
-import itertools
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from vptui.core.errors import InputError
@@ -39,13 +39,18 @@ class Solution(NamedTuple):
     """How far the whole orbit ends from where it should."""
 
 
-def predict(before: Place, here: Place, eps: int) -> Place:
-    """On the line through two places."""
-    z, delta = (
-        new + (new - old) * (eps - here.eps) // (here.eps - before.eps)
-        for old, new in zip(before[1:], here[1:], strict=True)
-    )
-    return Place(eps, z, delta)
+def predict(places: Sequence[Place], eps: int) -> Place:
+    """On the polynomial through the places, by Neville's scheme."""
+    guesses = [(place.z, place.delta) for place in places]
+    for span in range(1, len(places)):
+        guesses = [
+            (z + (z - old_z) * ahead // width, delta + (delta - old_delta) * ahead // width)
+            for (old_z, old_delta), (z, delta), first, last in zip(
+                guesses, guesses[1:], places, places[span:], strict=False
+            )
+            for ahead, width in [(eps - last.eps, last.eps - first.eps)]
+        ]
+    return Place(eps, *guesses[0])
 
 
 class Orbit:
@@ -116,8 +121,8 @@ class Orbit:
     def crossing(self, start: Solution, threshold: float) -> float:
         """The ε near a solution at which |R| is the threshold, by the secant method."""
         before, here = start, self.solve(start.place._replace(eps=start.place.eps + _NUDGE))
-        for count in itertools.count():
-            if not (rise := abs(here.residue) - abs(before.residue)) or count == _SECANT_STEPS:
+        for _ in range(_SECANT_STEPS):
+            if not (rise := abs(here.residue) - abs(before.residue)):
                 break
             old, new = before.place.eps, here.place.eps
             eps = new + (fixed(threshold) - abs(here.residue)) * (new - old) // rise
@@ -125,7 +130,7 @@ class Orbit:
                 return eps / ONE
             if not 0 < eps < 2 * start.place.eps:
                 break
-            before, here = here, self.solve(predict(before.place, here.place, eps))
+            before, here = here, self.solve(predict([before.place, here.place], eps))
         raise NoOrbit("the secant method finds no crossing near there")
 
 

@@ -23,7 +23,7 @@ from vptui.experiments.table import Row
 Rows = dict[Triple, list[Row]]
 """For each orbit of Table 4, its row on each line."""
 
-_SMALL, _LARGE, _LARGER, _LARGEST = 1e-4, 30.0, 1000.0, 1e5
+_SMALL, _LARGE, _LARGER, _LARGEST = 1e-4, 30.0, 1000.0, 1e4
 _SAME_RESIDUE = 1e-6
 _EXPONENT_TOLERANCE = 0.1
 _OTHER_KINDS = (1, 3, 5)
