@@ -10,6 +10,7 @@ PARTS = {
     "steps": "One step of the map",
     "thresholds": "Thresholds",
     "overheads": "Runs",
+    "own": "A user's experiment",
     "cluster": "Dask on loopback, for each batch",
     "app": "The app at 140x40, in 24-bit colour",
 }

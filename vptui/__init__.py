@@ -14,6 +14,7 @@ from vptui.version import VERSION as __version__
 TYPE_CHECKING = False  # Importing typing would cost more than all the rest.
 if TYPE_CHECKING:
     from vptui.api.listing import list_runs
+    from vptui.api.map import Map
     from vptui.api.run import Group, Run
     from vptui.api.running import load, run
     from vptui.core.errors import InputError
@@ -24,6 +25,7 @@ __all__ = [
     "Failure",
     "Group",
     "InputError",
+    "Map",
     "Run",
     "RunError",
     "__version__",
@@ -37,6 +39,7 @@ _HOMES = {
     "Failure": "experiments.user.decorator",
     "Group": "api.run",
     "InputError": "core.errors",
+    "Map": "api.map",
     "Run": "api.run",
     "RunError": "runs.store.files",
     "experiment": "experiments.user.decorator",
