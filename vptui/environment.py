@@ -13,6 +13,8 @@ _FOR_OTHERS = (
     "MATPLOTLIBRC",
     "ARROW_",
     "NPY_",
+    "PANDAS_",
+    "LLVMLITE_",
     "OMP_",
     "GOMP_",
     "KMP_",
@@ -36,10 +38,18 @@ _OURS = _ONE_THREAD | {
     "JE_ARROW_MALLOC_CONF": "background_thread:false",
 }
 _FOR_CHILDREN = {
+    "MPLBACKEND": "agg",  # A user's function has no screen to draw on.
     "MALLOC_ARENA_MAX": "1",  # Each thread would reserve 64 MB of addresses.
     "PYTHONIOENCODING": "utf-8:backslashreplace",  # That of the run's log.
     "PYTHONUNBUFFERED": "1",  # What a worker has printed is in the log when it is killed.
 }
+_FOR_PROGRAMMERS = (
+    DeprecationWarning,
+    PendingDeprecationWarning,
+    ImportWarning,
+    ResourceWarning,
+    EncodingWarning,
+)
 
 
 def for_children() -> dict[str, str]:
@@ -53,7 +63,7 @@ def adopt() -> None:
     for name in [name for name in os.environ if name.startswith(_FOR_OTHERS)]:
         del os.environ[name]
     os.environ.update(_OURS)
-    if sys.warnoptions:
+    if sys.warnoptions or sys.flags.warn_default_encoding:
         warnings.resetwarnings()
-        for category in (DeprecationWarning, PendingDeprecationWarning, ImportWarning, ResourceWarning):
+        for category in _FOR_PROGRAMMERS:
             warnings.simplefilter("ignore", category)

@@ -77,9 +77,9 @@ def test_the_same_rows_when_a_worker_is_killed_and_no_other_version_is_used(lab,
     edited = shutil.copytree(TOYS, lab.folder / "edited")
     with (edited / "catalog/toy.py").open("a") as toy:
         toy.write("# edited")
+    run = lab.launch(units=1, steps=10**9, scheduler=cluster.address)
     other = cluster.add_worker(env={"PYTHONPATH": str(edited)})
-    run = runs.wait(lab.launch(units=1, steps=10**9, scheduler=cluster.address), 120)
-    assert "has other code (experiments/catalog/toy.py)" in run.error
+    assert "has other code (experiments/catalog/toy.py)" in runs.wait(run, 120).error
     other.kill()
     runs.remove(run)
 

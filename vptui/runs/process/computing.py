@@ -92,6 +92,7 @@ def run_stages(
         (lock.folder / files.RESULTS).unlink(missing_ok=True)  # From a pause, and about to be out of date.
         # What ends a run is imported while this process has little to do, but after the first rows.
         ahead = threading.Timer(_QUIET_AFTER, _import_closing)
-        ahead.start()
+        with contextlib.suppress(RuntimeError):  # There may be no thread to spare.
+            ahead.start()
         stack.callback(ahead.cancel)
         return runner.run()

@@ -102,7 +102,7 @@ class StageRunner:
         pool, backlog = self._pool, stage.backlog
         while backlog.remaining:
             self._stop.check()
-            wanted = math.ceil(backlog.remaining / getattr(self._experiment, "side_by_side", 1))
+            wanted = math.ceil(backlog.remaining / self._experiment.side_by_side)
             # While one worker compiles, a run that started beside it would often compile the same.
             claimed = sys.maxsize if pool.phase == "compiling" else wanted
             allowed = min(self._turn.share(claimed, pool.held, for_good=stage.last), wanted)

@@ -37,7 +37,7 @@ def work(experiment: Experiment, params: Params, batch: Batch) -> Reply | Fault:
             elif outcome.state is not None and outcome.state != before:
                 fraction = min(float(outcome.fraction), 1.0) if outcome.fraction > 0 else 0.0
                 advanced[number] = Saved(outcome.state, fraction)
-        return reply(experiment, rows, advanced, "".join(getattr(each, "log", "") for each in outcomes))
+        return reply(experiment, rows, advanced, "".join(each.log for each in outcomes))
     except Exception as error:
         return fault_of(error)
 
@@ -46,7 +46,7 @@ def work_one_by_one(experiment: Experiment, params: Params, batch: Batch, deadli
     """For a user's function, of which any call may be the one that takes an hour."""
     for number, unit in zip(batch.numbers, batch.units, strict=True):
         [outcome] = experiment.compute(params, [Task(unit)], 0.0)
-        yield number, outcome.rows or [], getattr(outcome, "log", "")
+        yield number, outcome.rows or [], outcome.log
         if time.monotonic() > deadline:
             return
 

@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from vptui import limits
 from vptui.core.errors import InputError
 from vptui.runs.fingerprint import Code, Fingerprint, code_of, differences, fingerprint
 from vptui.runs.store.files import RunError
@@ -20,6 +21,12 @@ if TYPE_CHECKING:
 
 CONNECT_SECONDS = 3.0
 
+_OUR_CLIENT = {
+    "distributed.client.preload": [],
+    "distributed.client.preload-argv": [],
+    "distributed.client.heartbeat": "5s",
+    "distributed.client.scheduler-info-interval": "10s",
+}
 _ADDRESS = re.compile(r"([a-z]+://)?([\w.-]+|\[[0-9a-fA-F:.]+\]):([0-9]{1,5})/?")
 
 
@@ -28,18 +35,37 @@ class Node(NamedTuple):
     cpu: str
 
 
+def _unusable(error: Exception) -> RunError:
+    said = " ".join(f"{type(error).__name__}: {error}".split())[:300]
+    advice = "check the DASK_* variables and the files in ~/.config/dask"
+    return RunError(limits.explain(error) or f"Dask cannot start ({said}); {advice}")
+
+
 def import_dask() -> Any:
     try:
         import distributed
-    except ImportError:
-        raise RunError(
-            'a scheduler needs Dask, which is not installed; in a clone of vptui: pip install ".[cluster]"'
-        ) from None
+    except Exception as error:
+        if isinstance(error, ModuleNotFoundError) and error.name in ("dask", "distributed"):
+            raise RunError(
+                "a scheduler needs Dask, which is not installed; "
+                'in a clone of vptui: pip install ".[cluster]"'
+            ) from None
+        raise _unusable(error) from None
     return distributed
 
 
 async def open_client(address: str) -> Any:
-    client = import_dask().Client(address, asynchronous=True, timeout=CONNECT_SECONDS, set_as_default=False)
+    """Dask's settings for the network and for TLS hold. Those for other programs' clients do not."""
+    distributed = import_dask()
+    import dask
+
+    try:
+        with dask.config.set(_OUR_CLIENT):
+            client = distributed.Client(
+                address, asynchronous=True, timeout=CONNECT_SECONDS, set_as_default=False
+            )
+    except Exception as error:
+        raise _unusable(error) from None
     try:
         return await asyncio.wait_for(client, CONNECT_SECONDS + 1)
     except Exception as error:

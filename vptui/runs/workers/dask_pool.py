@@ -19,7 +19,6 @@ from vptui.runs.store.files import RunError
 from vptui.runs.workers import dask_tasks
 from vptui.runs.workers.assignment import Assignment
 from vptui.runs.workers.dask_check import Node, import_dask, inspect_workers, open_client
-from vptui.runs.workers.dask_check import check_cluster as check_cluster  # SHIM
 from vptui.runs.workers.dask_client import Connection, WorkerGone, WorkerPaused
 from vptui.runs.workers.messages import UNTOUCHED, Answer, Batch, Fault
 

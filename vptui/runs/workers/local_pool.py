@@ -128,8 +128,8 @@ class LocalPool:
             )
             return
         self._false_starts += 1
-        if self._false_starts >= _FALSE_STARTS * (self.size + 1):
-            limit = limits.memory_limit()
+        limit = limits.memory_limit()
+        if self._false_starts >= (2 if limit else _FALSE_STARTS) * (1 if self._compiling else self.size + 1):
             cause = f"there may not be enough memory ({limit})" if limit else "the run's log may say why"
             raise RunError(f"the workers keep dying as they start ({worker.death}); {cause}")
 
