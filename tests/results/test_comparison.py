@@ -8,6 +8,7 @@ import pyarrow as pa
 from tests.results.samples import store as store
 from tests.results.samples import store_group
 from vptui import runs
+from vptui.experiments import find_experiment
 from vptui.plot.text import chart_text
 from vptui.results import comparison, exported_rows
 from vptui.results.comparison import compare
@@ -102,3 +103,15 @@ def test_the_rows_of_a_group_may_differ_in_columns_and_types(monkeypatch):
         **{"run": ["r1.0", "r2.0"], "params.eps": [1, 2], "eps": [0.5, 0.7]},
         **{"n": [1, 1.5], "word": ["1", "a"], "more": [None, True]},
     }
+
+
+def test_a_coefficient_that_a_formula_lacks_has_no_value():
+    experiment = find_experiment("spiral-thresholds")
+    columns = {name: kind.__name__ for name, kind in experiment.columns.items()}
+    members = [
+        replace(member(experiment=experiment.name, **experiment.resolve(given)), columns=columns)
+        for given in ({"c": 0.5}, {"force": "sin(x1) + sin(x2)"})
+    ]
+    compared = compare(members)
+    assert compared.differences["c"] == ["0.5", "–"] and np.isnan(compared.table["c"][1])
+    assert list(compared.differences) == ["c", "force"]

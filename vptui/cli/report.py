@@ -1,6 +1,7 @@
 """Runs as the commands print them: a list of many, and the whole report on a run or a group."""
 
 import math
+import re
 import shlex
 import shutil
 import textwrap
@@ -8,6 +9,7 @@ import time
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
+from unicodedata import combining, east_asian_width
 
 from vptui.cli.common import ascii_only, given, plain, say, use_colour
 from vptui.results import wording
@@ -26,13 +28,14 @@ if TYPE_CHECKING:
 FAILURES_SHOWN = 5
 _RUNS_SHOWN = 30
 _WIDEST_VALUE = 40
+_UNUSUAL_WIDTH = re.compile("[^ -\u02ff\u0370-\u03ff\u2010-\u209f\u2190-\u22ff]")
+"""All but Latin, Greek, punctuation and mathematics."""
 
 
 def _cells_wide(text: str) -> int:
-    if text.isascii():
+    """Rich can tell this too, but importing it would slow `ls` down."""
+    if text.isascii() or not _UNUSUAL_WIDTH.search(text):
         return len(text)
-    from unicodedata import combining, east_asian_width
-
     return sum(0 if combining(each) else 2 if east_asian_width(each) in "WF" else 1 for each in text)
 
 

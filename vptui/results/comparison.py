@@ -20,7 +20,7 @@ from vptui.plot.glyphs import to_ascii
 from vptui.plot.rounding import with_interval
 from vptui.plot.scale import Floats
 from vptui.results import wording
-from vptui.results.descriptions import ABSENT, written
+from vptui.results.descriptions import ABSENT, unused_parameters, written
 from vptui.results.loading import load_results, pick_chart
 from vptui.results.overlays import overlays as overlays
 from vptui.results.trends import Outcomes, Varied, trends
@@ -115,7 +115,21 @@ def _differences(compared: Sequence[Run]) -> dict[str, list[str]]:
     for name in dict.fromkeys(name for run in readable for name in run.params):
         if any(run.params.get(name) != readable[0].params.get(name) for run in readable):
             found[name] = list(_written(compared, name))
+    if found.keys() & {"force", "frequency"}:
+        return _without_unused(compared, found)
     return found
+
+
+def _without_unused(compared: Sequence[Run], found: dict[str, list[str]]) -> dict[str, list[str]]:
+    """A run stores a value even for a coefficient that its formulas do not have."""
+    maps = [
+        (run.experiment, str(run.params.get("force")), str(run.params.get("frequency"))) for run in compared
+    ]
+    unused = {key: unused_parameters(run) for key, run in dict(zip(maps, compared, strict=True)).items()}
+    return {
+        name: [ABSENT if name in unused[key] else text for key, text in zip(maps, texts, strict=True)]
+        for name, texts in found.items()
+    }
 
 
 def _written(compared: Sequence[Run], name: str) -> Iterable[str]:
@@ -185,7 +199,10 @@ def compare(compared: Sequence[Run]) -> Comparison:
         add("name", [run.name for run in compared])
     varied = []
     for name, texts in differing.items():
-        values = [run.params.get(name, run.experiment if name == "experiment" else None) for run in compared]
+        values = [
+            None if text == ABSENT else run.params.get(name, text)
+            for run, text in zip(compared, texts, strict=True)
+        ]
         table[name] = _column(values, texts)
         varied.append(Varied(name, texts, _numbers(values)))
     outcomes, interval = _outcomes(headlines), None

@@ -83,10 +83,14 @@ def formulas(run: Run) -> dict[str, str]:
         return {name: str(value) for name, value in own_map([run]).items()}
 
 
-def used_parameters(run: Run) -> list[str]:
-    """Without the coefficients that its formulas do not have."""
+def unused_parameters(run: Run) -> set[str]:
+    """The coefficients that its formulas do not have."""
     try:
-        unused = experiment_of(run).unused(run.params)
+        return set(experiment_of(run).unused(run.params))
     except Exception:
-        unused = {}
+        return set()
+
+
+def used_parameters(run: Run) -> list[str]:
+    unused = unused_parameters(run)
     return [name for name in run.params if name not in unused]

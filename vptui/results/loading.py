@@ -97,7 +97,9 @@ def load_results(run: Run) -> Results:
     except Exception as error:
         trouble = f"the charts of {run.id} cannot be made ({fault(error)})"
         return replace(rows, summary=summary, trouble=trouble)
-    return replace(rows, summary=summary, charts=charts, trouble="" if charts else f"{run.id} has no chart")
+    return replace(
+        rows, summary=summary, charts=charts, trouble="" if charts else f"the run {run.id} has no chart"
+    )
 
 
 def _check(charts: Sequence[Chart]) -> None:
