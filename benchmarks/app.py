@@ -19,6 +19,7 @@ from benchmarks.figures import Figure
 from benchmarks.running import launch, scratch
 from benchmarks.terminal import Terminal
 from vptui import runs
+from vptui.runs.store.record import Membership
 
 VPTUI = [sys.executable, "-P", "-m", "vptui"]
 SIZE = (140, 40)
@@ -30,11 +31,16 @@ UP, DOWN, RIGHT, LEFT = (f"\x1b[{letter}" for letter in "ABCD")
 PAGE_DOWN, HOME, END = "\x1b[6~", "\x1b[H", "\x1b[F"
 
 
-def copies(run: runs.Run, store: Path, count: int) -> Path:
+def copies(run: runs.Run, store: Path, count: int, *, grouped: bool = False) -> Path:
+    """As a group, they pretend to differ in c."""
     record = json.loads((run.path / "run.json").read_text())
     for number in range(count):
         folder = Path(shutil.copytree(run.path, store / f"r{number:05}"))
-        (folder / "run.json").write_text(json.dumps(record | {"id": folder.name}))
+        own: dict[str, object] = {"id": folder.name}
+        if grouped:
+            own |= {"params": record["params"] | {"c": number / count}, "changed": {"c": str(number / count)}}
+            own["group"] = Membership("g00000", "", ["c"])._asdict()
+        (folder / "run.json").write_text(json.dumps(record | own))
     return store
 
 
@@ -66,6 +72,15 @@ def answers(app: Terminal, keys: Sequence[str], rest: float = 0.15) -> list[floa
     return times
 
 
+def idle(app: Terminal, case: str) -> Iterator[Figure]:
+    app.watch(2)
+    process = psutil.Process(app.child.pid)
+    process.cpu_percent()
+    sent = app.watch(IDLE_SECONDS)
+    yield Figure(f"{case}: idle, share of a core", [process.cpu_percent()], "%", 2)
+    yield Figure(f"{case}: idle, sent", [sent], "bytes", 0)
+
+
 def with_runs(store: Path, count: int) -> Iterator[Figure]:
     painted, listed, charted, ls = [], [], [], []
     for _ in range(5):
@@ -84,12 +99,25 @@ def with_runs(store: Path, count: int) -> Iterator[Figure]:
     with opened(store) as app:
         app.wait_for("┤")
         yield Figure(f"{count} runs: a key in the list", answers(app, [DOWN] * 8 + [END, UP, HOME]), "ms", 50)
-        app.watch(2)
-        process = psutil.Process(app.child.pid)
-        process.cpu_percent()
-        sent = app.watch(IDLE_SECONDS)
-        yield Figure(f"{count} runs: idle, share of a core", [process.cpu_percent()], "%", 2)
-        yield Figure(f"{count} runs: idle, sent", [sent], "bytes", 0)
+        yield from idle(app, f"{count} runs")
+
+
+def with_a_group(store: Path, count: int) -> Iterator[Figure]:
+    painted, charted = [], []
+    for _ in range(5):
+        with opened(store) as app:
+            painted.append(seconds_until(app, "Experiments", app.started))
+            charted.append(seconds_until(app, "against c", app.started))
+    yield Figure(f"a group of {count}: first paint", painted, "s", 1)
+    yield Figure(f"a group of {count}: its chart", charted, "s")
+    with opened(store) as app:
+        app.wait_for("against c")
+        keys = ["\r", *[DOWN] * 8, END, UP, HOME, "\r"]
+        yield Figure(f"a group of {count}: a key in the list", answers(app, keys), "ms", 50)
+        app.send("2")
+        keys = [DOWN] * 5 + [PAGE_DOWN] * 5 + [END, HOME, RIGHT, "s"]
+        yield Figure(f"a group of {count}: a key in its table", answers(app, keys), "ms", 50)
+        yield from idle(app, f"a group of {count}")
 
 
 def with_a_million_rows(store: Path) -> Iterator[Figure]:
@@ -136,5 +164,6 @@ def figures() -> Iterator[Figure]:
         model = runs.wait(launch(folder / "model", "spiral-thresholds", {}))
         for count in (10, 1000):
             yield from with_runs(copies(model, folder / str(count), count), count)
+        yield from with_a_group(copies(model, folder / "group", 1000, grouped=True), 1000)
         yield from with_a_million_rows(folder / "long")
         yield from watching(folder)

@@ -45,8 +45,8 @@ def main() -> None:
         store = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         vptui.run("critical-function", store=store)
         vptui.run("c-sweep", store=store)
-        vptui.run("spiral-thresholds", store=store, c=0.5, thresholds=0.9)
-        vptui.run("spiral-thresholds", store=store, thresholds=0.9)
+        vptui.run("spiral-thresholds", store=store, each={"c": "0:1:11"})
+        vptui.run("spiral-thresholds", store=store, preset="most-robust")
         vptui.run("spiral-thresholds", store=store)
         user = User(VptuiApp(store), SIZE, stack)
 
@@ -57,8 +57,8 @@ def main() -> None:
 
         shoot("app")
         shoot("launch", "a")
-        shoot("compare", "escape", "down", "space", "down", "c")
-        shoot("cursor", "escape", "escape", "end", "enter", "right")
+        shoot("compare", "escape", "down", "down")
+        shoot("cursor", "end", "enter", "right")
         primer(store)
 
 

@@ -1,4 +1,5 @@
 import contextlib
+import os
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -13,6 +14,7 @@ from tests.ui.user import User
 from vptui import runs
 from vptui.experiments import all_experiments
 from vptui.ui.app import VptuiApp
+from vptui.ui.screens import hints
 
 
 @pytest.fixture(autouse=True)
@@ -20,12 +22,13 @@ def same_everywhere(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> Iterator
     """One terminal, time zone and number of workers, and a folder of its own to work in."""
     monkeypatch.chdir(tmp_path)
     with monkeypatch.context() as patch:
-        for name in ("NO_COLOR", "LC_ALL", "LC_CTYPE"):
+        for name in ("NO_COLOR", "LC_ALL", "LC_CTYPE", "TMUX", "STY", "VTE_VERSION", "VPTUI_EXPERIMENTS"):
             patch.delenv(name, raising=False)
         for name, value in {"TZ": "UTC", "COLORTERM": "truecolor", "TERM": "xterm-256color"}.items():
             patch.setenv(name, value)
         patch.setenv("LANG", "C.UTF-8")
         patch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
+        patch.setattr(hints, "_has_slurm", lambda: False)
         patch.setattr(runs, "worker_budget", lambda: 2)
         time.tzset()
         yield
@@ -68,3 +71,21 @@ def user(sample_store: Path, open_app: Callable[..., User]) -> User:
 def open_terminal() -> Iterator[Callable[..., Terminal]]:
     with contextlib.ExitStack() as stack:
         yield lambda *given, **options: stack.enter_context(contextlib.closing(Terminal(*given, **options)))
+
+
+@pytest.fixture
+def slurm(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> Path:
+    """Stand-ins for Slurm's commands. Job 41 waits for ever, and `submitted` gets sbatch's arguments."""
+    (folder := tmp_path / "slurm").mkdir()
+    scripts = {
+        "sbatch": 'case "$*" in *nowhere*) printf "sbatch: error: invalid partition: nowhere\\n'
+        'sbatch: error: Batch job submission failed\\n" >&2; exit 1;; esac\n'
+        f"echo \"$*\" > '{folder}/submitted'; echo 41",
+        "squeue": f"echo \"@vptui@41|PENDING|Priority|$(cat '{folder}/submitted')\"",
+        "scancel": "",
+    }
+    for name, script in scripts.items():
+        (folder / name).write_text(f"#!/bin/sh\n{script}\n")
+        (folder / name).chmod(0o755)
+    monkeypatch.setenv("PATH", f"{folder}{os.pathsep}{os.environ['PATH']}")
+    return folder

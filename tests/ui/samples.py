@@ -4,7 +4,7 @@ Pictures of the app must not change with the clock, the machine, the numerics or
 """
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -12,13 +12,13 @@ import numpy as np
 
 from vptui.core.errors import InputError
 from vptui.experiments.chart import Axis, Chart, Series
-from vptui.experiments.contract import Experiment, Link, Outcome, Params, Summary, Task
+from vptui.experiments.contract import Experiment, Headline, Link, Outcome, Params, Summary, Task
 from vptui.experiments.parameters import Choice, Number, Numbers, Orbit
 from vptui.experiments.table import Row, Table, groups, ok_rows, to_table
 from vptui.runs import Run
 from vptui.runs.store import files, parquet
-from vptui.runs.store.lock import Claim
-from vptui.runs.store.record import OVER, timestamp
+from vptui.runs.store.lock import Lock
+from vptui.runs.store.record import OVER, Membership, Progress, Record, timestamp, write_record
 
 EPOCH = 1_700_000_000
 FOLD = "The orbit folds before it reaches the threshold. Try crossing=last, or another symmetry line."
@@ -41,10 +41,12 @@ class Thresholds(Experiment):
         **{"eps_reached": float, "status": str, "message": str},
     }
 
-    def settle(self, params: Params) -> Params:
+    def validate(self, params: Params) -> None:
         if params["c"] == 0 and params["line"] == "S2":
             raise InputError("S2 has no orbits when c is 0")
-        return params
+
+    def is_compiled(self, params: Params) -> bool:
+        return True
 
     def total(self, params: Params) -> int:
         return len(params["levels"]) * len(params["thresholds"])
@@ -79,9 +81,14 @@ class Thresholds(Experiment):
 
     def summary(self, params: Params, table: Table) -> Summary:
         found = table["eps"][ok_rows(table)]
-        return Summary(
-            [f"ε_cr ≈ {found.min():.5f} ± 0.00005", f"from {len(found)} orbits"] if len(found) else []
-        )
+        if not len(found):
+            return Summary()
+        lines = [f"ε_cr ≈ {found.min():.5f} ± 0.00005", f"from {len(found)} orbits"]
+        return Summary(lines, {"eps_cr": float(found.min())})
+
+    def headline(self, params: Params, values: Mapping[str, Any]) -> Headline | None:
+        eps = values.get("eps_cr")
+        return Headline(f"ε_cr ≈ {eps:.5f}", "ε_cr", eps, eps - 5e-5, eps + 5e-5) if eps else None
 
     def charts(self, params: Params, table: Table) -> list[Chart]:
         n, eps, rows = table["n"], table["eps"], np.arange(len(table["n"]))
@@ -118,14 +125,16 @@ def store_run(
     state: str = "done",
     *,
     name: str = "",
-    minute: int = 0,
+    minute: float = 0,
     error: str = "",
     table: Table | None = None,
+    preset: str | None = None,
+    group: Membership | None = None,
     **values: Any,
 ) -> Run:
     """A run that is not done has half its rows. A running one belongs to this process."""
     experiment = CATALOG["sample-thresholds"]
-    params = experiment.resolve(values)
+    params = experiment.resolve(values, preset)
     units = experiment.units(params, 0, {})
     tasks = [Task(unit) for unit in units[: None if state == "done" else len(units) // 2]]
     if table is None:
@@ -142,40 +151,28 @@ def store_run(
             "versions": {"vptui": "1.0", "numpy": "2.0"},
         },
     }
-    status = {
-        "progress": {
-            "done": len(tasks),
-            "total": len(units),
-            "fraction": len(tasks) / len(units),
-            "partial": 0,
-        },
-        "failures": int((table["status"] != "ok").sum()),
-        "seconds": 12.0,
-    }
+    created = timestamp(EPOCH + 60 * minute)
+    record = Record(
+        run_id, created=created, name=name, error=error, changed=changed, group=group, **described
+    )
+    record.state, record.workers, record.seconds = "running" if state == "interrupted" else state, 2, 12.0
+    record.progress = Progress(len(tasks), len(units), len(tasks) / len(units))
+    record.failures = int((table["status"] != "ok").sum())
+    record.preset, record.beyond_preset = preset, {key: changed[key] for key in values if key in changed}
+    if state in OVER:
+        record.ended = timestamp(EPOCH + 60 * minute + 12)
+    if state == "done":
+        summary = experiment.summary(params, table)
+        record.summary = summary.values | {"text": summary.lines}
+        record.headline = experiment.headline(params, summary.values)._asdict()
     draft = store / f".{run_id}"
     draft.mkdir(parents=True)
-    written = parquet.write_results(Run(run_id, draft, **described), table)
-    created = timestamp(EPOCH + 60 * minute)
-    document = {
-        **{
-            "format_version": 1,
-            "id": run_id,
-            "name": name,
-            "error": error,
-            "changed": changed,
-            "summary": {},
-        },
-        **{"state": "running" if state == "interrupted" else state, "workers": 2, "scheduler": None},
-        **{"created": created, "ended": timestamp(EPOCH + 60 * minute + 12) if state in OVER else None},
-        **described,
-        **status,
-        "results": written,
-    }
-    files.write_json(draft / files.RECORD, document, durable=False)
+    record.results = parquet.write_results(Run(run_id, draft, **described), table)
+    write_record(draft, record)
     events = [{"time": created, "event": "state", "state": each} for each in ("queued", "running")]
     (draft / files.EVENTS).write_text("".join(f"{json.dumps(event)}\n" for event in events))
     if state == "running":
-        assert Claim.take(draft, status | {"phase": "computing", "seconds_left": 12.0})
+        assert Lock.take(draft, record.status() | {"phase": "computing", "seconds_left": 12.0})
     draft.rename(folder)
     return Run(run_id, folder).reload()
 
@@ -187,3 +184,12 @@ def fill(store: Path) -> None:
     store_run(store, "c3live", "running", minute=3, c=0.5)
     store_run(store, "d4wait", "paused", minute=2, levels="0..11")
     store_run(store, "e5lost", "interrupted", minute=1, line="S2")
+
+
+def store_group(store: Path, states: Sequence[str] = ("done",) * 5) -> list[Run]:
+    """The group g7many, of runs m0 to m4 with c = 0, 0.25 … 1. It is newer than those of `fill`."""
+    group = Membership("g7many", "", ["c"])
+    return [
+        store_run(store, f"m{n}part", state, minute=7 + n / 100, group=group, c=n / 4)
+        for n, state in enumerate(states)
+    ]

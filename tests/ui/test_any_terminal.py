@@ -9,7 +9,7 @@ from tests.ui.samples import store_run
 from vptui.ui.keys import KEYS
 
 TOUR = [*"23456", "1", "right", "+", "]", "f", "f", "space", "escape", "escape", "down", "c", "escape"]
-DIALOGS = [*"?aenSvyd", "ctrl+p"]
+DIALOGS = [*"?aenSvydm", "ctrl+p"]
 
 
 @pytest.mark.parametrize("size", [(60, 20), (20, 5), (1, 1)])
@@ -17,7 +17,7 @@ def test_every_screen_in_a_small_ascii_terminal(sample_store, open_app, size):
     user = open_app(sample_store, size, ascii_only=True)
     for key in TOUR:
         user.press(key)
-        assert user.screen.isascii(), key
+        assert user.screen.isascii() and len(user.main.key_bar.hints) <= 6, key
     for key in DIALOGS:
         user.press(key)
         assert user.screen.isascii() and user.app.screen is not user.main, key
@@ -45,7 +45,7 @@ def test_names_stay_text(user, sample_store, name):
     assert user.screen.count(shown) == 4  # the list, the title, the details and the notice
     user.press("d")
     assert f"{shown} f6name: its folder" in user.screen
-    user.press("n", "escape", "space", "down", "c")
+    user.press("n", "escape", "space", "down", "c", "]")
     assert f"{shown}: R = 0.5" in user.screen and "\x1b" not in user.screen
 
 

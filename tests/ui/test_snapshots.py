@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.ui.samples import store_group
 from tests.ui.user import portable_svg, screen_text, settle
 from vptui.ui.app import VptuiApp
 
@@ -16,6 +17,7 @@ SCREENS = {
     "table": (["down", "2", "right", "s"], "path▲"),
     "failures": (["down", "3"], "fold at ε"),
     "compare": (["space", "down", "c"], "Comparing 2 runs"),
+    "group": (["enter"], "ε_cr against c"),
     "help": (["?"], "Pause the run"),
 }
 
@@ -31,6 +33,8 @@ class Pictured(VptuiApp):
 @pytest.mark.parametrize("screen", SCREENS)
 def test_screen(snap_compare, sample_store, screen, size):
     keys, words = SCREENS[screen]
+    if screen == "group":
+        store_group(sample_store)
 
     async def arrive(pilot):
         for key in keys:

@@ -26,7 +26,7 @@ async def settle(pilot: Pilot[Any]) -> None:
     while quiet < 2:
         assert time.monotonic() < deadline, "the app never came to rest"
         await pilot.pause(0.005)
-        busy = any(worker.name != "follow" and not worker.is_finished for worker in app.workers)
+        busy = any(not worker.name.startswith("follow") and not worker.is_finished for worker in app.workers)
         quiet = 0 if busy or not app.main.panes.runs.looked else quiet + 1
 
 
@@ -41,7 +41,8 @@ class User:
 
     @property
     def screen(self) -> str:
-        return screen_text(self.app)
+        with self.app._context():
+            return screen_text(self.app)
 
     @property
     def notices(self) -> str:
@@ -68,6 +69,12 @@ class User:
 
     def type(self, text: str) -> None:
         self.burst(*text)
+
+    def fill(self, row: str, text: str) -> None:
+        """In a form."""
+        form = self.app.screen
+        names = [name for name in form.inputs if name not in form.hidden()]
+        self.burst(*["down"] * ((names.index(row) - names.index(form.current)) % len(names)), *text)
 
     def click(self, words: str, times: int = 1) -> None:
         y, line = next((y, line) for y, line in enumerate(self.screen.splitlines()) if words in line)

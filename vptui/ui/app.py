@@ -12,8 +12,10 @@ from textual.app import App, SystemCommand
 from textual.filter import LineFilter
 from textual.screen import Screen
 
+from vptui import runs
 from vptui.ui import themes
 from vptui.ui.background import Failed, explain
+from vptui.ui.dialogs.questions import Confirm
 from vptui.ui.keys import KEYS
 from vptui.ui.screens.main_screen import MainScreen
 from vptui.ui.terminal.driver import TerminalDriver
@@ -63,17 +65,18 @@ class VptuiApp(App[None]):
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
         if screen is not self.main:
-            yield SystemCommand("Quit; runs go on", "ctrl+q", self.action_quit)
+            yield SystemCommand("Quit", "ctrl+q", self.action_quit)
             return
         for experiment in self.main.panes.experiments.experiments:
             launch = partial(self.main.launching.open_form, experiment)
-            yield SystemCommand(f"Launch {experiment.name}", plain(experiment.figure).plain, launch)
+            yield SystemCommand(f"Launch {experiment.name}", _escaped(plain(experiment.figure).plain), launch)
+        yield SystemCommand("Reproduce the paper", "or read its scorecard", self.main.reproducing.show)
         for group in ("Anywhere", "Runs", "Results", "Chart", "Table"):
             for key in KEYS[group]:
                 title = f"{group}: {key.help}" if group in ("Chart", "Table") else key.help
                 yield SystemCommand(
                     title,
-                    f"key: {key.shown}".replace("[", "\\["),
+                    _escaped(f"key: {key.shown}"),
                     partial(self.main.perform, group, key.bound),
                 )
 
@@ -97,7 +100,21 @@ class VptuiApp(App[None]):
     def on_failed(self, message: Failed) -> None:
         self.notify(explain(message.error), severity="error")
 
+    async def action_quit(self) -> None:
+        """Inside a batch job, runs that were not sent to Slurm will not outlive it."""
+        here = any(run.live and run.slurm is None for run in self.main.panes.runs.everything)
+        if here and (warning := runs.quit_warning()):
+            question = Confirm("Quit?", warning, "quit", "stay")
+            await self.push_screen(question, lambda yes: self.exit() if yes else None)
+        else:
+            self.exit()
+
     def action_next_theme(self) -> None:
         if len(self.themes) == 1:
             self.notify("With 16 colours or none, the app keeps to the terminal's own")
         self.theme = self.themes[(self.themes.index(self.theme) + 1) % len(self.themes)]
+
+
+def _escaped(words: str) -> str:
+    """The palette reads its lines as markup."""
+    return words.replace("[", "\\[")

@@ -1,7 +1,9 @@
 """Work that would hold up the keys. It runs in a thread, and its result is handled back on the app's own."""
 
 import asyncio
+import threading
 from collections.abc import Callable
+from concurrent.futures import Future
 from typing import Any, TypeVar
 
 from textual.dom import DOMNode
@@ -49,6 +51,21 @@ class Background:
                     handle(result)
         finally:
             self.busy = False
+
+
+async def in_daemon_thread(work: Callable[[], Result]) -> Result:
+    """For what only reads, and may hang. The app waits for its other threads before it ends."""
+    future: Future[Result] = Future()
+    future.set_running_or_notify_cancel()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return await asyncio.wrap_future(future)
 
 
 def explain(error: Exception) -> str:

@@ -12,14 +12,19 @@ def listed(user):
 
 
 def test_a_row_tells_state_progress_time_left_failures_and_changes(user):
-    for words in ("done in 12 s · 8 failed · c=3", "50% 12 s left · c=0.5", "paused 50%", "interrupted 50%"):
+    for words in (
+        "ε_cr ≈ 0.01340 · 8 failed · c=3",
+        "50% 12 s left · c=0.5",
+        "paused 50%",
+        "interrupted 50%",
+    ):
         assert words in user.screen
 
 
 def test_an_empty_store_starts_at_the_experiments_and_is_not_created(sample_store, open_app):
     user = open_app(Path("nowhere"))
     assert "No runs yet" in user.screen and "Thresholds of a sequence" in user.screen
-    user.press(*"aprRxdnceyvgoz]123", "space", "S", "escape", "tab", "tab", "f", "escape")
+    user.press(*"aprRWxdnceyvgozTVm]123", "space", "S", "escape", "tab", "tab", "f", "escape")
     assert user.app.screen is user.main
     assert not Path("nowhere").exists()
 
@@ -111,15 +116,9 @@ def test_a_log_with_bad_bytes_is_text(user, sample_store):
     assert r"\x1b[2J[red]warned" in user.screen and "queued" in user.screen
 
 
-def test_compare_overlays_and_names_what_differs(user):
-    user.press("c")
-    assert "Mark two" in user.notices
-    user.press("space", "down", "c")
-    for words in ("Comparing 2 runs", "a1done: R = 0.5", "strong: R = 0.9", "a1done  c=1", "strong  c=3"):
-        assert words in user.screen
-    user.press("e", "enter")
-    assert Path("comparison.png").read_bytes().startswith(b"\x89PNG")
-    user.press("escape")
-    assert "Comparing" not in user.screen
-    user.press("space", "down", "c")
-    assert "c3live: R = 0.5" in user.screen and "strong: R" not in user.screen
+def test_a_preset_shows_by_its_name(sample_store, open_app):
+    store_run(sample_store, "f6fast", minute=9, preset="quick", c=2)
+    user = open_app(sample_store)
+    assert "· preset quick c=2" in user.screen
+    user.press("a")
+    assert (user.app.screen.request.preset, user.app.screen.request.given) == ("quick", {"c": "2"})

@@ -17,7 +17,7 @@ def test_the_cursor_reads_out_the_row_that_it_leads_to(user):
     assert f"period n = {row['n']}  ε = {row['eps']:.10g}  {row['path']} at R" in user.screen
     user.press("g")
     assert isinstance(user.app.screen, LaunchForm)
-    assert user.app.screen.typed["orbit"] == row["path"]
+    assert user.app.screen.request.given["orbit"] == row["path"]
 
 
 def test_zoom_pan_log_and_reset(user):
@@ -66,9 +66,9 @@ def test_a_failure_has_its_orbit_eps_cause_and_advice_and_leads_deeper(user):
     assert "llr^5 at R = 0.9" in user.screen and "fold at ε = 0.01275" in user.screen
     assert FOLD[:80] in user.screen and "line." in user.screen
     user.press("z")
-    assert "no triangle" in user.notices
+    assert "no region" in user.notices
     user.press("g")
-    assert user.app.screen.typed["c"] == "3"
+    assert user.app.screen.request.given["c"] == "3"
 
 
 def test_a_million_rows_sort_and_scroll(sample_store, open_app):
@@ -147,3 +147,10 @@ def test_the_mouse(user):
     user.click("esc back")
     user.click("sample-curve", times=2)
     assert user.app.screen.experiment.name == "sample-curve"
+
+
+def test_a_chart_is_picked_by_name(user):
+    user.burst("m", *"nothing such", "enter")
+    assert user.app.screen is not user.main
+    user.burst("ctrl+u", *"plane", "enter")
+    assert "2/2 The plane" in user.screen

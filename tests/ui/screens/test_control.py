@@ -5,6 +5,8 @@ from unittest import mock
 import pytest
 
 from tests.runs.harness import LONG, TOY, computing, expected_rows, finish, kill, rows
+from tests.ui.samples import store_run
+from vptui import runs
 from vptui.experiments import all_experiments
 
 
@@ -24,11 +26,11 @@ def test_rows_and_failures_stream_in_and_pause_and_cancel_keep_them(lab, open_ap
 
     user.press("p")
     user.wait_for("is paused")
-    kept = len(lab.newest().results)
+    kept = len(rows(lab.newest())["status"])
     user.wait_until(lambda: user.panes.pane.table.count == kept)
     user.press("x", "y")
     user.wait_for("is cancelled")
-    assert (lab.newest().state, len(lab.newest().results)) == ("cancelled", kept)
+    assert (lab.newest().state, len(rows(lab.newest())["status"])) == ("cancelled", kept)
 
 
 def test_one_key_resumes_all_that_were_interrupted(lab, open_app):
@@ -41,3 +43,30 @@ def test_one_key_resumes_all_that_were_interrupted(lab, open_app):
     for run in started:
         user.wait_for(f"{run.id} is done")
         assert rows(finish(run)) == expected_rows(run)
+
+
+def test_a_group_from_the_form_pauses_and_resumes_as_one(lab, open_app):
+    user = open_app(lab.store)
+    user.press("enter")
+    for name, text in {"steps": "20000", "nap": "0.02", "--each": "units=1,2,3"}.items():
+        user.fill(name, text)
+    assert "3 runs" in user.screen
+    user.press("enter")
+    user.wait_for("running")
+    user.press("p")
+    user.wait_for("3 paused")
+    lab.hurry()
+    user.press("r")
+    user.wait_for("3/3 runs")
+    assert [rows(run) == expected_rows(run) for run in runs.list_runs(lab.store)] == [True] * 3
+
+
+def test_quitting_inside_a_batch_job_tells_the_truth(lab, open_app, monkeypatch):
+    store_run(lab.store, "c3live", "running")
+    monkeypatch.setenv("SLURM_JOB_ID", "77")
+    user = open_app(lab.store)
+    assert "runs go on" not in user.screen
+    user.press("q")
+    assert "batch job 77" in user.screen
+    user.press("n")
+    assert user.app.is_running and user.app.screen is user.main

@@ -9,7 +9,7 @@ import sys
 import psutil
 import pytest
 
-from tests.runs.harness import VPTUI, finish, gone, until
+from tests.runs.harness import LONG, TOY, VPTUI, computing, finish, gone, kill, until
 from vptui import runs
 
 
@@ -23,7 +23,7 @@ def test_launch_quit_start_again_and_find_the_run_done(real_store, open_terminal
     assert app.quit() == 0
 
     (run,) = runs.list_runs(real_store)
-    assert len(finish(run).results) == 111
+    assert finish(run).progress.done == 111
     app = open_terminal([*VPTUI, "--store", real_store])
     app.wait_for(f"✓ {run.id} spiral-thresholds")
     app.wait_for("111/111")
@@ -113,3 +113,25 @@ def test_under_gnu_screen_there_is_no_24_bit_colour(lab, open_terminal):
     app = open_terminal(VPTUI, env={"TERM": "screen", "STY": "1.pts-0.host", "COLORTERM": "truecolor"})
     app.wait_for("No runs yet")
     assert b"38;5;" in app.received and b"8;2;" not in app.received
+
+
+def test_the_title_shows_progress_and_a_group_rings_once_unless_that_is_off(lab, open_terminal):
+    plan = runs.plan_group(TOY, {"steps": 20_000, "nap": 0.02}, {"units": "1,2"})
+    group = runs.launch_group(lab.store, TOY, plan, name="a\x1b]0;\x07b")
+    app = open_terminal(VPTUI)
+    app.wait_until(lambda: rb"% a\x1b]0;\x07b - vptui" + b"\a" in app.received)
+    lab.hurry()
+    app.wait_until(lambda: b"\x1b[23;2t" in app.received)
+    assert app.received.count(b"\a\x1b]9;vptui: ") == 1 and f"{group.id}: 2/2 runs".encode() in app.received
+
+    app.send("b")
+    app.wait_for("are off")
+    assert app.quit() == 0
+    (lab.folder / "hurry").unlink()
+    run, last = lab.launch(workers=1, **LONG), lab.launch(workers=1, **LONG)
+    app = open_terminal(VPTUI)
+    app.wait_for(f"▶ {run.id}")
+    kill(computing(run))
+    app.wait_for(f"! {run.id}")
+    assert app.quit() == 0 and last.reload().live and b"\x1b]9;" not in app.received
+    assert app.received.rindex(b"\x1b[23;2t") > app.received.rindex(b" - vptui")

@@ -24,7 +24,11 @@ class ColumnsDialog(Dialog[Columns]):
         super().__init__("Plot columns", ("tab", "next list"), ("enter", "plot"), ("esc", "back"))
         self.choices: list[Sequence[str | None]] = [names, names, [None, *names]]
         self.lists = [
-            Options([plain(name or "(nothing)") for name in choices], choices.index(chosen), title)
+            Options(
+                [plain(name or "(nothing)") for name in choices],
+                choices.index(chosen) if chosen in choices else 0,
+                title,
+            )
             for choices, chosen, title in zip(self.choices, last, ("x", "y", "colour by"), strict=True)
         ]
 

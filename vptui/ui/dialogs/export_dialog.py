@@ -1,17 +1,19 @@
 """Export from the app: the rows, or the chart as it is on the screen."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from rich.text import Text
 from textual.binding import BindingType
 from textual.widget import Widget
 
 from vptui.core.errors import InputError
+from vptui.experiments.chart import Chart
 from vptui.plot.files import FIGURES, TABLES, Exists, check_target
-from vptui.results.export import export_chart, export_rows
+from vptui.plot.scale import Scale
+from vptui.results.export import Written, export_chart
 from vptui.runs import Run
 from vptui.text import counted
 from vptui.ui.background import Background, explain
@@ -23,28 +25,44 @@ from vptui.ui.widgets.field import Field
 from vptui.ui.widgets.lines import plain
 from vptui.ui.widgets.page import Note, Paragraph, prose
 
-_WHAT = {
-    ".csv": "Every row, at full precision",
-    ".parquet": "Every row, with the parameters as metadata",
-    ".tex": "The rows as a LaTeX table",
+_HOW = {
+    ".csv": "at full precision",
+    ".parquet": "with the parameters as metadata",
+    ".tex": "as a LaTeX table",
 }
 
 
+class ExportedTable(NamedTuple):
+    what: str
+    write: Callable[..., Written]
+    """Takes the path, and `force`."""
+
+
+class ExportedChart(NamedTuple):
+    chart: Chart
+    window: tuple[Scale, Scale] | None
+    of: Sequence[Run]
+
+    @classmethod
+    def on_show(cls, view: ChartView, of: Sequence[Run]) -> "ExportedChart | None":
+        return cls(view.with_scales(view.chart), view.window, of) if view.chart else None
+
+
 class ExportDialog(Dialog[str]):
-    """Answers with what it wrote. Without a run, as in a comparison, there is only the chart."""
+    """Answers with what it wrote."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         bind("tab,down", "format(1)"),
         bind("shift+tab,up", "format(-1)"),
     ]
 
-    def __init__(self, run: Run | None, view: ChartView, *, figure_first: bool) -> None:
+    def __init__(
+        self, stem: str, table: ExportedTable, chart: ExportedChart | None, *, figure_first: bool
+    ) -> None:
         super().__init__("Export", ("tab", "format"), ("enter", "write"), ("esc", "back"))
-        self.run, self.window = run, view.window
-        self.chart = view.with_scales(view.chart) if view.chart else None
-        self.suffixes = (TABLES if run else ()) + (FIGURES if self.chart else ())
-        stem = f"{run.experiment}-{run.id}".replace("/", "-") if run else "comparison"
-        self.field = Field(stem + (FIGURES[0] if figure_first and self.chart else self.suffixes[0]))
+        self.table, self.figure = table, chart
+        self.suffixes = TABLES + FIGURES if chart else TABLES
+        self.field = Field(stem + (FIGURES[0] if figure_first and chart else TABLES[0]))
         self.status = Note()
         self._writer = Background(self)
 
@@ -67,7 +85,10 @@ class ExportDialog(Dialog[str]):
         except InputError as error:
             self._say(str(error), "red")
             return
-        what = _WHAT.get(path.suffix.lower()) or f"The chart “{self.chart.title if self.chart else ''}”"
+        if self.figure and path.suffix.lower() in FIGURES:
+            what = f"The chart “{self.figure.chart.title}”"
+        else:
+            what = f"{self.table.what}, {_HOW[path.suffix.lower()]}"
         self._say(f"{what}, to {os.path.abspath(path)}")
 
     def action_format(self, step: int) -> None:
@@ -97,13 +118,14 @@ class ExportDialog(Dialog[str]):
 
     def _write(self, path: Path, *, force: bool) -> None:
         def write() -> str:
-            if self.run and path.suffix.lower() in TABLES:
-                what = counted(export_rows(self.run, path, force=force), "row")
-            else:
-                assert self.chart
-                export_chart(self.chart, path, force=force, window=self.window)
-                what = "the chart"
-            return f"Wrote {what} to {os.path.abspath(path)}"
+            if self.figure and path.suffix.lower() in FIGURES:
+                chart, window, of = self.figure
+                export_chart(chart, path, force=force, window=window, of=of)
+                return f"Wrote the chart to {os.path.abspath(path)}"
+            rows, remark = self.table.write(path, force=force)
+            return ". ".join(
+                filter(None, (f"Wrote {counted(rows, 'row')} to {os.path.abspath(path)}", remark))
+            )
 
         self._say("Writing…")
         self._writer.start(write, self.answer, lambda error: self._say(explain(error), "red"))

@@ -19,8 +19,8 @@ class Confirm(Dialog[bool]):
 
     BINDINGS: ClassVar[list[BindingType]] = [bind("y,Y", "yes"), bind("n,N,q", "leave")]
 
-    def __init__(self, title: str, question: str, verb: str) -> None:
-        super().__init__(title, ("y", verb), ("n", "keep it"))
+    def __init__(self, title: str, question: str, verb: str, otherwise: str = "keep it") -> None:
+        super().__init__(title, ("y", verb), ("n", otherwise))
         self.question = question
 
     def contents(self) -> Iterable[Widget]:

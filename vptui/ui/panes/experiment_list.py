@@ -1,30 +1,83 @@
-"""The list of experiments."""
+"""The list of experiments, under a heading for each kind."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from rich.text import Text
 
 from vptui.experiments import all_experiments
 from vptui.experiments.contract import Experiment
+from vptui.experiments.discovery import Fault
+from vptui.results.descriptions import by_kind
 from vptui.ui.widgets.lines import Rows, plain, spread
 
 
+class Heading(NamedTuple):
+    words: str
+
+
+class Reproduction(NamedTuple):
+    """Stands after the paper's experiments, for all of them at once."""
+
+    name: str = "reproduce"
+    figure: str = "the whole paper, scored"
+
+
+Item = Experiment | Reproduction | Fault
+
+
 class ExperimentList(Rows):
+    """At first it has those that come with vptui. The cursor never rests on a heading."""
+
     def __init__(self) -> None:
         super().__init__()
-        self.experiments = list(all_experiments().values())
         self.border_title = "Experiments"
+        self._items: list[Item | Heading] = []
+        self.take(all_experiments().values(), ())
+
+    def take(self, experiments: Iterable[Experiment], faults: Sequence[Fault]) -> None:
+        selected = self.selected.name if self._items else ""
+        self.experiments = list(experiments)
+        self._items = []
+        for heading, members in by_kind(self.experiments).items():
+            self._items += [Heading(heading), *members]
+            if members and members[0].kind == "paper":
+                self._items.append(Reproduction())
+        if faults:
+            self._items += [Heading("Cannot be loaded"), *faults]
         self.styles.height = self.count + 2
+        self.entitle(plain("Experiments"), plain(f"{len(faults)} broken" if faults else "", "red"))
+        self.select(selected)
+
+    def select(self, name: str) -> None:
+        """Or else the first."""
+        names = {at: each.name for at, each in enumerate(self._items) if not isinstance(each, Heading)}
+        self.cursor = next((at for at in names if names[at] == name), min(names))
+        self.repaint()
 
     @property
     def count(self) -> int:
-        return len(self.experiments)
+        return len(self._items)
 
     @property
-    def experiment(self) -> Experiment:
-        return self.experiments[self.cursor]
+    def selected(self) -> Item:
+        item = self._items[self.cursor]
+        assert not isinstance(item, Heading)
+        return item
+
+    def go(self, index: int) -> None:
+        index = max(min(index, self.count - 1), 1)
+        if isinstance(self._items[index], Heading):
+            index += -1 if index < self.cursor else 1
+        if isinstance(self._items[index - 1], Heading):
+            self.top = min(self.top, index - 1)
+        super().go(index)
 
     def item(self, index: int, width: int) -> Sequence[Text]:
-        experiment = self.experiments[index]
-        name, figure = plain(experiment.name), plain(experiment.figure, "dim")
+        item = self._items[index]
+        if isinstance(item, Heading):
+            return [plain(f"{item.words} {'─' * width}"[:width], "dim")]
+        if isinstance(item, Fault):
+            return [plain(f"✗ {item.name}", "red")]
+        name, figure = plain(item.name), plain(item.figure, "dim")
         return [spread(name, figure, width) if name.cell_len + figure.cell_len < width > 32 else name]

@@ -1,8 +1,10 @@
-"""What an experiment computes, what it costs, and its parameters and presets."""
+"""What an experiment computes, what it costs, and its parameters and presets. Or why it cannot be loaded."""
 
 from rich.text import Text
 
+from vptui.core.errors import InputError
 from vptui.experiments.contract import Experiment
+from vptui.experiments.discovery import Fault
 from vptui.results.descriptions import estimate
 from vptui.ui.background import Background
 from vptui.ui.widgets.lines import plain
@@ -12,40 +14,50 @@ from vptui.ui.widgets.page import BLANK, Page, Paragraph, heading, listing, pros
 class ExperimentPane(Page):
     def __init__(self) -> None:
         super().__init__()
-        self._described: Experiment | None = None
+        self._described: Experiment | Fault | None = None
         self._describer = Background(self)
 
     @property
     def view(self) -> Page:
         return self
 
-    def describe(self, experiment: Experiment) -> None:
-        if experiment is not self._described:
-            self._described = experiment
-            self.entitle(plain(experiment.name), plain(experiment.figure))
-            self.rewind()
-            self._describer.start(lambda: about_experiment(experiment), self.show)
+    def describe(self, item: Experiment | Fault) -> None:
+        if item is self._described:
+            return
+        self._described = item
+        self.rewind()
+        if isinstance(item, Fault):
+            self.entitle(plain(item.name), plain("cannot be loaded"))
+            self._describer.start(lambda: _about_fault(item), self.show)
+        else:
+            self.entitle(plain(item.name), plain(item.figure))
+            self._describer.start(lambda: about_experiment(item), self.show)
+
+
+def _about_fault(fault: Fault) -> list[Paragraph]:
+    mend = "A file in your folder of experiments is read again when you save it."
+    return [*prose(fault.message, "red"), BLANK, *prose(mend, "dim")]
+
+
+def _cost(experiment: Experiment) -> str:
+    try:
+        return f"With the defaults: {estimate(experiment, experiment.resolve())}."
+    except InputError as error:
+        return f"The defaults are not enough: {error}."
 
 
 def about_experiment(experiment: Experiment) -> list[Paragraph]:
-    page = [heading(experiment.about)]
-    page += prose(f"With the defaults: {estimate(experiment, experiment.resolve())}.")
+    page = [heading(experiment.about), *prose(getattr(experiment, "details", "")), *prose(_cost(experiment))]
     page += [Paragraph(Text.assemble("Press ", ("enter", "bold blue"), " to set it up and launch it."))]
-    page += [BLANK, heading("Parameters")]
-    page += listing(
-        [
-            (each.name, Text.assemble(plain(each.default, "cyan"), "  ", plain(each.help, "dim")))
-            for each in experiment.parameters
-        ],
-        style="",
-    )
-    if experiment.presets:
-        page += [BLANK, heading("Presets")]
-        page += listing(
-            [
-                (name, plain(" ".join(map("=".join, values.items())) or "the defaults", "cyan"))
-                for name, values in experiment.presets.items()
-            ],
-            style="",
-        )
+    parameters = [
+        (each.name, Text.assemble(plain(each.default, "cyan"), "  ", plain(each.help, "dim")))
+        for each in experiment.parameters
+    ]
+    presets = [
+        (name, plain(" ".join(map("=".join, values.items())) or "the defaults", "cyan"))
+        for name, values in experiment.presets.items()
+    ]
+    for title, entries in (("Parameters", parameters), ("Presets", presets)):
+        if entries:
+            page += [BLANK, heading(title), *listing(entries, style="")]
     return page

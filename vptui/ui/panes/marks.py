@@ -3,7 +3,7 @@
 from rich.text import Text
 
 from vptui.results import wording
-from vptui.runs import Run
+from vptui.results.wording import Entry
 from vptui.ui.widgets.lines import plain
 
 _LOOKS = {
@@ -19,13 +19,13 @@ _LOOKS = {
 }
 
 
-def ink(run: Run) -> str:
-    return _LOOKS[wording.state_of(run)][1]
+def ink(entry: Entry) -> str:
+    return _LOOKS[wording.state_of(entry)][1]
 
 
-def mark(run: Run) -> Text:
-    return Text(*_LOOKS[wording.state_of(run)])
+def mark(entry: Entry) -> Text:
+    return Text(*_LOOKS[wording.state_of(entry)])
 
 
-def failures(run: Run) -> Text:
-    return plain(wording.failed(run), "red")
+def failures(entry: Entry) -> Text:
+    return plain(wording.failed(entry), "red")

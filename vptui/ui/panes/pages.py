@@ -8,7 +8,7 @@ from typing import Any
 from rich.text import Text
 
 from vptui.results import wording
-from vptui.results.descriptions import written
+from vptui.results.descriptions import formulas, used_parameters, written
 from vptui.runs import Event, Run
 from vptui.ui.widgets.lines import plain
 from vptui.ui.widgets.page import BLANK, Paragraph, heading, listing, prose
@@ -50,6 +50,10 @@ def about_run(run: Run) -> list[Paragraph]:
         "process": run.pid,
         "workers": run.workers or None,
         "scheduler": run.scheduler,
+        "job": wording.job_words(run) or None,
+        "sbatch options": run.slurm or None,
+        "group": run.group,
+        "preset": run.preset,
         "folder": run.path,
         "command": run.command or None,
     }
@@ -58,10 +62,11 @@ def about_run(run: Run) -> list[Paragraph]:
         (name, plain(f"{_clipped(run.changed[name])}  (changed)", "cyan"))
         if name in run.changed
         else (name, plain(_clipped(written(run, name))))
-        for name in run.params
+        for name in used_parameters(run)
     ]
     sections = {
         "Run": [entry for fact in facts.items() for entry in _flattened(*fact)],
+        "Map": [(name, plain(_clipped(text))) for name, text in formulas(run).items()],
         "Parameters": params,
         "Provenance": [entry for fact in provenance.items() for entry in _flattened(*fact)],
     }

@@ -1,29 +1,38 @@
-"""The list of runs."""
+"""The list of runs. A group is one entry, which opens to show its runs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from rich.text import Text
 
+from vptui import runs
 from vptui.results import wording
 from vptui.results.selection import ORDERS, matching
-from vptui.runs import Run
+from vptui.results.wording import Entry
+from vptui.runs import Group, Run
 from vptui.text import duration
 from vptui.ui.panes import marks
 from vptui.ui.widgets.lines import Rows, plain, spread
 
+_FIRST_ORDER = "newest first"
+
 
 class RunList(Rows):
-    """The cursor stays on its run while others come and go."""
+    """The cursor stays on its entry while others come and go."""
 
     item_height = 2
 
     def __init__(self) -> None:
         super().__init__()
         self.everything: list[Run] = []
-        self.shown: list[Run] = []
+        self.entries: list[Entry] = []
+        """The same, with each group as one."""
+        self.shown: list[Entry] = []
         self.marked: list[str] = []
+        self.opened: set[str] = set()
+        self.interrupted: list[Entry] = []
+        """The runs that are, and the groups that have such runs."""
         self.words = ""
-        self.order = "newest first"
+        self.order = _FIRST_ORDER
         self.notice = "Reading the store…"
         self.looked = False
         self.border_title = "Runs"
@@ -33,49 +42,90 @@ class RunList(Rows):
         return len(self.shown)
 
     @property
-    def run(self) -> Run | None:
+    def entry(self) -> Entry | None:
         return self.shown[self.cursor] if self.shown else None
 
     @property
-    def marked_runs(self) -> list[Run]:
-        found = {run.id: run for run in self.everything if run.id in self.marked}
-        return [found[each] for each in self.marked if each in found]
+    def run(self) -> Run | None:
+        return self.entry if isinstance(self.entry, Run) else None
 
     @property
-    def interrupted(self) -> list[Run]:
-        return [run for run in self.everything if run.state == "interrupted"]
+    def group(self) -> Group | None:
+        return self.entry if isinstance(self.entry, Group) else None
+
+    @property
+    def open_group(self) -> str | None:
+        """The id of the open group that the cursor is on, or in."""
+        group = self.group.id if self.group else self.run.group if self.run else None
+        return group if group in self.opened else None
+
+    @property
+    def marked_runs(self) -> list[Run]:
+        """In the order of marking. A marked group stands for all its runs."""
+        places = {marked: place for place, marked in enumerate(self.marked)}
+        found = [run for run in reversed(self.everything) if run.id in places or run.group in places]
+        return sorted(found, key=lambda run: places[run.group if run.group in places else run.id])
 
     def take(self, found: list[Run], trouble: str) -> None:
-        self.everything, self.notice, self.looked = found, trouble, True
+        self.notice, self.looked = trouble, True
+        self._hold(found)
         self.relist()
 
-    def add(self, run: Run) -> None:
-        """Select a run that was just launched, without waiting for the next look at the store."""
-        if all(each.id != run.id for each in self.everything):
-            self.everything = [run, *self.everything]
-        self.words = ""
-        self.relist(run.id)
+    def _hold(self, found: list[Run]) -> None:
+        self.everything, self.entries = found, runs.grouped(found)
+        self.interrupted = [each for each in self.entries if _is_interrupted(each)]
+        present = {name for run in found for name in (run.id, run.group)} if self.marked else ()
+        self.marked = [each for each in self.marked if each in present]
 
-    def toggle_mark(self, run: Run) -> None:
-        others = [each for each in self.marked if each != run.id]
-        self.marked = others if run.id in self.marked else [*others, run.id]
+    def add(self, entry: Entry) -> None:
+        """Select what was just launched, without waiting for the next look at the store."""
+        known = {run.id for run in self.everything}
+        new = [run for run in reversed(members(entry)) if run.id not in known]
+        self._hold(new + self.everything)
+        self.reveal(entry)
+
+    def reveal(self, entry: Entry) -> None:
+        if isinstance(entry, Run) and entry.group:
+            self.opened.add(entry.group)
+        if not matching([entry], self.words):
+            self.words = ""
+        self.relist(entry.id)
+
+    def toggle_mark(self, entry: Entry) -> None:
+        others = [each for each in self.marked if each != entry.id]
+        self.marked = others if entry.id in self.marked else [*others, entry.id]
         self.relist()
+
+    def toggle_group(self, group: str) -> None:
+        self.opened ^= {group}
+        self.relist(group)
+        if group in self.opened:
+            self.top = self.cursor
+
+    def _unfolded(self, entries: list[Entry]) -> Iterator[Entry]:
+        for entry in sorted(entries, key=ORDERS[self.order]):
+            yield entry
+            if isinstance(entry, Group) and entry.id in self.opened:
+                inside = matching(entry.runs, self.words)
+                yield from inside if self.order == _FIRST_ORDER else sorted(inside, key=ORDERS[self.order])
 
     def relist(self, select: str | None = None) -> None:
-        select = select or (self.run.id if self.run else None)
-        self.shown = sorted(matching(self.everything, self.words), key=ORDERS[self.order])
+        select = select or (self.entry.id if self.entry else None)
+        self.shown = list(self._unfolded(matching(self.entries, self.words)))
         stay = max(min(self.cursor, self.count - 1), 0)
-        self.cursor = next((index for index, run in enumerate(self.shown) if run.id == select), stay)
-        self.marked = [run.id for run in self.marked_runs]
+        self.cursor = next((index for index, each in enumerate(self.shown) if each.id == select), stay)
 
-        total = len(self.everything)
-        count = f"{self.count:,} of {total:,}" if self.words.strip() else f"{total:,}"
+        count = f"{len(self.everything):,}"
+        if self.words.strip():
+            count = f"{len(matching(self.everything, self.words)):,} of {count}"
         notes = [
             f"{len(self.marked)} marked" if self.marked else "",
-            "" if self.order == "newest first" else self.order,
+            "" if self.order == _FIRST_ORDER else self.order,
             f"{len(self.interrupted)} interrupted" if self.interrupted else "",
         ]
-        self.entitle(plain(f"Runs {count}" if total else "Runs"), plain(" · ".join(filter(None, notes))))
+        self.entitle(
+            plain(f"Runs {count}" if self.everything else "Runs"), plain(" · ".join(filter(None, notes)))
+        )
         self.repaint()
 
     def when_empty(self) -> str:
@@ -86,29 +136,53 @@ class RunList(Rows):
         )
 
     def item(self, index: int, width: int) -> Sequence[Text]:
-        run = self.shown[index]
-        first = Text(" ").join([marks.mark(run), plain(run.id, "dim"), plain(run.name or run.experiment)])
-        marked = Text("◆" if run.id in self.marked else "", "magenta")
-        progress, changes = _progress(run), wording.changes(run)[: 2 * width]
-        failures = marks.failures(run)
-        if changes and len(" · ".join(filter(None, (progress, failures.plain, changes)))) + 2 > width:
-            progress = "done" if run.state == "done" and not run.problem else progress
-            failures = plain(f"✗{run.failures:,}" if run.failures else "", "red")
-        parts = [
-            plain(progress, "dim" if wording.state_of(run) == "done" else marks.ink(run)),
-            failures,
-            plain(changes, "cyan"),
-            plain(run.experiment if run.name else "", "dim"),
-        ]
-        return [spread(first, marked, width), Text("  ") + plain(" · ").join(filter(None, parts))]
+        entry = self.shown[index]
+        in_group = isinstance(entry, Run) and entry.group is not None
+        called = entry.name or (wording.varied(entry) if isinstance(entry, Run) else "") or entry.experiment
+        indent = plain("│ " if in_group else "", "dim")
+        first = indent + Text(" ").join([marks.mark(entry), plain(entry.id, "dim"), plain(called)])
+        marked = Text("◆" if entry.id in self.marked else "", "magenta")
+        opener = "  " if isinstance(entry, Run) else "▾ " if entry.id in self.opened else "▸ "
+        changes = "" if in_group and not entry.name else wording.changes(entry, width)
+        second = _second_line(entry, changes, width - len(indent) - len(opener))
+        return [spread(first, marked, width), indent + Text(opener) + second]
 
 
-def _progress(run: Run) -> str:
-    match doing := wording.doing(run):
+def members(entry: Entry) -> Sequence[Run]:
+    return entry.runs if isinstance(entry, Group) else (entry,)
+
+
+def _is_interrupted(entry: Entry) -> bool:
+    return entry.counts["interrupted"] > 0 if isinstance(entry, Group) else entry.state == "interrupted"
+
+
+def _second_line(entry: Entry, changes: str, width: int) -> Text:
+    """The result or the progress, the failures and what was set. If that is too long, with fewer words."""
+    done = wording.state_of(entry) == "done"
+    headline = wording.headline(entry) if done else ""
+    lead = plain(headline) if headline else plain(_progress(entry), "dim" if done else marks.ink(entry))
+    parts = [lead, marks.failures(entry), plain(changes, "cyan")]
+    if changes and plain(" · ").join(filter(None, parts)).cell_len > width:
+        parts[0] = plain("done", "dim") if done and not headline else lead
+        parts[1] = plain(f"✗{entry.failures:,}" if entry.failures else "", "red")
+    if done and isinstance(entry, Group):
+        parts = [parts[2], parts[1], plain(headline)]
+    return plain(" · ").join(filter(None, [*parts, plain(entry.experiment if entry.name else "", "dim")]))
+
+
+def _progress(entry: Entry) -> str:
+    doing, job = wording.doing(entry), entry.job
+    match doing:
+        case "queued" if job and job.state != "RUNNING":
+            return f"job {job.id}: {job.reason if job.reason not in ('', 'None') else job.state.lower()}"
         case "running":
-            return f"{wording.percent_done(run)} {wording.time_left(run)}".strip()
+            words = f"{wording.percent_done(entry)} {wording.time_left(entry)}".strip()
         case "done":
-            return f"done in {duration(run.seconds)}"
+            words = f"done in {duration(entry.seconds)}" if isinstance(entry, Run) else doing
         case "paused" | "interrupted" | "cancelled" | "failed":
-            return f"{doing} {wording.percent_done(run)}"
-    return doing
+            words = f"{doing} {wording.percent_done(entry)}"
+        case _:
+            words = doing
+    if job and job.state != "RUNNING":
+        return f"{words} · job {job.id} {job.state.lower()}"
+    return f"{words} · job {job.id}" if job else words

@@ -2,22 +2,21 @@
 
 import time
 from collections import deque
-from collections.abc import Sequence
 from typing import Any
 
-from rich.text import Text
 from textual.app import ComposeResult
 from textual.widget import Widget
 
 from vptui import runs
-from vptui.experiments.table import Row
+from vptui.experiments.table import Row, Table
 from vptui.plot import columns
 from vptui.results import wording
 from vptui.results.loading import Results, load_results
 from vptui.runs import Event, Run
-from vptui.text import counted, duration
+from vptui.text import counted
 from vptui.ui.background import Background, explain
-from vptui.ui.panes import marks, pages
+from vptui.ui.panes import pages
+from vptui.ui.panes.progress_line import ProgressLine
 from vptui.ui.widgets.chart_view import ChartView
 from vptui.ui.widgets.failure_list import FailureList
 from vptui.ui.widgets.lines import Lines, Pane, plain
@@ -29,27 +28,6 @@ TABS = ("chart", "table", "failures", "summary", "details", "log")
 
 _BYTES_A_SECOND = 3000
 """What the rows of a live run may cost on the line. A busy chart is redrawn less often."""
-
-
-class ProgressLine(Lines):
-    run: Run | None = None
-
-    def lines(self) -> Sequence[Text]:
-        if not (run := self.run) or not run.experiment:
-            return []
-        doing, progress = wording.doing(run), run.progress
-        pace = {
-            "running": wording.time_left(run),
-            "compiling": "compiling the kernels, once",
-            "queued": "waiting for free workers",
-        }.get(doing, doing if run.live else duration(run.seconds))
-        parts = [plain(f"{progress.done:,}/{progress.total:,}"), plain(pace), marks.failures(run)]
-        words = plain(" · ").join(filter(None, parts))
-        width = self.size.width - max(words.cell_len + 1, 22)
-        if width < 4:
-            return [words]
-        filled = width if run.state == "done" else min(int(progress.fraction * width), width - 1)
-        return [Text.assemble(("━" * filled, marks.ink(run)), ("─" * (width - filled), "dim"), " ", words)]
 
 
 class RunPane(Pane):
@@ -85,6 +63,7 @@ class RunPane(Pane):
         self.headline.set_class(tab != "chart", "-hidden")
         self.tabs.repaint()
         self._read_log()
+        self._detail()
 
     def on_resize(self) -> None:
         self.headline.limit(min(max((self.size.height - 12) // 4, int(self.size.height > 12)), 5))
@@ -111,19 +90,21 @@ class RunPane(Pane):
 
     def _describe(self, run: Run) -> None:
         doing = [wording.doing(run), f"on {run.host}" if run.host else ""]
+        if run.job and run.job.state == "RUNNING":
+            doing.append(f"· job {run.job.id}")
         if run.state == "running" and run.workers:
             doing.append(f"· {counted(run.workers, 'worker')}")
         title = plain(" · ".join(filter(None, (run.experiment, run.id, run.name))))
         self.entitle(title, plain(" ".join(filter(None, doing))))
-        self.progress.run, self.tabs.alarms = run, {"failures": run.failures}
-        self.progress.repaint()
+        self.progress.show(run)
+        self.tabs.alarms = {"failures": run.failures}
         self.tabs.repaint()
-        advice = " Press r to resume it." if run.resumable else ""
-        stopped = f"The run's process ended without saying why.{advice}" if run.state == "interrupted" else ""
-        self.banner.show(
-            prose(run.problem or (f"{run.error.rstrip('.')}.{advice}" if run.error else stopped), "red")
-        )
-        self.details.show(pages.about_run(run))
+        self.banner.show(prose(_trouble(run), "red") + prose(_job(run), "cyan"))
+        self._detail()
+
+    def _detail(self) -> None:
+        if self.run and self.tabs.tab == "details":
+            self.details.show(pages.about_run(self.run))
 
     def _empty(self, notice: str) -> None:
         self.chart.clear(notice)
@@ -171,7 +152,7 @@ class RunPane(Pane):
             if self.run and self.run.id == results.run.id:
                 self.chart.show([*results.charts, *own], results.row, choose)
 
-        if chosen := self.columns:
+        if (chosen := self.columns) and set(filter(None, chosen)) <= results.table.keys():
             self._plotter.start(lambda: [columns.column_chart(results.table, *chosen)], done)
         elif results.charts:
             done([])
@@ -194,6 +175,15 @@ class RunPane(Pane):
 
         self._log_reader.start(read, done)
 
+    @property
+    def rows(self) -> Table:
+        return self.results.table if self.results else {}
+
+    @property
+    def index(self) -> int | None:
+        """Of the row under the cursor."""
+        return self.view.index if isinstance(self.view, ChartView | TableView | FailureList) else None
+
     def row(self) -> Row | None:
         """The row under the cursor of the chart, the table or the failures, whichever is open."""
         if self.view is self.chart:
@@ -212,3 +202,17 @@ class RunPane(Pane):
             return [("message", row["message"])]
         summary = self.results.summary if self.results and self.view is self.summary else ()
         return [("summary", "\n".join(summary))] if summary else []
+
+
+def _trouble(run: Run) -> str:
+    advice = " Press r to resume it." if run.resumable else ""
+    if run.problem or run.error:
+        return run.problem or f"{run.error.rstrip('.')}.{advice}"
+    if run.state == "interrupted":
+        return f"The run's {'job' if run.job else 'process'} ended before the run did.{advice}"
+    return ""
+
+
+def _job(run: Run) -> str:
+    """One that runs is named on the border."""
+    return "" if run.job and run.job.state == "RUNNING" else wording.job_words(run)

@@ -1,35 +1,103 @@
-"""Telling the user that runs have stopped."""
+"""Telling the user how runs are doing: by notices, the bell, and the terminal's title and notifications."""
 
-from typing import Any
+import os
+from collections.abc import Sequence
 
-from textual.app import App
+from textual.dom import DOMNode
 
 from vptui.results import wording
-from vptui.runs import Run
+from vptui.results.scorecard import Scorecard
+from vptui.results.wording import Entry
+from vptui.runs import Group
+from vptui.text import counted, percent
+from vptui.ui import settings
+from vptui.ui.panes.run_list import members
+from vptui.ui.terminal import escapes
+from vptui.ui.terminal.driver import TerminalDriver
+from vptui.ui.widgets.lines import ascii_only
 
 _MOST_NOTICES = 3
 
 
-def announce(app: App[Any], before: list[Run], after: list[Run]) -> None:
-    """Also those that began and ended between two looks."""
-    states = {run.id: run.state for run in before}
-    stopped = [run for run in after if not run.live and run.state != states.get(run.id)]
-    if len(stopped) > _MOST_NOTICES:
-        app.notify(f"{len(stopped):,} runs have ended")
-        return
-    for run in stopped:
-        bad = wording.state_of(run) in ("failed", "interrupted", "damaged")
-        app.notify(_ending(run), severity="error" if bad else "information")
+class Announcing:
+    def __init__(self, owner: DOMNode) -> None:
+        self._owner = owner
+        self._rings = settings.recall("bell") != "off"
+
+    @property
+    def _terminal(self) -> TerminalDriver | None:
+        driver = self._owner.app._driver
+        return driver if isinstance(driver, TerminalDriver) else None
+
+    def action_bell(self) -> None:
+        self._rings = not self._rings
+        settings.remember("bell", state := "on" if self._rings else "off")
+        self._owner.app.notify(f"The bell and the terminal's notifications are {state}")
+
+    def _ring(self, words: str) -> None:
+        if self._rings and (terminal := self._terminal):
+            terminal.write(escapes.BELL + escapes.notification(words, os.environ, ascii_only=ascii_only()))
+
+    def ended(self, before: Sequence[Entry], after: Sequence[Entry]) -> None:
+        """Also those that began and ended between two looks. A group ends once, with its last run."""
+        known = {entry.id: entry for entry in before}
+        stopped = [entry for entry in after if _has_stopped(known.get(entry.id), entry)]
+        if len(stopped) > _MOST_NOTICES:
+            self._owner.app.notify(f"{len(stopped):,} runs have ended")
+        else:
+            for entry in stopped:
+                bad = wording.state_of(entry) in ("failed", "interrupted", "damaged")
+                self._owner.app.notify(_ending(entry), severity="error" if bad else "information")
+        # Someone asked for a pause or a cancellation, unless it came with the end of a job.
+        unasked = [entry for entry in stopped if entry.state not in ("paused", "cancelled") or entry.job]
+        if unasked:
+            self._ring(_ending(unasked[0]) if len(unasked) == 1 else f"{len(unasked):,} runs have ended")
+
+    def reproduced(self, card: Scorecard) -> None:
+        self._owner.app.notify(
+            words := f"reproduce: {card.status} {card.tally}",
+            severity="error" if card.error else "information",
+        )
+        self._ring(words)
+
+    def entitle(self, entries: Sequence[Entry], card: Scorecard | None) -> None:
+        if terminal := self._terminal:
+            terminal.set_title(title(entries, card), ascii_only=ascii_only())
 
 
-def _ending(run: Run) -> str:
+def title(entries: Sequence[Entry], card: Scorecard | None) -> str:
+    """The progress comes first, since a tab shows only a few letters. Empty if nothing is going on."""
+    if card and card.live:
+        return f"{percent(card.fraction)} reproduce - vptui"
+    if not (live := [entry for entry in entries if entry.live]):
+        return ""
+    runs = [run for entry in live for run in members(entry)]
+    done = percent(sum(run.progress.fraction for run in runs) / len(runs))
+    what = live[0].name or live[0].experiment if len(live) == 1 else counted(len(runs), "run")
+    return f"{done if any(entry.state == 'running' for entry in live) else 'queued'} {what} - vptui"
+
+
+def _has_stopped(before: Entry | None, after: Entry) -> bool:
+    """Deleting one of a group's runs may change its state, and is no news."""
+    if after.live or before is None or before.live:
+        return not after.live
+    return before.state != after.state and len(members(before)) == len(members(after))
+
+
+def _ending(entry: Entry) -> str:
+    called = f"{entry.name or entry.experiment} {entry.id}".strip()
+    if isinstance(entry, Group):
+        return (
+            f"{called}: {', '.join(filter(None, (wording.progress_words(entry), wording.headline(entry))))}"
+        )
+    done = f"is done, with {wording.failed(entry)}" if entry.failures else "is done"
     news = {
-        "done": f"is done, with {wording.failed(run)}" if run.failures else "is done",
+        "done": f"{done}: {entry.headline}" if entry.headline else done,
         "paused": "is paused; r resumes it",
         "cancelled": "is cancelled, and keeps its rows",
-        "failed": f"failed: {run.error}",
+        "failed": f"failed: {entry.error}",
         "interrupted": "was interrupted; R resumes it",
-        "damaged": f"is damaged: {run.problem}",
-        "unreadable": f"cannot be read: {run.problem}",
+        "damaged": f"is damaged: {entry.problem}",
+        "unreadable": f"cannot be read: {entry.problem}",
     }
-    return f"{run.name or run.experiment} {run.id} {news[wording.state_of(run)]}".strip()
+    return ". ".join(filter(None, (f"{called} {news[wording.state_of(entry)]}", wording.job_words(entry))))

@@ -1,9 +1,15 @@
 """The keys that choose what to look at: the order of the runs, those to compare, and the chart."""
 
+from collections.abc import Callable
+
+from rich.text import Text
+
 from vptui.results.selection import ORDERS
 from vptui.ui.dialogs.columns_dialog import ColumnsDialog
+from vptui.ui.dialogs.picker import Picker
 from vptui.ui.dialogs.questions import Menu
 from vptui.ui.screens.layout import Layout
+from vptui.ui.widgets.chart_view import ChartView
 from vptui.ui.widgets.lines import plain
 from vptui.ui.widgets.table_view import Columns
 
@@ -24,30 +30,52 @@ class Browsing:
         await self._panes.app.push_screen(menu, chosen)
 
     def action_mark(self) -> None:
-        if run := self._panes.selected():
-            self._runs.toggle_mark(run)
+        if entry := self._panes.selected():
+            self._runs.toggle_mark(entry)
             self._panes.sync()
 
     def action_compare(self) -> None:
+        """The marked runs, or with none marked, the group that the cursor is on or in."""
         panes, listed = self._panes, self._runs
-        if len(listed.marked) == 1 and listed.run and listed.run.id not in listed.marked:
-            listed.toggle_mark(listed.run)
-        if len(listed.marked) < 2:
+        if len(listed.marked) == 1 and listed.entry and listed.entry.id not in listed.marked:
+            listed.toggle_mark(listed.entry)
+        if not listed.marked and listed.run and listed.run.group:
+            listed.relist(listed.run.group)
+        marked = len(listed.marked_runs) > 1
+        if not marked and not listed.group:
             panes.notify("Mark two or more runs with space, then press c")
             return
-        panes.side, panes.comparing = listed, True
+        panes.side, panes.comparing = listed, marked
         panes.sync()
         panes.visit(panes.comparison.chart)
 
+    def _with_charts(self, then: Callable[[ChartView], object]) -> None:
+        if (view := self._panes.open_chart()) is self._panes.comparison.chart:
+            self._panes.comparison.with_overlays(lambda: then(self._panes.comparison.chart))
+        elif view:
+            then(view)
+
     def action_next_chart(self, step: int) -> None:
-        if chart := self._panes.open_chart():
-            chart.switch(step)
+        self._with_charts(lambda view: view.switch(step))
+
+    async def action_pick_chart(self) -> None:
+        if not (view := self._panes.open_chart()):
+            return
+
+        def options() -> dict[str, Text]:
+            return {each.name: plain(each.title, "dim") for each in view.charts}
+
+        picker = Picker("Charts", options(), view.chart.name if view.chart else "")
+        await self._panes.app.push_screen(picker, lambda name: None if name is None else view.choose(name))
+        self._with_charts(lambda _: picker.offer(options()))
 
     async def action_columns(self) -> None:
-        panes, pane = self._panes, self._panes.pane
-        if not panes.selected() or not panes.show_run() or not pane.results:
+        panes = self._panes
+        if panes.detail is not panes.comparison and not (panes.selected() and panes.show_run()):
             return
-        names = list(pane.results.table)
+        pane = panes.comparison if panes.detail is panes.comparison else panes.pane
+        if not (names := list(pane.rows)):
+            return
 
         def chosen(columns: Columns | None) -> None:
             if columns:

@@ -1,14 +1,17 @@
-"""The keys that pause, resume, cancel, delete and rename."""
+"""The keys that pause, resume, cancel, delete and rename a run or a group."""
 
 from collections.abc import Callable
 from functools import partial
 
 from vptui import runs
 from vptui.core.errors import InputError
-from vptui.runs import Run, RunError
+from vptui.results.wording import Entry
+from vptui.runs import Group, Placement, RunError
 from vptui.text import counted
 from vptui.ui.background import Background
 from vptui.ui.dialogs.questions import Confirm, Prompt
+from vptui.ui.dialogs.resume_form import ResumeForm
+from vptui.ui.panes.run_list import members
 from vptui.ui.screens.layout import Layout
 from vptui.ui.screens.store_watch import StoreWatch
 
@@ -22,57 +25,96 @@ class Control:
     def _do(self, act: Callable[[], object]) -> None:
         Background(self._panes).start(act, lambda _: self._watcher.wake())
 
-    def action_pause(self) -> None:
-        if run := self._panes.selected():
-            self._do(partial(runs.pause, run))
+    def pause(self) -> None:
+        if entry := self._panes.selected():
+            self._do(
+                partial(runs.pause_group, entry) if isinstance(entry, Group) else partial(runs.pause, entry)
+            )
 
-    def action_resume(self) -> None:
-        if run := self._panes.selected():
-            self._do(partial(_resume, [run]))
+    def resume(self) -> None:
+        if entry := self._panes.selected():
+            self._do(partial(_resume_all, [entry]))
+
+    async def action_resume_elsewhere(self) -> None:
+        if (entry := self._panes.selected()) and entry.resumable:
+            form = ResumeForm(_called(entry), placement_of(entry), partial(_resume, entry))
+            await self._panes.app.push_screen(form, lambda _: self._watcher.wake())
+        elif entry:
+            self._panes.notify(f"{entry.id} is {entry.state}, so there is nothing to resume")
 
     def action_resume_interrupted(self) -> None:
         stopped = self._panes.runs.interrupted[::-1]
-        self._panes.notify(f"Resuming {counted(len(stopped), 'run')}" if stopped else "No run is interrupted")
-        self._do(partial(_resume, stopped))
+        count = sum(run.resumable for entry in stopped for run in members(entry))
+        self._panes.notify(f"Resuming {counted(count, 'run')}" if stopped else "No run is interrupted")
+        self._do(partial(_resume_all, stopped))
 
-    async def _confirm(self, run: Run, verb: str, consequence: str, act: Callable[[Run], object]) -> None:
-        called = " ".join(filter(None, (run.name or run.experiment, run.id)))
-        question = Confirm(f"{verb.capitalize()} the run?", f"{called}: {consequence}", verb)
-        await self._panes.app.push_screen(question, lambda yes: self._do(partial(act, run)) if yes else None)
+    async def _confirm(self, entry: Entry, verb: str, consequence: str, act: Callable[[], object]) -> None:
+        title = f"{verb.capitalize()} the {'group' if isinstance(entry, Group) else 'run'}?"
+        question = Confirm(title, f"{_called(entry)}: {consequence}", verb)
+        await self._panes.app.push_screen(question, lambda yes: self._do(act) if yes else None)
 
     async def action_cancel(self) -> None:
-        if (run := self._panes.selected()) and (run.live or run.resumable):
-            await self._confirm(
-                run, "cancel", "it keeps the rows it has, but cannot be resumed.", runs.cancel
-            )
-        elif run:
-            self._panes.notify(f"{run.id} has ended, so there is nothing to cancel")
+        if not (entry := self._panes.selected()):
+            return
+        if not (entry.live or entry.resumable):
+            self._panes.notify(f"{entry.id} has ended, so there is nothing to cancel")
+        elif isinstance(entry, Group):
+            consequence = "its runs keep the rows they have, but none can be resumed."
+            await self._confirm(entry, "cancel", consequence, partial(runs.cancel_group, entry))
+        else:
+            consequence = "it keeps the rows it has, but cannot be resumed."
+            await self._confirm(entry, "cancel", consequence, partial(runs.cancel, entry))
 
     async def action_remove(self) -> None:
-        if (run := self._panes.selected()) and run.live:
-            self._panes.notify(f"{run.id} is {run.state}; pause or cancel it first", severity="warning")
-        elif run:
-            await self._confirm(run, "delete", "its folder and all its rows go for good.", runs.remove)
+        if not (entry := self._panes.selected()):
+            return
+        if entry.live:
+            self._panes.notify(f"{entry.id} is {entry.state}; pause or cancel it first", severity="warning")
+        elif isinstance(entry, Group):
+            consequence = f"its {counted(len(entry.runs), 'run')} and all their rows go for good."
+            await self._confirm(entry, "delete", consequence, partial(runs.remove_group, entry))
+        else:
+            consequence = "its folder and all its rows go for good."
+            await self._confirm(entry, "delete", consequence, partial(runs.remove, entry))
 
     async def action_rename(self) -> None:
-        if run := self._panes.selected():
-            await self._panes.app.push_screen(
-                Prompt(f"Rename {run.id}", run.name, "rename"),
-                lambda name: None if name is None else self._do(partial(runs.rename, run, name.strip())),
-            )
+        if not (entry := self._panes.selected()):
+            return
+        rename = (
+            partial(runs.rename_group, entry) if isinstance(entry, Group) else partial(runs.rename, entry)
+        )
+        await self._panes.app.push_screen(
+            Prompt(f"Rename {entry.id}", entry.name, "rename"),
+            lambda name: None if name is None else self._do(partial(rename, name.strip())),
+        )
 
 
-def _resume(stopped: list[Run]) -> None:
+def _called(entry: Entry) -> str:
+    return " ".join(filter(None, (entry.name or entry.experiment, entry.id)))
+
+
+def placement_of(entry: Entry) -> Placement:
+    """Where it ran last. On this machine and in a job, the number of workers is chosen afresh."""
+    run = members(entry)[-1]
+    return Placement((run.workers or None) if run.scheduler else None, run.scheduler, entry.slurm)
+
+
+def _resume(entry: Entry, placement: Placement) -> None:
+    if isinstance(entry, Group):
+        runs.resume_group(entry, **placement._asdict())
+    else:
+        runs.resume(entry, **placement._asdict())
+
+
+def _resume_all(stopped: list[Entry]) -> None:
     """Each where it ran before. One that cannot be resumed does not hold up the others."""
     refusals = []
-    for run in stopped:
+    for entry in stopped:
         try:
-            runs.resume(
-                run, workers=(run.workers or None) if run.scheduler else None, scheduler=run.scheduler
-            )
+            _resume(entry, placement := placement_of(entry))
         except (RunError, InputError) as error:
-            way_out = f" (`vptui resume {run.id}` resumes it on this machine)" if run.scheduler else ""
-            refusals.append(f"{error}{way_out}")
+            elsewhere = entry.resumable and placement != Placement()
+            refusals.append(f"{error} (W resumes {entry.id} elsewhere)" if elsewhere else str(error))
     if len(refusals) > _MOST_REFUSALS:
         refusals[_MOST_REFUSALS:] = [f"and {len(refusals) - _MOST_REFUSALS} more"]
     if refusals:

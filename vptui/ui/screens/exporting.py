@@ -1,12 +1,17 @@
 """The keys that take results out of the app: to a file, or to the clipboard."""
 
+from functools import partial
 from typing import Any
 
 from rich.text import Text
 
-from vptui.text import printable
-from vptui.ui.dialogs.export_dialog import ExportDialog
+from vptui.results.export import export_comparison, export_entry
+from vptui.results.wording import Entry
+from vptui.runs import Run
+from vptui.text import counted, printable
+from vptui.ui.dialogs.export_dialog import ExportDialog, ExportedChart, ExportedTable
 from vptui.ui.dialogs.questions import Menu
+from vptui.ui.panes.run_list import members
 from vptui.ui.screens.layout import Layout
 from vptui.ui.widgets.lines import plain
 
@@ -15,23 +20,54 @@ class Exporting:
     def __init__(self, panes: Layout) -> None:
         self._panes = panes
 
+    async def _open(self, dialog: ExportDialog) -> None:
+        await self._panes.app.push_screen(dialog, lambda wrote: self._panes.notify(wrote) if wrote else None)
+
     async def action_export(self) -> None:
-        panes = self._panes
-        if panes.detail is panes.comparison and panes.comparison.chart.chart:
-            dialog = ExportDialog(None, panes.comparison.chart, figure_first=True)
-        elif (run := panes.selected()) and panes.show_run():
-            dialog = ExportDialog(run, panes.pane.chart, figure_first=panes.focused is panes.pane.chart)
-        else:
+        panes, pane = self._panes, self._panes.comparison
+        if panes.detail is pane and (group := pane.group):
+            options = [
+                "The comparison: its table or its chart",
+                f"All rows of the {counted(len(group.runs), 'run')}",
+            ]
+
+            async def chosen(index: int | None) -> None:
+                if index is not None:
+                    await (self._export_rows(group, None) if index else self._export_comparison())
+
+            await panes.app.push_screen(Menu("Export", list(map(plain, options)), "choose"), chosen)
+        elif panes.detail is pane:
+            await self._export_comparison()
+        elif (run := panes.selected_run()) and panes.show_run():
+            await self._export_rows(run, ExportedChart.on_show(panes.pane.chart, members(run)))
+
+    async def _export_rows(self, entry: Entry, chart: ExportedChart | None) -> None:
+        stem = f"{entry.experiment}-{entry.id}".replace("/", "-")
+        table = ExportedTable("Every row", partial(export_entry, entry))
+        await self._open(
+            ExportDialog(stem, table, chart, figure_first=self._panes.focused is self._panes.pane.chart)
+        )
+
+    async def _export_comparison(self) -> None:
+        pane = self._panes.comparison
+        if not (comparison := pane.comparison):
             return
-        await panes.app.push_screen(dialog, lambda wrote: panes.notify(wrote) if wrote else None)
+        order = None if pane.table.order is None else pane.table.order.tolist()
+        table = ExportedTable("A row for each run", partial(export_comparison, comparison, order=order))
+        stem = f"comparison-{pane.group.id}" if pane.group else "comparison"
+        chart = ExportedChart.on_show(pane.chart, comparison.runs)
+        await self._open(ExportDialog(stem, table, chart, figure_first=self._panes.focused is not pane.table))
 
     def _offers(self) -> list[tuple[str, Any]]:
         panes = self._panes
-        if panes.detail is panes.comparison and (values := panes.comparison.chart.values()):
-            return list(values)
-        if not (run := panes.selected()) or not panes.show_run():
+        if panes.detail is panes.comparison and panes.inside and (values := panes.comparison.values()):
+            return values
+        if not (entry := panes.selected()):
             return []
-        own = {"command": run.command, "folder": run.path, "id": run.id}
+        if not isinstance(entry, Run):
+            return [("id", entry.id)]
+        panes.show_run()
+        own = {"command": entry.command, "folder": entry.path, "id": entry.id}
         under_cursor = panes.pane.values() if panes.inside else []
         return under_cursor + [(name, value) for name, value in own.items() if value]
 

@@ -1,72 +1,127 @@
 """Which keys the footer offers: at most six, and only those that would do something now."""
 
+import functools
+import shutil
 from collections.abc import Iterator
 from itertools import islice
 
-from vptui.runs import Run
+from vptui import runs
+from vptui.experiments.contract import Experiment
+from vptui.results.verification import can_verify
+from vptui.results.wording import Entry
+from vptui.runs import Group, Run
 from vptui.ui.screens.layout import Layout
 from vptui.ui.widgets.chart_view import ChartView
 from vptui.ui.widgets.key_bar import Hint
 
-_DEEPER = {"curve": ("g", "curve"), "portrait": ("o", "portrait"), "zoom": ("z", "zoom triangle")}
+_DEEPER = {
+    "curve": ("g", "curve"),
+    "portrait": ("o", "portrait"),
+    "zoom": ("z", "zoom in"),
+    "check": ("T", "check"),
+}
+_MANY_CHARTS = 4
 
 
 def hints(panes: Layout) -> list[Hint]:
     if panes.focused is panes.filter:
         return [("enter", "keep the filter"), ("esc", "clear it")]
-    run = panes.runs.run
-    if panes.detail is panes.about or run is None:
+    entry = panes.runs.entry
+    if panes.detail is panes.scorecard:
+        offers = _for_the_scorecard(panes)
+    elif panes.detail is panes.about or entry is None:
         offers = _for_an_experiment(panes)
+    elif not panes.inside:
+        offers = _in_the_list(panes, entry)
+    elif panes.detail is panes.pane and isinstance(entry, Run):
+        offers = _in_a_run(panes, entry)
     else:
-        offers = _inside(panes, run) if panes.inside else _in_the_list(panes, run)
-    live = any(run.live for run in panes.runs.everything)
-    return [*islice(offers, 4), ("?", "help"), ("q", "quit (runs go on)" if live else "quit")]
+        offers = _in_a_comparison(panes)
+    go_on = any(each.live for each in panes.runs.entries) and not runs.quit_warning()
+    return [*islice(offers, 4), ("?", "help"), ("q", "quit (runs go on)" if go_on else "quit")]
+
+
+def _for_the_scorecard(panes: Layout) -> Iterator[Hint]:
+    card = panes.scorecard.card
+    if card and card.claims and not panes.inside:
+        yield "enter", "read"
+    yield ("p", "pause") if card and card.live else ("r", "reproduce")
+    yield from (("pagedown", "more"), ("esc", "back")) if panes.inside else (("tab", "runs"),)
 
 
 def _for_an_experiment(panes: Layout) -> Iterator[Hint]:
-    yield "enter", "launch"
-    if panes.runs.run:
+    if isinstance(panes.experiments.selected, Experiment):
+        yield "enter", "launch"
+    if panes.runs.entry:
         yield "tab", "runs"
     if panes.runs.interrupted:
         yield "R", "resume all"
     yield "ctrl+p", "commands"
 
 
-def _control(run: Run) -> Iterator[Hint]:
-    if run.live:
+@functools.cache
+def _has_slurm() -> bool:
+    return shutil.which("sbatch") is not None
+
+
+def _control(entry: Entry) -> Iterator[Hint]:
+    if entry.live:
         yield "p", "pause"
-    elif run.resumable:
+    elif entry.resumable:
         yield "r", "resume"
 
 
-def _in_the_list(panes: Layout, run: Run) -> Iterator[Hint]:
-    yield "enter", "open"
-    yield from _control(run)
-    if run.live:
+def _in_the_list(panes: Layout, entry: Entry) -> Iterator[Hint]:
+    listed, is_group = panes.runs, isinstance(entry, Group)
+    yield "enter", "close" if is_group and listed.open_group else "open"
+    if is_group:
+        yield "c", "compare"
+    yield from _control(entry)
+    if entry.live:
         yield "x", "cancel"
-    if not run.experiment:
+    if not entry.experiment:
         yield "d", "delete"
-    if panes.runs.interrupted:
+    if listed.interrupted:
         yield "R", "resume all"
-    if run.experiment:
-        yield ("c", "compare") if panes.runs.marked else ("space", "mark")
+    if entry.resumable and not entry.live and _has_slurm():
+        yield "W", "elsewhere"
+    if entry.experiment and not is_group:
+        yield ("c", "compare") if listed.marked else ("space", "mark")
+    if entry.experiment:
         yield from (("a", "again"), ("e", "export"))
 
 
-def _inside(panes: Layout, run: Run) -> Iterator[Hint]:
+def _other_charts(view: ChartView) -> Iterator[Hint]:
+    if len(view.charts) > _MANY_CHARTS:
+        yield "m", "charts"
+    elif len(view.charts) > 1:
+        yield "]", "next chart"
+
+
+def _in_a_run(panes: Layout, run: Run) -> Iterator[Hint]:
     pane, focused = panes.pane, panes.focused
-    row = pane.row() if panes.detail is pane else None
+    row = pane.row()
     links = pane.results.links(row) if row and pane.results else {}
-    deeper = [hint for name, hint in _DEEPER.items() if name in links]
+    on_the_row = [hint for name, hint in _DEEPER.items() if name in links]
+    if row and row.get("status") == "ok" and can_verify(run):
+        on_the_row.append(("V", "verify"))
     if not isinstance(focused, ChartView):
         if focused is pane.table:
             yield "s", "sort"
-        yield from (*deeper, *_control(run), ("y", "copy"))
+        yield from (*on_the_row, *_control(run), ("y", "copy"))
     elif focused.point:
-        yield from (*deeper, ("+", "closer"), ("y", "copy"))
+        yield from (*on_the_row, ("+", "closer"), ("y", "copy"))
     else:
-        yield from (*_control(run), ("arrows", "cursor"))
-        if len(focused.charts) > 1:
-            yield "]", "next chart"
-        yield "e", "export"
+        yield from (*_control(run), ("arrows", "cursor"), *_other_charts(focused), ("e", "export"))
     yield "esc", "back"
+
+
+def _in_a_comparison(panes: Layout) -> Iterator[Hint]:
+    pane = panes.comparison
+    if pane.pointed_run:
+        yield "enter", "go to the run"
+    if panes.focused is pane.table:
+        yield "s", "sort"
+    else:
+        yield from (("2", "table"), ("]", "next chart"))
+    yield from (("e", "export"), ("esc", "back"))

@@ -5,12 +5,14 @@ from textual.containers import Container, Vertical
 from textual.message import Message
 from textual.widget import Widget
 
+from vptui.results.wording import Entry
 from vptui.runs import Run
 from vptui.ui.panes.compare_pane import ComparePane
-from vptui.ui.panes.experiment_list import ExperimentList
+from vptui.ui.panes.experiment_list import ExperimentList, Reproduction
 from vptui.ui.panes.experiment_pane import ExperimentPane
 from vptui.ui.panes.run_list import RunList
 from vptui.ui.panes.run_pane import RunPane
+from vptui.ui.panes.scorecard_pane import ScorecardPane
 from vptui.ui.widgets.chart_view import ChartView
 from vptui.ui.widgets.field import Field
 from vptui.ui.widgets.lines import Rows
@@ -29,14 +31,16 @@ class Layout(Container):
         super().__init__(id="body")
         self.experiments, self.runs = ExperimentList(), RunList()
         self.filter = Field(placeholder="id, name, state, c=0.5", id="filter")
-        self.about, self.pane, self.comparison = ExperimentPane(), RunPane(), ComparePane()
+        self.about, self.scorecard = ExperimentPane(), ScorecardPane()
+        self.pane, self.comparison = RunPane(), ComparePane()
         self.side: Rows = self.runs if start_at_runs else self.experiments
         """The list that the right-hand pane follows."""
         self.comparing = False
+        """Whether the marked runs are on show, in place of what is selected."""
 
     def compose(self) -> ComposeResult:
         yield Vertical(self.experiments, self.runs, self.filter, id="side")
-        yield Container(self.about, self.pane, self.comparison, id="panes")
+        yield Container(self.about, self.scorecard, self.pane, self.comparison, id="panes")
 
     def fit(self, width: int, height: int) -> None:
         self.screen.set_class(width < _NARROWEST_FOR_TWO, "-narrow")
@@ -53,20 +57,28 @@ class Layout(Container):
         return self.screen.focused
 
     @property
-    def detail(self) -> ExperimentPane | RunPane | ComparePane:
-        if self.side is self.runs and self.comparing:
+    def detail(self) -> ExperimentPane | ScorecardPane | RunPane | ComparePane:
+        if self.side is self.runs and (self.comparing or self.runs.group):
             return self.comparison
-        return self.pane if self.side is self.runs and (self.runs.run or not self.runs.looked) else self.about
+        if self.side is self.runs and (self.runs.run or not self.runs.looked):
+            return self.pane
+        return self.scorecard if isinstance(self.experiments.selected, Reproduction) else self.about
 
     @property
     def inside(self) -> bool:
         return self.focused not in (self.experiments, self.runs, self.filter, None)
 
-    def selected(self) -> Run | None:
-        """The run for a key to act on, never another than the one on show. Says so if there is none."""
-        if self.side is self.runs and self.runs.run and not (self.comparing and self.inside):
-            return self.runs.run
-        self.app.notify("Pick a run first: tab goes to the list" if self.runs.run else "There is no run yet")
+    def selected(self) -> Entry | None:
+        """What a key acts on, never another than the one on show. Says so if there is none."""
+        if self.side is self.runs and self.runs.entry and not (self.comparing and self.inside):
+            return self.runs.entry
+        self.notify("Pick a run first: tab goes to the list" if self.runs.entry else "There is no run yet")
+        return None
+
+    def selected_run(self) -> Run | None:
+        if (entry := self.selected()) is None or isinstance(entry, Run):
+            return entry
+        self.notify("That is for a single run: open the group with enter, and pick one")
         return None
 
     def visit(self, widget: Widget) -> None:
@@ -78,9 +90,9 @@ class Layout(Container):
 
     def sync(self) -> None:
         """Bring every pane into line with the lists and the focus."""
-        self.comparing &= len(self.runs.marked) > 1
+        self.comparing &= bool(self.runs.marked)
         detail = self.detail
-        for pane in (self.about, self.pane, self.comparison):
+        for pane in (self.about, self.scorecard, self.pane, self.comparison):
             pane.display = pane is detail
         if self.focused is None or (
             self.inside and not all(node.display for node in self.focused.ancestors_with_self)
@@ -90,33 +102,38 @@ class Layout(Container):
         for each in (self.experiments, self.runs):
             each.set_class(each is not self.side, "-idle")
         self.filter.display = self.focused is self.filter or bool(self.filter.value)
-        if detail is self.comparison:
+        if detail is self.comparison and self.comparing:
             self.comparison.show(self.runs.marked_runs)
+        elif detail is self.comparison and (group := self.runs.group):
+            self.comparison.show(group.runs, group)
         elif detail is self.pane and self.runs.run:
             self.pane.show(self.runs.run)
-        elif detail is self.about:
-            self.about.describe(self.experiments.experiment)
+        elif detail is self.about and not isinstance(item := self.experiments.selected, Reproduction):
+            self.about.describe(item)
         self.post_message(self.Changed())
 
     def show_run(self) -> bool:
-        """Put the selected run in the right-hand pane, if there is one."""
-        self.side, self.comparing = self.runs if self.runs.run else self.side, False
+        """Put the selected entry in the right-hand pane. Gives whether that is a single run."""
+        self.side, self.comparing = self.runs if self.runs.entry else self.side, False
         self.sync()
         return self.detail is self.pane
 
-    def show_new(self, run: Run) -> None:
-        self.filter.value = ""
-        self.runs.add(run)
-        self.action_tab("chart")
+    def show_new(self, entry: Entry) -> None:
+        self.runs.add(entry)
+        self.show_entry(entry)
         if not self.narrow:
             self.visit(self.runs)
 
+    def show_entry(self, entry: Entry) -> None:
+        self.runs.reveal(entry)
+        self.filter.value, self.comparing = self.runs.words, False
+        self.side = self.runs
+        self.action_tab("chart")
+
     def open_chart(self) -> ChartView | None:
-        if self.detail is self.comparison:
-            return self.comparison.chart
-        if self.detail.view is not self.pane.chart or (self.narrow and not self.inside):
+        if not isinstance(self.detail.view, ChartView) or (self.narrow and not self.inside):
             self.action_tab("chart")
-        return self.pane.chart if self.detail is self.pane else None
+        return self.detail.view if isinstance(self.detail.view, ChartView) else None
 
     def on_descendant_focus(self) -> None:
         if isinstance(self.focused, ExperimentList | RunList):
@@ -137,14 +154,20 @@ class Layout(Container):
     def action_next_pane(self, step: int) -> None:
         stops = [self.experiments, self.runs, self.detail.view]
         if self.detail is self.comparison:
-            stops.append(self.comparison.legend)
+            stops.append(self.comparison.table)
         at = stops.index(self.focused) if self.focused in stops else 0
         self.visit(stops[(at + step) % len(stops)])
 
     def action_tab(self, tab: str) -> None:
-        if self.show_run():
+        """A comparison has only a chart and a table."""
+        shared = {"chart": self.comparison.chart, "table": self.comparison.table}.get(tab)
+        if not (shared and self.detail is self.comparison) and self.show_run():
             self.pane.open_tab(tab)
             self.visit(self.pane.view)
+        elif self.detail is self.comparison and shared:
+            self.visit(shared)
+        elif self.detail is self.comparison:
+            self.selected_run()
 
     def action_filter(self) -> None:
         self.visit(self.runs)
@@ -159,9 +182,12 @@ class Layout(Container):
             self.add_class("-filled")
 
     def action_back(self) -> None:
-        chart = self.comparison.chart if self.comparing else self.pane.chart
-        if self.focused is chart and chart.point:
-            chart.point_at(None)
+        if isinstance(self.focused, ChartView) and self.focused.point:
+            self.focused.point_at(None)
+            return
+        if self.focused is self.runs and not self.comparing and (group := self.runs.open_group):
+            self.runs.toggle_group(group)
+            self.sync()
             return
         if not self.inside and not self.comparing:
             if not self.filter.value and self.focused is not self.filter:

@@ -10,20 +10,26 @@ from textual.app import ComposeResult
 from textual.screen import Screen
 from textual.widget import Widget
 
-from vptui.runs import Run
+from vptui.experiments.contract import Experiment
+from vptui.experiments.discovery import Found
+from vptui.results.reproduction import is_part_of_reproduction
 from vptui.ui.dialogs.help import Help
 from vptui.ui.keys import bindings
-from vptui.ui.screens.announcing import announce
+from vptui.ui.panes.run_list import RunList
+from vptui.ui.screens.announcing import Announcing
 from vptui.ui.screens.browsing import Browsing
 from vptui.ui.screens.control import Control
+from vptui.ui.screens.experiment_watch import follow_experiments
 from vptui.ui.screens.exporting import Exporting
 from vptui.ui.screens.hints import hints
 from vptui.ui.screens.launching import Launching
 from vptui.ui.screens.layout import Layout
-from vptui.ui.screens.store_watch import StoreWatch
+from vptui.ui.screens.reproducing import Reproducing
+from vptui.ui.screens.store_watch import Look, StoreWatch
 from vptui.ui.widgets.chart_view import ChartView
 from vptui.ui.widgets.key_bar import KeyBar
 from vptui.ui.widgets.lines import Rows
+from vptui.ui.widgets.table_view import TableView
 
 _WHILE_FILTERING = ("open", "panes.back", "panes.next_pane")
 
@@ -38,6 +44,8 @@ class MainScreen(Screen[None]):
         self.panes = Layout(start_at_runs=_has_folders(store))
         self.launching = Launching(store, self.panes, self.watcher)
         self.control = Control(self.panes, self.watcher)
+        self.reproducing = Reproducing(store, self.panes, self.watcher)
+        self.announcing = Announcing(self)
         self.browsing, self.exporting = Browsing(self.panes), Exporting(self.panes)
 
     def compose(self) -> ComposeResult:
@@ -54,19 +62,34 @@ class MainScreen(Screen[None]):
     def _start_watching(self) -> None:
         """Only after the first paint, which reading runs and importing pyarrow would hold up."""
         self.run_worker(self.watcher.follow(self._seen))
+        self.run_worker(self.watcher.follow_jobs())
 
-    def _seen(self, found: list[Run], trouble: str) -> None:
-        listed = self.panes.runs
-        before, first = listed.everything, not listed.looked
-        if first or found != before or trouble != listed.notice:
-            if not first and not listed.notice:
-                announce(self.app, before, found)
-            listed.take(found, trouble)
-            if first and not found and self.focused is listed:
-                self.panes.visit(self.panes.experiments)
-        elif not any(run.live for run in found):
-            return
+    def _found(self, found: Found) -> None:
+        self.panes.experiments.take(found.experiments.values(), found.faults)
         self.panes.sync()
+
+    def _seen(self, look: Look) -> None:
+        listed, card = self.panes.runs, self.panes.scorecard.card
+        first, changed = not listed.looked, look.runs != listed.everything or look.trouble != listed.notice
+        reproducing = bool(card and card.live)
+        if changed:
+            before, is_news = listed.entries, not listed.notice
+            listed.take(look.runs, look.trouble)
+            if is_news:
+                quiet = reproducing or bool(look.card and look.card.live)
+                news = [each for each in listed.entries if not (quiet and is_part_of_reproduction(each))]
+                self.announcing.ended(before, news)
+        if look.card and look.card != card:
+            self.panes.scorecard.take(look.card)
+            if reproducing and not look.card.live:
+                self.announcing.reproduced(look.card)
+        if first:
+            self.run_worker(follow_experiments(self._found))
+            if not look.runs and self.focused is listed:
+                self.panes.visit(self.panes.experiments)
+        if changed or look.live or look.card != card:
+            self.announcing.entitle(listed.entries, look.card)
+            self.panes.sync()
 
     def on_layout_changed(self) -> None:
         self.key_bar.show(hints(self.panes))
@@ -75,7 +98,7 @@ class MainScreen(Screen[None]):
         self.key_bar.show(hints(self.panes))
 
     async def on_rows_chosen(self, message: Rows.Chosen) -> None:
-        if message.rows is self.panes.side:
+        if message.rows in (self.panes.side, self.panes.comparison.table):
             await self.action_open()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
@@ -92,14 +115,34 @@ class MainScreen(Screen[None]):
         panes = self.panes
         if self.focused is panes.filter:
             panes.visit(panes.runs)
-        elif panes.detail is panes.about:
-            await self.launching.open_form(panes.experiments.experiment)
+        elif panes.detail is panes.about and isinstance(experiment := panes.experiments.selected, Experiment):
+            await self.launching.open_form(experiment)
+        elif panes.detail is panes.scorecard and not (panes.scorecard.card and panes.scorecard.card.claims):
+            await self.reproducing.start()
+        elif panes.detail is panes.comparison and panes.inside:
+            if run := panes.comparison.pointed_run:
+                panes.show_entry(run)
+        elif self.focused is panes.runs and not panes.comparing and (group := panes.runs.group):
+            panes.runs.toggle_group(group.id)
+            panes.sync()
         elif not panes.inside:
             panes.visit(panes.detail.view)
 
+    def action_pause(self) -> None:
+        if self.panes.detail is self.panes.scorecard:
+            self.reproducing.pause()
+        else:
+            self.control.pause()
+
+    async def action_resume(self) -> None:
+        if self.panes.detail is self.panes.scorecard:
+            await self.reproducing.start()
+        else:
+            self.control.resume()
+
     async def action_help(self) -> None:
-        groups: dict[Widget | None, str] = {self.panes.runs: "Runs", self.panes.pane.table: "Table"}
-        first = "Chart" if isinstance(self.focused, ChartView) else groups.get(self.focused, "Anywhere")
+        groups = {RunList: "Runs", TableView: "Table", ChartView: "Chart"}
+        first = next((group for kind, group in groups.items() if isinstance(self.focused, kind)), "Anywhere")
         await self.app.push_screen(Help(first))
 
     async def perform(self, group: str, action: str) -> None:
@@ -110,7 +153,7 @@ class MainScreen(Screen[None]):
             panes.visit(target)
         elif group == "Table":
             panes.action_tab("table")
-            target = panes.pane.table if panes.detail is panes.pane else None
+            target = self.focused if isinstance(self.focused, TableView) else None
         elif self.focused is panes.filter:
             panes.visit(panes.runs)
         if target:

@@ -4,41 +4,68 @@ import asyncio
 import contextlib
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
+from vptui import runs
+from vptui.results.scorecard import Scorecard, read_scorecard
 from vptui.runs import Listing, Run, RunError
+from vptui.ui.background import in_daemon_thread
 
 _LIVE, _IDLE = 0.5, 1.0
 _SHARE_OF_A_CORE = 0.01
+
+
+class Look(NamedTuple):
+    runs: list[Run]
+    card: Scorecard | None = None
+    trouble: str = ""
+    """Why the store cannot be read."""
+
+    @property
+    def live(self) -> bool:
+        return any(run.live for run in self.runs) or bool(self.card and self.card.live)
 
 
 class StoreWatch:
     def __init__(self, store: Path) -> None:
         self._listing = Listing(store)
         self._woken = asyncio.Event()
+        self._latest: list[Run] = []
 
     def wake(self) -> None:
         """Look now, and disregard a look that began before."""
         self._woken.set()
 
-    def _poll(self) -> tuple[list[Run], str, float]:
+    def _poll(self) -> tuple[Look, float]:
         start = time.thread_time()
         try:
-            return self._listing.poll(), "", time.thread_time() - start
+            look = Look(self._listing.poll(), read_scorecard(self._listing.store))
         except RunError as error:
-            return [], str(error), 0.0
+            look = Look([], trouble=str(error))
+        return look, time.thread_time() - start
 
-    async def follow(self, seen: Callable[[list[Run], str], None]) -> None:
-        """Calls `seen` with the runs, and with what is wrong if the store cannot be read."""
+    async def follow(self, seen: Callable[[Look], None]) -> None:
         cheapest = float("inf")
         while True:
             self._woken.clear()
-            found, trouble, cost = await asyncio.to_thread(self._poll)
+            look, cost = await asyncio.to_thread(self._poll)
             if not self._woken.is_set():
-                seen(found, trouble)
+                self._latest = look.runs
+                seen(look)
             # A huge store is looked at less often, judged by a look that had nothing new to read.
             cheapest = min(cost, cheapest * 1.1) if cheapest < float("inf") else 0.001
-            pause = _LIVE if any(run.live for run in found) else max(_IDLE, cheapest / _SHARE_OF_A_CORE)
+            pause = _LIVE if look.live else max(_IDLE, cheapest / _SHARE_OF_A_CORE)
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(min(pause, 10)):
                     await self._woken.wait()
+
+    async def follow_jobs(self) -> None:
+        """Apart from the looks, so that a slow squeue holds up neither the list nor quitting."""
+        while True:
+            await asyncio.sleep(_IDLE)
+            if jobs := [run for run in self._latest if run.submission]:
+                with contextlib.suppress(RunError):
+                    if await in_daemon_thread(partial(runs.refresh_jobs, self._listing.store, jobs)):
+                        self.wake()

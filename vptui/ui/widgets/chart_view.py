@@ -1,7 +1,7 @@
 """Charts to explore: switch, zoom, pan, log axes, and a cursor that reads out the point under it."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -49,6 +49,7 @@ class ChartView(Lines, can_focus=True):
         self.point: Point | None = None
         self.window: tuple[Scale, Scale] | None = None
         self._rows: RowSource | None = None
+        self._rowless: Collection[str] = ()
         self._chosen = ""
         self._toggled: set[tuple[str, str]] = set()
         self.said_below = ""
@@ -69,8 +70,18 @@ class ChartView(Lines, can_focus=True):
         self._forget_place()
         self.repaint()
 
-    def show(self, charts: Sequence[Chart], rows: RowSource | None = None, choose: str | None = None) -> None:
-        """Newer versions of the same charts keep the zoom and the cursor."""
+    def show(
+        self,
+        charts: Sequence[Chart],
+        rows: RowSource | None = None,
+        choose: str | None = None,
+        rowless: Collection[str] = (),
+    ) -> None:
+        """Newer versions of the same charts keep the zoom and the cursor.
+
+        `rowless` names those that were not made from the table of `rows`.
+        """
+        self._rowless = rowless
         before = self.chart
         self.charts, self._rows, self._chosen = charts, rows, self._chosen if choose is None else choose
         if choose is not None or (before and self.chart and _axes(before) != _axes(self.chart)):
@@ -90,7 +101,7 @@ class ChartView(Lines, can_focus=True):
             self.with_scales(source),
             self.frame,
             self.window,
-            self._rows,
+            None if source.name in self._rowless else self._rows,
             self._epoch,
         )
         number = f"{self.charts.index(source) + 1}/{len(self.charts)} " if len(self.charts) > 1 else ""
@@ -144,19 +155,24 @@ class ChartView(Lines, can_focus=True):
 
     def _readout(self, frame: Frame, point: Point) -> Text:
         parts = [
-            Text.assemble(plain(f"{label} = "), (f"{value:.10g}", "bold"))
-            for label, value in cursor.reading(frame.view, point)
+            Text.assemble(plain(f"{label} = "), plain(value, "bold"))
+            for label, value in cursor.reading_in_words(frame.view, point)
         ]
         names = [frame.view.placed[point.series].series.label, (self.row() or ({}, ""))[1]]
         if names[0] in names[1]:
             del names[0]
         return Text("  ").join([*parts, plain(" · ".join(filter(None, names)), "cyan")])
 
-    def row(self) -> tuple[Row, str] | None:
+    @property
+    def index(self) -> int | None:
+        """The row of the table that is under the cursor."""
         if not (self.frame and self.frame.rows and self.point):
             return None
-        index = cursor.table_row(self.frame.view, self.point)
-        return None if index is None else self.frame.rows(index)
+        return cursor.table_row(self.frame.view, self.point)
+
+    def row(self) -> tuple[Row, str] | None:
+        index = self.index
+        return self.frame.rows(index) if self.frame and self.frame.rows and index is not None else None
 
     def values(self) -> list[tuple[str, float]]:
         return cursor.reading(self.frame.view, self.point) if self.frame and self.point else []
@@ -168,8 +184,10 @@ class ChartView(Lines, can_focus=True):
 
     def switch(self, step: int) -> None:
         if self.chart:
-            chosen = self.charts[(self.charts.index(self.chart) + step) % len(self.charts)]
-            self.show(self.charts, self._rows, chosen.name)
+            self.choose(self.charts[(self.charts.index(self.chart) + step) % len(self.charts)].name)
+
+    def choose(self, name: str) -> None:
+        self.show(self.charts, self._rows, name, self._rowless)
 
     def action_cursor(self, right: int, down: int) -> None:
         if frame := self.frame:
@@ -184,7 +202,7 @@ class ChartView(Lines, can_focus=True):
             return self.action_cursor(step, 0)
         self.point_at(cursor.neighbour(self.frame.view, self.point, step))
         x, y = (0.0 if 0 <= at <= 1 else at - 0.5 for at in cursor.fractions(self.frame.view, self.point))
-        if (x or y) and self.window and not math.isnan(x):
+        if (x or y) and not math.isnan(x):
             self._look(self.frame.view.x.panned(x), self.frame.view.y.panned(y))
 
     def _scales(self) -> tuple[Scale, Scale] | None:

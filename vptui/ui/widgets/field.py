@@ -3,10 +3,20 @@
 from dataclasses import replace
 from typing import ClassVar
 
+from rich.highlighter import Highlighter
+from rich.text import Text
 from textual.binding import Binding, BindingType
 from textual.widgets import Input
 
 from vptui.ui.widgets.lines import plain
+
+
+class _Fault(Highlighter):
+    def __init__(self, span: tuple[int, int]) -> None:
+        self._span = span
+
+    def highlight(self, text: Text) -> None:
+        text.stylize("bold underline red", *self._span)
 
 
 class Field(Input):
@@ -24,9 +34,34 @@ class Field(Input):
             _one_line(value), plain(placeholder).plain, id=id, compact=True, select_on_focus=False
         )
         self.cursor_blink = False  # a waiting app sends nothing
+        self.suggested = False
+        """Whether it shows a default that the user has not touched."""
+
+    @property
+    def typed(self) -> str:
+        return "" if self.suggested else self.value
 
     def take(self, text: str) -> None:
         self.replace(_one_line(text), *self.selection)
+
+    def replace(self, text: str, start: int, end: int) -> None:
+        before, self.suggested = self.value, False
+        super().replace(text, start, end)
+        if self.value == before:  # Typing a default over itself is a change too: it is now the user's own.
+            self.post_message(self.Changed(self, self.value))
+
+    def suggest(self, default: str) -> None:
+        self.suggested, self.placeholder = True, plain(default).plain
+        if self.value != (default := _one_line(default)):
+            with self.prevent(Input.Changed):
+                self.value = default
+            if self.has_focus:
+                self.select_all()
+
+    def mark_fault(self, span: tuple[int, int] | None) -> None:
+        if span or self.highlighter:
+            self.highlighter = _Fault(span) if span else None
+            self.refresh()
 
 
 def _one_line(text: str) -> str:

@@ -67,6 +67,8 @@ class TableView(Rows):
         self.repaint()
 
     def show(self, table: Table) -> None:
+        if self.sorted_by and self.sorted_by[0] not in table:
+            self.sorted_by = None
         self._latest, wanted = table, self.sorted_by
         if wanted is None:
             self._take(table, None)
@@ -80,6 +82,7 @@ class TableView(Rows):
 
     def _take(self, table: Table, order: NDArray[np.intp] | None) -> None:
         if table is not self.table:
+            self.column = max(min(self.column, len(table) - 1), 0)
             for name, column in table.items():
                 sample = column[:: len(column) // _SAMPLES + 1].tolist()
                 longest = max((len(cell_text(value)) for value in sample), default=0)

@@ -1,0 +1,166 @@
+"""A form: labelled rows, advice on the one in use, and a verdict that follows the typing."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import ClassVar, TypeVar
+
+from rich.text import Text
+from textual.binding import BindingType
+from textual.containers import Horizontal, VerticalScroll
+from textual.widget import Widget
+
+from vptui.core.errors import InputError
+from vptui.core.formulas import FormulaError
+from vptui.ui.background import Background, explain
+from vptui.ui.dialogs.dialog import Dialog
+from vptui.ui.keys import bind
+from vptui.ui.widgets.choices import Choices
+from vptui.ui.widgets.field import Field
+from vptui.ui.widgets.lines import plain
+from vptui.ui.widgets.page import Excerpt, Note, Paragraph, prose
+
+Answer = TypeVar("Answer")
+
+Faults = Mapping[str, InputError]
+"""By row. Under the empty name, what no one row is to blame for."""
+
+_LINES_BESIDE_ROWS = 11
+_LONGEST_VERDICT = 9
+
+
+class Form(Dialog[Answer]):
+    BINDINGS: ClassVar[list[BindingType]] = [bind("down,tab", "row(1)"), bind("up,shift+tab", "row(-1)")]
+
+    def __init__(self, title: str, verb: str, about: str, inputs: Mapping[str, Field | Choices]) -> None:
+        """Rows that are no parameters have names like the command's flags: `--name`."""
+        super().__init__(title, ("tab", "next"), ("ctrl+u", "clear"), ("enter", verb), ("esc", "back"))
+        self.inputs, self._about = inputs, about
+        self.fields = {name: each for name, each in inputs.items() if isinstance(each, Field)}
+        self.faults: Faults = {}
+        self.outlook: list[Paragraph] = []
+        """What to say if there are no faults."""
+        self.idle: Mapping[str, str] = {}
+        """The rows that have no effect, and why."""
+        self._labels = {name: Note(classes="label") for name in inputs}
+        self._rows = {name: Horizontal(self._labels[name], inputs[name], classes="row") for name in inputs}
+        self._advice, self._verdict = Note(id="advice"), Excerpt(id="verdict")
+        self._verdict.most = _LONGEST_VERDICT
+        self._refusal = ""
+        self._submitter = Background(self)
+
+    def advice(self, name: str) -> list[Paragraph]:
+        raise NotImplementedError
+
+    def check(self) -> None:
+        """Set `faults` and `outlook`, now or later, and call `explain`."""
+        raise NotImplementedError
+
+    def hidden(self) -> Iterable[str]:
+        """The rows that do not apply just now."""
+        return ()
+
+    def contents(self) -> Iterable[Widget]:
+        about = Excerpt(id="about")
+        about.paragraphs, about.most = prose(self._about), 2
+        yield from (about, VerticalScroll(*self._rows.values(), can_focus=False), self._advice, self._verdict)
+
+    def first_focus(self) -> Widget:
+        first = next(iter(self.fields.values()))
+        first.select_all()
+        return first
+
+    def on_mount(self) -> None:
+        self.query_one(".dialog").styles.max_height = len(self.inputs) + _LINES_BESIDE_ROWS
+        self.changed()
+
+    def on_input_changed(self) -> None:
+        self.changed()
+
+    def on_descendant_focus(self) -> None:
+        self.explain()
+
+    def changed(self) -> None:
+        self._refusal, hidden = "", set(self.hidden())
+        for name, row in self._rows.items():
+            row.display = name not in hidden
+        self.check()
+
+    @property
+    def current(self) -> str:
+        return next((name for name, each in self.inputs.items() if each is self.focused), "")
+
+    def action_row(self, step: int) -> None:
+        names = [name for name, row in self._rows.items() if row.display]
+        at = (names.index(self.current) + step) % len(names) if self.current in names else 0
+        self.set_focus(widget := self.inputs[names[at]])
+        if isinstance(widget, Field):
+            widget.select_all()
+
+    def explain(self) -> None:
+        current = self.current
+        for name, label in self._labels.items():
+            is_set = name in self.fields and self.fields[name].typed.strip()
+            mark, ink = ("✗", "red") if name in self.faults else ("•", "cyan") if is_set else (" ", "")
+            if name in self.idle and not is_set:
+                ink = "dim"
+            label.show(prose(f"{mark} {name.lstrip('-')}", f"bold {ink}".strip() if name == current else ink))
+        for name, field in self.fields.items():
+            field.mark_fault(_span(self.faults.get(name)))
+            field.set_class(name in self.idle and field.suggested, "-unused")
+        if current in self.idle:
+            self._advice.show(prose(self.idle[current], "dim"))
+        else:
+            self._advice.show(self.advice(current) if current else [])
+        if not self._submitter.busy:
+            self._give_verdict()
+
+    def _give_verdict(self) -> None:
+        blamed = self.current if self.current in self.faults else next(iter(self.faults), None)
+        if self._refusal:
+            self._verdict.show(prose(f"✗ {self._refusal}", "red"))
+        elif blamed is None:
+            self._verdict.show(self.outlook)
+        elif isinstance(fault := self.faults[blamed], FormulaError) and blamed in self.fields:
+            pointer = _pointer(self.fields[blamed].value, fault.span, self._advice.size.width)
+            self._verdict.show(prose(f"✗ {fault.reason}", "red") + pointer)
+        else:
+            self._verdict.show(prose(f"✗ {fault}", "red"))
+        if self.focused:  # A long verdict takes its lines from the rows.
+            self.call_after_refresh(self.focused.scroll_visible, animate=False)
+
+    def submit(self, doing: str, work: Callable[[], Answer | Faults]) -> None:
+        """If the work finds faults or raises, the form stays open with all that was typed."""
+
+        def done(outcome: Answer | Faults) -> None:
+            if not isinstance(outcome, Mapping):
+                self.answer(outcome)
+                return
+            self.faults = outcome
+            if field := self.fields.get(next(iter(outcome))):
+                self.set_focus(field)
+            self.explain()
+            self._give_verdict()
+
+        if not self._submitter.busy:
+            self._verdict.show(prose(doing))
+            self._submitter.start(work, done, self.refuse)
+
+    def refuse(self, error: Exception) -> None:
+        self._refusal = explain(error)
+        self._give_verdict()
+
+    def action_leave(self) -> None:
+        if not self._submitter.busy:
+            super().action_leave()
+
+
+def _span(fault: InputError | None) -> tuple[int, int] | None:
+    return fault.span if isinstance(fault, FormulaError) else None
+
+
+def _pointer(typed: str, span: tuple[int, int], width: int) -> list[Paragraph]:
+    """The part of the text around a fault, with marks under it. The field may have scrolled past it."""
+    before, at, after = plain(typed[: span[0]]), plain(typed[slice(*span)], "bold"), plain(typed[span[1] :])
+    if len(before) > (room := max(width * 2 // 3, 4)):
+        before = plain("…") + before[-room:]
+    marks = Text(" " * before.cell_len + "^" * max(at.cell_len, 1), "red")
+    return [Paragraph(line, Text("  "), wrap=False) for line in (before + at + after, marks)]

@@ -1,0 +1,101 @@
+"""What was typed in the launch form, and what comes of it. None of this runs on the app's thread."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from vptui import runs
+from vptui.core.errors import InputError
+from vptui.experiments.contract import Experiment
+from vptui.results.descriptions import estimate
+from vptui.runs import Group, Placement, Plan, Run
+from vptui.ui.dialogs.form import Faults
+from vptui.ui.dialogs.placement_rows import TypedPlacement, remember
+
+
+class Checked(NamedTuple):
+    faults: Faults
+    plan: Plan | None = None
+    """None if there are faults. With nothing varied, it is of a single run."""
+    placement: Placement = Placement()
+    estimate: str = ""
+    understood: Mapping[str, str] = {}
+    """The formulas that the user set, in the paper's notation."""
+    unused: Mapping[str, str] = {}
+    """The parameters that would have no effect, and why."""
+
+
+class Request(NamedTuple):
+    experiment: Experiment
+    given: Mapping[str, str]
+    """Only what the user set, as on the command line."""
+    preset: str | None = None
+    each: str = ""
+    name: str = ""
+    placement: TypedPlacement = TypedPlacement()
+
+    def check(self) -> Checked:
+        placement, misplaced = self.placement.read()
+        faults = {}
+        for name, text in self.given.items():
+            try:
+                self.experiment.parameter(name).read(text)
+            except InputError as error:
+                faults[name] = error
+        try:
+            runs.check_name(self.name)
+        except InputError as error:
+            faults["--name"] = error
+        if faults or misplaced:
+            return Checked({**faults, **misplaced})
+        try:
+            plan = self._plan()
+        except InputError as error:
+            return Checked({self._to_blame(error): error})
+        workers = placement.workers or (None if placement.slurm is None else 1)
+        cost = estimate(self.experiment, plan.params if plan.varied else plan.params[0], workers)
+        understood = self.experiment.understood(plan.params[0])
+        typed = {name: text for name, text in understood.items() if name in self.given}
+        unused = {} if plan.varied else self.experiment.unused(plan.params[0])
+        return Checked({}, plan, placement, cost, typed, unused)
+
+    def _plan(self) -> Plan:
+        if not self.each:
+            return Plan([self.experiment.resolve(self.given, self.preset)], (), self.preset)
+        return runs.plan_group(self.experiment, self.given, split_each(self.each), self.preset)
+
+    def _to_blame(self, error: InputError) -> str:
+        if self.each and error.parameter not in self.given:
+            return "--each"
+        return error.parameter or ""
+
+    def launch(self, store: Path) -> Run | Group | Faults:
+        checked = self.check()
+        if (plan := checked.plan) is None:
+            return checked.faults
+        placement = checked.placement
+        where = placement._asdict()
+        launched: Run | Group
+        if plan.varied:
+            launched = runs.launch_group(store, self.experiment, plan, name=self.name, **where)
+        else:
+            params = plan.params[0]
+            launched = runs.launch(
+                store, self.experiment, params, name=self.name, preset=self.preset, **where
+            )
+        remember(placement)
+        return launched
+
+
+def split_each(text: str) -> dict[str, str]:
+    """`c=0:1:5 line=S1, S2`. A value may hold spaces, and may be in quotes as it would be in a shell."""
+    before, *parts = re.split(r"(?:^|[\s,;]+)(?:--each\s+)?([^\W\d][\w-]*)\s*=", text)
+    if before.strip() or not parts:
+        raise InputError("each: name a parameter and its values, as in c=0:1:5")
+    each = {}
+    for name, values in zip(parts[::2], parts[1::2], strict=True):
+        if name in each:
+            raise InputError(f"each: {name} is given twice")
+        each[name] = values.strip().strip("\"'")
+    return each
