@@ -12,14 +12,14 @@ import numpy as np
 
 from vptui.core import farey
 from vptui.core.errors import InputError
+from vptui.core.formulas import COEFFICIENTS
 from vptui.core.model import LINES
-from vptui.experiments import declarations as shared
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.experiments.contract import Experiment, Headline, Outcome, Params, Summary, Task, Unit
+from vptui.experiments.maps import MODEL, model_of
 from vptui.experiments.parameters import Number, Parameter
 from vptui.experiments.table import Row, Table, groups, ok_rows, row_at
 
-COEFFICIENTS = ("a", "b", "c", "beta", "gamma")
 STEP_SECONDS = 2.4e-5
 _HOW = "a run of verify is made by `vptui verify RUN`"
 _NOT_CONFIRMED = {"differs": "off", "not_converged": "not converged", "too_long": "too long"}
@@ -103,7 +103,7 @@ class Verify(Experiment):
         _Text("options", "", "The options of vptui verify that chose the rows"),
         Number("max_period", "2e6", "Longer orbits are not checked", 1, farey.MAX_PERIOD, whole=True),
         _Cases("cases", "", "The rows"),
-        *shared.MODEL,
+        *MODEL,
     )
     columns = (
         {"row": int, "why": str, "m1": int, "m2": int, "n": int, "line": str}
@@ -175,7 +175,7 @@ class Verify(Experiment):
                 f"It is not checked. --max-period {case.n} allows it, and takes {minutes:.2g} min or so."
             )
             return Outcome([row | {"status": "too_long", "message": message}])
-        model = shared.model_of(params | {name: getattr(case, name) for name in COEFFICIENTS})
+        model = model_of(params | {name: getattr(case, name) for name in COEFFICIENTS})
         values = case.eps, case.z, case.delta, case.residue, case.stated_error, case.threshold
         walks = Walks(task.state, deadline)
         try:

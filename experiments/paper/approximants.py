@@ -22,7 +22,9 @@ from vptui.experiments.paper.scoring import (
     near,
     one_run,
     pair,
+    required,
 )
+from vptui.experiments.paper.summaries import ConvergentsSummary
 
 _ELSEWHERE = 0.02617
 """The ε that the printed limit point belongs to."""
@@ -39,7 +41,8 @@ def _convergents(runs: Found, quick: bool) -> Iterator[Claim]:
     count = len(published.TABLE_5)
     yield agrees("Table 5: vectors of llr^ℓ", f"{count} vectors", f"{same} the same", same == count)
 
-    start, ours = published.SPIRAL_POINT_AT_ZERO, Model().integrable_place(*found.value("omega"))
+    omega = required(found.read(ConvergentsSummary).omega, "limit")
+    start, ours = published.SPIRAL_POINT_AT_ZERO, Model().integrable_place(*omega)
     sigma = published.SPIRAL_MEAN
     z = sigma - 1 - GAMMA
     yield known(

@@ -18,8 +18,10 @@ from vptui.experiments.paper.scoring import (
     agrees,
     interval,
     near,
+    required,
     unexplained,
 )
+from vptui.experiments.paper.summaries import CrossingSummary
 from vptui.experiments.table import groups, ok_rows
 
 _QUICK_FROM = 0.06
@@ -47,11 +49,13 @@ def _refit(found: Evidence, smallest: float) -> Pole:
 
 
 def _law(found: Evidence) -> Iterator[Claim]:
-    fit, whole, upper = found.value("fits")[0], _refit(found, 0), _refit(found, _QUICK_FROM)
-    if fit["pole"] is None:
-        raise Missing("the crossing times have no fit")
-    for name, paper in (("pole", published.CROSSING_POLE), ("exponent", published.CROSSING_EXPONENT)):
-        value, (low, high) = fit[name], fit[f"{name}_interval"]
+    fit = required(found.read(CrossingSummary).fits, "fit")[0]
+    whole, upper = _refit(found, 0), _refit(found, _QUICK_FROM)
+    for name, paper, ours, ends in (
+        ("pole", published.CROSSING_POLE, fit.pole, fit.pole_interval),
+        ("exponent", published.CROSSING_EXPONENT, fit.exponent, fit.exponent_interval),
+    ):
+        value, (low, high) = required(ours, name), required(ends, f"interval of the {name}")
         words = f"Fig. 19a: the law's {name}", str(paper), interval(value, (low, high))
         if low <= paper <= high:
             yield agrees(*words, True)
@@ -66,8 +70,8 @@ def _law(found: Evidence) -> Iterator[Claim]:
 
 
 def _claims(found: Found, quick: bool) -> Iterator[Claim]:
-    medians = found["medians"].value("medians")
-    ratios = [each["median"] / published.crossing_law(each["eps"]) for each in medians]
+    medians = required(found["medians"].read(CrossingSummary).medians, "medians")
+    ratios = [each.median / published.crossing_law(each.eps) for each in medians]
     yield agrees(
         "Fig. 19a: medians for ε from 0.06 to 0.1",
         "its law, within a factor of 3",
@@ -77,8 +81,8 @@ def _claims(found: Found, quick: bool) -> Iterator[Claim]:
     if quick:
         return
     yield from _law(found[""])
-    fits = found["delta-sweep"].value("fits")
-    highest = max((each["pole_interval"][0] for each in fits if each["pole"] is not None), default=math.nan)
+    fits = found["delta-sweep"].read(CrossingSummary).fits
+    highest = max((each.pole_interval[0] for each in fits if each.pole_interval), default=math.nan)
     yield agrees(
         "Fig. 19b: no δ has a pole above the last torus",
         f"{published.LAST_EPS} ± {published.LAST_EPS_ERROR}",

@@ -3,18 +3,29 @@
 from collections.abc import Iterator
 
 from vptui.core import farey
-from vptui.experiments.orbits.periodic import vector_of
 from vptui.experiments.paper import published
-from vptui.experiments.paper.scoring import Claim, Found, Need, Study, agrees, known, near, one_run, pair
+from vptui.experiments.paper.scoring import (
+    Claim,
+    Found,
+    Need,
+    Study,
+    agrees,
+    known,
+    near,
+    one_run,
+    pair,
+    required,
+)
 from vptui.experiments.paper.second_opinions import confirmed
+from vptui.experiments.paper.summaries import CriticalSummary, CurvesSummary, ZoomSummary
 
 _QUICK_PEAKS = 2
 
 
 def _critical_function(found: Found, quick: bool) -> Iterator[Claim]:
     yield found[""].all_ok("Fig. 17: tori with a threshold", 2048)
-    peak = found[""].value("peak")
-    orbit, eps = vector_of(peak), peak["eps"]
+    peak = required(found[""].read(CriticalSummary).peak, "peak")
+    orbit, eps = farey.Vector(peak.m1, peak.m2, peak.n), peak.eps
     yield agrees(
         "The most robust of them", str(published.PEAK_ORBIT), str(orbit), orbit == published.PEAK_ORBIT
     )
@@ -31,7 +42,8 @@ def _zoom_needs(quick: bool) -> dict[str, Need]:
 
 
 def _zoom(found: Found, quick: bool) -> Iterator[Claim]:
-    paths = [stage["triangle"] for stage in found[""].value("stages")[1:3]]
+    zoom = found[""].read(ZoomSummary)
+    paths = [stage.triangle for stage in zoom.stages[1:3]]
     yield agrees(
         "Fig. 18: the next two triangles",
         ", ".join(map(farey.format_path, published.ZOOM_TRIANGLES)),
@@ -39,16 +51,16 @@ def _zoom(found: Found, quick: bool) -> Iterator[Claim]:
         paths == published.ZOOM_TRIANGLES,
     )
     if not quick:
-        peak, omega = found[""].value("peak"), published.LAST_OMEGA
-        ours, eps, error = (peak["omega1"], peak["omega2"]), published.LAST_EPS, published.LAST_EPS_ERROR
+        peak, omega = required(zoom.peak, "peak"), published.LAST_OMEGA
+        ours, eps, error = (peak.omega1, peak.omega2), published.LAST_EPS, published.LAST_EPS_ERROR
         # The paper's own peaks at its two periods are 1e-4 apart.
         yield agrees("ω of the last torus", pair(omega, 5), pair(ours, 5), near(ours, omega, 1e-4))
-        yield agrees("Its threshold", f"{eps} ± {error}", f"{peak['eps']:.5f}", near(peak["eps"], eps, error))
+        yield agrees("Its threshold", f"{eps} ± {error}", f"{peak.eps:.5f}", near(peak.eps, eps, error))
 
     for orbit, eps, within in published.ZOOM_PEAKS[: _QUICK_PEAKS if quick else None]:
         label = f"n={orbit[2]}"
         first = found[f"{label} first"].row()
-        crossings = found[label].value("curves")[0]["crossings"]
+        crossings = required(found[label].read(CurvesSummary).curves, "curve")[0].crossings
         later = min(crossings[1:], key=lambda each: abs(each - eps), default=first["eps"])
         yield known(
             f"Threshold of the paper's peak {orbit}",

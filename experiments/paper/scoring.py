@@ -5,12 +5,16 @@ other means confirm our value. Everything else differs.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from vptui.core.fits import Estimate
+from vptui.experiments.paper.summaries import Values
 from vptui.experiments.table import Row, Table, row_at
+
+Value = TypeVar("Value")
+SummaryType = TypeVar("SummaryType", bound=Values)
 
 AGREES, KNOWN, OPEN, DIFFERS = VERDICTS = ("agrees", "differs for a known reason", "open", "differs")
 SHORT = {AGREES: AGREES, KNOWN: "known", OPEN: OPEN, DIFFERS: DIFFERS}
@@ -49,6 +53,13 @@ class Missing(Exception):
     """A run did not give a value that a claim needs."""
 
 
+def required(value: Value | None, what: str) -> Value:
+    """A part of a summary, which must not be absent or empty."""
+    if value is None or value == []:
+        raise Missing(f"the summary has no {what}")
+    return value
+
+
 class Need(NamedTuple):
     """A run that claims rest on. No run depends on another, so all can be queued at once."""
 
@@ -76,10 +87,8 @@ class Evidence(NamedTuple):
             return row
         raise Missing(f"no good row has {', '.join(f'{name} = {value}' for name, value in wanted.items())}")
 
-    def value(self, key: str) -> Any:
-        if self.summary.get(key) in (None, []):
-            raise Missing(f"the summary has no {key}")
-        return self.summary[key]
+    def read(self, kind: type[SummaryType]) -> SummaryType:
+        return kind.read(self.summary)
 
     def all_ok(self, claim: str, count: int) -> Claim:
         good = len(self.rows(status="ok"))

@@ -1,14 +1,15 @@
-"""Evidence that does not come from the kernels. It is always computed for the paper's own map."""
+"""Evidence that does not come from the kernels. It is for the paper's map, whatever a row says."""
 
 import functools
 import math
 
-from vptui.core.model import Harmonic, Model
+from vptui.core.model import Model
 from vptui.core.precise.arithmetic import ONE
 from vptui.core.precise.branch import follow
 from vptui.core.precise.comparison import Stated, compare
 from vptui.core.precise.iteration import NoOrbit
 from vptui.core.precise.solver import Orbit, Place
+from vptui.experiments.maps import model_of
 from vptui.experiments.paper.published import BETA, GAMMA
 from vptui.experiments.table import Row
 
@@ -26,8 +27,7 @@ def confirmed(row: Row, c: float = 1.0) -> bool:
     """As `vptui verify` checks it: whether its threshold, or else its residue, holds within its error."""
     error = row["eps_error" if "threshold" in row else "residue_error"]
     values = row["eps"], row["z"], row["delta"], row["residue"], error, row.get("threshold", math.inf)
-    model = Model((Harmonic(1.0, 1, 0), Harmonic(1.0, 0, 1), Harmonic(c, 1, -1)))
-    return _confirmed(Stated((row["m1"], row["m2"], row["n"]), row["line"], model, *values))
+    return _confirmed(Stated((row["m1"], row["m2"], row["n"]), row["line"], model_of({"c": c}), *values))
 
 
 @functools.cache

@@ -17,9 +17,16 @@ from vptui.experiments.paper.scoring import (
     known,
     near,
     one_run,
+    required,
     unexplained,
 )
 from vptui.experiments.paper.second_opinions import confirmed, tree_vectors
+from vptui.experiments.paper.summaries import (
+    CurvesSummary,
+    FixedPointsSummary,
+    GoldenSummary,
+    ResidueMapSummary,
+)
 
 _GRID = 5e-5
 """The paper places its extremes near multiples of this."""
@@ -36,10 +43,10 @@ def _curve_needs(quick: bool) -> dict[str, Need]:
 
 
 def _curves(found: Found, quick: bool) -> Iterator[Claim]:
-    curves = {each["curve"]: each for each in found[""].value("curves")}
+    curves = {each.curve: each for each in found[""].read(CurvesSummary).curves}
     try:
         falling, rising = curves["(2, 1, 4)"], curves["(1, 3, 4)"]
-        places = falling["extremes"][0]["eps"], falling["crossings"][0], rising["extremes"][0]["eps"]
+        places = falling.extremes[0].eps, falling.crossings[0], rising.extremes[0].eps
     except LookupError:
         raise Missing("a curve lacks its extreme or its crossing") from None
     for (claim, paper), ours in zip(published.FIG_4.items(), places, strict=True):
@@ -56,7 +63,7 @@ def _curves(found: Found, quick: bool) -> Iterator[Claim]:
 
 
 def _tree(found: Found, quick: bool) -> Iterator[Claim]:
-    count, rows = found[""].value("orbits"), found[""].rows()
+    count, rows = found[""].read(ResidueMapSummary).orbits, found[""].rows()
     counted = tree_vectors(("rrl", "llr"), 13)
     yield unexplained(
         "Fig. 9: vectors in rrl and llr",
@@ -74,8 +81,8 @@ def _fixed_point_needs(quick: bool) -> dict[str, Need]:
 
 
 def _fixed_points(found: Found, quick: bool) -> Iterator[Claim]:
-    cases = [each for each in found[""].value("symmetric") if each["formula"] is not None]
-    same = sum(near(each["residue"], each["formula"], 1e-9) for each in cases)
+    cases = found[""].read(FixedPointsSummary).symmetric
+    same = sum(each.formula is not None and near(each.residue, each.formula, 1e-9) for each in cases)
     yield agrees("Table 2: residues of periods 1 and 2", "7 formulas", f"{same} the same", same == 7)
     row = found["S2"].row(n=2, m1=1, m2=0)
     rest, force = row["m1"] - 2 * published.GAMMA, Model().force(row["x1"], row["x2"])
@@ -89,10 +96,14 @@ def _fixed_points(found: Found, quick: bool) -> Iterator[Claim]:
 
 
 def _golden_circle(found: Found, quick: bool) -> Iterator[Claim]:
-    low, high = ends = found[""].value("k_cr_interval")
+    golden = found[""].read(GoldenSummary)
+    low, high = ends = required(golden.k_cr_interval, "interval")
     holds = low <= published.GREENE <= high and math.isclose(low, high, rel_tol=1e-6)
     yield agrees(
-        "Greene's value, by residues", str(published.GREENE), interval(found[""].value("k_cr"), ends), holds
+        "Greene's value, by residues",
+        str(published.GREENE),
+        interval(required(golden.k_cr, "critical value"), ends),
+        holds,
     )
 
 

@@ -22,9 +22,11 @@ from vptui.experiments.paper.scoring import (
     known,
     near,
     overlap,
+    required,
     unexplained,
 )
 from vptui.experiments.paper.second_opinions import confirmed
+from vptui.experiments.paper.summaries import Interval, SpiralSummary, SweepSummary, TorusCheckSummary
 
 _PAPERS_EPS = f"{SPIRAL_EPS:.5f} ± {SPIRAL_EPS_ERROR:.5f}"
 _PAPERS_INTERVAL = SPIRAL_EPS - SPIRAL_EPS_ERROR, SPIRAL_EPS + SPIRAL_EPS_ERROR
@@ -98,33 +100,35 @@ def _fig_13(found: Evidence) -> Claim:
     )
 
 
-def _critical(found: Evidence) -> tuple[str, list[float]]:
+def _critical(found: Evidence) -> tuple[str, Interval]:
     """In words, and its interval."""
-    ends = found.value("eps_cr_interval")
-    return interval(found.value("eps_cr"), ends), ends
+    summary = found.read(SpiralSummary)
+    ends = required(summary.eps_cr_interval, "interval of ε_cr")
+    return interval(required(summary.eps_cr, "ε_cr"), ends), ends
 
 
 def _longer_periods(short: Evidence, long: Evidence) -> Claim:
     (words, ends), papers = _critical(long), short.rows(status="ok")
     rows = long.rows(status="ok")
     period = max(row["n"] for row in rows)
-    newest = max(row["eps"] for row in rows if row["n"] == period)
+    lower = all(
+        row["eps"] < min(each["eps"] for each in short.rows(status="ok", threshold=row["threshold"]))
+        for row in long.rows(status="ok", n=period)
+    )
     return known(
         f"ε_cr, from periods up to {period:,}",
         _PAPERS_EPS,
         words,
-        ends[1] < _PAPERS_INTERVAL[0]
-        and overlap(ends, _critical(short)[1])
-        and newest < min(row["eps"] for row in papers),
+        ends[1] < _PAPERS_INTERVAL[0] and overlap(ends, _critical(short)[1]) and lower,
         f"The paper's periods end at {max(row['n'] for row in papers):,}, and the thresholds go on falling "
-        f"after that: the longest orbit's are all below {newest + 5e-7:.6f}.",
+        "after that: at each |R|, the longest orbit's is below all of theirs.",
     )
 
 
 def _thresholds(found: Found, quick: bool) -> Iterator[Claim]:
     main = found[""]
     yield from _table_6(main, found["last"])
-    best = main.value("best_periods")
+    best = main.read(SpiralSummary).best_periods
     listed = ", ".join(map(str, published.BEST_PERIODS))
     yield agrees(
         "Best approximants' periods", listed, ", ".join(map(str, best)), best == published.BEST_PERIODS
@@ -143,14 +147,18 @@ def _sweep_needs(quick: bool) -> dict[str, Need]:
     return {"": Need("c-sweep")} | ({} if quick else {"cusp": Need("c-sweep", preset="cusp")})
 
 
+def _peak(found: Evidence) -> float:
+    return required(found.read(SweepSummary).peak, "peak").value
+
+
 def _sweep(found: Found, quick: bool) -> Iterator[Claim]:
     c, eps = published.SWEEP_PEAK
     yield found[""].all_ok("Fig. 16a: values of c with a threshold", 401)
-    peak = found[""].value("peak")["value"]
+    peak = _peak(found[""])
     yield agrees("Fig. 16a: c at the peak, on a grid of 0.01", str(c), f"{peak:g}", near(peak, c, 0.01))
     if quick:
         return
-    cusp = found["cusp"].row(value=found["cusp"].value("peak")["value"])
+    cusp = found["cusp"].row(value=_peak(found["cusp"]))
     around = [row for row in found["cusp"].rows(status="ok") if near(row["value"], c, 1e-4)]
     yield unexplained(
         "Fig. 16b: the peak of the cusp",
@@ -172,10 +180,9 @@ def _torus_needs(quick: bool) -> dict[str, Need]:
     return {"golden": golden, "": Need("torus-check", turn=FIRST), "long": _LONG}
 
 
-def _bracket(found: Evidence) -> list[float]:
-    if None in (ends := found.value("bracket")):
-        raise Missing("torus-check found no bracket")
-    return list(ends)
+def _bracket(found: Evidence) -> Interval:
+    low, high = found.read(TorusCheckSummary).bracket
+    return required(low, "ε at which the torus is there"), required(high, "ε at which the torus is lost")
 
 
 def _torus_check(found: Found, quick: bool) -> Iterator[Claim]:

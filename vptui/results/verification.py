@@ -11,11 +11,12 @@ import numpy as np
 
 from vptui import runs
 from vptui.core.errors import InputError
+from vptui.core.formulas import COEFFICIENTS
 from vptui.experiments import find_experiment
-from vptui.experiments.catalog.verify import COEFFICIENTS, STEP_SECONDS, Case
+from vptui.experiments.catalog.verify import STEP_SECONDS, Case
 from vptui.experiments.contract import Params
-from vptui.experiments.declarations import MODEL
 from vptui.experiments.discovery import built_in
+from vptui.experiments.maps import MODEL
 from vptui.experiments.table import Table, row_at
 from vptui.runs import Run
 from vptui.runs.store.compatibility import experiment_of
