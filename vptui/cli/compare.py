@@ -50,8 +50,7 @@ def _print_charts(shown: "Sequence[Chart]", charts: "Sequence[Chart]") -> None:
         print(f"\n{report.drawn(chart)}")
     if not shown:
         say("\nThese runs have no chart with the same axes.")
-    if others := ", ".join(each.name for each in charts if each not in shown):
-        say(f"--chart picks another: {printable(others)}")
+    report.print_others("--chart picks another", charts, shown)
 
 
 def compare(

@@ -125,8 +125,17 @@ def drawn(chart: "Chart") -> str:
 
 def _print_chart(chosen: "Chart", charts: "Sequence[Chart]") -> None:
     print(f"\n{drawn(chosen)}")
-    if others := ", ".join(each.name for each in charts if each is not chosen):
-        say(f"Other charts (show --chart NAME): {printable(others)}")
+    print_others("Other charts (show --chart NAME)", charts, [chosen])
+
+
+def print_others(lead: str, charts: "Sequence[Chart]", shown: "Sequence[Chart]") -> None:
+    """Folded between names, so that each can be copied."""
+    if others := ", ".join(each.name for each in charts if each not in shown):
+        width = max(shutil.get_terminal_size().columns, 60)
+        text = printable(f"{lead}: {others}")
+        say(
+            textwrap.fill(text, width, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False)
+        )
 
 
 def print_comparison(comparison: "Comparison", order: Iterable[int]) -> None:

@@ -75,7 +75,7 @@ def make_figure(chart: Chart, window: tuple[Scale, Scale] | None = None, about: 
     figure = _Figure(figsize=(6.4, 4.6), layout="constrained")
     axes = figure.add_subplot()
     axes.tick_params(which="both", direction="in")  # Ticks are made late, when the style no longer holds.
-    axes.set_title(_literal(textwrap.fill(printable(chart.title), 70)))
+    axes.set_title(_symbols(textwrap.fill(printable(chart.title), 70), lines=True))
     axes.set(xlabel=_symbols(chart.x.label), ylabel=_symbols(chart.y.label))
     margin = 0 if any(each.mesh is not None for each in view.placed) else 0.02
     for axis, name, scale in ((axes.xaxis, "x", view.x), (axes.yaxis, "y", view.y)):
@@ -197,13 +197,9 @@ def _draw(axes: Axes, view: View, each: Placed, hue: int) -> Any:
     return axes.plot(x, y, rasterized=many, **look)[0]
 
 
-def _literal(text: str) -> str:
-    return text.replace("$", r"\$")
-
-
 def _symbols(text: str, *, lines: bool = False) -> str:
     """Text as it is, except that the index of a Greek letter, as in ε_cr, is set below the line."""
     text = text if lines else printable(text)
     if "$" in text or "\\" in text:
-        return _literal(text)
+        return text.replace("$", r"\$")
     return re.sub(r"(?<=[α-ωΑ-Ω])_(cr|th|∞|[a-z0-9])(?!\w)", r"$_{\\mathregular{\1}}$", text)

@@ -18,6 +18,7 @@ class Palette(NamedTuple):
     """For each step of the colour scale, or for each kind."""
 
     marks: Sequence[str]
+    """With half blocks, only for the legend."""
     inks: Sequence[str]
     half_blocks: bool
 
@@ -33,7 +34,7 @@ class Palette(NamedTuple):
             marks = [glyphs.shades[step * len(glyphs.shades) // len(hues)] for step in range(len(hues))]
         half_blocks = colour and not ascii_only
         inks = [colours.nearest(hue, system) for hue in hues]
-        return cls(["█"] * len(hues) if half_blocks else marks, inks, half_blocks)
+        return cls(["■"] * len(hues) if half_blocks else marks, inks, half_blocks)
 
     def cell(self, upper: int, lower: int) -> Cell:
         """-1 is a half with nothing in it."""

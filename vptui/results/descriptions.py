@@ -41,7 +41,7 @@ def estimate(experiment: Experiment, params: Params | Sequence[Params], workers:
     if len(planned) > 1:
         seconds += _SECONDS_TO_START * len(planned) / workers
     taking = "under a second" if seconds < 1 else f"about {duration(seconds)}"
-    compiling = "" if all(map(experiment.is_compiled, sample)) else ", after compiling (about 15 s)"
+    compiling = "" if all(map(experiment.is_compiled, sample)) else ", after compiling (about 10 s)"
     return f"{size}, {taking} on {counted(workers, 'worker')}{compiling}"
 
 
