@@ -38,6 +38,13 @@ def test_values_with_no_error_stay_apart():
     assert sorted(rounding.alike([np.pi, 1e-9]).values()) == ["1e-9", "3.14159"]
 
 
+def test_many_values_share_their_decimals_unless_they_span_decades():
+    frequencies = rounding.alike([-2e-12, *(np.arange(1, 200) / 137).tolist()])
+    assert (frequencies[-2e-12], frequencies[1 / 137]) == ("0.00000", "0.00730")
+    assert rounding.alike([10.0**-power / 3 for power in range(200)])[1e-9 / 3] == "3.33333e-10"
+    assert len(set(rounding.alike((1 + np.arange(500) / 3e7).tolist()).values())) == 500
+
+
 def test_intervals():
     assert rounding.with_interval(0.025786, 0.025746, 0.025826) == "0.02579 ± 0.00004"
     assert rounding.with_interval(0.5, 0.4, 1.1) == "0.5 (0.4 to 1.1)"

@@ -1,13 +1,14 @@
 """A table for a paper: rounded to its errors, and fitted to the page of an article."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from vptui.core.errors import InputError
 from vptui.plot import rounding
-from vptui.plot.latex_text import latex_heading, latex_number, latex_words, width
+from vptui.plot.latex_text import latex_heading, latex_number, latex_text, latex_words, width
 from vptui.text import printable
 
 MAX_LATEX_ROWS = 50_000
@@ -34,6 +35,7 @@ _SIZES = (
     _Size("", 1.0, 12.0),
     _Size(r"\small\setlength{\tabcolsep}{4pt}", 0.93, 8.0),
     _Size(r"\footnotesize\setlength{\tabcolsep}{3pt}", 0.86, 6.0),
+    _Size(r"\scriptsize\setlength{\tabcolsep}{2pt}", 0.82, 4.0),
 )
 
 
@@ -67,7 +69,8 @@ class _Column:
         self.is_text = any(isinstance(value, str) for value in values)
         body = max(self.widths.values(), default=0.0)
         self.width = max(body, width(self.heading))
-        self.least = min(self.width, _NARROWEST_FOLD if self.is_text else max(body, _NARROWEST_FOLD / 1.5))
+        word = min(max(width(latex_text(each)) for each in re.split("(?<=_)| ", self.title)), _NARROWEST_FOLD)
+        self.least = min(self.width, _NARROWEST_FOLD if self.is_text else max(body, word))
 
     @property
     def alignment(self) -> str:
@@ -130,8 +133,8 @@ def _rooms(columns: Sequence[_Column], size: _Size, *, fold: bool) -> list[float
 
 
 def _fit(columns: Sequence[_Column]) -> tuple[_Size, list[float]] | None:
-    """Smaller type comes before folded cells."""
-    for size, fold in (*((size, False) for size in _SIZES), (_SIZES[-1], True)):
+    """Smaller type comes before folded cells, but the smallest last of all."""
+    for size, fold in (*((size, False) for size in _SIZES[:-1]), *((size, True) for size in _SIZES[-2:])):
         if rooms := _rooms(columns, size, fold=fold):
             return size, rooms
     return None

@@ -1,13 +1,13 @@
 """Numbers written with the digits that mean something, as text such as `0.02579` or `1.5e-7`."""
 
 import math
+import statistics
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, Decimal
 
 MOST_DIGITS = 10
 _USUAL_DIGITS = 6
-_KEPT_APART = 0.98
-"""Among thousands of values, a few agree to six digits by chance."""
+_FEW_VALUES = 100
 
 
 def _written(number: Decimal) -> str:
@@ -56,19 +56,33 @@ def to_error(value: float, error: float | None, otherwise: int = MOST_DIGITS) ->
     return _at(value, max(_place(error), finest))
 
 
+def _digits_for(values: Sequence[float]) -> int:
+    """Enough to keep a few values apart. Many may agree by chance, so they count as evenly spread."""
+    if len(values) > _FEW_VALUES:
+        step = (max(values) - min(values)) / len(values)
+        finest = math.ceil(math.log10(max(map(abs, values)) / step)) + 1 if 0 < step < math.inf else 0
+        return min(max(finest, _USUAL_DIGITS), MOST_DIGITS)
+    enough = (
+        n for n in range(_USUAL_DIGITS, MOST_DIGITS) if len({plainly(v, n) for v in values}) == len(values)
+    )
+    return next(enough, MOST_DIGITS)
+
+
 def alike(values: Sequence[float]) -> dict[float, str]:
-    """A column with no errors: six digits, or more to keep values apart, and one number of decimals."""
-    finite = {value for value in values if math.isfinite(value)}
-    for digits in range(_USUAL_DIGITS, MOST_DIGITS + 1):
-        texts = {value: plainly(value, digits) for value in finite}
-        if len(set(texts.values())) >= _KEPT_APART * len(finite):
-            break
-    sizes = [abs(value) for value in finite if value]
-    if sizes and not any("e" in text for text in texts.values()):
-        decimals = max(len(text.partition(".")[2]) for text in texts.values())
-        if decimals + math.log10(max(sizes)) <= min(digits + 2, MOST_DIGITS):
-            return {value: _at(value, -decimals) for value in finite}
-    return texts
+    """A column with no errors: six digits or more, and one number of decimals unless it spans decades."""
+    finite = list({value for value in values if math.isfinite(value)})
+    digits = _digits_for(finite)
+    texts = {value: plainly(value, digits) for value in finite}
+    sizes = sorted(abs(value) for value in finite if value)
+    if not sizes or "e" in plainly(sizes[-1], digits):
+        return texts
+    decimals = max(-int(Decimal(text).as_tuple().exponent) for text in texts.values())
+    usual = digits - 1 - Decimal(sizes[-1]).adjusted()
+    if decimals > min(usual + 2, usual + MOST_DIGITS - digits):
+        if len(sizes) <= _FEW_VALUES or statistics.median(sizes) < sizes[-1] / 30:
+            return texts
+        decimals = usual
+    return {value: f"{value:z.{decimals}f}" for value in finite}
 
 
 def with_interval(value: float, low: float | None, high: float | None) -> str:

@@ -22,7 +22,7 @@ from vptui.plot.scale import Floats
 from vptui.results import wording
 from vptui.results.descriptions import ABSENT, unused_parameters, written
 from vptui.results.loading import load_results, pick_chart
-from vptui.results.overlays import overlays as overlays
+from vptui.results.overlays import overlays
 from vptui.results.trends import Outcomes, Varied, trends
 from vptui.runs import Run, RunError
 from vptui.text import counted
@@ -88,23 +88,6 @@ def labels(compared: Sequence[Run]) -> list[str]:
     wanted = [run.name.strip() or (wording.varied(run) if one_group else "") for run in compared]
     taken = Counter([*wanted, *(run.id for run in compared)])
     return [name if name and taken[name] == 1 else run.id for name, run in zip(wanted, compared, strict=True)]
-
-
-def differences(old: Any) -> dict[str, list[str]]:  # SHIM
-    from pathlib import Path
-
-    return _differences(
-        [
-            Run(
-                "",
-                Path(),
-                experiment=name,
-                params=params,
-                changed={k: f"{v:g}" for k, v in params.items() if type(v) is float},
-            )
-            for name, params in old
-        ]
-    )
 
 
 def _differences(compared: Sequence[Run]) -> dict[str, list[str]]:

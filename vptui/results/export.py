@@ -69,10 +69,6 @@ def export_entry(entry: Run | Group, path: Path, *, force: bool, columns: str | 
     return export_table(shown, path, force=force, layout=layout)
 
 
-def export_rows(run: Run | Group, path: Path, *, force: bool, columns: str | None = None) -> int:
-    return export_entry(run, path, force=force, columns=columns).rows
-
-
 def export_comparison(
     comparison: Comparison,
     path: Path,

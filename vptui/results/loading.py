@@ -108,11 +108,3 @@ def _check(charts: Sequence[Chart]) -> None:
             arrays = (series.x, series.y, series.low, series.high, series.colour, series.rows)
             if len({len(each) for each in arrays if each is not None}) > 1:
                 raise ValueError(f"the arrays of a series in the chart {chart.name} differ in length")
-
-
-def __getattr__(name: str) -> object:  # SHIM
-    import importlib
-
-    if name.startswith("export_"):
-        return getattr(importlib.import_module("vptui.results.export"), name)
-    raise AttributeError(name)
