@@ -140,12 +140,12 @@ class RunList(Rows):
         in_group = isinstance(entry, Run) and entry.group is not None
         called = entry.name or (wording.varied(entry) if isinstance(entry, Run) else "") or entry.experiment
         indent = plain("│ " if in_group else "", "dim")
-        first = indent + Text(" ").join([marks.mark(entry), plain(entry.id, "dim"), plain(called)])
+        first = Text.assemble(indent, marks.mark(entry), " ", plain(entry.id, "dim"), " ", plain(called))
         marked = Text("◆" if entry.id in self.marked else "", "magenta")
         opener = "  " if isinstance(entry, Run) else "▾ " if entry.id in self.opened else "▸ "
         changes = "" if in_group and not entry.name else wording.changes(entry, width)
         second = _second_line(entry, changes, width - len(indent) - len(opener))
-        return [spread(first, marked, width), indent + Text(opener) + second]
+        return [spread(first, marked, width), Text.assemble(indent, opener, second)]
 
 
 def members(entry: Entry) -> Sequence[Run]:
@@ -162,12 +162,17 @@ def _second_line(entry: Entry, changes: str, width: int) -> Text:
     headline = wording.headline(entry) if done else ""
     lead = plain(headline) if headline else plain(_progress(entry), "dim" if done else marks.ink(entry))
     parts = [lead, marks.failures(entry), plain(changes, "cyan")]
-    if changes and plain(" · ").join(filter(None, parts)).cell_len > width:
-        parts[0] = plain("done", "dim") if done and not headline else lead
-        parts[1] = plain(f"✗{entry.failures:,}" if entry.failures else "", "red")
+    between = plain(" · ")
+    if changes and between.join(filter(None, parts)).cell_len > width:
+        between = plain(" " if done else " · ")
+        parts = [
+            plain("done", "dim") if done and not headline else lead,
+            plain(f"✗{entry.failures:,}" if entry.failures else "", "red"),
+            plain(changes.removeprefix("preset "), "cyan"),
+        ]
     if done and isinstance(entry, Group):
-        parts = [parts[2], parts[1], plain(headline)]
-    return plain(" · ").join(filter(None, [*parts, plain(entry.experiment if entry.name else "", "dim")]))
+        between, parts = plain(" · "), [parts[2], parts[1], plain(headline)]
+    return between.join(filter(None, [*parts, plain(entry.experiment if entry.name else "", "dim")]))
 
 
 def _progress(entry: Entry) -> str:

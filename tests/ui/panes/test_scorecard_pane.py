@@ -1,0 +1,34 @@
+from unittest import mock
+
+from vptui.experiments.paper.scoring import DIFFERS, VERDICTS
+from vptui.results.scorecard import Kept, Scored, current_code, folder_in
+from vptui.runs.store.lock import Lock
+from vptui.ui.screens import reproducing
+
+
+def test_reproduce_is_started_followed_and_read(user, sample_store):
+    user.press("shift+tab", "end")
+    assert "No claim of the paper has been scored" in user.screen
+    with mock.patch.object(reproducing, "start_reproduction") as start:
+        user.press("enter", "down", "enter")
+    start.assert_called_once_with(sample_store, quick=True)
+
+    folder_in(sample_store).mkdir()
+    lock = Lock.take(folder_in(sample_store), {"fraction": 0.5})
+    user.wait_for("50%, 0 claims scored")
+    assert "p pause" in user.screen
+    claims = [
+        Scored("The peak [is] high", "0.042", "0.04236", VERDICTS[0], "", "one", ["a1done"]),
+        Scored("The pole", "1", "2", DIFFERS, "It moved", "one", ["a1done"]),
+    ]
+    Kept(current_code(), ["one"], full={"one": claims}).write(sample_store)
+    lock.release()
+    user.wait_for("reproduce: Every claim is scored")
+    for words in (
+        "agrees   The peak [is] high",
+        "ours:  0.04236",
+        "differs  The pole",
+        "It moved",
+        "differs: 1",
+    ):
+        assert words in user.screen
