@@ -144,6 +144,3 @@ def wait_in_queue(lock: Lock, heartbeat: Heartbeat, stop: StopRequest) -> Turn:
                 if _has_room(asked, running, budget):
                     break
     return Turn(lock, heartbeat, budget, [])
-
-
-wait_for_turn = wait_in_queue  # SHIM
