@@ -10,7 +10,7 @@ from vptui.core.fits import Floats
 from vptui.core.model import Model
 
 _PAPER_WAVES = ((1, 0, False), (0, 1, False), (1, -1, False))
-_SAMPLES_PER_WAVE = 16
+_SAMPLES_PER_WAVE = 64
 
 
 def _solutions(p: Floats, q: Floats, r: Floats) -> tuple[Floats, Floats]:
@@ -37,7 +37,8 @@ def _zeros_across(force: Callable[[Floats, Floats], Floats], x: Floats, waves: i
     """For each x, every y at which force(x, y) changes sign, by bisection."""
     count = _SAMPLES_PER_WAVE * max(waves, 1)
     edges = (np.arange(count + 1) + 0.318) / count
-    negative = force(x[:, None], edges) < 0
+    parts = np.array_split(x, 1 + len(x) * count // 1_000_000)  # to bound the memory
+    negative = np.vstack([force(part[:, None], edges) < 0 for part in parts])
     which, cell = np.nonzero(negative[:, :-1] != negative[:, 1:])
     x, low, high, rises = x[which], edges[cell], edges[cell + 1], negative[which, cell]
     for _ in range(50):

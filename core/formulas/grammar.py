@@ -169,7 +169,9 @@ class _Parser:
         if self._next.text in _CLOSERS or function.text not in ("sin", "cos"):
             return self._atom()
         value = self._power()
-        while not value.varies and (self._accept("*") or self._next.kind == "name" or self._next.text == "("):
+        while not value.varies and (
+            self._accept("*") or self._next.kind == "name" or self._next.text in _CLOSERS
+        ):
             value *= self._power()
         if self._next.text in ("*", "/"):
             raise FormulaError(f"put the argument of {function.text} in brackets", self._since(function.span))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import TypeVar
 
 from vptui.core.errors import InputError
@@ -39,17 +39,17 @@ class Force:
     terms: tuple[tuple[Wave, Terms], ...]
     """Each harmonic with its amplitude, in the order typed."""
 
-    @property
+    @cached_property
     def text(self) -> str:
         return writing.harmonics(self.terms)
 
-    @property
+    @cached_property
     def notation(self) -> str:
         return f"g(x) = {writing.in_symbols(writing.harmonics(self.terms, with_two_pi=True))}"
 
-    @property
-    def coefficients(self) -> set[str]:
-        return {name for _, amplitude in self.terms for name in coefficients_in(amplitude)}
+    @cached_property
+    def coefficients(self) -> frozenset[str]:
+        return frozenset().union(*(coefficients_in(amplitude) for _, amplitude in self.terms))
 
     def harmonics(self, values: Mapping[str, float]) -> tuple[Harmonic, ...]:
         """The order decides how their sum rounds, so it is one that the spelling does not change."""
@@ -62,17 +62,17 @@ class Frequency:
     components: tuple[tuple[tuple[Product, Terms], ...], ...]
     """For each of the two, its products of z and delta with their coefficients."""
 
-    @property
+    @cached_property
     def text(self) -> str:
         return ", ".join(map(writing.polynomial, self.components))
 
-    @property
+    @cached_property
     def notation(self) -> str:
         return f"Ω(z, δ) = ({writing.in_symbols(self.text)})"
 
-    @property
-    def coefficients(self) -> set[str]:
-        return {name for terms in self.components for _, each in terms for name in coefficients_in(each)}
+    @cached_property
+    def coefficients(self) -> frozenset[str]:
+        return frozenset().union(*(coefficients_in(each) for terms in self.components for _, each in terms))
 
     def polynomials(self, values: Mapping[str, float]) -> list[tuple[Term, ...]]:
         return [

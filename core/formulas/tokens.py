@@ -32,7 +32,7 @@ _ESCAPED = re.compile(r"\x08(?=[a-z])|\x0c(?=rac)|\r(?=ight)|\t(?=frac|imes|au\b
 _UNESCAPED = {"\x08": r"\b", "\x0c": r"\f", "\r": r"\r", "\t": r"\t"}
 
 _LAYOUT = r"""
-    [\s$&~]+ | \\[][(),;:!\ \n] | \\(?:begin|end|label|beq|bsplit)\s*\{[^{}]*\}
+    [\s$&~]+ | \#[^\n]* | \\[][(),;:!\ \n] | \\(?:begin|end|label|beq|bsplit)\s*\{[^{}]*\}
     | \\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|textstyle|nonumber|eeq|esplit)(?![a-zA-Z])
 """
 _LEFT_SIDE = re.compile(
@@ -42,7 +42,8 @@ _LEFT_SIDE = re.compile(
     re.VERBOSE,
 )
 _TOKEN = re.compile(
-    rf"""(?P<layout> {_LAYOUT} | (?:np|numpy|jnp)\.array(?=\() | \\(?=[βγδπ]) )
+    rf"""(?<=[βγδ]z) \ (?P<raised> [2-9] ) (?![0-9.])  # a page's βz² arrives as βz 2
+    | (?P<layout> {_LAYOUT} | (?:np|numpy|jnp)\.array(?=\() | \\(?=[βγδπ]) )
     | (?P<break> \\\\ )
     | (?P<number> (?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)? )
     | x \s* (?: _ \s* (?P<below> [0-9] | \{{\s*[0-9]+\s*\}} ) | \[ \s* (?P<index> [0-9]+ ) \s* \] )
@@ -105,6 +106,8 @@ def _read(found: re.Match[str], span: Span, rows: bool) -> Iterator[Token]:
         return
     if kind == "break":
         yield Token("mark", ",", span)
+    elif kind == "raised":
+        yield from (Token("mark", "^", span), Token("number", text, span))
     elif kind == "number":
         yield Token("number", text, span)
     elif kind in ("below", "index"):

@@ -62,7 +62,7 @@ class FixedPoints(OrbitExperiment):
 
     def seconds(self, params: Params, workers: int) -> float:
         model = self.model(params)
-        return float(0.01 + 2e-6 * params["points"] * short_orbits.most_zeros(model) * len(model.harmonics))
+        return float(0.01 + 1e-6 * params["points"] * short_orbits.most_zeros(model) * len(model.harmonics))
 
     def units(self, params: Params, stage: int, earlier: Table) -> Sequence[Unit]:
         m1, eps = params["m1"], params["eps"]

@@ -18,7 +18,7 @@ from vptui.experiments.table import Row, Table, ok_rows
 class OrbitPortrait(maps.MapExperiment):
     name = "orbit-portrait"
     about = "The points of one orbit from any start: a torus, a tube around a resonance, or a chaotic cloud"
-    figure = "Beyond the paper"
+    figure = "any orbit of a survey"
     position = 20
     kind = "beyond"
     parameters = (

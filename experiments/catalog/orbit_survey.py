@@ -39,7 +39,7 @@ class Start(NamedTuple):
 class OrbitSurvey(maps.MapExperiment):
     name = "orbit-survey"
     about = "Rotation vector, Lyapunov exponent and kind of every orbit of a grid: torus, resonant or chaotic"
-    figure = "Beyond the paper"
+    figure = "after Meiss and Sander"
     position = 19
     kind = "beyond"
     parameters = (
@@ -54,7 +54,7 @@ class OrbitSurvey(maps.MapExperiment):
     )
     presets = {
         "fine": {"eps": "0.02", "delta": "-1:0:201", "z0": "-0.62:0.38:201", "steps": "4e5"},
-        "last-tori": {"eps": "0.046:0.052:4", "delta": "-0.36:-0.3:41", "z0": "0.1:0.16:41"},
+        "last-tori": {"eps": "0.046:0.052:4", "delta": "-0.336:-0.329:36", "z0": "0.121:0.125:41"},
     }
     columns = (
         dict.fromkeys(("eps", "delta", "z0", "x1", "x2", "omega1", "omega2", "digits", "lyapunov"), float)
@@ -242,7 +242,7 @@ def _slice_charts(params: Params, table: Table, rows: Any, x: str, y: str, where
     return [
         over_grid("kinds", "Kinds of orbit", numbers, Axis("kind", names=KINDS)),
         over_grid("digits", "Digits of the rotation vector", table["digits"][rows], Axis("digits")),
-        over_grid("lyapunov", "Lyapunov exponents", table["lyapunov"][rows], Axis("λ")),
+        over_grid("lyapunov", "Lyapunov exponents", table["lyapunov"][rows], Axis("λ", log=True)),
         Chart(
             "frequencies",
             f"Tori and resonances {where}",

@@ -44,7 +44,7 @@ class Omega(Parameter):
 class TorusCheck(maps.MapExperiment):
     name = "torus-check"
     about = "Looks for the torus itself at each ε, by weighted Birkhoff averages, and brackets its breakup"
-    figure = "Beyond the paper"
+    figure = "a check on Fig. 13"
     position = 13
     kind = "beyond"
     parameters = (

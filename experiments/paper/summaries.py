@@ -1,7 +1,8 @@
 """The parts of summaries that claims and headlines read, as types. Their fields are the keys of the JSON."""
 
+import functools
 import types
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Self, get_args, get_origin
 
@@ -13,24 +14,29 @@ class Values:
     @classmethod
     def read(cls, values: Mapping[str, Any]) -> Self:
         """From a summary's values, or a row. Other keys are passed over."""
-        return cls(
-            **{each.name: _typed(each.type, values[each.name]) for each in fields(cls) if each.name in values}
-        )
+        return cls(**{name: convert(values[name]) for name, convert in _converters(cls) if name in values})
 
     def as_dict(self) -> dict[str, Any]:
         return asdict(self)
 
 
-def _typed(kind: Any, value: Any) -> Any:
-    if value is None:
-        return None
-    if isinstance(kind, types.UnionType):
-        return _typed(get_args(kind)[0], value)
-    if get_origin(kind) is list:
-        return [_typed(get_args(kind)[0], item) for item in value]
-    if get_origin(kind) is tuple:
-        return tuple(value)
-    return kind.read(value) if get_origin(kind) is None and issubclass(kind, Values) else value
+@functools.cache
+def _converters(kind: type[Values]) -> list[tuple[str, Callable[[Any], Any]]]:
+    return [(each.name, _converter(each.type)) for each in fields(kind)]
+
+
+def _converter(kind: Any) -> Callable[[Any], Any]:
+    """From JSON to this type."""
+    origin = get_origin(kind)
+    if origin is types.UnionType:
+        present = _converter(get_args(kind)[0])
+        return lambda value: None if value is None else present(value)
+    if origin is list:
+        item = _converter(get_args(kind)[0])
+        return lambda value: list(map(item, value))
+    if origin is None and issubclass(kind, Values):
+        return kind.read  # type: ignore[no-any-return]
+    return tuple if origin is tuple else lambda value: value
 
 
 @dataclass(frozen=True)
