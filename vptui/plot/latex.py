@@ -84,12 +84,12 @@ class _Column:
         widths = map(self.widths.__getitem__, self.cells)
         return [1 if each <= room else math.ceil(2 * each / room) for each in widths]
 
-    def set_in(self, room: float, scale: float) -> list[str]:
+    def set_in(self, room: float) -> list[str]:
         """The heading and the cells, with those that are wider than `room` folded."""
 
         def folded(text: str, baseline: str) -> str:
             words = latex_words(text, room)
-            return rf"\parbox[{baseline}]{{{room * scale:.1f}pt}}{{\raggedright {words}\strut}}"
+            return rf"\parbox[{baseline}]{{{room / 10:.2f}em}}{{\raggedright {words}\strut}}"
 
         heading = self.heading if width(self.heading) <= room else folded(self.title, "b")
         cells = zip(self.cells, self.values, strict=True)
@@ -186,7 +186,7 @@ def _printed_lines(columns: Sequence[_Column], rooms: Sequence[float]) -> int:
 def _lines(columns: Sequence[_Column], size: _Size, rooms: list[float], notes: list[str]) -> Iterator[str]:
     is_long = _printed_lines(columns, rooms) > _LINES_ON_A_PAGE
     kind = "longtable" if is_long else "tabular"
-    set_columns = (column.set_in(room, size.scale) for column, room in zip(columns, rooms, strict=True))
+    set_columns = map(_Column.set_in, columns, rooms)
     headings, *rows = (" & ".join(cells) + r" \\" for cells in zip(*set_columns, strict=True))
 
     yield rf"% Needs \usepackage{{{'booktabs,longtable' if is_long else 'booktabs'}}}"
