@@ -18,6 +18,7 @@ from vptui.experiments.paper.scoring import (
     Need,
     Study,
     agrees,
+    has_exponent,
     known,
     near,
     one_run,
@@ -59,7 +60,7 @@ def _convergents(runs: Found, quick: bool) -> Iterator[Claim]:
         "Fig. 11: z converges as n to the power",
         "-1.5",
         f"{rate.exponent:.2f} ± {rate.exponent_error:.2f}",
-        near(rate.exponent, -1.5, 2 * rate.exponent_error),
+        has_exponent(rate, -1.5),
     )
     largest = max(abs(found.row(eps=0.01, level=level)["residue"]) for level in range(24, 37))
     yield agrees(

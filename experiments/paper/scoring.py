@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from vptui.core.fits import Estimate
+from vptui.core.fits import Estimate, PowerLaw
 from vptui.experiments.paper.summaries import Values
 from vptui.experiments.table import Row, Table, row_at
 
@@ -123,6 +123,11 @@ def score(name: str, study: Study, found: Found, quick: bool) -> list[Claim]:
 
 def near(ours: float | Sequence[float], paper: float | Sequence[float], within: float) -> bool:
     return bool(np.all(np.abs(np.subtract(ours, paper)) <= within))
+
+
+def has_exponent(fit: PowerLaw, exponent: float) -> bool:
+    """Within two standard errors, which may come to a tenth of it: scatter must not pass for agreement."""
+    return abs(fit.exponent - exponent) <= 2 * fit.exponent_error <= 0.1 * abs(exponent)
 
 
 def overlap(one: Sequence[float], other: Sequence[float]) -> bool:

@@ -18,6 +18,7 @@ from vptui.experiments.paper.scoring import (
     Need,
     Study,
     agrees,
+    has_exponent,
     interval,
     known,
     near,
@@ -95,8 +96,7 @@ def _fig_13(found: Evidence) -> Claim:
         f"Fig. 13: fit of ε − {SPIRAL_EPS}",
         f"{amplitude} n^{exponent}",
         str(fit),
-        near(fit.amplitude, amplitude, 2 * fit.amplitude_error)
-        and near(fit.exponent, exponent, 2 * fit.exponent_error),
+        near(fit.amplitude, amplitude, 2 * fit.amplitude_error) and has_exponent(fit, exponent),
     )
 
 
