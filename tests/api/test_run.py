@@ -10,7 +10,8 @@ from vptui.core.errors import InputError
 def test_a_run_reads_as_its_summary(store):
     run = public_run(store_run(store, "a1done", name="<b>", c=4)).reload()
     assert type(run) is Run and len(run.results) == 48
-    assert repr(run) == 'a1done decay "<b>": done, 48/48, 9 failed\nc=4\nε_cr ≈ 0.01000'
+    assert repr(run) == '<Run a1done decay "<b>": done, 48/48, 9 failed; c=4; ε_cr ≈ 0.01000>'
+    assert str(run) == 'a1done decay "<b>": done, 48/48, 9 failed\nc=4\nε_cr ≈ 0.01000'
     page = run._repr_mimebundle_()["text/html"]
     assert "&lt;b&gt;" in page and "ε_cr ≈ 0.01000" in page and "<img" in page
 

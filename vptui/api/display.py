@@ -28,6 +28,12 @@ def figure_of(chart: "Chart", members: Sequence[Run]) -> "Figure":
     return make_figure(chart, about=map_note(members))
 
 
+def one_line(entry: Run | Group) -> str:
+    summary = wording.stored_summary(entry)[:1] if isinstance(entry, Run) else []
+    parts = [wording.status_line(entry), wording.changes(entry, 20), *(summary or [wording.headline(entry)])]
+    return printable(f"<{type(entry).__name__} {'; '.join(filter(None, parts))}>")
+
+
 def heading(entry: Run | Group) -> list[str]:
     """From the record alone."""
     lines = [wording.status_line(entry), wording.changes(entry, 60)]

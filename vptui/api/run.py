@@ -35,6 +35,9 @@ class Run(runs.Run):
         return public_run(super().reload())
 
     def __repr__(self) -> str:
+        return display.one_line(self)
+
+    def __str__(self) -> str:
         return "\n".join([*display.heading(self), *map(printable, wording.stored_summary(self))])
 
     def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, str]:
@@ -83,6 +86,9 @@ class Group(runs.Group):
         return self.runs[index]
 
     def __repr__(self) -> str:
+        return display.one_line(self)
+
+    def __str__(self) -> str:
         return "\n".join(display.heading(self))
 
     def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, str]:

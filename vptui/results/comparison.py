@@ -160,7 +160,7 @@ def _without_result(compared: Sequence[Run], outcomes: Outcomes) -> str:
 
 def _summary_columns(compared: Sequence[Run]) -> Iterable[tuple[str, NDArray[Any]]]:
     singles = [wording.single_values(run.summary) for run in compared]
-    for name in dict.fromkeys(name for each in singles for name in each):
+    for name in dict.fromkeys(name for each in singles for name, value in each.items() if value is not None):
         values = [each.get(name) for each in singles]
         yield f"summary.{name}", _column(values, ["" if value is None else str(value) for value in values])
 
