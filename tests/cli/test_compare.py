@@ -57,5 +57,5 @@ def test_a_damaged_run_does_not_cost_the_others(vptui, store):
     store_run(store, "b2fold", c=3)
     (store_run(store, "c3gone").path / "run.json").write_text("{")
     text = vptui("compare", "a1done", "b2fold", "c3gone").stdout
-    assert text.splitlines()[3].split()[:2] == ["c3gone", "damaged"]
+    assert text.splitlines()[3].split()[:2] == ["c3gone", "damaged"] and "experiment" not in text
     assert "ε_cr against c" in text and "no such chart in c3gone" in text

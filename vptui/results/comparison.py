@@ -91,10 +91,9 @@ def labels(compared: Sequence[Run]) -> list[str]:
 
 
 def _differences(compared: Sequence[Run]) -> dict[str, list[str]]:
-    found = {}
-    if len({run.experiment for run in compared}) > 1:
+    found, readable = {}, [run for run in compared if run.experiment]
+    if len({run.experiment for run in readable}) > 1:
         found["experiment"] = [run.experiment or ABSENT for run in compared]
-    readable = [run for run in compared if run.experiment]
     for name in dict.fromkeys(name for run in readable for name in run.params):
         if any(run.params.get(name) != readable[0].params.get(name) for run in readable):
             found[name] = list(_written(compared, name))
