@@ -39,7 +39,9 @@ def _whole_command() -> tuple[float, float]:
         words = ["run", str(file), f"n=1..{UNITS}", "--workers", "2", "--store", str(folder / "store")]
         start, peak = time.perf_counter(), 0.0
         quiet = subprocess.DEVNULL
-        with psutil.Popen([sys.executable, "-P", "-m", "vptui", *words], stdout=quiet, stderr=quiet) as command:
+        with psutil.Popen(
+            [sys.executable, "-P", "-m", "vptui", *words], stdout=quiet, stderr=quiet
+        ) as command:
             while command.poll() is None:
                 peak = max(peak, _megabytes(command))
                 time.sleep(0.05)

@@ -8,6 +8,7 @@ import sys
 import sysconfig
 from pathlib import Path
 
+import pandas
 import pytest
 
 ROOT = Path(__file__).parents[1]
@@ -19,9 +20,8 @@ def call(*words, **options):
     ).stdout
 
 
-@pytest.fixture
-def source(tmp_path):
-    """A repository of today's files."""
+def copy_source(tmp_path):
+    """A folder with today's files."""
     folder = tmp_path / "source"
     for name in ("vptui", "core", "experiments"):
         shutil.copytree(
@@ -45,20 +45,97 @@ def git_url(source):
     return f"git+{source.as_uri()}"
 
 
-@pytest.mark.parametrize("package", [wheel, git_url])
-def test_it_installs_as_one_package_and_runs(package, source, tmp_path):
-    home = tmp_path / "environment"
-    call(sys.executable, "-m", "venv", "--without-pip", home)
-    python = home / "bin" / "python"
-    call(sys.executable, "-m", "pip", "--python", python, "install", "-q", "--no-deps", package(source))
-    shutil.rmtree(source)
-    [packages] = home.glob("lib/python*/site-packages")
-    assert [path.name for path in packages.iterdir() if path.suffix != ".dist-info"] == ["vptui"]
-    # The dependencies are borrowed. A folder named in a .pth file has its own .pth files passed over.
-    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    clean = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": ""}}
-    where = call(python, "-c", "import vptui.core, vptui.ui.app; print(vptui.core.__file__)", **clean)
+class Installed:
+    """An environment of its own, and commands that run in it, in an empty folder."""
+
+    def __init__(self, package, folder):
+        home, source = folder / "environment", copy_source(folder)
+        call(sys.executable, "-m", "venv", "--without-pip", home)
+        self.python, self._vptui = home / "bin" / "python", home / "bin" / "vptui"
+        call(
+            sys.executable,
+            "-m",
+            "pip",
+            "--python",
+            self.python,
+            "install",
+            "-q",
+            "--no-deps",
+            package(source),
+        )
+        shutil.rmtree(source)
+        [self.packages] = home.glob("lib/python*/site-packages")
+        # The dependencies are borrowed. A folder named in a .pth file has its own .pth files passed over.
+        (self.packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+        self.folder = folder / "work"
+        self.folder.mkdir()
+
+    def call(self, *words):
+        return call(*words, cwd=self.folder, env=os.environ | {"PYTHONPATH": ""})
+
+    def vptui(self, *words):
+        return self.call(self._vptui, *words)
+
+    def rows(self, *words):
+        run = json.loads(self.vptui("run", *words, "--workers", 1, "--json"))
+        return pandas.read_parquet(Path(run["path"], "results.parquet"))
+
+    def example(self, name, *words):
+        shutil.copy(ROOT / "docs" / "examples" / name, self.folder)
+        return self.rows(name, *words)
+
+
+@pytest.fixture(scope="module")
+def from_wheel(tmp_path_factory):
+    return Installed(wheel, tmp_path_factory.mktemp("wheel"))
+
+
+@pytest.fixture
+def from_git(tmp_path):
+    return Installed(git_url, tmp_path)
+
+
+@pytest.mark.parametrize("way", ["from_wheel", "from_git"])
+def test_it_installs_as_one_package_and_runs(way, request):
+    installed = request.getfixturevalue(way)
+    packages = installed.packages
+    assert [path.name for path in packages.iterdir() if path.suffix not in (".dist-info", ".pth")] == [
+        "vptui"
+    ]
+    where = installed.call(
+        installed.python, "-c", "import vptui.core, vptui.ui.app; print(vptui.core.__file__)"
+    )
     assert where.startswith(str(packages))
     assert (packages / "vptui" / "ui" / "app.tcss").exists()
-    run = json.loads(call(home / "bin" / "vptui", "run", "spiral-thresholds", "--json", **clean))
+    run = json.loads(installed.vptui("run", "spiral-thresholds", "--json"))
     assert (run["state"], run["progress"]["done"], run["failures"]) == ("done", 111, 0)
+
+
+def test_the_first_example_and_the_tutorial(from_wheel):
+    rows = from_wheel.example("height.py", "eps=0,0.02,0.2")
+    assert rows.status.tolist() == ["ok", "ok", "escaped"]
+    assert rows.height[0] == 0 < rows.height[1] < 1
+
+    (from_wheel.folder / "height.py").unlink()
+    from_wheel.vptui("new", "height")
+    written = (from_wheel.folder / "height.py").read_text()
+    assert f"```python\n{written}```" in (ROOT / "docs" / "own-experiment.md").read_text()
+    stored, called = "vptui.run('height.py', eps=0.02).summary", "height.height(0.02)"
+    script = f"import vptui, height; print({stored}['height'], {called}['height'])"
+    assert list(map(float, from_wheel.call(from_wheel.python, "-c", script).split())) == [rows.height[1]] * 2
+
+
+def test_the_standard_map_has_a_dominant_line(from_wheel):
+    rows = from_wheel.example("dominant_line.py", "line=S1,S1T10", "coupling=0", "max_period=5")
+    assert rows.positive[0] == 1 > rows.positive[1]
+
+
+def test_signs_of_residues_have_a_row_for_each_level(from_wheel):
+    rows = from_wheel.example("residue_signs.py", "first=26", "last=27", "threshold=0.9")
+    assert rows.level.tolist() == [26, 27] and set(rows.sign) <= {-1, 1}
+    assert rows.eps[0] == pytest.approx(0.0262103, abs=1e-7)
+
+
+def test_holes_in_a_torus_shrink_with_the_period(from_wheel):
+    rows = from_wheel.example("holes.py", "level=14,22", "eps=0.01", "grid=64")
+    assert 0 < rows.hole[1] < rows.hole[0] / 2

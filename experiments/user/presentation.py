@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,7 @@ def label(row: Row, names: Iterable[str]) -> str:
 def _results(declaration: Declaration, table: Table) -> list[str]:
     """The numeric columns that the function gave, the main one first."""
     numeric = [name for name in table if name not in declaration.over and table[name].dtype != object]
-    main = [name for name in (*declaration.y, declaration.colour) if name in numeric]
+    main = [name for name in (declaration.colour, *declaration.y) if name in numeric]
     return list(dict.fromkeys([*main, *sorted(numeric, key=lambda name: name == declaration.x)]))
 
 
@@ -102,23 +103,41 @@ def charts(declaration: Declaration, table: Table) -> list[Chart]:
     if not ys:
         axes = Axis(declaration.x or x or "row"), Axis(", ".join(declaration.y))
         return [Chart("main", declaration.about, *axes, (), note=_missing(declaration, table))]
-    found = [_chart(declaration, table, varied, x, ys, colour)]
+    is_map = colour in results or ys[0] in declaration.over
+    found = {colour if is_map and colour else ys[0]: _chart(declaration, table, varied, x, ys, colour)}
     for name in [name for name in others if name not in ys][: _MOST_CHARTS - 1]:
-        if name.casefold().replace("_", "-") in [each.name.casefold().replace("_", "-") for each in found]:
-            continue
-        if ys[0] in declaration.over:
-            found.append(_chart(declaration, table, varied, x, ys, name))
-        else:
-            found.append(_chart(declaration, table, varied, x, [name], ""))
-    return found
+        found[name] = _chart(declaration, table, varied, x, *((ys, name) if is_map else ([name], "")))
+    # `--chart` takes a name in any case, so of `k` and `K` it could reach only one.
+    names = [name.casefold().replace("_", "-") for name in found]
+    return [
+        replace(chart, name=f"{name}-{place + 1}" if names[place] in names[:place] else name)
+        for place, (name, chart) in enumerate(found.items())
+    ]
+
+
+def _fixes(table: Table, name: str, x: str) -> bool:
+    """Whether each value of a parameter has one x, as a level has one period: then the axis shows it."""
+    good = ok_rows(table)
+    values = table[name][good].tolist()
+    return x in table and len(set(zip(values, table[x][good].tolist(), strict=True))) == len(set(values))
+
+
+def _grid(across: NDArray[Any], up: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]] | None:
+    """The grid that these points lie on, if they fill most of one."""
+    xs, ys = (np.unique(each[np.isfinite(each)]) for each in (across, up))
+    return (
+        (xs, ys)
+        if min(len(xs), len(ys)) > 2 and len(across) <= len(xs) * len(ys) <= 2 * len(across)
+        else None
+    )
 
 
 def _chart(
     declaration: Declaration, table: Table, varied: list[str], x: str, ys: list[str], colour: str
 ) -> Chart:
     """Parameters that vary and are on no axis part the rows into series, or give the colour if too many."""
-    name = colour if colour and ys[0] in declaration.over else ys[0]
-    apart = [each for each in varied if each not in (x, *ys, colour)]
+    title = f"{colour} over {x or 'row'} and {ys[0]}" if colour else f"{', '.join(ys)} against {x or 'row'}"
+    apart = [name for name in varied if name not in (x, *ys, colour) and not _fixes(table, name, x)]
     parts = list(groups(table, *apart, rows=ok_rows(table))) if apart else []
     if not parts or colour or len(parts) > _MOST_SERIES:
         colour = colour or (apart[0] if parts else "")
@@ -130,16 +149,11 @@ def _chart(
     series = []
     for y in ys:
         y_axis, heights = _axis(table, y, log_y)
-        grid = None
-        if colour and x in varied and y in varied:
-            grid = np.unique(across[np.isfinite(across)]), np.unique(heights[np.isfinite(heights)])
+        grid = _grid(across, heights) if colour else None
         for key, rows in parts:
             words = [y if len(ys) > 1 else "", label(dict(zip(apart, key, strict=True)), apart)]
             shade = None if shades is None else shades[rows]
             text = ", ".join(filter(None, words))
             series.append(Series(text, across[rows], heights[rows], colour=shade, rows=rows, grid=grid))
     y_axis = Axis(", ".join(ys), log_y) if len(ys) > 1 else y_axis
-    title = f"{y_axis.label if len(ys) > 1 else ys[0]} against {x or 'row'}"
-    if name == colour:
-        title = f"{colour} over {x} and {ys[0]}"
-    return Chart(name, title, x_axis, y_axis, tuple(series), colour_axis, _missing(declaration, table))
+    return Chart("", title, x_axis, y_axis, tuple(series), colour_axis, _missing(declaration, table))

@@ -150,6 +150,14 @@ def test_summary_and_charts_work_on_any_part_of_the_rows(options):
     assert ("hieght" in charts[0].note) == ("hieght" in options)
 
 
+def test_series_are_parted_only_by_what_the_axes_do_not_show():
+    options, signature = "over=['n', 'm'], x='period', y='a'", "n: int = 1, m: int = 1"
+    experiment = made("return {'period': 2**n, 'a': m, 'A': 0}", options, signature)
+    main, other = experiment.charts(*computed(experiment, n="1..9", m="1,2")[:2])
+    assert [(each.label, len(each.x)) for each in main.series] == [("m = 1", 9), ("m = 2", 9)]
+    assert (main.name, other.name) == ("a", "A-2")
+
+
 def test_the_command_names_the_file_and_what_was_changed():
     experiment = made("return n", signature="n: int, m: float = 1")
     assert experiment.command(experiment.resolve({"n": "0..9"})) == ["run", PATH, "n=0..9"]
