@@ -133,13 +133,13 @@ SEARCH = np.dtype(
         *_fields(("f8", (2,)), "centre best"),  # as (z, delta)
         ("inverse", "f8", (2, 2)),  # d(z, delta) / d omega, a row for each component of omega
         *_fields("i8", "round confirming segment"),
-        ("ending", "i8"),  # NO_SOLUTION or NO_TWIST if the search could not begin
+        ("ending", "i8"),  # NO_SOLUTION, NO_TWIST or UNSTABLE if the search was given up
         ("places", "f8", (CLOUD, 2)),
-        ("cloud", AVERAGE, (CLOUD,)),
+        ("orbits", AVERAGE, (CLOUD + 1,)),  # the cloud, and then the best orbit so far
         ("averages", "f8", (SEGMENTS, 2)),
     ]
 )
-"""The search for a torus at one eps: rounds of a cloud of orbits, then successive averages on the best."""
+"""The search for a torus at one eps: rounds of a cloud of orbits, and successive averages on the best."""
 
 TRAJECTORY = np.dtype(_fields("f8", "eps delta x1 x2 z"))
 """An orbit whose points are being written down."""

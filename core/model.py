@@ -60,7 +60,7 @@ class Shape(NamedTuple):
     """Those of them that delta multiplies."""
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True)
 class Model:
     """The force is summed in the order of its harmonics, so that order decides how it rounds."""
 
@@ -69,39 +69,6 @@ class Model:
     omega2: Polynomial = (Term(2.0, 2), Term(-1.0, 0, delta=True))
     z_near: float = 0.0
     """Of several solutions of Omega = omega, orbits start from the one with z nearest to this."""
-
-    # BEGIN the five coefficients, until their last users have moved to the formulas
-    _fields = ("a", "b", "c", "beta", "gamma")
-
-    def __init__(self, *given: Any, **named: Any) -> None:
-        if (given and not isinstance(given[0], tuple)) or set(named) & set(self._fields):
-            old = Model()._asdict() | dict(zip(self._fields, given, strict=False)) | named
-            given, named = (
-                (
-                    (Harmonic(old["a"], 1, 0), Harmonic(old["b"], 0, 1), Harmonic(old["c"], 1, -1)),
-                    (Term(1.0, 1), Term(old["gamma"], 0)),
-                    (Term(old["beta"], 2), Term(-1.0, 0, True)),
-                ),
-                {},
-            )
-        vars(self).update(zip(("harmonics", "omega1", "omega2", "z_near"), given, strict=False), **named)
-        self.__post_init__()
-
-    def __iter__(self) -> Any:
-        return iter((self.a, self.b, self.c, self.beta, self.gamma))
-
-    def _asdict(self) -> dict[str, float]:
-        return dict(zip(self._fields, self, strict=True))
-
-    def _replace(self, **named: float) -> "Model":
-        return Model(**self._asdict() | named)
-
-    a = property(lambda self: self.harmonics[0].amplitude)
-    b = property(lambda self: self.harmonics[1].amplitude)
-    c = property(lambda self: self.harmonics[2].amplitude)
-    beta = property(lambda self: float(self.coefficients[1, 0, 2]))
-    gamma = property(lambda self: float(self.coefficients[0, 0, 0]))
-    # END
 
     def __post_init__(self) -> None:
         if len(self.harmonics) > MAX_HARMONICS:
@@ -210,7 +177,7 @@ class Model:
         omega1, omega2 = self.frequency(z, delta)
         return omega1 - x1, omega2 - x2, z
 
-    def jacobian(self, point: Point, eps: float, delta: float = 0.0) -> NDArray[np.float64]:
+    def jacobian(self, point: Point, eps: float, delta: float) -> NDArray[np.float64]:
         """Df, as a 3 x 3 matrix in the last two axes."""
         x1, x2, z = np.broadcast_arrays(*point)
         g1, g2 = self.force_gradient(x1, x2)

@@ -13,12 +13,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vptui.core import kernel_api, orbits, tails
+from vptui.core import kernel_api, orbits, tails, trajectories
 from vptui.core.errors import NoPlace
 from vptui.core.jobs import AVERAGE, BLOCK, CLOUD, SEARCH, SEGMENTS, Ending
 from vptui.core.model import Model
 
 MAX_ROUNDS = 24
+LAST_ROUNDS = 3
+"""These have averages of the full length, however wide the cloud still is."""
+MAX_MISS = 1e100
+"""Past this, or at NaN, an orbit's frequencies have overflowed, or soon would in the fit."""
 SEED_PERIOD = 20_000
 _WORK = 4_000_000  # steps between looks at the clock
 
@@ -69,7 +73,7 @@ def new_search(problem: Problem, eps: float) -> NDArray[Any]:
     try:
         state["centre"], state["radius"] = problem.model.integrable_place(*problem.omega), 0.01
     except NoPlace as failure:
-        state["ending"], state["segment"] = Ending[failure.status.upper()], SEGMENTS
+        state["ending"] = Ending[failure.status.upper()]
         return search
     seeds = tails.best_approximants(problem.omega, SEED_PERIOD)[-8:] if problem.model.symmetric else []
     found = orbits.solve([orbits.Request(seed, problem.line, problem.model, stop=eps) for seed in seeds])
@@ -83,33 +87,49 @@ def new_search(problem: Problem, eps: float) -> NDArray[Any]:
     return search
 
 
-def _launch(problem: Problem, state: Any, places: Any, steps: float) -> None:
-    cloud = np.zeros(CLOUD, AVERAGE)
-    live = cloud[: len(places)]
-    live["x1"], live["x2"], live["z"] = problem.model.on_line(problem.line, *places.T)
-    for angle in ("x1", "x2"):
-        live[angle] -= np.rint(live[angle])
-    live["eps"], live["delta"], live["blocks"] = state["eps"], places[:, 1], math.ceil(steps / BLOCK)
-    live["omega1"], live["omega2"] = problem.omega
-    state["cloud"], state["places"][: len(places)] = cloud, places
+def _new_averages(problem: Problem, eps: float, places: Any, steps: float) -> NDArray[Any]:
+    starts = np.stack(np.broadcast_arrays(*problem.model.on_line(problem.line, *places.T)), axis=1)
+    averages = trajectories.at_starts(AVERAGE, starts, eps, places[:, 1])
+    averages["blocks"] = math.ceil(steps / BLOCK)
+    averages["omega1"], averages["omega2"] = problem.omega
+    return averages
+
+
+def _misses(averages: Any) -> Any:
+    return np.c_[averages["sum1"], averages["sum2"]] / averages["weight"][:, None]
 
 
 def _launch_cloud(problem: Problem, state: Any) -> None:
     # Resonances at a distance r from omega have orders of r^(-1/3), and small divisors of r^(2/3).
     steps = min(problem.steps, max(1e4, 30 * state["radius"] ** (-2 / 3)))
-    if state["round"] >= MAX_ROUNDS - 3:
+    if state["round"] >= MAX_ROUNDS - LAST_ROUNDS:
         steps = problem.steps
-    _launch(problem, state, state["centre"] + state["radius"] * _OFFSETS @ state["inverse"], steps)
+    state["places"] = state["centre"] + state["radius"] * _OFFSETS @ state["inverse"]
+    state["orbits"][:CLOUD] = _new_averages(problem, state["eps"], state["places"], steps)
 
 
-def _next_round(problem: Problem, state: Any, misses: Any) -> None:
-    radius, distances = float(state["radius"]), np.abs(misses).max(axis=1)
-    if state["cloud"]["blocks"][0] * BLOCK >= problem.steps and distances.min() < state["best_distance"]:
+def _next_segment(state: Any) -> None:
+    best = state["orbits"][CLOUD:]
+    state["averages"][state["segment"]] = _misses(best)[0]
+    state["segment"] += 1
+    if state["segment"] < SEGMENTS:
+        best["done"] = best["sum1"] = best["sum2"] = best["weight"] = 0
+
+
+def _next_round(problem: Problem, state: Any) -> None:
+    cloud, radius = state["orbits"][:CLOUD], float(state["radius"])
+    misses = _misses(cloud)
+    if not np.abs(misses).max() < MAX_MISS:
+        state["ending"] = Ending.UNSTABLE
+        return
+    distances = np.abs(misses).max(axis=1)
+    if cloud["blocks"][0] * BLOCK >= problem.steps and distances.min() < state["best_distance"]:
         state["best"], state["best_distance"] = state["places"][distances.argmin()], distances.min()
+        state["orbits"][CLOUD], state["segment"] = cloud[distances.argmin()], 0
+        _next_segment(state)
     state["round"] += 1
     if state["best_distance"] <= problem.floor or state["round"] == MAX_ROUNDS:
         state["confirming"] = True
-        _launch(problem, state, state["best"][None], problem.steps)
         return
     plane = np.linalg.lstsq(_PLANE, misses)[0]
     roughness = math.sqrt(((misses - _PLANE @ plane) ** 2).sum() / (CLOUD - 3))
@@ -126,46 +146,42 @@ def _next_round(problem: Problem, state: Any, misses: Any) -> None:
     _launch_cloud(problem, state)
 
 
-def _land(problem: Problem, state: Any) -> None:
-    cloud = state["cloud"][: 1 if state["confirming"] else CLOUD]
-    misses = np.c_[cloud["sum1"], cloud["sum2"]] / cloud["weight"][:, None]
-    if not state["confirming"]:
-        _next_round(problem, state, misses)
-        return
-    state["averages"][state["segment"]] = misses[0]
-    state["segment"] += 1
-    if state["segment"] < SEGMENTS:
-        cloud["done"] = cloud["sum1"] = cloud["sum2"] = cloud["weight"] = 0
-
-
 def ended(searches: NDArray[Any]) -> NDArray[np.bool_]:
-    return searches["segment"] == SEGMENTS  # type: ignore[no-any-return]
+    confirmed = (searches["confirming"] > 0) & (searches["segment"] == SEGMENTS)
+    return confirmed | (searches["ending"] > 0)  # type: ignore[no-any-return]
 
 
 def advance(problem: Problem, searches: NDArray[Any], deadline: float) -> None:
     """Work until every search has ended, or the monotonic clock has passed the deadline."""
-    while not ended(searches).all():
-        clouds = searches["cloud"].flatten()
-        kernel_api.average(clouds, problem.model, _WORK)
-        searches["cloud"] = clouds.reshape(-1, CLOUD)
-        landed = (searches["cloud"]["done"] == searches["cloud"]["blocks"]).all(axis=1)
-        for index in np.flatnonzero(landed & ~ended(searches)):
-            _land(problem, searches[index])
+    records = searches["orbits"]
+    while (live := ~ended(searches)).any():
+        running = (records["done"] < records["blocks"]) & live[:, None]
+        # In the last rounds the best orbit seldom changes, so it goes on beside the cloud.
+        running[:, CLOUD] &= (searches["confirming"] > 0) | (searches["round"] >= MAX_ROUNDS - LAST_ROUNDS)
+        chosen = records[running]
+        kernel_api.average(chosen, problem.model, _WORK)
+        records[running] = chosen
+        finished = records["done"] == records["blocks"]
+        for index in np.flatnonzero(running[:, CLOUD] & finished[:, CLOUD]):
+            _next_segment(searches[index])
+        for index in np.flatnonzero(running[:, :CLOUD].any(axis=1) & finished[:, :CLOUD].all(axis=1)):
+            _next_round(problem, searches[index])
         if time.monotonic() >= deadline:
             return
 
 
 def fraction_done(state: Any) -> float:
     if not state["confirming"]:
-        return 0.7 * float(state["round"]) / MAX_ROUNDS
-    return (
-        0.7
-        + 0.3 * float(state["segment"] + state["cloud"]["done"][0] / state["cloud"]["blocks"][0]) / SEGMENTS
-    )
+        return 0.8 * float(state["round"]) / MAX_ROUNDS
+    best = state["orbits"][CLOUD]
+    return 0.8 + 0.2 * min(1.0, float(state["segment"] + best["done"] / best["blocks"]) / SEGMENTS)
 
 
 def finding(problem: Problem, state: Any) -> Finding:
     """The status is `ok` on the torus, `resonance` or `chaotic` where it is lost, and else `undecided`."""
+    if state["ending"] == Ending.UNSTABLE:
+        message = "The orbits run off in z until their frequencies overflow. Try a smaller ε."
+        return Finding("chaotic", message, *state["centre"].tolist(), 0.0, math.nan)
     if state["ending"]:
         failure = NoPlace(Ending(state["ending"]).name.lower())
         return Finding(failure.status, str(failure), math.nan, math.nan, math.nan, math.nan)
@@ -193,5 +209,6 @@ def nearest_resonance(omega: tuple[float, float], order: int = 300) -> tuple[tup
     p1, p2 = np.mgrid[0 : order + 1, -order : order + 1].reshape(2, -1)[:, order + 1 :]
     turns, size = p1 * omega[0] + p2 * omega[1], np.hypot(p1, p2)
     distances = np.abs(turns - np.rint(turns)) / size
+    distances[np.gcd(np.gcd(p1, p2), np.rint(turns).astype(int)) > 1] = np.inf  # the same line, named again
     index = np.lexsort((size, np.maximum(distances, 1e-15)))[0]
     return (int(p1[index]), int(p2[index])), float(distances[index])

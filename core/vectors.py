@@ -9,8 +9,6 @@ NARROW = 4
 """The doubles in a vector of AVX2, or in two of NEON. A few orbits use these on any CPU."""
 WIDE = 8
 """Those in a vector of AVX-512."""
-RING = 4
-"""From this many vectors on, a step is bound by the number of its instructions, not by their latency."""
 VECTORS = 8
 """Enough that no stage of the ring waits for the one before it."""
 

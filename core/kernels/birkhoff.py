@@ -13,6 +13,7 @@ from vptui.core.jobs import AVERAGE, BLOCK
 from vptui.core.kernels.loops.birkhoff import OMEGA1, OMEGA2, SLOPE, SUM1, SUM2, WEIGHT
 from vptui.core.kernels.loops.rows import DELTA, EPS, X1, X2, Z
 from vptui.core.kernels.native import advance, entry, inner
+from vptui.core.vectors import NARROW
 
 
 @inner
@@ -28,7 +29,7 @@ def average(orbits: Any, lanes: Any, owners: Any, loop: int, work: int) -> tuple
         if used < len(owners) and orbits[index].done < orbits[index].blocks:
             owners[used] = index
             used += 1
-    rounds, spent = work // (BLOCK * max(used, 4)) + 1, 0
+    rounds, spent = work // (BLOCK * max(used, NARROW)) + 1, 0
     for i in range(used):
         orbit = orbits[owners[i]]
         lanes[X1 + i], lanes[X2 + i], lanes[Z + i] = orbit.x1, orbit.x2, orbit.z

@@ -2,17 +2,21 @@
 
 from typing import Any
 
-from numba import types
+from numba import from_dtype, types
 
 from vptui.core.jobs import JOB, Ending, Phase
 from vptui.core.kernels import march, refine, shooting
 from vptui.core.kernels.corrector import correct
+from vptui.core.kernels.geometry import place
 from vptui.core.kernels.loops.rows import AMPLITUDES, ROW, SIZE, STATE_ROWS, X1, X2, Z
 from vptui.core.kernels.native import advance, entry, inner
 from vptui.core.map_record import NUMBERS
+from vptui.core.vectors import NARROW
 
 SHOT_COST = 100
 """The bookkeeping for half a shot takes about as long as this many steps of one lane."""
+SPARE_SHOTS = 1000, 10**7
+"""The lengths of shots that get spares: long enough to repay their setup, and short enough not to be cut."""
 
 
 @inner
@@ -79,8 +83,47 @@ def _land(job: Any, lanes: Any, lane: int) -> None:
         _aim(job, lanes, lane)
 
 
-@entry(JOB, types.int64)
-def follow(jobs: Any, lanes: Any, owners: Any, loop: int, work: int) -> tuple[int, int]:
+@inner
+def _wants_spares(job: Any) -> bool:
+    fresh = not job.past_waypoint and job.steps_left == shooting.steps_to_waypoint(job)
+    marching = job.phase == Phase.MARCH and job.accepted > 0
+    return fresh and marching and SPARE_SHOTS[0] <= shooting.half_period(job) <= SPARE_SHOTS[1]
+
+
+@inner
+def _shoot_with_spares(job: Any, spares: Any, lanes: Any, loop: int) -> tuple[int, int]:
+    """Take a lone job's next shot, and in the idle lanes those that would follow if it were set back.
+
+    A shot depends only on where it starts, so a spare that starts where the job next aims is that very shot.
+    """
+    for k in range(len(spares)):
+        spares[k] = spares[k - 1] if k > 0 else job
+        march.step_back(spares[k], march.SETBACK, Ending.STEP_TOO_SMALL.value)
+        _load_map(job, lanes, k + 1)
+        shooting.aim(spares[k], lanes, k + 1)
+    steps, first = shooting.half_period(job), job.steps_left
+    width = advance(loop, lanes, len(spares) + 1, first)
+    _land(job, lanes, 0)
+    for k in range(len(spares)):
+        shooting.note_waypoint(spares[k], lanes, k + 1)
+    advance(loop, lanes, len(spares) + 1, steps - first)
+    _land(job, lanes, 0)
+    shots = 1
+    for k in range(len(spares)):
+        trial, spare = job.trial, spares[k]
+        if job.phase == Phase.MARCH and place(trial)[:3] == place(spare.trial)[:3]:
+            for at in range(8):
+                job.waypoint[at // 4, at % 4] = spare.waypoint[at // 4, at % 4]
+            job.past_waypoint = True
+            _land(job, lanes, k + 1)
+            shots += 1
+    if not _waits(job):
+        _aim(job, lanes, 0)
+    return shots * steps, width * steps
+
+
+@entry(JOB, from_dtype(JOB)[::1], types.int64)
+def follow(jobs: Any, lanes: Any, owners: Any, loop: int, spares: Any, work: int) -> tuple[int, int]:
     used = waiting = useful = spent = 0
     while work > 0:
         while used < len(owners) and waiting < len(jobs):
@@ -91,7 +134,12 @@ def follow(jobs: Any, lanes: Any, owners: Any, loop: int, work: int) -> tuple[in
             waiting += 1
         if used == 0:
             break
-        steps = work // max(used, 4) + 1
+        if used == 1 and _wants_spares(jobs[owners[0]]):
+            served, computed = _shoot_with_spares(jobs[owners[0]], spares, lanes, loop)
+            useful, spent, work = useful + served, spent + computed, work - computed
+            used = 0 if _waits(jobs[owners[0]]) else 1
+            continue
+        steps = work // max(used, NARROW) + 1
         for lane in range(used):
             steps = min(steps, jobs[owners[lane]].steps_left)
         width = advance(loop, lanes, used, steps)

@@ -36,6 +36,8 @@ TARGET_MISS = 1e-4
 MAX_GROWTH = 2.0
 MAX_SHARE = 0.15
 """No step is longer than this share of the way so far."""
+SETBACK = 0.4
+"""A step that leaves the branch is tried again at this share of its length."""
 MIN_STEP = 1e-12
 UNSTABLE = 1e6
 """From this |R| on, it is the orbit's instability that stops the march."""
@@ -87,7 +89,7 @@ def step_forward(job: Any) -> None:
 
 
 @inner
-def _step_back(job: Any, factor: float, ending: int) -> None:
+def step_back(job: Any, factor: float, ending: int) -> None:
     job.step *= factor
     job.setbacks += 1
     here = job.here
@@ -154,13 +156,13 @@ def _keeps_to_branch(job: Any) -> bool:
         turn_to(trial, -1.0, heading(trial))
         return True
     if alignment < 0.95:
-        _step_back(job, 0.4, Ending.SINGULAR.value)
+        step_back(job, SETBACK, Ending.SINGULAR.value)
         return False
     on_the_crossing = job.step * trial.regularity < 0.25 * hop * (here.regularity - trial.regularity)
     if on_the_crossing and not job.landing and here.arc >= job.no_hop_until:
         if job.step < hop:
             job.no_hop_until = here.arc + 2 * hop  # one try
-        _step_back(job, 1 + (0.5 if job.step < hop else -0.5) * hop / job.step, Ending.SINGULAR.value)
+        step_back(job, 1 + (0.5 if job.step < hop else -0.5) * hop / job.step, Ending.SINGULAR.value)
         return False
     return True
 
@@ -177,7 +179,7 @@ def judge(job: Any, verdict: int) -> None:
             _accept(job)
         return
     if verdict == DIVERGED or job.moved > 0.1 * job.step + 5 * job.jitter or trial.eps > job.stop:
-        _step_back(job, 0.4, Ending.STEP_TOO_SMALL.value)
+        step_back(job, SETBACK, Ending.STEP_TOO_SMALL.value)
         return
 
     trial.arc = here.arc + norm(chord(here, trial))
@@ -194,7 +196,7 @@ def judge(job: Any, verdict: int) -> None:
     strain = max(surprise / (allowed + slack), (surprise + blur) / (max(room, 0.0) + slack))
     if strain > 1 or room < -slack:
         cause = Ending.IMPRECISE.value if 10 * noise > slack else Ending.STEP_TOO_SMALL.value
-        _step_back(job, max(0.25, min(0.6, 0.7 / strain ** (1 / 3))), cause)
+        step_back(job, max(0.25, min(0.6, 0.7 / strain ** (1 / 3))), cause)
         return
 
     growth = min(

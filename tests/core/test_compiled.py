@@ -105,20 +105,23 @@ def test_the_width_follows_the_cpu(flags, width, monkeypatch):
 
 
 @pytest.mark.skipif(not X86, reason="reads x86 assembly")
-@pytest.mark.parametrize("name", ["escape", "follow"])
 @pytest.mark.parametrize(
-    ("target", "registers"),
-    [(Target(4, "haswell"), {"y": 7}), (Target(8, "icelake-server"), {"y": 6, "z": 6})],
+    ("name", "target", "copies"),
+    [
+        ("escape", Target(4, "haswell"), {"y": 14}),
+        ("escape", Target(8, "icelake-server"), {"y": 6, "z": 13}),
+        ("follow", Target(8, "icelake-server"), {"y": 1, "z": 9}),
+    ],
 )
-def test_the_inner_loops_are_packed_arithmetic(name, target, registers):
-    """A step is there once for each vector that stays in registers, and once for the ring."""
+def test_the_inner_loops_are_packed_arithmetic(name, target, copies):
+    """A step is there once for each vector that stays in registers, and for each seat of the ring."""
     program = stages.program(name, Model().shape)
     machine, module = machine_code.prepare(emit.module(program, target.width), target.cpu)
     assembly = machine.emit_assembly(module)
     assert not re.search(r"^\s+(call|v?(add|sub|mul|div|fn?m(add|sub)\d+)sd)", assembly, re.MULTILINE)
     used = re.findall(r"^\s+vfn?m(?:add|sub)\d+pd.*%([xyz])mm\d+$", assembly, re.MULTILINE)
     fused = sum(each.operation == "fma" for stage in program.stages for each in stage)
-    assert {kind: used.count(kind) / fused for kind in used} == registers
+    assert {kind: used.count(kind) / fused for kind in used} == copies
 
 
 @pytest.mark.skipif(not X86, reason="turns off x86 features")

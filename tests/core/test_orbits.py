@@ -144,6 +144,14 @@ def test_wild_input_always_ends_and_what_is_ok_is_a_crossing():
         assert abs(exact) == pytest.approx(0.9, abs=1e-4), (orbit, line, model)
 
 
+def test_a_lone_orbit_takes_its_setbacks_in_the_idle_lanes_with_the_same_result():
+    request = Request(Vector(4670, 2278, 6353), threshold=1e4)
+    alone, paired = orbits.new_jobs([request]), orbits.new_jobs([request] * 2)
+    (useful, spent), (_, spent_in_pair) = kernel_api.follow(alone, 10**12), kernel_api.follow(paired, 10**12)
+    assert (orbits.result(alone[0]), alone["shots"][0]) == (orbits.result(paired[0]), paired["shots"][0])
+    assert spent < 4 * useful == spent_in_pair
+
+
 def test_results_depend_neither_on_neighbours_nor_on_interruptions():
     heads = farey.descendants("llr", 6)
     requests = [Request(farey.extend(head, "r", 200)[1], threshold=0.9) for head in heads]

@@ -48,6 +48,25 @@ def test_a_rotation_vector_that_the_map_lacks_is_a_named_failure():
     assert search(rotation.Problem(SPIRAL, "S1", model, 200_000), 0.01).status == "no_solution"
 
 
+def test_orbits_that_overflow_have_lost_the_torus():
+    model = Model(omega2=(Term(1e9, 8), Term(-1.0, 0, delta=True)))
+    assert search(rotation.Problem(SPIRAL, "S1", model, 10_000), 1e40).status == "chaotic"
+
+
+def test_searches_depend_neither_on_neighbours_nor_on_interruptions(monkeypatch):
+    problem, values = rotation.Problem(SPIRAL, "S1", Model(), 10_000), [0.01, 0.02, 0.0257, 0.026, 0.03]
+    alone = [search(problem, eps) for eps in values]
+    monkeypatch.setattr(rotation, "_WORK", 100_000)
+    searches = np.concatenate([rotation.new_search(problem, eps) for eps in values])
+    while not rotation.ended(searches).all():
+        rotation.advance(problem, searches, 0)
+    assert [rotation.finding(problem, each) for each in searches] == alone
+
+
+def test_a_resonance_is_named_by_its_lowest_order():
+    assert rotation.nearest_resonance((1 + 1e-14, maps.GOLDEN))[0] == (1, 0)
+
+
 def test_a_regular_orbit_in_a_resonance_is_not_the_torus():
     """The elliptic orbit (21, 0, 34) of the standard map is regular, and 4e-4 from the golden mean."""
     model = maps.paper(b=0, c=0)
@@ -57,7 +76,8 @@ def test_a_regular_orbit_in_a_resonance_is_not_the_torus():
     )
     state = np.zeros(1, SEARCH)
     state["eps"], state["confirming"] = eps, True
-    rotation._launch(problem, state[0], np.array([[z + 1e-6, delta - problem.omega[1]]]), problem.steps)
+    place = np.array([[z + 1e-6, delta - problem.omega[1]]])
+    state["orbits"][0, -1:] = rotation._new_averages(problem, eps, place, problem.steps)
     rotation.advance(problem, state, math.inf)
     found = rotation.finding(problem, state[0])
     assert found.status == "resonance"

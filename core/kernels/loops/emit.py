@@ -14,14 +14,18 @@ from llvmlite import ir
 from vptui.core.kernels.loops.packs import Pack, Value
 from vptui.core.kernels.loops.rows import X1, X2, Z
 from vptui.core.kernels.loops.stages import Program
-from vptui.core.vectors import NARROW, RING
+from vptui.core.vectors import NARROW, VECTORS
 
 DOUBLE, WHOLE = ir.DoubleType(), ir.IntType(64)
 _ARITHMETIC = {"add": "fadd", "subtract": "fsub", "multiply": "fmul", "negate": "fneg"}
-_INTRINSICS = {"fma": "fmuladd", "nint": "rint", "abs": "fabs", "copysign": "copysign"}
+_BITWISE = {"and": "and_", "or": "or_"}
+_INTRINSICS = {"fma": "fmuladd", "nint": "rint", "abs": "fabs"}
 
-LONG_STEP = 250
-"""With more operations than this, one vector keeps the CPU so busy that interleaving two gains nothing."""
+SEATS = (0, 4, 2, 6, 1, 5, 3, 7)
+"""The vector at each seat of the ring. However many are in use, they are spread evenly around it."""
+assert sorted(SEATS) == list(range(VECTORS))
+IN_REGISTERS = 175
+"""The most operations of a step, over all its vectors, that are interleaved before the registers run out."""
 
 
 class Vector:
@@ -61,10 +65,11 @@ class Vector:
             return getattr(builder, _ARITHMETIC[pack.operation])(*operands)
         if pack.operation == "below":
             return builder.bitcast(builder.sext(builder.fcmp_ordered("<", *operands), bits), self.kind)
-        if pack.operation == "and":
-            return builder.bitcast(
-                builder.and_(*(builder.bitcast(each, bits) for each in operands)), self.kind
+        if pack.operation in _BITWISE:
+            result = getattr(builder, _BITWISE[pack.operation])(
+                *(builder.bitcast(each, bits) for each in operands)
             )
+            return builder.bitcast(result, self.kind)
         name = f"llvm.{_INTRINSICS[pack.operation]}.v{self.kind.count}f64"
         kind = ir.FunctionType(self.kind, [self.kind] * len(operands))
         return builder.call(
@@ -75,7 +80,6 @@ class Vector:
         """Compute a stage, and leave in memory what the others need."""
         for each in operations:
             self.compute(each)
-        for each in operations:
             if each in self.program.homes:
                 self.store(self.program.homes[each], self.known[each])
 
@@ -125,27 +129,30 @@ def _in_registers(builder: Any, program: Program, width: int, count: int, steps:
 
 
 def _in_a_ring(builder: Any, program: Program, width: int, count: Any, steps: Any) -> None:
-    """On each round every stage moves on to the next vector, a few vectors behind the stage before it."""
+    """In each turn every stage moves on to the next seat of the ring, a few seats behind the stage before it.
+
+    A round is written out, so that all addresses are constants. Stages that lag finish their step in the next
+    round. Bits say which seats have work: the low ones for this round's step, the high ones for the last's.
+    """
     _set_up(builder, program, width, count)
-    stages = len(program.stages)
-    lanes, total = builder.mul(count, WHOLE(width)), builder.mul(count, steps)
-    lags = [builder.udiv(builder.mul(count, WHOLE(stage)), WHOLE(stages)) for stage in range(stages)]
-    with _repeat(builder, builder.add(total, lags[-1]), [WHOLE(0)] * stages) as (turn, places):
-        for index, (stage, lag) in enumerate(zip(program.stages, lags, strict=True)):
-            before, place = builder.block, places[index]
-            with builder.if_then(builder.icmp_unsigned("<", builder.sub(turn, lag), total), likely=True):
-                Vector(builder, program, width, place).run(stage)
-                onward = builder.add(place, WHOLE(width))
-                onward = builder.select(builder.icmp_unsigned("==", onward, lanes), WHOLE(0), onward)
-                inside = builder.block
-            places[index] = builder.phi(WHOLE)
-            places[index].add_incoming(place, before)
-            places[index].add_incoming(onward, inside)
+    seated = builder.sub(builder.shl(WHOLE(1), count), WHOLE(1))
+    with _repeat(builder, builder.add(steps, WHOLE(1)), [WHOLE(0)]) as (step, before):
+        now = builder.select(builder.icmp_signed("<", step, steps), seated, WHOLE(0))
+        busy = builder.or_(now, builder.shl(before[0], WHOLE(VECTORS)))
+        for turn in range(VECTORS):
+            for index, stage in enumerate(program.stages):
+                seat = turn - index * VECTORS // len(program.stages)
+                bit = WHOLE(1 << (SEATS[seat] + (VECTORS if seat < 0 else 0)))
+                with builder.if_then(
+                    builder.icmp_unsigned("!=", builder.and_(busy, bit), WHOLE(0)), likely=True
+                ):
+                    Vector(builder, program, width, WHOLE(SEATS[seat] * width)).run(stage)
+        before[0] = now
 
 
 def _few(program: Program, width: int) -> list[tuple[int, int]]:
     """The (width, count) of the vectors that stay in registers, by rising number of lanes."""
-    most = RING - 1 if sum(map(len, program.stages)) <= LONG_STEP else 1
+    most = min(3, max(1, IN_REGISTERS // sum(map(len, program.stages))))
     narrow = [(min(width, NARROW), count) for count in range(1, most + 1)]
     return narrow + [(width, count) for count in range(1, most + 1) if width * count > NARROW * most]
 

@@ -7,7 +7,7 @@ digits.
 import math
 
 from vptui.core.kernels.loops import terms
-from vptui.core.kernels.loops.packs import Lanes, Stage, fma, mark, nint
+from vptui.core.kernels.loops.packs import Lanes, Stage, fma, nint
 from vptui.core.kernels.loops.rows import EPS, ROW, X1, X2, Z, own_rows
 from vptui.core.model import Shape
 
@@ -19,12 +19,12 @@ from vptui.core.model import Shape
     COVECTOR, _, _,  # f_i A^-1, for the residue
 ) = own_rows(14)  # fmt: skip
 DX1, DX2, DZ = 0, ROW, 2 * ROW
-STAGES = (Stage.FOLDED_ANGLES, Stage.SINES, Stage.NEW_Z)
+STAGES = (Stage.SINES,)
 
 
 def step(lanes: Lanes, shape: Shape) -> None:
     g, slope1, slope2 = terms.force_and_gradient(lanes, shape)
-    z = lanes[Z] = mark(Stage.NEW_Z, fma(-lanes[EPS], g, lanes[Z]))
+    z = lanes[Z] = fma(-lanes[EPS], g, lanes[Z])
     for component, (angle, winding) in enumerate(((X1, WINDING1), (X2, WINDING2))):
         x = lanes[angle] + terms.horner(terms.frequency(lanes, shape, component), z)
         lanes[angle] = terms.reduced(x)

@@ -108,7 +108,8 @@ def absolute(x: Value) -> Value:
 
 
 def with_sign(x: Value, sign: Value) -> Value:
-    return _record("copysign", x, sign)
+    """For an x that is not negative."""
+    return _record("or", x, _record("and", sign, -0.0))
 
 
 def below(x: Value, limit: Value) -> Value:

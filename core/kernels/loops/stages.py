@@ -66,9 +66,11 @@ def program(name: str, shape: Shape) -> Program:
     spare = itertools.count(rows.SIZE, rows.ROW)
     overwritten: set[int] = set()
     for stage in stages:
-        for each in _inputs(operand for user in stage for operand in user.operands):
-            assert not (each.operation == "load" and homes[each] in overwritten), "a row is read too late"
-            if each not in homes and each not in stage:
-                homes[each] = next(spare)
-        overwritten |= {homes[each] for each in stage if each in homes}
+        for user in stage:
+            for each in _inputs(user.operands):
+                assert not (each.operation == "load" and homes[each] in overwritten), "a row is read too late"
+                if each not in homes and each not in stage:
+                    homes[each] = next(spare)
+            if user in homes:
+                overwritten.add(homes[user])
     return Program(setup, stages, homes, results, next(spare))
