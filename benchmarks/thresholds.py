@@ -9,7 +9,7 @@ from benchmarks import paper_method
 from benchmarks.figures import REPEATS, Figure, ratios, require, timed
 from benchmarks.running import Timing, direct, started_run, whole_run
 from vptui.core import kernel_api, orbits
-from vptui.core.model import Model
+from vptui.core.formulas import PAPER_VALUES
 from vptui.experiments.declarations import model_of
 from vptui.experiments.orbits.periodic import vector_of
 from vptui.experiments.table import Table, row_at
@@ -19,7 +19,10 @@ def _baseline(table: Table, sample: slice) -> tuple[float, float]:
     """The paper's seconds, scaled up from a sample of the rows, and the share that it gets wrong."""
     rows = [row_at(table, index) for index in range(len(table["n"]))[sample]]
     found, seconds = timed(
-        lambda: [paper_method.threshold((*vector_of(row), *model_of(row)), row["threshold"]) for row in rows]
+        lambda: [
+            paper_method.threshold((*vector_of(row), *(row[name] for name in PAPER_VALUES)), row["threshold"])
+            for row in rows
+        ]
     )
     gaps = np.array(found) - table["eps"][sample]
     require((table["status"] == "ok").all(), "some of our rows failed")
@@ -46,7 +49,7 @@ def _growth(what: str, small: dict[str, Any], large: dict[str, Any], by: str) ->
 
 
 def figures() -> Iterator[Figure]:
-    paper_method.threshold((1, 2, 3, *Model()), 0.9)
+    paper_method.threshold((1, 2, 3, *PAPER_VALUES.values()), 0.9)
     for what, name, stride, least in (
         ("2048 tori", "critical-function", 21, 20),
         ("401 values of c", "c-sweep", 6, 15),

@@ -37,6 +37,9 @@ LEAST_ERROR = 1e-11
 """The error is ten times the averages' difference, but no less than this: they may agree by chance."""
 CHANCE = 1e-3
 """A resonance is believed if a random vector would lie as near one of no higher order at most this often."""
+LUCK = 1e4
+"""Now and then the averages agree this much better than they know omega. So no orbit is called a torus if
+a resonance that chance would not explain lies within this many errors."""
 MAX_FREQUENCY = 1e9
 """Where Omega is larger, the angles keep fewer than seven digits on each step."""
 _WORK = 4_000_000  # steps between looks at the clock
@@ -92,21 +95,21 @@ def fraction_done(orbit: Any) -> float:
     return float(orbit["done"] / (2 * orbit["half"]))
 
 
-def lowest_resonance(omega: tuple[float, float], distance: float) -> tuple[int, int, int] | None:
-    """The (p1, p2, q) of lowest order, up to MAX_ORDER, whose line p . omega = q is within this distance."""
-    whole = np.arange(-MAX_ORDER, MAX_ORDER + 1)
+def lowest_resonance(omega: tuple[float, float], distance: float, most: int) -> tuple[int, int, int] | None:
+    """The (p1, p2, q) of lowest order, up to `most`, whose line p . omega = q is within this distance."""
+    whole = np.arange(-most, most + 1)
     # Rather than try all pairs, sort the turns that p2 makes, and look for those that each p1 would complete.
-    turns, wanted = whole * (omega[1] % 1) % 1, -whole[MAX_ORDER:] * (omega[0] % 1) % 1
+    turns, wanted = whole * (omega[1] % 1) % 1, -whole[most:] * (omega[0] % 1) % 1
     by_turns = np.argsort(turns)
     around = np.concatenate([turns[by_turns] + shift for shift in (-1, 0, 1)])
-    first, last = (np.searchsorted(around, wanted + side * distance * MAX_ORDER) for side in (-1, 1))
+    first, last = (np.searchsorted(around, wanted + side * distance * most) for side in (-1, 1))
     if (counts := last - first).sum() == 1:  # only p = 0
         return None
-    p1 = np.repeat(whole[MAX_ORDER:], counts)
+    p1 = np.repeat(whole[most:], counts)
     p2 = whole[by_turns[(np.arange(len(p1)) + np.repeat(last - np.cumsum(counts), counts)) % len(whole)]]
     miss, order = p1 * (omega[0] % 1) + p2 * (omega[1] % 1), p1 + np.abs(p2)
     near = np.abs(miss - np.rint(miss)) <= distance * np.hypot(p1, p2)
-    found = np.flatnonzero(near & (order <= MAX_ORDER) & ((p1 > 0) | (p2 > 0)))
+    found = np.flatnonzero(near & (order <= most) & ((p1 > 0) | (p2 > 0)))
     if len(found) == 0:
         return None
     best = found[np.lexsort((-p2[found], -p1[found], order[found]))[0]]
@@ -141,12 +144,18 @@ def finding(orbit: Any) -> Finding:
             message="The averages converge, yet nearby orbits part: the chaos, if any, is thin."
         )
     error = max(10 * difference, LEAST_ERROR)
-    if (resonance := lowest_resonance(omega, error)) is None:
+    resonance = lowest_resonance(omega, error, MAX_ORDER)
+    if resonance is not None:
+        p1, p2, q = resonance
+        if (order := abs(p1) + abs(p2)) <= _telling_order(error):
+            return found._replace(kind="resonant", p1=p1, p2=p2, q=q, order=order)
+    resonance = resonance or lowest_resonance(omega, LUCK * error, _telling_order(LUCK * error))
+    if resonance is None:
         return found._replace(kind="torus")
-    p1, p2, q = resonance
-    order = abs(p1) + abs(p2)
-    if error * order**3 > CHANCE:  # the share of the plane that lies so near a line of at most this order
-        return found._replace(
-            message=f"A resonance of order {order} is near, perhaps by chance. Try more steps."
-        )
-    return found._replace(kind="resonant", p1=p1, p2=p2, q=q, order=order)
+    order = abs(resonance[0]) + abs(resonance[1])
+    return found._replace(message=f"ω may or may not lie on a resonance of order {order}. Try more steps.")
+
+
+def _telling_order(distance: float) -> int:
+    """Lines of order up to M pass within this distance of about distance M^3 of the plane."""
+    return int((CHANCE / distance) ** (1 / 3))

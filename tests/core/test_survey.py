@@ -69,13 +69,20 @@ def test_a_short_orbit_is_undecided_and_a_resonance_by_chance_is_not_believed():
     assert survey.finding(orbit)[-4:] == (101, 97, 130, 198)
 
 
+@pytest.mark.parametrize("delta", [-0.89, -0.53])
+def test_averages_that_agree_by_luck_make_no_torus_of_a_resonant_orbit(delta):
+    short, long = (find((0, 0, -0.6), 0.01, delta, steps) for steps in (4000, 100_000))
+    assert short.digits > 11
+    assert (short.kind, long.kind) == ("undecided", "resonant")
+
+
 def test_the_lowest_resonance_is_that_of_a_plain_search():
     p1, p2 = np.array([p for p in itertools.product(range(251), range(-250, 251)) if p > (0, 0)]).T
     order, random, outcomes = p1 + np.abs(p2), np.random.default_rng(0), set()
     for omega in [*random.uniform(-3, 3, (60, 2)), (0.5, 0.25), (1 - 1e-12, 0.3183), (0.7071067, -1e-17)]:
         turns = p1 * omega[0] + p2 * omega[1]
         near = (np.abs(turns - np.rint(turns)) <= 5e-8 * np.hypot(p1, p2)) & (order <= 250)
-        found = survey.lowest_resonance(tuple(omega), 5e-8)
+        found = survey.lowest_resonance(tuple(omega), 5e-8, 250)
         assert (found and found[0] + abs(found[1])) == min(order[near], default=None)
         outcomes.add(found is None)
     assert outcomes == {True, False}
