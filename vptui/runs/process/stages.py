@@ -22,7 +22,7 @@ from vptui.runs.workers.batch import reply
 from vptui.runs.workers.messages import Batch, Fault, Pool, Reply
 
 _SHORTEST_SLICE, _LONGEST_SLICE = 0.1, 0.5
-_TICK = 0.05
+_TICK = 0.1
 _FIRST_BATCH_OF_OWN = 8
 """A user's function may fail on every unit, which is best found out from a few."""
 _GRACE = 1.0
@@ -122,7 +122,7 @@ class StageRunner:
         # Short slices at first give an early first row; long ones later waste less.
         seconds = min(max(now - (self._began or now), _SHORTEST_SLICE), _LONGEST_SLICE)
         free = min(pool.free, workers - pool.busy)
-        if free <= 0 and gathering and self._slices_end - now > _TICK:
+        if free <= 0 and gathering and self._slices_end - now > _TICK / 2:
             # The last units are gathered on fewer workers once all slices end. Until then none need wait.
             free, seconds = min(pool.free, 1), self._slices_end - now
         for numbers in stage.backlog.take(free, workers) if free > 0 else []:
