@@ -135,7 +135,11 @@ class OrbitSurvey(maps.MapExperiment):
         if failed := total - len(rows):
             lines.append(f"{failed:,} of {total:,} orbits failed, and count as none of the kinds.")
         resonances = [{"p": [p1, p2], "q": q, "orbits": n} for (p1, p2, q), n in common.most_common(10)]
-        values = {"orbits": total, **counts, "torus_share": counts["torus"] / total if total else None}
+        values: dict[str, Any] = {
+            "orbits": total,
+            **counts,
+            "torus_share": counts["torus"] / total if total else None,
+        }
         values |= {"last_torus_eps": last, "by_eps": by_eps, "resonances": resonances}
         return Summary([*lines, *maps.starts_are_given(params)], values)
 

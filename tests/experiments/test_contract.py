@@ -1,5 +1,6 @@
 """What every experiment promises."""
 
+import functools
 import json
 
 import numpy as np
@@ -35,26 +36,31 @@ NAMES = [name for name, each in all_experiments().items() if each.listed and nam
 pytestmark = pytest.mark.parametrize("name", NAMES)
 
 
-def test_rows_are_the_same_however_the_work_is_cut(name):
+@functools.cache
+def small_run(name):
     experiment = find_experiment(name)
     params = experiment.resolve(SMALL[name])
-    whole, cut = (compute_rows(experiment, params, *way) for way in ((1e6, None), (0, 7)))
+    return experiment, params, compute_rows(experiment, params)
+
+
+def test_rows_are_the_same_however_the_work_is_cut(name):
+    experiment, params, whole = small_run(name)
+    cut = compute_rows(experiment, params, 0, 7)
     assert as_lists(to_table(experiment.columns, whole)) == as_lists(to_table(experiment.columns, cut))
     assert {key for row in whole for key in row} <= experiment.columns.keys()
 
 
 @pytest.mark.filterwarnings("error")
 def test_summary_charts_and_links_work_on_any_part_of_the_rows(name):
-    experiment = find_experiment(name)
-    params = experiment.resolve(SMALL[name])
-    rows = compute_rows(experiment, params)
+    experiment, params, rows = small_run(name)
     units = experiment.units(params, 0, to_table(experiment.columns, []))
     dead = [experiment.identify(params, unit) | {"status": "worker_died", "message": "x"} for unit in units]
     for part in ([], rows[:1], rows[-1:], rows[::3], dead, dead[:1] + rows[1:], rows):
         table = to_table(experiment.columns, part)
         summary, charts = experiment.summary(params, table), experiment.charts(params, table)
         assert summary.lines
-        json.dumps(summary.values, allow_nan=False)
+        headline = experiment.headline(params, json.loads(json.dumps(summary.values, allow_nan=False)))
+        assert headline is None or 0 < len(headline.text) <= 24
         assert len({chart.name for chart in charts}) == len(charts) > 0
         for chart in charts:
             assert chart_text(chart, 70, 18, colour=True, ascii_only=False)
@@ -63,6 +69,9 @@ def test_summary_charts_and_links_work_on_any_part_of_the_rows(name):
             assert experiment.label(row)
             for link in experiment.links(params, row).values():
                 assert find_experiment(link.experiment).resolve(link.values)
+    assert headline.label
+    assert experiment.main_columns
+    assert {*experiment.main_columns, *experiment.error_columns.values()} <= experiment.columns.keys()
     for chart in charts:
         assert any(np.isfinite(np.asarray(each.y, float)).any() for each in chart.series), chart.name
     make_figure(charts[0]).draw_without_rendering()

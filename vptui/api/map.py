@@ -142,7 +142,8 @@ class Map:
         }
         lists = _orbits(orbits), _LINES.read(line), _THRESHOLDS.read(threshold)
         units = (
-            _ToThreshold(*orbit, own_line, level) for orbit, own_line, level in itertools.product(*lists)
+            _ToThreshold(**orbit._asdict(), line=own_line, threshold=level)
+            for orbit, own_line, level in itertools.product(*lists)
         )
         return _frame(
             spiral_thresholds.EXPERIMENT, params, threshold_columns(), units, math.prod(map(len, lists))
@@ -158,7 +159,8 @@ class Map:
         maps.require_symmetry(self._model, "Map.periodic_orbits")
         lists = _orbits(orbits), _LINES.read(line), shared.eps_values("").read(eps)
         units = (
-            _ToEps(*orbit, own_line, strength) for orbit, own_line, strength in itertools.product(*lists)
+            _ToEps(**orbit._asdict(), line=own_line, eps=strength)
+            for orbit, own_line, strength in itertools.product(*lists)
         )
         return _frame(
             convergents.EXPERIMENT, self._params, fixed_eps_columns(), units, math.prod(map(len, lists))
