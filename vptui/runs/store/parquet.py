@@ -116,6 +116,9 @@ def _opened(run: Stored) -> Iterator[Any]:
         ):
             raise ValueError("its columns are not a run's")
         yield file
+    except PermissionError:
+        owner = files.whose(run.path / files.RESULTS)
+        raise RunError(f"you have no permission to read {files.RESULTS} of the run {run.id}{owner}") from None
     except (OSError, ValueError, pa.ArrowException) as error:
         cause = getattr(error, "strerror", None) or str(error).strip().partition("\n")[0].rstrip(".")
         raise RunError(
