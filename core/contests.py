@@ -15,11 +15,12 @@ Floats = NDArray[np.float64]
 RISK = 0.05
 """The chance that any team's interval misses, if contests are independent."""
 
+_FEWEST_FOR_A_SLOPE = 8
+
 
 class Share(NamedTuple):
-    wins: float
-    """With each missing value at its lower bound."""
     value: float
+    """With each missing value at its lower bound."""
     low: float
     high: float
 
@@ -65,5 +66,15 @@ def shares(least: Floats, most: Floats, teams: list[list[int]]) -> list[Share]:
         )
         low = lower_limit(math.floor(fewest), contests, risk)
         high = 1 - lower_limit(contests - math.ceil(greatest), contests, risk)
-        found.append(Share(wins, wins / contests, low, high))
+        found.append(Share(wins / contests, low, high))
     return found
+
+
+def slope(values: Floats, places: Floats) -> Floats:
+    """The plane that fits the known values best, less its mean, at each place. Zero if they are too few."""
+    known = np.isfinite(values)
+    if known.sum() < _FEWEST_FOR_A_SLOPE:
+        return np.zeros(len(values))
+    offsets = places - places[known].mean(axis=0)
+    plane: Floats = offsets @ np.linalg.lstsq(offsets[known], values[known] - values[known].mean())[0]
+    return plane

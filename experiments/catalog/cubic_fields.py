@@ -126,16 +126,21 @@ class CubicFields(ThresholdExperiment):
         if not rounds:
             return Summary(["No triangle has all its tori so far."], {"winner": None, "periods": []})
         last = rounds[-1]
+        means = [field["mean_period"] for field in last["fields"]]
+        periods = f"{min(means):,.0f} to {max(means):,.0f}"
         lines = [
             _verdict(last),
-            f"From period {last['min_period']:,}, in {counted(last['contests'], 'contest')}:",
+            f"{counted(last['contests'], 'contest')}, at mean periods of {periods}:",
+            *_table(last),
+            "The 95% intervals hold for all fields at once, whatever the failed tori are worth.",
+            *(f"From period {each['min_period']:,}: {_shares(each)}" for each in rounds[:-1]),
+            "The most robust torus of each:",
+            *(
+                f"{field['name']:>5}  {triangles.describe(field['most_robust'])}"
+                for field in last["fields"]
+                if field["most_robust"]
+            ),
         ]
-        for field in last["fields"]:
-            lines += _standing(field)
-        lines += [f"From period {each['min_period']:,}: {_shares(each)}" for each in rounds[:-1]]
-        lines.append(
-            "The 95% intervals hold for all fields at once, and for any value of a torus that failed."
-        )
         if params["tree"] == "generalised":
             lines.append("The control, on the standard map: vptui run cubic-fields --preset control")
         return Summary(lines, last | {"periods": rounds})
@@ -151,10 +156,13 @@ class CubicFields(ThresholdExperiment):
         names, rounds = list(_fields(params)), _rounds(params, table)
         places = np.arange(len(names))
         series = [Series("chance", np.array([-0.5, len(names) - 0.5]), np.full(2, 1 / len(names)), "line")]
-        for number, each in enumerate(rounds):
-            share, low, high = np.array([[field["share"], *field["interval"]] for field in each["fields"]]).T
-            beside = places + 0.4 * (number - (len(rounds) - 1) / 2) / len(rounds)
-            series.append(Series(f"period {each['min_period']:,}", beside, share, low=low, high=high))
+        shown = [(f"period {each['min_period']:,}", each, "") for each in rounds]
+        shown += [("slope removed", each, "levelled_") for each in rounds[-1:]]
+        for number, (label, each, kind) in enumerate(shown):
+            found = [[field[f"{kind}share"], *field[f"{kind}interval"]] for field in each["fields"]]
+            share, low, high = np.array(found).T
+            beside = places + 0.5 * (number - (len(shown) - 1) / 2) / len(shown)
+            series.append(Series(label, beside, share, low=low, high=high))
         key = Axis("discriminant", names=tuple(names))
         rows = np.flatnonzero((table["min_period"] == max(params["min_period"])) & (table["status"] == "ok"))
         omega1, omega2, eps = table["omega1"], table["omega2"], table["eps"]
@@ -164,12 +172,12 @@ class CubicFields(ThresholdExperiment):
         best = np.array([own[np.argmax(eps[own])] for own in by_contest], int)
         won = {name: np.intersect1d(own, best) for name, own in teams.items()}
         winners = tuple(Series(name, omega1[own], omega2[own], rows=own) for name, own in won.items())
-        found = [
+        charts = [
             Chart("shares", "Contests won, with equal tries", key, Axis("share"), tuple(series)),
             Chart("thresholds", "Thresholds by field", Axis("ω₁"), Axis("ε"), tori),
             Chart("winners", "The most robust torus of each contest", *triangles.OMEGA_AXES, winners),
         ]
-        return found if params["tree"] == "generalised" else found[:2]
+        return charts if params["tree"] == "generalised" else charts[:2]
 
 
 def _tails(params: Params) -> list[str]:
@@ -230,39 +238,49 @@ def _rounds(params: Params, table: Table) -> list[dict[str, Any]]:
 
 def _standings(params: Params, table: Table, rows: Any) -> dict[str, Any]:
     """`rows` has a line for each contest, which goes through the heads, and for each through the tails."""
-    rows = rows.reshape(len(rows), -1, len(params["tails"]))
+    tails, named = _tails(params), _fields(params)
+    teams = [list(map(tails.index, own)) for own in named.values()]
     good = table["status"][rows] == "ok"
     # A search for the first crossing that failed had not crossed yet. For the last, nothing is known.
     reached = np.nan_to_num(table["eps_reached"][rows]) if params["crossing"] == "first" else 0.0
-    least, most = (np.where(good, table["eps"][rows], bound).max(axis=1) for bound in (reached, np.inf))
-    named = _fields(params)
-    teams = [[_tails(params).index(tail) for tail in tails] for tails in named.values()]
-    outright = np.bincount(least.argmax(axis=1), minlength=len(params["tails"]))
+    least, most = (np.where(good, table["eps"][rows], bound) for bound in (reached, np.inf))
+    omegas = np.stack([table["omega1"][rows], table["omega2"][rows]], axis=2)
+    slope = np.array(list(map(contests.slope, most, omegas)))
+
+    def by_tail(values: Any) -> Any:
+        return values.reshape(len(rows), -1, len(tails))
+
+    def best(values: Any) -> Any:
+        return by_tail(values).max(axis=1)
+
+    plain = contests.shares(best(least), best(most), teams)
+    levelled = contests.shares(best(least - slope), best(most - slope), teams)
     found = []
-    for (name, tails), team, share in zip(
-        named.items(), teams, contests.shares(least, most, teams), strict=True
-    ):
-        own, solved = rows[:, :, team].ravel(), good[:, :, team].ravel()
-        best = most_robust(table, own[solved])
+    for name, team, share, level in zip(named, teams, plain, levelled, strict=True):
+        own, solved = (by_tail(each)[:, :, team].ravel() for each in (rows, good))
+        peaks = most_robust(table, own[solved])
         found.append(
             {
                 "name": name,
                 "discriminant": int(table["discriminant"][own[0]]),
-                "tails": tails,
+                "tails": named[name],
+                "chance": 1 / len(teams),
                 "share": share.value,
                 "interval": [share.low, share.high],
-                "chance": 1 / len(teams),
-                "outright_wins": int(outright[team].sum()),
-                "outright_chance": len(rows) * len(team) / len(params["tails"]),
+                "levelled_share": level.value,
+                "levelled_interval": [level.low, level.high],
+                "outright_wins": int(np.isin(best(least).argmax(axis=1), team).sum()),
+                "outright_by_chance": len(rows) * len(team) / len(tails),
+                "outright_by_slope": int(np.isin(best(slope).argmax(axis=1), team)[slope.any(axis=1)].sum()),
                 "failed": int((~solved).sum()),
                 "tori": len(own),
                 "mean_period": float(np.exp(np.log(table["n"][own]).mean())),
-                "most_robust": _torus(best[0]) if best else None,
+                "most_robust": _torus(peaks[0]) if peaks else None,
             }
         )
     leader = max(found, key=lambda field: field["share"])
-    winner = leader["discriminant"] if leader["interval"][0] > leader["chance"] else None
-    return {"contests": len(rows), "winner": winner, "fields": found}
+    clear = min(leader["interval"][0], leader["levelled_interval"][0]) > leader["chance"]
+    return {"contests": len(rows), "winner": leader["discriminant"] if clear else None, "fields": found}
 
 
 def _torus(row: Row) -> dict[str, Any]:
@@ -283,14 +301,20 @@ def _shares(standings: dict[str, Any]) -> str:
     return ", ".join(f"{field['name']} {field['share']:.0%}" for field in standings["fields"])
 
 
-def _standing(field: dict[str, Any]) -> list[str]:
-    low, high = np.floor(100 * field["interval"][0]), np.ceil(100 * field["interval"][1])
-    line = (
-        f"{field['name']:>5} {field['share']:4.0%} ({low:.0f} to {high:.0f}%), "
-        f"mean period {field['mean_period']:,.0f}, {field['failed']:,} of {field['tori']:,} tori failed"
-    )
-    torus = field["most_robust"]
-    return [line, f"      best: {triangles.describe(torus)}"] if torus else [line]
+def _percents(share: float, low: float, high: float) -> str:
+    return f"{share:4.0%} ({np.floor(100 * low):.0f} to {np.ceil(100 * high):.0f})".ljust(18)
+
+
+def _table(standings: dict[str, Any]) -> list[str]:
+    lines = [f"field  {'equal tries':18}{'slope removed':18}outright (chance, slope)  failed"]
+    for field in standings["fields"]:
+        shares = _percents(field["share"], *field["interval"])
+        shares += _percents(field["levelled_share"], *field["levelled_interval"])
+        outright = (
+            f"{field['outright_wins']} ({field['outright_by_chance']:.0f}, {field['outright_by_slope']})"
+        )
+        lines.append(f"{field['name']:>5} {shares} {outright:26}{field['failed'] / field['tori']:.1%}")
+    return lines
 
 
 EXPERIMENT = CubicFields()

@@ -62,6 +62,20 @@ def test_more_tails_do_not_make_a_winner_but_larger_thresholds_do():
     assert standings(lambda row: 1 + random() + (row["tail"] == "llr") / 2)["winner"] == -31
 
 
+def test_a_field_does_not_win_because_of_where_its_tails_lead():
+    random = np.random.default_rng(7).random
+    params = FIELDS.resolve({"tails": "lrlrr,llr", "depth": 5, "min_period": 5000})
+    rows = identified(params)
+    for first in range(0, len(rows), 8):
+        omegas = np.array([(row["omega1"], row["omega2"]) for row in rows[first : first + 8]])
+        omegas -= omegas.mean(axis=0)
+        uphill = max(omegas[::2], key=np.linalg.norm)
+        for row, height in zip(rows[first : first + 8], omegas @ uphill / (uphill @ uphill), strict=True):
+            row |= {"status": "ok", "eps": 10 + height + random() / 100}
+    values = FIELDS.summary(params, to_table(FIELDS.columns, rows)).values
+    assert values["fields"][0]["interval"][0] > 0.5 and values["winner"] is None
+
+
 def test_a_field_does_not_win_because_its_rival_failed():
     random = np.random.default_rng(6).random
     values = standings(lambda row: None if row["tail"] == "llr" and random() < 0.8 else 1 + random())
