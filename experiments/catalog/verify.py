@@ -112,6 +112,7 @@ class Verify(Experiment):
         | {"place_difference": float, "closure": float, "status": str, "message": str}
     )
     main_columns = ("row", "n", "quantity", "stored", "precise", "difference", "stated_error", "status")
+    error_columns = dict.fromkeys(("stored", "precise"), "stated_error")
     kernels = ()
     batch = 1
 

@@ -65,5 +65,5 @@ def test_what_cannot_be_checked_is_refused_with_its_reason(lab):
         with pytest.raises(InputError, match=reason):
             plan_verification(failed, chosen)
     assert "--rows" in lab.vptui("verify", failed.id, "--rows", "0", code=2).stderr
-    assert "vptui verify RUN" in lab.vptui("run", "verify", code=2).stderr
+    assert "not an experiment" in lab.vptui("run", "verify", code=2).stderr
     assert len(runs.list_runs(lab.store)) == 2
