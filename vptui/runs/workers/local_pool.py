@@ -4,6 +4,7 @@ Not a ProcessPoolExecutor: that gives up all its workers when one dies, and cann
 """
 
 import selectors
+import time
 from collections.abc import Callable
 from typing import IO, TYPE_CHECKING
 
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
     from vptui.runs.workers.assignment import Assignment
 
 _FALSE_STARTS = 5
+_NAP = 0.002
+"""A user's units arrive one by one. Waking for each would cost more than many of them do."""
 
 
 class LocalPool:
@@ -102,6 +105,15 @@ class LocalPool:
         next(worker for worker in self._workers if worker.ready and not worker.busy).submit(batch)
 
     def collect(self, timeout: float) -> list[Answer]:
+        deadline, free = time.monotonic() + timeout, self.free
+        answers = self._listen(timeout)
+        while not answers and self.free == free and (left := deadline - time.monotonic() - _NAP) > 0:
+            time.sleep(_NAP)
+            answers = self._listen(left)
+        self._assign()
+        return answers
+
+    def _listen(self, timeout: float) -> list[Answer]:
         answers = []
         speaking = {key.data for key, _ in self._selector.select(timeout)}
         for worker in [each for each in self._workers if each in speaking or each.held]:
@@ -113,7 +125,6 @@ class LocalPool:
                 self._remove(worker)
                 if not worker.ready:
                     self._after_false_start(worker)
-        self._assign()
         return answers
 
     def _after_false_start(self, worker: LocalWorker) -> None:
