@@ -61,6 +61,10 @@ def test_a_users_file_brings_its_neighbours_and_their_libraries(tmp_path):
     assert before.keys() - fingerprint(Code(())).keys() == {"mine.py", "helper.py", "rich"}
     (tmp_path / "helper.py").write_text("import rich")
     assert [name for name, value in fingerprint(code).items() if value != before[name]] == ["helper.py"]
+    (tmp_path / "helper/parts").mkdir(parents=True)
+    (tmp_path / "helper/__init__.py").touch()
+    (tmp_path / "helper/parts/deep.py").write_text("import typer")
+    assert {"helper.py", "typer"} <= fingerprint(code).keys()
 
 
 def test_a_run_is_current_only_if_every_start_was():

@@ -4,6 +4,7 @@ It is found by reading import statements. Nothing is executed, so a worker can b
 """
 
 import functools
+import glob
 import hashlib
 import importlib.util
 import os
@@ -21,7 +22,8 @@ if TYPE_CHECKING:
 Fingerprint = dict[str, str]
 """For each file, the digest of its content. For each library, its version."""
 
-_PACKING_ROWS = ("vptui.runs.workers.batch", "vptui.runs.store.blocks", "vptui.runs.store.inferred")
+_WORKERS = ("vptui.runs.workers.main", "vptui.runs.workers.dask_tasks")
+_PACKING_ROWS = ("vptui.runs.workers", "vptui.runs.store.blocks", "vptui.runs.store.inferred")
 _FOLLOWED = ("vptui.core", "vptui.experiments", "vptui.api.map", *_PACKING_ROWS)
 _KERNEL_LOADER, _KERNELS = "vptui.core.kernel_cache", "vptui.core.kernels."
 _NUMERICAL = {"numpy", "numba", "llvmlite", "mpmath"}
@@ -35,6 +37,7 @@ class Code(NamedTuple):
 
     modules: tuple[str, ...]
     users_file: SourceFile | None = None
+    users_package: str = ""
 
 
 def code_of(experiment: "Experiment") -> Code:
@@ -42,7 +45,8 @@ def code_of(experiment: "Experiment") -> Code:
     if experiment.kind != "own":
         return Code(modules)
     own: Any = experiment
-    return Code((*modules, "vptui.api.map"), SourceFile(own.declaration.path, own.content or b""))
+    file = SourceFile(own.declaration.path, own.content or b"")
+    return Code((*modules, "vptui.api.map"), file, own.declaration.package.partition(".")[0])
 
 
 def _imports(content: bytes) -> Iterator[tuple[str, str]]:
@@ -107,7 +111,16 @@ def _our_code(roots: Iterable[str]) -> Fingerprint:
     return found
 
 
-def _users_code(file: SourceFile) -> Fingerprint:
+def _beside(folder: str, name: str) -> bytes:
+    """The text of a module or a whole package in this folder, if there is one."""
+    place = os.path.join(folder, name)
+    paths = [f"{place}.py"]
+    if os.path.isfile(os.path.join(place, "__init__.py")):
+        paths = sorted(glob.glob(os.path.join(glob.escape(place), "**", "*.py"), recursive=True))
+    return b"\n".join(SourceFile.read(path).content for path in paths)
+
+
+def _users_code(file: SourceFile, package: str) -> Fingerprint:
     """The file, the modules beside it that it imports, and the libraries that any of them import."""
     folder, found = os.path.dirname(file.path), {os.path.basename(file.path): _hash(file.content)}
 
@@ -116,21 +129,21 @@ def _users_code(file: SourceFile) -> Fingerprint:
         return names - sys.stdlib_module_names - {"", "vptui"}
 
     def visit(name: str) -> set[str]:
-        if beside := SourceFile.read(os.path.join(folder, f"{name}.py")).content:
+        if beside := _beside(folder, name):
             found.setdefault(f"{name}.py", _hash(beside))
         else:
             found[name] = library_version(name)
         return imported(beside)
 
-    _follow(imported(file.content), visit)
+    _follow(imported(file.content) | {package} - {""}, visit)
     return found
 
 
 def fingerprint(code: Code) -> Fingerprint:
     """Of this process, if it has pinned its code, and otherwise of one that started now."""
-    found = _our_code((*code.modules, *_PACKING_ROWS))
+    found = _our_code((*code.modules, *_WORKERS))
     if code.users_file:
-        found |= _users_code(code.users_file)
+        found |= _users_code(code.users_file, code.users_package)
     return dict(sorted(found.items())) | {"python": "{}.{}".format(*sys.version_info)}
 
 

@@ -22,11 +22,11 @@ class SourceFile(NamedTuple):
 
     @classmethod
     def read(cls, path: str) -> "SourceFile":
-        """A file that is gone counts as empty."""
+        """A file that is gone, or not ours to read, counts as empty."""
         try:
             with open(path, "rb", buffering=0) as file:
                 return cls(path, file.read())
-        except (FileNotFoundError, NotADirectoryError):
+        except (FileNotFoundError, NotADirectoryError, IsADirectoryError, PermissionError):
             return cls(path, b"")
 
 

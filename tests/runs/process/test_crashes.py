@@ -74,7 +74,7 @@ def test_other_kernels_and_another_cpu_are_recorded(lab):
     assert rows(run) == expected_rows(run)
     [entry] = run.provenance["resumes"]
     assert [change.split(" -> ")[0] for change in entry["changes"]] == ["kernels: older", "cpu: Z80"]
-    assert "other kernels" in entry["states_dropped"]
+    assert "saved by other" in entry["states_dropped"]
 
 
 def test_rows_of_other_parameters_are_never_mixed(lab):

@@ -62,6 +62,16 @@ def test_a_live_run_keeps_its_code_through_an_upgrade(lab, installation):
     assert (rows(run), run.provenance["resumes"]) == (expected_rows(run), [])
 
 
+def test_a_run_that_waited_through_an_upgrade_starts_on_the_new_code(lab, installation):
+    first = computing(lab.launch(**LONG))
+    second = reach(lab.launch(), lambda now: now.phase == "waiting")
+    installation.change_the_toy()
+    first = runs.cancel(first)
+    second = finish(second)
+    assert second.provenance["code"] != first.provenance["code"]
+    assert rows(second) != expected_rows(second)
+
+
 def test_with_no_worker_left_it_stops_and_a_resume_records_the_change(lab, installation):
     run = computing(lab.launch(**LONG, workers=1))
     until((run.path / "states.checkpoint").exists, "a checkpoint")

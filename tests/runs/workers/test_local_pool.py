@@ -40,9 +40,11 @@ def test_a_worker_that_is_terminated_before_its_run_is_no_fault(lab):
 def test_compiling_is_a_state_and_done_once(lab, monkeypatch):
     monkeypatch.setenv("TOY_CACHE", str(cache := lab.folder / "cache"))
     monkeypatch.setenv("TOY_COMPILED", str(compiled := lab.folder / "compiled"))
-    run = reach(lab.launch(), lambda now: now.phase == "compiling")
+    monkeypatch.setenv("VPTUI_WORKERS", "3")
+    side_by_side = [reach(lab.launch(workers=n), lambda now: now.phase == "compiling") for n in (2, 1)]
     compiled.touch()
-    finish(run)
+    for run in side_by_side:
+        finish(run)
     assert cache.read_text() == "x"
 
 

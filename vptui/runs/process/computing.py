@@ -8,6 +8,7 @@ import contextlib
 import gc
 import importlib
 import threading
+import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -24,9 +25,25 @@ from vptui.runs.store.run import Run
 from vptui.runs.workers.local_pool import LocalPool
 
 if TYPE_CHECKING:
+    from vptui.experiments.contract import Experiment
     from vptui.runs.workers.messages import Pool
 
 _QUIET_AFTER = 1.0
+_LONGEST_COMPILE = 60.0
+
+
+def _is_compiled(
+    experiment: "Experiment", record: Record, turn: Turn, heartbeat: Heartbeat, stop: StopRequest
+) -> bool:
+    """Runs that start side by side, as those of a group do, leave the compiling to the first."""
+    deadline = time.monotonic() + _LONGEST_COMPILE
+    while not experiment.is_compiled(record.params):
+        if not turn.others_may_compile() or time.monotonic() > deadline:
+            return False
+        heartbeat.report(phase="compiling")
+        with stop.at_once():
+            time.sleep(0.1)
+    return True
 
 
 def _import_closing() -> None:
@@ -68,7 +85,9 @@ def run_stages(
         experiment = experiment_to_run(run)
         assignment = assign(experiment, params)
         if local:
-            local.load(assignment, experiment, compiled=experiment.is_compiled(params))
+            local.load(
+                assignment, experiment, compiled=_is_compiled(experiment, record, turn, heartbeat, stop)
+            )
         start = record_start(record, assignment.fingerprint)
         gc.freeze()
         gc.enable()

@@ -30,6 +30,7 @@ class _Entry(NamedTuple):
     needs: int
     held: int
     """Its workers that are inside a unit which cannot be interrupted."""
+    phase: object
 
 
 def _entries(lock: Lock, folders: Iterable[Path]) -> list[_Entry]:
@@ -43,8 +44,13 @@ def _entries(lock: Lock, folders: Iterable[Path]) -> list[_Entry]:
         if type(ticket) is not int or type(needs) is not int or type(held) is not int:
             continue
         if needs > 0 and status.get("job") == lock.status["job"] and owner.alive():
-            found.append(_Entry(ticket, status["pid"], folder, bool(status.get("admitted")), needs, held))
+            admitted = bool(status.get("admitted"))
+            found.append(_Entry(ticket, status["pid"], folder, admitted, needs, held, status.get("phase")))
     return sorted(found)
+
+
+def _place(lock: Lock) -> tuple[int, int]:
+    return lock.status["ticket"], lock.status["pid"]
 
 
 def _again(lock: Lock, entries: Iterable[_Entry]) -> list[_Entry]:
@@ -106,6 +112,13 @@ class Turn:
             each for each in _all_entries(self._lock) if each.admitted and each.folder not in earlier
         ]
 
+    def others_may_compile(self) -> bool:
+        """Whether an earlier run has yet to load its kernels, which may be the same as ours."""
+        earlier = _again(self._lock, self._earlier)
+        return any(
+            entry.phase in ("starting", "compiling") and entry[:2] < _place(self._lock) for entry in earlier
+        )
+
     def end(self) -> None:
         """The next run may start while this one saves its results."""
         if self._asked:
@@ -120,17 +133,13 @@ def _has_room(asked: int, running: Iterable[_Entry], budget: int) -> bool:
 
 def wait_in_queue(lock: Lock, heartbeat: Heartbeat, stop: StopRequest) -> Turn:
     """The whole store is read only on arriving and on starting. In between, a run watches the head."""
-    budget, asked, place = (
-        cpus.worker_budget(),
-        lock.status["needs"],
-        (lock.status["ticket"], lock.status["pid"]),
-    )
+    budget, asked = cpus.worker_budget(), lock.status["needs"]
     while asked:
         # Take the place first and look afterwards: of two that do so at once, at least one sees the other.
         heartbeat.publish(admitted=True)
         entries = _all_entries(lock)
         running = [entry for entry in entries if entry.admitted]
-        ahead = deque(entry for entry in entries if not entry.admitted and entry[:2] < place)
+        ahead = deque(entry for entry in entries if not entry.admitted and entry[:2] < _place(lock))
         if not ahead and _has_room(asked, running, budget):
             return Turn(lock, heartbeat, budget, running)
         heartbeat.publish(admitted=False, phase="waiting")
