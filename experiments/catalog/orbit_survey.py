@@ -183,7 +183,7 @@ class OrbitSurvey(maps.MapExperiment):
 
 def _is_on_resonance(row: Row) -> bool:
     """A chaotic orbit can be, too, if it stays in one."""
-    near = survey.lowest_resonance((row["omega1"], row["omega2"]), survey.LEAST_ERROR)
+    near = survey.lowest_resonance((row["omega1"], row["omega2"]), survey.LEAST_ERROR, survey.MAX_ORDER)
     return row["kind"] == "resonant" or near is not None
 
 
