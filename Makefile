@@ -2,6 +2,8 @@
 PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python3.14 python; do \
 	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$name && break; done)
 BIN := .venv/bin
+# Tests start hundreds of processes. Where PYTHONDONTWRITEBYTECODE is set, each would compile the source again.
+COMPILE := $(BIN)/python -m compileall -q vptui core experiments
 
 .PHONY: run test test-lowest bench soak screenshots clean
 
@@ -13,15 +15,18 @@ test: .venv/has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	@$(COMPILE)
 	$(BIN)/python -m pytest -n 2 $(ARGS)
 
 test-lowest: | $(BIN)/pip
 	$(BIN)/python -m tests.lowest $(ARGS)
 
 bench: .venv/has-bench
+	@$(COMPILE)
 	$(BIN)/python -m benchmarks $(ARGS)
 
 soak: .venv/has-dev
+	@$(COMPILE)
 	$(BIN)/python -m tests.soak $(ARGS)
 
 screenshots: .venv/has-dev

@@ -204,6 +204,3 @@ def resume(
         return runs.resume(stopped, **placement._asdict())
 
     start_and_report(start, placement, as_json, runs.EventReader(stopped.path, from_now=True))
-
-
-_start = start_and_report  # SHIM

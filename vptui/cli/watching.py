@@ -196,7 +196,3 @@ def run_in_foreground(
             print_entry_json(entry)
         raise typer.Exit(130)
     conclude(entry, as_json)
-
-
-def see_through(start: Callable[[], Run], to_stderr: bool) -> tuple[Run, bool]:  # SHIM
-    return follow_to_end(lambda watch: start(), to_stderr)  # type: ignore[return-value]

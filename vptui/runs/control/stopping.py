@@ -123,6 +123,3 @@ def cancel(run: Run) -> Run:
             raise
         lock.release(for_good=True)
     return run.reload()
-
-
-from vptui.runs.control.naming import check_name as check_name  # noqa: E402 SHIM

@@ -175,6 +175,3 @@ class Lock:
                 self.path.unlink()
             else:
                 os.truncate(self.path, 1)  # An empty file would be a lock that is being written.
-
-
-Claim = Lock  # SHIM

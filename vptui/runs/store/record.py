@@ -219,15 +219,3 @@ def current_name(folder: Path, otherwise: str) -> str:
     """A new name has a file of its own, so that anyone can give one while the run goes on."""
     name = files.read_json(folder / files.NAME)
     return name if isinstance(name, str) else otherwise
-
-
-def __getattr__(name: str) -> Any:  # SHIM
-    if name in ("Run", "examined"):
-        import importlib
-
-        return getattr(importlib.import_module("vptui.runs.store.run"), name)
-    if name == "read_document":
-        return read_record
-    if name == "results_altered":
-        return Record.results_altered
-    raise AttributeError(name)
