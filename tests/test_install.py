@@ -5,7 +5,6 @@ import os
 import shutil
 import subprocess
 import sys
-import sysconfig
 from pathlib import Path
 
 import pandas
@@ -66,7 +65,7 @@ class Installed:
         shutil.rmtree(source)
         [self.packages] = home.glob("lib/python*/site-packages")
         # The dependencies are borrowed. A folder named in a .pth file has its own .pth files passed over.
-        (self.packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+        (self.packages / "borrowed.pth").write_text(str(Path(pandas.__file__).parents[1]))
         self.folder = folder / "work"
         self.folder.mkdir()
 

@@ -255,7 +255,7 @@ def _standings(params: Params, table: Table, rows: Any) -> dict[str, Any]:
 
     plain = contests.shares(best(least), best(most), teams)
     levelled = contests.shares(best(least - slope), best(most - slope), teams)
-    found = []
+    found: list[dict[str, Any]] = []
     for name, team, share, level in zip(named, teams, plain, levelled, strict=True):
         own, solved = (by_tail(each)[:, :, team].ravel() for each in (rows, good))
         peaks = most_robust(table, own[solved])
