@@ -1,7 +1,7 @@
 """The process that runs a user's file to learn what it declares: `python -m vptui.experiments.user.probe`.
 
 Its arguments are `file PATH PACKAGE` or `entry MODULE ATTRIBUTE`. It prints one JSON value: the fault, or
-each experiment's declaration with the bytes of its file.
+each experiment's declaration with the bytes of its file. It ends early if its standard input is closed.
 """
 
 import functools
@@ -10,6 +10,7 @@ import inspect
 import json
 import os
 import sys
+import threading
 import traceback
 from dataclasses import replace
 from pathlib import Path
@@ -59,7 +60,14 @@ def _in_entry_point(module: str, attribute: str) -> list[tuple[Declaration, byte
     return list(found.values())
 
 
+def _end_with_caller(lifeline: int) -> None:
+    os.read(lifeline, 1)
+    os._exit(1)
+
+
 def main() -> None:
+    threading.Thread(target=_end_with_caller, args=[os.dup(0)], daemon=True).start()
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     with os.fdopen(os.dup(1), "w") as reply:
         os.dup2(2, 1)  # What the file prints stays out of the reply.
         kind, *words = sys.argv[1:]

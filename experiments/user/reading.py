@@ -4,13 +4,13 @@ So a file that prints, exits, crashes, hangs or imports numba does none of that 
 with just the imports that a worker will have.
 """
 
-import concurrent.futures
 import contextlib
 import functools
 import json
 import os
 import subprocess
 import sys
+import threading
 from collections.abc import Callable
 from importlib import metadata
 from pathlib import Path
@@ -30,10 +30,11 @@ Read = list[UserExperiment]
 
 def _probe(where: str, *words: str, seconds: float | None) -> Read:
     command = [sys.executable, "-P", "-m", "vptui.experiments.user.probe", *words]
+    lifeline, our_end = os.pipe()
     try:
         ended = subprocess.run(
             command,
-            stdin=subprocess.DEVNULL,
+            stdin=lifeline,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             env={"OPENBLAS_NUM_THREADS": "1", "MPLBACKEND": "agg"} | dict(os.environ),
@@ -46,6 +47,9 @@ def _probe(where: str, *words: str, seconds: float | None) -> Read:
         ) from None
     except OSError as error:
         raise InputError(f"{where}: no process could be started to read it: {error.strerror}") from None
+    finally:
+        os.close(lifeline)
+        os.close(our_end)
     try:
         answer = json.loads(ended.stdout)
     except ValueError:
@@ -71,12 +75,10 @@ def _read_unless_known(path: Path, content: bytes) -> Read:
 
 
 def _read_listed(path: Path) -> Read:
-    """A file that never mentions vptui is a module for the others to import, and is left alone."""
     try:
-        content = path.read_bytes() if path.is_file() else b""
+        return [] if path.is_dir() else _read_unless_known(path, path.read_bytes() if path.is_file() else b"")
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}") from None
-    return _read_unless_known(path, content) if b"vptui" in content.replace(b"\0", b"") else []
 
 
 @functools.cache
@@ -85,19 +87,26 @@ def _read_entry_point(value: str) -> Read:
     return _probe(value, "entry", module.strip(), attribute.strip(), seconds=LISTING_SECONDS)
 
 
-def _attempt(read: Callable[[], Read]) -> Read | InputError:
-    try:
-        return read()
-    except InputError as error:
-        return error
-
-
 def read_all(files: list[Path]) -> list[tuple[str, str, Read | InputError]]:
     """The name, the place and the outcome of each file, and of each installed entry point."""
     sources = {(path.name, str(path)): functools.partial(_read_listed, path) for path in files}
     with contextlib.suppress(OSError, ValueError, TypeError):  # Some other package's metadata is damaged.
         for entry in metadata.entry_points(group=ENTRY_POINTS):
             sources[entry.name, entry.value] = functools.partial(_read_entry_point, entry.value)
-    with concurrent.futures.ThreadPoolExecutor(_AT_ONCE) as threads:
-        outcomes = threads.map(_attempt, sources.values())
-        return [(name, place, outcome) for (name, place), outcome in zip(sources, outcomes, strict=True)]
+    outcomes: dict[tuple[str, str], Read | InputError] = {}
+    turn = threading.Semaphore(_AT_ONCE)
+
+    def attempt(key: tuple[str, str]) -> None:
+        with turn:
+            try:
+                outcomes[key] = sources[key]()
+            except Exception as error:
+                outcomes[key] = error if isinstance(error, InputError) else InputError(f"{key[1]}: {error}")
+
+    # Not an executor, whose threads would keep an app from quitting while a file hangs.
+    threads = [threading.Thread(target=attempt, args=[key], daemon=True) for key in sources]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    return [(*key, outcomes[key]) for key in sources]
