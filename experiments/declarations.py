@@ -1,4 +1,4 @@
-"""Parameters that several experiments share."""
+"""Parameters that several experiments share. Those of the map are made in `maps`, and offered here too."""
 
 from vptui.core import farey, tails
 from vptui.core.errors import InputError

@@ -10,7 +10,7 @@ from vptui.experiments import declarations as shared
 from vptui.experiments import maps
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.experiments.contract import Headline, Outcome, Params, Summary, Task, Unit
-from vptui.experiments.orbits.portraits import portrait_charts
+from vptui.experiments.orbits.portraits import portrait_charts, start_label
 from vptui.experiments.parameters import Number
 from vptui.experiments.table import Row, Table, ok_rows
 
@@ -51,7 +51,7 @@ class OrbitPortrait(maps.MapExperiment):
         return {name: params[name] for name in ("eps", "delta", "z0", *maps.MODEL_COLUMNS)}
 
     def label(self, row: Row) -> str:
-        return f"the orbit from z₀ = {row['z0']:g} at ε = {row['eps']:g}, δ = {row['delta']:g}"
+        return start_label(row)
 
     def compute(self, params: Params, tasks: Sequence[Task], seconds: float) -> list[Outcome]:
         return [Outcome(self._rows(params, task.unit)) for task in tasks]
@@ -82,7 +82,7 @@ class OrbitPortrait(maps.MapExperiment):
         return Headline(f"z spans {high - low:.3g}", "range of z", high - low)
 
     def charts(self, params: Params, table: Table) -> list[Chart]:
-        rows, title = ok_rows(table), f"The {self.label(params).removeprefix('the ')}"
+        rows, title = ok_rows(table), f"The {start_label(params)}"
         history = Series("", table["t"][rows], table["z"][rows], rows=rows)
         return [*portrait_charts(table, rows, title), Chart("time", title, Axis("t"), Axis("z"), (history,))]
 

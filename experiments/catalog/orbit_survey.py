@@ -12,10 +12,11 @@ import numpy as np
 from vptui.core import survey
 from vptui.experiments import declarations as shared
 from vptui.experiments import maps
-from vptui.experiments.chart import Axis, Chart, Series
+from vptui.experiments.chart import Axis, Chart, Series, Style
 from vptui.experiments.contract import Headline, Link, Outcome, Params, Summary, Task, Unit
+from vptui.experiments.orbits.portraits import start_label
 from vptui.experiments.orbits.triangles import OMEGA_AXES
-from vptui.experiments.parameters import Number, Numbers
+from vptui.experiments.parameters import Number, Numbers, Parameter
 from vptui.experiments.table import Row, Table, groups, ok_rows, row_at
 from vptui.text import counted
 
@@ -84,7 +85,7 @@ class OrbitSurvey(maps.MapExperiment):
         return dict(unit._asdict(), **{name: params[name] for name in maps.MODEL_COLUMNS})
 
     def label(self, row: Row) -> str:
-        return f"the orbit from z₀ = {row['z0']:g} at ε = {row['eps']:g}, δ = {row['delta']:g}"
+        return start_label(row)
 
     def compute(self, params: Params, tasks: Sequence[Task], seconds: float) -> list[Outcome]:
         deadline = time.monotonic() + seconds
@@ -225,9 +226,10 @@ def _axes(params: Params) -> tuple[str, str, str]:
     return x, y, third
 
 
-def _around(parameter: Any, values: list[float], centre: float) -> str:
+def _around(parameter: Parameter, values: list[float], centre: float) -> str:
     """A grid that reaches two of the old spacings to either side."""
     reach = 2 * min((abs(value - centre) for value in values if value != centre), default=0.005)
+    assert isinstance(parameter, Numbers)
     low, high = max(centre - reach, parameter.low), min(centre + reach, parameter.high)
     return f"{round(low, 14)!r}:{round(high, 14)!r}:{FINER_POINTS}"
 
@@ -262,7 +264,7 @@ def _share_chart(params: Params, table: Table) -> Chart:
     size = len(params["delta"]) * len(params["z0"])
     whole = {eps: _counts(table, rows) for (eps,), rows in groups(table, "eps") if len(rows) == size}
     eps = np.array(sorted(whole), float)
-    style: Any = "line" if len(eps) > 1 else "points"
+    style: Style = "line" if len(eps) > 1 else "points"
     series = tuple(
         Series(kind, eps, np.array([whole[each][kind] / size for each in eps]), style) for kind in KINDS
     )

@@ -13,8 +13,7 @@ from vptui.core.farey import Vector
 from vptui.core.formulas import COEFFICIENTS
 from vptui.core.jobs import JOB
 from vptui.experiments.contract import Link, Outcome, Params, Task, Unit
-from vptui.experiments.maps import MODEL_COLUMNS as MODEL_COLUMNS
-from vptui.experiments.maps import MapExperiment, map_values, model_of, step_cost
+from vptui.experiments.maps import MODEL_COLUMNS, MapExperiment, map_values, model_of, step_cost
 from vptui.experiments.table import Columns, Row
 
 ORBIT_COLUMNS = {"path": str, "m1": int, "m2": int, "n": int, "omega1": float, "omega2": float, "line": str}

@@ -1,9 +1,13 @@
-"""The points of an orbit, seen from above and from the side."""
+"""One orbit as people see it: its name, and its points from above and from the side."""
 
 from typing import Any
 
 from vptui.experiments.chart import Axis, Chart, Series
-from vptui.experiments.table import Table
+from vptui.experiments.table import Row, Table
+
+
+def start_label(row: Row) -> str:
+    return f"orbit from z₀ = {row['z0']:g} at ε = {row['eps']:g}, δ = {row['delta']:g}"
 
 
 def portrait_charts(table: Table, rows: Any, title: str) -> tuple[Chart, Chart]:

@@ -90,3 +90,10 @@ def test_an_orbit_that_runs_off_is_a_named_failure():
     params, table = computed(**wild)
     assert table["status"].tolist() == ["escaped"]
     assert SURVEY.summary(params, table).values["undecided"] == 0
+
+
+def test_a_portrait_keeps_its_points_up_to_an_overflow(monkeypatch):
+    points = np.array([[[0, 0, 0.1], [0.5, 0.5, 0.2], [np.nan] * 3, [np.nan] * 3]])
+    monkeypatch.setattr("vptui.core.trajectories.points", lambda *given: points)
+    _, table = computed("orbit-portrait", steps=3)
+    assert list(zip(table["t"], table["status"], strict=True)) == [(0, "ok"), (1, "ok"), (2, "escaped")]
