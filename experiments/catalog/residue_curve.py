@@ -98,7 +98,7 @@ class ResidueCurve(TracingExperiment):
         first = min((curve.crossings[0] for curve in curves if curve.crossings), default=None)
         if first is None:
             return Headline("no crossing" if curves else "no curve", "first crossing")
-        return Headline(f"crosses at {first:.4g}", "first crossing", first)
+        return Headline(f"crosses near {first:.3g}", "first crossing", first)
 
     def charts(self, params: Params, table: Table) -> list[Chart]:
         curves, eps, level = _curves(params, table), table["eps"], params["threshold"]

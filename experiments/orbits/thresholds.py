@@ -60,7 +60,7 @@ def peak_headline(eps: float | None) -> Headline:
 def critical_headline(label: str, value: float | None, interval: tuple[float, float] | None) -> Headline:
     if value is None or interval is None:
         return Headline(f"no {label}", label)
-    digits = min(max(fits.Estimate(value, *interval).decimals - 1, 1), 9)
+    digits = min(fits.Estimate(value, *interval).decimals, 9)
     return Headline(f"{label} ≈ {value:.{digits}f}", label, value, *interval)
 
 

@@ -14,7 +14,8 @@ class Values:
     @classmethod
     def read(cls, values: Mapping[str, Any]) -> Self:
         """From a summary's values, or a row. Other keys are passed over."""
-        return cls(**{name: convert(values[name]) for name, convert in _converters(cls) if name in values})
+        kind: type = cls
+        return cls(**{name: convert(values[name]) for name, convert in _converters(kind) if name in values})
 
     def as_dict(self) -> dict[str, Any]:
         return asdict(self)

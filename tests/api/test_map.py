@@ -51,6 +51,7 @@ def test_many_orbits_are_the_same_as_one_by_one():
     paper, starts, eps = vptui.Map(), [(0, 0, 0.1), (0.2, 0, -0.3)], [0.01, 0.07]
     together = paper.orbit(starts, eps=eps, delta=-0.4, steps=500)
     assert together.shape == paper.orbit(starts[0], eps=eps, delta=0, steps=500).shape == (2, 501, 3)
+    assert paper.orbit([], eps=0, delta=0, steps=5).shape == (0, 6, 3)
     for start, strength, points in zip(starts, eps, together, strict=True):
         np.testing.assert_array_equal(points, paper.orbit(start, eps=strength, delta=-0.4, steps=500))
 

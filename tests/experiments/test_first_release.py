@@ -44,18 +44,18 @@ def test_stored_summaries_have_headlines():
         return experiment.headline(experiment.resolve(STORED[name]["given"]), STORED[name]["values"])
 
     assert {name: headline(name).text for name in STORED} == {
-        "spiral-thresholds": "ε_cr ≈ 0.028",
+        "spiral-thresholds": "ε_cr ≈ 0.0275",
         "c-sweep": "peak 0.05312",
         "critical-function": "peak 0.03857",
         "critical-zoom": "peak 0.04478",
         "crossing-time": "pole 0.0445",
-        "residue-curve": "crosses at 0.03215",
+        "residue-curve": "crosses near 0.0322",
         "convergents": "z → -0.30032",
         "residue-map": "100% with |R| < 1",
         "torus-portrait": "|R| = 0.00572",
         "symmetry-table": "4 of 8 elliptic",
         "fixed-points": "50% stable",
-        "golden-circle": "k_cr ≈ 0.9716350",
+        "golden-circle": "k_cr ≈ 0.97163496",
         "torus-check": "lost by 0.03",
     }
     spiral = STORED["spiral-thresholds"]["values"]

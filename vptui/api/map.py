@@ -193,21 +193,26 @@ def _numbers(name: str, given: Any, low: float, high: float) -> NDArray[np.float
 def _starts(start: Any, eps: Any, delta: Any) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any], bool]:
     """Starts, eps and delta with a row for each orbit, and whether any of them was given as a list."""
     points = _numbers("start", start, -shared.PLACE_LIMIT, shared.PLACE_LIMIT)
+    if points.shape == (0,):
+        points = points.reshape(0, 3)
     if points.ndim not in (1, 2) or points.shape[-1] != 3:
         raise InputError(
             f"start: give (x1, x2, z), or a list of those, not the shape {points.shape}", "start"
         )
     strengths = _numbers("eps", eps, 0, shared.EPS_LIMIT)
     deltas = _numbers("delta", delta, -shared.PLACE_LIMIT, shared.PLACE_LIMIT)
-    shapes = {shape for shape in (points.shape[:-1], strengths.shape, deltas.shape) if shape}
-    if len(shapes) > 1 or any(len(shape) > 1 for shape in shapes):
-        raise InputError("give eps and delta each as one number, or as a list with one for each start")
-    count = max(shapes)[0] if shapes else 1
+    try:
+        shape = np.broadcast_shapes(points.shape[:-1], strengths.shape, deltas.shape)
+        (count,) = shape or (1,)
+    except ValueError:
+        raise InputError(
+            "give eps and delta each as one number, or as a list with one for each start"
+        ) from None
     return (
         np.broadcast_to(points, (count, 3)),
         np.broadcast_to(strengths, count),
         np.broadcast_to(deltas, count),
-        bool(shapes),
+        bool(shape),
     )
 
 
