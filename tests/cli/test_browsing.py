@@ -116,6 +116,10 @@ def test_show_of_a_group(vptui, store):
     assert "0.01250 ± 0.00004" in text and "ε_cr against c" in text and "vptui resume g7" in text
     assert [run["group"] for run in json.loads(vptui("show", "g7", "--json").stdout)] == ["g7"] * 3
     assert vptui("show", "g7", "--failures").stdout.startswith("g7-2 c=3:\n  level 4: fold")
+    for folder in ("g7", "g7-1"):
+        (store / folder).mkdir(exist_ok=True)
+        (store / folder / "log.txt").write_text("hello\n")
+    assert vptui("show", "g7", "--log").stdout == "g7-1 c=1:\nhello\nThe group g7 itself:\nhello\n"
     with pytest.raises(InputError, match="such as g7-0"):
         vptui("show", "g7", "--params")
 

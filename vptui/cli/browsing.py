@@ -215,8 +215,9 @@ def _show_group(group: Group, chart: str | None, failures: bool, log: bool, as_j
 
     failed = [run for run in group.runs if run.failures]
     if log:
-        printed = ((run, runs.read_log(run).rstrip("\n")) for run in group.runs)
-        text = "\n".join(f"{run.id} {wording.varied(run)}:\n{lines}" for run, lines in printed if lines)
+        logs = {f"{run.id} {wording.varied(run)}": runs.read_log(run) for run in group.runs}
+        logs[f"The group {group.id} itself"] = runs.read_log(group)
+        text = "\n".join(f"{whose}:\n{lines.rstrip()}" for whose, lines in logs.items() if lines)
         print_json(text) if as_json else say(text)
     elif failures and as_json:
         print_json([row | {"run": run.id} for run in failed for row in _records(run, only_failures=True)])
