@@ -41,16 +41,13 @@ class Solution(NamedTuple):
 
 def predict(places: Sequence[Place], eps: int) -> Place:
     """On the polynomial through the places, by Neville's scheme."""
-    guesses = [(place.z, place.delta) for place in places]
+    z, delta = [place.z for place in places], [place.delta for place in places]
     for span in range(1, len(places)):
-        guesses = [
-            (z + (z - old_z) * ahead // width, delta + (delta - old_delta) * ahead // width)
-            for (old_z, old_delta), (z, delta), first, last in zip(
-                guesses, guesses[1:], places, places[span:], strict=False
-            )
-            for ahead, width in [(eps - last.eps, last.eps - first.eps)]
-        ]
-    return Place(eps, *guesses[0])
+        for i in range(len(places) - span):
+            ahead, width = eps - places[i + span].eps, places[i + span].eps - places[i].eps
+            for values in (z, delta):
+                values[i] = values[i + 1] + (values[i + 1] - values[i]) * ahead // width
+    return Place(eps, z[0], delta[0])
 
 
 class Orbit:
@@ -81,13 +78,11 @@ class Orbit:
         """Newton's, to z and δ, from how half the orbit misses its final line."""
         map = Map(self._model, place.eps, place.delta)
         end = self._walk(map, self._start(map, place.z), self._half)
-        (p, q, h1), (r, s, h2) = (
-            (
-                *(v[i] - (by_z * v[2] + by_delta * v[3] >> BITS) for v in end.tangents),
-                end.point[i] - x - (self._k[i] + self._m[i]) * ONE // 2,
-            )
-            for i, (x, by_z, by_delta) in enumerate(_half_frequency(map, end.point[2], self._ends_on_s2))
-        )
+        equations = []
+        for i, (x, by_z, by_delta) in enumerate(_half_frequency(map, end.point[2], self._ends_on_s2)):
+            slopes = [v[i] - (by_z * v[2] + by_delta * v[3] >> BITS) for v in end.tangents]
+            equations.append((*slopes, end.point[i] - x - (self._k[i] + self._m[i]) * ONE // 2))
+        (p, q, h1), (r, s, h2) = equations
         if not (determinant := p * s - q * r):
             raise NoOrbit("the equations are singular there")
         return (q * h2 - s * h1 << BITS) // determinant, (r * h1 - p * h2 << BITS) // determinant

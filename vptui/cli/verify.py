@@ -53,11 +53,8 @@ def verify(
     if rows is not None:
         indices = [row - 1 for row in Numbers("--rows", "", "", 1, 1e9, whole=True).read(rows)]
     if sample is not None:
-        size = (
-            MOST_ROWS + 1
-            if sample.lower() == "all"
-            else Number("--sample", "", "", 1, MOST_ROWS, whole=True).read(sample)
-        )
+        count = Number("--sample", "", "", 1, MOST_ROWS, whole=True)
+        size = MOST_ROWS + 1 if sample.lower() == "all" else count.read(sample)
     params = plan_verification(checked, indices, sample=size, seed=seed, max_period=max_period)
     placement, launched = runs.Placement(workers, scheduler, slurm, not detach), []
 

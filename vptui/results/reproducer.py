@@ -19,7 +19,7 @@ from vptui.experiments.contract import Experiment, Params
 from vptui.experiments.paper.scoring import Evidence, Need, score
 from vptui.experiments.paper.studies import STUDIES
 from vptui.results import wording
-from vptui.results.reproduction import NAME, POLL, Request
+from vptui.results.reproduction import NAME, Request
 from vptui.results.scorecard import Kept, Scored, current_code
 from vptui.runs import Run, RunError, fingerprint, installed
 from vptui.runs.process.heartbeat import Heartbeat, Stop, StopRequest, accept_lock
@@ -27,7 +27,7 @@ from vptui.runs.store import files
 
 _AHEAD, _MOST_LIVE = 2, 10
 """Live runs, beyond one for each CPU, and in all. Each is a process."""
-_START_SECONDS = 0.4
+_POLL, _START_SECONDS = 0.1, 0.4
 _SHORT_SECONDS = 1.0
 """A run this short gets one worker: starting more would cost what they save, and others run beside it."""
 
@@ -77,6 +77,7 @@ class Reproducer:
     def __init__(self, store: Path, request: Request, heartbeat: Heartbeat, stop: StopRequest) -> None:
         self._store, self._request, self._heartbeat, self._stop = store, request, heartbeat, stop
         self._kept = Kept.read(store)
+        self._most_live = min(runs.worker_budget() + _AHEAD, _MOST_LIVE)
         self._slots: list[_Slot] = []
         self._unscored: dict[str, dict[str, _Slot]] = {}
         self._scoring: dict[str, Future[list[Scored]]] = {}
@@ -91,7 +92,7 @@ class Reproducer:
                 self._look()
                 self._queue_ahead()
                 self._score_what_is_done()
-                time.sleep(POLL)
+                time.sleep(_POLL)
             error = ""
         except Stop:
             error = str(self._stop.error or "the reproduction is paused")
@@ -154,7 +155,7 @@ class Reproducer:
 
     def _look(self) -> None:
         for slot in self._slots:
-            if slot.run and slot.run.live:
+            if slot.run and slot.started and not slot.done:
                 slot.run = run = slot.run.reload()
                 if run.problem or not (run.live or slot.done):
                     self._stop.check()  # A batch system signals the runs along with this process.
@@ -175,8 +176,7 @@ class Reproducer:
 
     def _queue_ahead(self) -> None:
         live = sum(bool(slot.run and slot.run.live) for slot in self._slots)
-        room = min(runs.worker_budget() + _AHEAD, _MOST_LIVE) - live
-        for slot in [slot for slot in self._slots if not slot.started][: max(room, 0)]:
+        for slot in [slot for slot in self._slots if not slot.started][: max(self._most_live - live, 0)]:
             workers = 1 if slot.seconds < _SHORT_SECONDS else self._request.workers
             if slot.run and (run := slot.run.reload()).resumable:
                 slot.run = runs.resume(run, workers=workers, attached=True)

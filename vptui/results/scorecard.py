@@ -6,13 +6,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from vptui.experiments.paper.scoring import SHORT, VERDICTS
+from vptui.experiments.paper.scoring import SHORT as SHORT
+from vptui.experiments.paper.scoring import VERDICTS
 from vptui.runs import fingerprint, installed
 from vptui.runs.store import files
 from vptui.runs.store.lock import Owner, read_owner
 from vptui.text import counted, percent, sentence
-
-__all__ = ["SHORT", "Kept", "Scorecard", "Scored", "read_scorecard"]
 
 _FILE = "scorecard.json"
 
@@ -47,14 +46,15 @@ def _texts(value: Any) -> list[str]:
     return value
 
 
-def _scores(value: Any) -> dict[str, list[Scored]]:
-    scores = {
-        name: [Scored(*_texts(each[:-1]), _texts(each[-1])) for each in claims]  # type: ignore[arg-type, call-arg]
-        for name, claims in dict(value).items()
-    }
-    if any(claim.verdict not in VERDICTS for claims in scores.values() for claim in claims):
+def _scored(value: Any) -> Scored:
+    claim, paper, ours, verdict, reason, experiment = _texts(value[:-1])
+    if verdict not in VERDICTS:
         raise ValueError("an unknown verdict")
-    return scores
+    return Scored(claim, paper, ours, verdict, reason, experiment, _texts(value[-1]))
+
+
+def _scores(value: Any) -> dict[str, list[Scored]]:
+    return {name: [_scored(each) for each in claims] for name, claims in dict(value).items()}
 
 
 @dataclass

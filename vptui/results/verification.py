@@ -104,7 +104,7 @@ def _headline_rows(run: Run, table: Table, rows: Any) -> list[int]:
     found = table["eps" if "threshold" in table else "residue"]
     quoted = rows[np.isin(found[rows], [each for each in _numbers(values) if each])]
     if not len(quoted):
-        return list(rows[np.argsort(-table["n"][rows], kind="stable")[:_HEADLINE_ROWS]].tolist())
+        return list(rows[np.lexsort((-np.abs(found[rows]), -table["n"][rows]))[:_HEADLINE_ROWS]].tolist())
     peak = set(_numbers(values.get("peak")))
     order = sorted(quoted.tolist(), key=lambda index: (found[index] not in peak, -abs(found[index])))
     return order[:_HEADLINE_ROWS]
@@ -149,19 +149,22 @@ def plan_verification(
     experiment, table = find_experiment("verify"), runs.read_table(run)
     limit = experiment.parameter("max_period")
     longest = limit.read(limit.default if max_period is None else max_period)
-    options = {"--sample": sample, "--seed": seed, "--max-period": max_period and longest}
     if rows is None:
         cases = _sample(run, table, sample, seed, longest)
+        options = [] if sample is None else [f"--sample {len(cases)}"]
+        if seed:
+            options.append(f"--seed {seed}")
     else:
         indices = sorted({_chosen(run, table, index) for index in rows})
         cases = [_case(table, index, "chosen") for index in indices]
-        options["--rows"] = ",".join(str(case.row) for case in cases)
+        options = [f"--rows {','.join(str(case.row) for case in cases)}"]
+    if max_period is not None:
+        options.append(f"--max-period {longest}")
     if len(cases) > MOST_ROWS:
-        raise InputError(f"that makes {len(cases):,} rows, and one check takes at most {MOST_ROWS:,}")
+        raise InputError(f"one check takes at most {MOST_ROWS:,} rows; choose fewer")
     given = {each.name: run.params[each.name] for each in MODEL if each.name in run.params}
     given |= {"run": run.id, "cases": [case.write() for case in cases], "max_period": longest}
-    given["options"] = " ".join(f"{flag} {value}" for flag, value in options.items() if value)
-    return experiment.resolve(given)
+    return experiment.resolve(given | {"options": " ".join(options)})
 
 
 def launch_verification(store: Path, run: Run, rows: Sequence[int] | None = None) -> Run:

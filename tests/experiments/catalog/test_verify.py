@@ -24,6 +24,7 @@ SMALL = {
     "torus-portrait": {"orbits": "llr^9,llr^10"},
     "symmetry-table": {"orbits": "3,2,5"},
     "fixed-points": {"points": 10},
+    "cubic-fields": {"tails": "r,llr", "depth": 1, "spread": 0, "min_period": 50},
     "golden-circle": {"levels": "2..10"},
 }
 
