@@ -86,20 +86,20 @@ class Saved(NamedTuple):
     fraction: float
 
 
-def write_states(folder: Path, kernels: str, states: Mapping[int, Saved]) -> None:
-    head = {"kernels": kernels, "units": [[n, len(each.state), each.fraction] for n, each in states.items()]}
+def write_states(folder: Path, code: str, states: Mapping[int, Saved]) -> None:
+    head = {"kernels": code, "units": [[n, len(each.state), each.fraction] for n, each in states.items()]}
     with files.replacing(folder / files.STATES) as file:
         file.write(_frame(_STATES, pack(head, *(each.state for each in states.values()))))
 
 
-def read_states(folder: Path, kernels: str) -> tuple[dict[int, Saved], str]:
-    """The states that hold for these kernels, and why others were dropped, if any were."""
+def read_states(folder: Path, code: str) -> tuple[dict[int, Saved], str]:
+    """The states that hold for this digest of the code, and why others were dropped, if any were."""
     frames, damaged = _frames(folder / files.STATES)
     if not frames:
         return {}, f"{files.STATES} is damaged" if damaged else ""
     head, body = unpack(frames[0][1])
-    if head["kernels"] != kernels:
-        return {}, "their states were saved by other kernels" if head["units"] else ""
+    if head["kernels"] != code:
+        return {}, "their states were saved by other code" if head["units"] else ""
     states = {}
     for unit, length, fraction in head["units"]:
         states[unit], body = Saved(bytes(body[:length]), fraction), body[length:]
