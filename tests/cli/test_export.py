@@ -21,7 +21,7 @@ from vptui.runs import RunError
 
 def read_exactly(path):
     exactly = dict.fromkeys(("eps", "eps_error"), lambda text: float(text or "nan"))
-    return pandas.read_csv(path, converters=exactly | {"message": str})
+    return pandas.read_csv(path, converters=exactly, dtype={"message": "str"}).fillna({"message": ""})
 
 
 def test_csv_and_parquet_hold_the_rows_to_the_bit(vptui, store):
