@@ -19,6 +19,7 @@ from vptui.experiments.contract import Experiment, Headline, Outcome, Params, Su
 from vptui.experiments.maps import MODEL, model_of
 from vptui.experiments.parameters import Number, Parameter
 from vptui.experiments.table import Row, Table, groups, ok_rows, row_at
+from vptui.text import counted
 
 STEP_SECONDS = 2.4e-5
 _HOW = "a run of verify is made by `vptui verify RUN`"
@@ -190,7 +191,12 @@ class Verify(Experiment):
         total = len(table["status"])
         others = [f"{count} {_NOT_CONFIRMED.get(key, key)}" for key, count in counts.items() if key != "ok"]
         lines = [
-            ", ".join([f"Confirmed at 50 digits: {len(good)} of {total} rows of {params['run']}", *others])
+            ", ".join(
+                [
+                    f"Confirmed at 50 digits: {len(good)} of {counted(total, 'row')} of {params['run']}",
+                    *others,
+                ]
+            )
         ]
         for index in np.flatnonzero(table["why"] != "drawn")[:6].tolist():
             row = row_at(table, index)

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from vptui import runs
-from vptui.cli.common import AsciiOption, JsonOption, RunArgument, StoreOption, find
+from vptui.cli.common import AsciiOption, JsonOption, RunArgument, StoreOption, find_entry
 from vptui.cli.starting import DetachOption, SchedulerOption, SlurmOption, WorkersOption, start_and_report
 from vptui.core.errors import InputError
 
@@ -49,7 +49,10 @@ def verify(
 
     if rows is not None and (sample is not None or seed):
         raise InputError("--rows names the rows, so it does not go with --sample or --seed")
-    checked, indices, size = find(reference, store), None, None
+    checked, indices, size = find_entry(reference, store), None, None
+    if isinstance(checked, runs.Group):
+        ids = " ".join(run.id for run in checked.runs[:8])
+        raise InputError(f"{checked.id} is a group; verify its runs one by one, beginning with {ids}")
     if rows is not None:
         indices = [row - 1 for row in Numbers("--rows", "", "", 1, 1e9, whole=True).read(rows)]
     if sample is not None:
