@@ -19,21 +19,25 @@ ROOT = Path(__file__).parent.parent
 TESTS = (
     "tests/core/test_orbits.py",
     "tests/core/test_crossing.py",
-    "tests/core/test_rotation.py",
+    "tests/core/test_survey.py",
+    "tests/core/test_own_maps.py",
     "tests/core/precise",
-    "tests/runs/store",
-    "tests/runs/workers",
-    "tests/plot",
-    "tests/api",
+    "tests/runs/store/test_first_release.py",
+    "tests/runs/store/test_inferred.py",
+    "tests/runs/workers/test_dask_pool.py",
+    "tests/plot/test_files.py",
+    "tests/api/test_listing.py",
+    "tests/api/test_running.py",
     "tests/cli/test_commands.py",
-    "tests/ui/test_browsing.py",
-    "tests/ui/test_launch_form.py",
-    "tests/ui/test_terminal.py",
+    "tests/cli/test_values.py",
+    "tests/ui/dialogs",
+    "tests/ui/screens",
+    "tests/ui/terminal",
     "tests/test_environment.py",
 )
 """Each dependency at its work. The snapshots are pictures of one version of Textual, and are left out."""
 
-TOOLS = ("pytest", "hypothesis", "pexpect", "pyte", "ipykernel")
+TOOLS = ("pytest", "hypothesis", "pexpect", "pyte")
 
 
 def lowest(requirement: str) -> str:

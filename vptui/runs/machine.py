@@ -96,7 +96,3 @@ def allocation() -> str:
     """The id of the Slurm, PBS, LSF or Grid Engine job that this process is part of, if any."""
     names = (*_JOB_IDS, "JOB_ID") if "SGE_ROOT" in os.environ else _JOB_IDS
     return next(filter(None, map(os.environ.get, names)), "")
-
-
-def most_workers() -> int:  # SHIM
-    return max(16, 2 * (os.cpu_count() or 1))
