@@ -8,6 +8,7 @@ from vptui.plot.view import Placed, View
 # Numbers of the 256 terminal colours: legible on dark and on light, and still apart among 16.
 _COLOURS = (33, 208, 34, 164, 37, 160, 136, 99)
 GREY = 244
+_RED = 196
 
 
 class Marks(NamedTuple):
@@ -57,10 +58,13 @@ def hues(view: View) -> list[int]:
 
 
 def pens(view: View, marks: Marks) -> list[Pen]:
-    return [_pen(each, hue, marks) for each, hue in zip(view.placed, hues(view), strict=True)]
+    return [
+        _pen(each, hue, marks, view.colour is not None)
+        for each, hue in zip(view.placed, hues(view), strict=True)
+    ]
 
 
-def _pen(each: Placed, hue: int, marks: Marks) -> Pen:
+def _pen(each: Placed, hue: int, marks: Marks, on_colours: bool) -> Pen:
     colour = _COLOURS[hue % len(_COLOURS)]
     match each.series.style:
         case "outline":
@@ -68,7 +72,7 @@ def _pen(each: Placed, hue: int, marks: Marks) -> Pen:
         case "reference":
             return Pen(GREY, marks.dashed if each.joined else marks.reference)
         case "peak":
-            return Pen(None, marks.peak)
+            return Pen(_RED if on_colours else None, marks.peak)
         case "censored":
             return Pen(colour, marks.censored)
     return Pen(colour, marks.series[(hue + hue // len(_COLOURS)) % len(marks.series)])
