@@ -99,7 +99,8 @@ def charts(declaration: Declaration, table: Table) -> list[Chart]:
     x = declaration.x if declaration.x in table else next(iter(varied or declaration.over), "")
     colour = declaration.colour if declaration.colour in table else ""
     others = [name for name in results if name not in (x, colour)]
-    ys = [name for name in declaration.y if name in table] or others[:1]
+    texts = [name for name in table if name not in (*declaration.over, *results, x, "status", "message")]
+    ys = [name for name in declaration.y if name in table] or [*others, *texts][:1]
     if not ys:
         axes = Axis(declaration.x or x or "row"), Axis(", ".join(declaration.y))
         return [Chart("main", declaration.about, *axes, (), note=_missing(declaration, table))]

@@ -158,6 +158,12 @@ def test_series_are_parted_only_by_what_the_axes_do_not_show():
     assert (main.name, other.name) == ("a", "A-2")
 
 
+def test_results_that_are_all_text_are_charted_by_name():
+    experiment = made("return {'parity': 'odd' if n % 2 else 'even'}")
+    [chart] = experiment.charts(*computed(experiment, n="1..3")[:2])
+    assert (chart.y.names, chart.series[0].y.tolist()) == (("odd", "even"), [0, 1, 0])
+
+
 def test_the_command_names_the_file_and_what_was_changed():
     experiment = made("return n", signature="n: int, m: float = 1")
     assert experiment.command(experiment.resolve({"n": "0..9"})) == ["run", PATH, "n=0..9"]
