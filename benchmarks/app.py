@@ -49,9 +49,10 @@ def opened(store: Path) -> contextlib.closing[Terminal]:
         "COLORTERM": "truecolor",
         "LC_ALL": "C.UTF-8",
         "NO_COLOR": "",
+        "VPTUI_STORE": str(store),
         "XDG_CONFIG_HOME": f"{store}/.config",
     }
-    return contextlib.closing(Terminal([*VPTUI, "--store", store], SIZE, settings))
+    return contextlib.closing(Terminal(VPTUI, SIZE, settings))
 
 
 def seconds_until(app: Terminal, words: str, since: float) -> float:

@@ -111,7 +111,7 @@ class RunPane(Pane):
         self.table.clear(notice)
         self.failures.show(None)
         self.summary.show(prose(notice, "dim"))
-        self.headline.show([])
+        self.headline.blank()
 
     def _load(self, run: Run) -> None:
         same = self._read and (self._read[0].state, self._read[0].problem) == (run.state, run.problem)

@@ -22,17 +22,14 @@ class Look(NamedTuple):
     card: Scorecard | None = None
     trouble: str = ""
     """Why the store cannot be read."""
-
-    @property
-    def live(self) -> bool:
-        return any(run.live for run in self.runs) or bool(self.card and self.card.live)
+    live: bool = False
 
 
 class StoreWatch:
     def __init__(self, store: Path) -> None:
         self._listing = Listing(store)
         self._woken = asyncio.Event()
-        self._latest: list[Run] = []
+        self._latest = Look([])
 
     def wake(self) -> None:
         """Look now, and disregard a look that began before."""
@@ -41,7 +38,8 @@ class StoreWatch:
     def _poll(self) -> tuple[Look, float]:
         start = time.thread_time()
         try:
-            look = Look(self._listing.poll(), read_scorecard(self._listing.store))
+            found, card = self._listing.poll(), read_scorecard(self._listing.store)
+            look = Look(found, card, live=card.live or any(run.live for run in found))
         except RunError as error:
             look = Look([], trouble=str(error))
         return look, time.thread_time() - start
@@ -52,7 +50,7 @@ class StoreWatch:
             self._woken.clear()
             look, cost = await asyncio.to_thread(self._poll)
             if not self._woken.is_set():
-                self._latest = look.runs
+                self._latest = look
                 seen(look)
             # A huge store is looked at less often, judged by a look that had nothing new to read.
             cheapest = min(cost, cheapest * 1.1) if cheapest < float("inf") else 0.001
@@ -65,7 +63,7 @@ class StoreWatch:
         """Apart from the looks, so that a slow squeue holds up neither the list nor quitting."""
         while True:
             await asyncio.sleep(_IDLE)
-            if jobs := [run for run in self._latest if run.submission]:
+            if jobs := [run for run in self._latest.runs if run.submission]:
                 with contextlib.suppress(RunError):
                     if await in_daemon_thread(partial(runs.refresh_jobs, self._listing.store, jobs)):
                         self.wake()

@@ -149,6 +149,8 @@ class ChartView(Lines, can_focus=True):
                 if y < len(lines):
                     lines[y] = _bracketed(lines[y], x)
             readout = self._readout(self.frame, self.point).wrap(self.app.console, self.size.width)
+            if len(readout) > 1:  # What is left of a legend would read as part of it.
+                lines[: drawing.top] = [Text()] * drawing.top
             for y, line in zip([*range(drawing.top), -1], readout, strict=False):
                 lines[y] = line
         return lines
@@ -158,7 +160,9 @@ class ChartView(Lines, can_focus=True):
             Text.assemble(plain(f"{label} = "), plain(value, "bold"))
             for label, value in cursor.reading_in_words(frame.view, point)
         ]
-        names = [frame.view.placed[point.series].series.label, (self.row() or ({}, ""))[1]]
+        if (series := frame.view.placed[point.series].series).grid is not None:
+            return Text("  ").join(parts)  # A cell's name would only repeat its place.
+        names = [series.label, (self.row() or ({}, ""))[1]]
         if names[0] in names[1]:
             del names[0]
         return Text("  ").join([*parts, plain(" · ".join(filter(None, names)), "cyan")])

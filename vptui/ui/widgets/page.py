@@ -128,6 +128,10 @@ class Excerpt(Note):
         super().show(paragraphs)
         self._fit()
 
+    def blank(self) -> None:
+        """Keep the room, which the next words are likely to need: a new height has all beside it redrawn."""
+        super().show([])
+
     def on_resize(self) -> None:
         self._fit()
 
