@@ -1,43 +1,56 @@
 """The command line. Commands are plain functions; what they share is in `common`."""
 
 import contextlib
+import importlib
 import io
 import os
 import sys
+from pathlib import Path
 from typing import Annotated, NoReturn
 
 import typer
 
 from vptui import environment, limits, runs
-from vptui.cli import browsing, common, compare, export, managing, new, reproduce, starting, verify
+from vptui.cli import common
 from vptui.cli.common import AsciiOption, StoreOption
 from vptui.core.errors import InputError
 from vptui.version import VERSION
 
-_COMMANDS = (
-    browsing.experiments,
-    new.new,
-    starting.run,
-    browsing.ls,
-    browsing.show,
-    managing.watch,
-    managing.wait,
-    managing.pause,
-    starting.resume,
-    managing.cancel,
-    managing.rename,
-    managing.rm,
-    export.export,
-    compare.compare,
-    verify.verify,
-    reproduce.reproduce,
-)
+_COMMANDS = {
+    "experiments": "browsing",
+    "new": "new",
+    "run": "starting",
+    "ls": "browsing",
+    "show": "browsing",
+    "watch": "managing",
+    "wait": "managing",
+    "pause": "managing",
+    "resume": "starting",
+    "cancel": "managing",
+    "rename": "managing",
+    "rm": "managing",
+    "export": "export",
+    "compare": "compare",
+    "verify": "verify",
+    "reproduce": "reproduce",
+}
+"""Each is the function of its name in this module of vptui.cli."""
 
 
 def _print_version(wanted: bool) -> None:
     if wanted:
         print(f"vptui {VERSION}")
         raise typer.Exit
+
+
+def _has_terminal() -> bool:
+    return common.is_terminal(sys.stdin) and common.is_terminal(sys.stdout)
+
+
+def _run_app(store: Path | None) -> None:
+    from vptui.ui import run_app
+
+    run_app(runs.store_path(store), common.ascii_only())
 
 
 def _open_app(
@@ -54,10 +67,8 @@ def _open_app(
     """
     if context.invoked_subcommand:
         return
-    if common.is_terminal(sys.stdin) and common.is_terminal(sys.stdout):
-        from vptui.ui import run_app
-
-        run_app(runs.store_path(store), common.ascii_only())
+    if _has_terminal():
+        _run_app(store)
     else:
         common.say(context.get_help())
 
@@ -69,8 +80,11 @@ def _build() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     app.callback(invoke_without_command=True)(_open_app)
-    for command in _COMMANDS:
-        app.command(context_settings={"ignore_unknown_options": command is starting.run})(command)
+    # Importing and declaring all the commands takes longer than many of them do.
+    first = sys.argv[1] if sys.argv[1:] else ""
+    for name in [first] if first in _COMMANDS else [] if first == "--version" else _COMMANDS:
+        command = getattr(importlib.import_module(f"vptui.cli.{_COMMANDS[name]}"), name)
+        app.command(context_settings={"ignore_unknown_options": name == "run"})(command)
     return app
 
 
@@ -103,6 +117,9 @@ def main() -> None:
         elif isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
+        if not sys.argv[1:] and _has_terminal() and "_VPTUI_COMPLETE" not in os.environ:
+            _run_app(None)  # With nothing to parse, the first paint need not wait for the parser.
+            _leave(0)
         _build()(prog_name="vptui")
     except SystemExit as leaving:
         code, cause = int(leaving.code or 0), leaving.__context__

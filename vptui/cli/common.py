@@ -1,7 +1,7 @@
 """What all commands share: options, and the way to the terminal.
 
 A command is a function with typer's annotations. It raises InputError (exit 2) or RunError (exit 1), and
-`main` prints the message. Every command's module is imported on every call, so it imports numpy, pyarrow,
+`main` prints the message. The help and Tab import every command's module, so it imports numpy, pyarrow,
 rich and the experiments inside its functions.
 """
 
