@@ -6,12 +6,24 @@
 
 typedef struct { double a, b, c, beta, gamma; } Model;
 
-/* Gives the crossing time, or max_steps. */
-int64_t cross(const Model *m, double eps, double delta, double z0, int64_t max_steps) {
+static inline double paper(const Model *m, double x1, double x2) {
+    return m->a * sin(TAU * x1) + m->b * sin(TAU * x2) + m->c * sin(TAU * (x1 - x2));
+}
+
+static inline double six(const Model *m, double x1, double x2) {
+    return paper(m, x1, x2) + 0.3 * sin(TAU * (x1 + x2)) + 0.2 * sin(TAU * (2 * x1 - x2))
+        + 0.1 * sin(TAU * (3 * x1 - 2 * x2));
+}
+
+/* Gives the crossing time, or max_steps. The compiler makes a copy of it for each force. */
+static inline __attribute__((always_inline)) int64_t cross(
+    double force(const Model *, double, double), const Model *m, double eps, double delta, double z0,
+    int64_t max_steps
+) {
     double x1 = 0, x2 = 0, now = z0;
     int64_t t = 0;
     while (t < max_steps && fabs(now - z0) < 1.3) {
-        now -= eps * (m->a * sin(TAU * x1) + m->b * sin(TAU * x2) + m->c * sin(TAU * (x1 - x2)));
+        now -= eps * force(m, x1, x2);
         double reduced = now - rint(now);
         x1 += now + m->gamma;
         x2 += m->beta * reduced * reduced - delta;
@@ -20,6 +32,14 @@ int64_t cross(const Model *m, double eps, double delta, double z0, int64_t max_s
         t++;
     }
     return t;
+}
+
+int64_t cross_paper(const Model *m, double eps, double delta, double z0, int64_t max_steps) {
+    return cross(paper, m, eps, delta, z0, max_steps);
+}
+
+int64_t cross_six(const Model *m, double eps, double delta, double z0, int64_t max_steps) {
+    return cross(six, m, eps, delta, z0, max_steps);
 }
 
 /* The point, its derivatives by z, delta and eps, and the covector: five rows of (x1, x2, z). */
@@ -47,13 +67,15 @@ void shoot(const Model *m, double eps, double delta, double v[restrict 5][3], in
     }
 }
 
-/* The CPU's limit: 48 multiply-adds a round, in twelve vectors of four that never wait for each other. */
+/* The CPU's limit: twelve vectors of multiply-adds a round, which never wait for each other. */
 double multiply_add(int64_t rounds, double factor) {
-    typedef double Four __attribute__((vector_size(32)));
-    Four chains[12], total = {0};
+    typedef double Vector __attribute__((vector_size(8 * WIDTH)));
+    Vector chains[12], total = {0};
     for (int i = 0; i < 12; i++) chains[i] = total + (double)i;
     for (int64_t t = 0; t < rounds; t++)
         for (int i = 0; i < 12; i++) chains[i] = chains[i] * factor + factor;
     for (int i = 0; i < 12; i++) total += chains[i];
-    return total[0] + total[1] + total[2] + total[3];
+    double sum = 0;
+    for (int i = 0; i < WIDTH; i++) sum += total[i];
+    return sum;
 }

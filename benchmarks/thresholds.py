@@ -10,7 +10,7 @@ from benchmarks.figures import REPEATS, Figure, ratios, require, timed
 from benchmarks.running import Timing, direct, started_run, whole_run
 from vptui.core import kernel_api, orbits
 from vptui.core.formulas import PAPER_VALUES
-from vptui.experiments.declarations import model_of
+from vptui.experiments.maps import model_of
 from vptui.experiments.orbits.periodic import vector_of
 from vptui.experiments.table import Table, row_at
 

@@ -4,9 +4,10 @@ from enum import IntEnum
 
 import numpy as np
 
-from vptui.core.kernels.loops.rows import STATE_ROWS
 from vptui.core.map_record import MAP
 
+STATE_ROWS = 19
+"""The numbers in a lane that change along an orbit, or from one shot to the next."""
 CROSSING_DISTANCE = 1.3
 """An orbit has crossed once |z - z0| reaches this: a period in z, and the height of a torus."""
 ROOT_TOLERANCE = 1e-11
@@ -141,8 +142,8 @@ SEARCH = np.dtype(
 )
 """The search for a torus at one eps: rounds of a cloud of orbits, and successive averages on the best."""
 
-TRAJECTORY = np.dtype(_fields("f8", "eps delta x1 x2 z"))
-"""An orbit whose points are being written down."""
+TRAJECTORY = np.dtype(_fields("f8", "eps delta x1 x2 z max_z"))
+"""An orbit whose points are being written down, until |z| reaches `max_z`."""
 
 SURVEY = np.dtype(
     [

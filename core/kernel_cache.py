@@ -29,10 +29,10 @@ from vptui.core import machine_code, vectors
 from vptui.core.model import Shape
 
 MAX_FILES = 400
-"""Past this many, those that were used longest ago are deleted. Most have some 10 kB."""
+"""Past this many, those that were used longest ago are deleted. They have 10 to 150 kB each."""
 _DIGEST_SIZE = hashlib.sha256().digest_size
 _BUILD = (
-    "import sys; sys.path[:] = sys.argv[3:]; from vptui.core.kernels.build import main; main(*sys.argv[1:3])"
+    "import sys; sys.path[:] = sys.argv[3:]; from vptui.core.kernel_build import main; main(*sys.argv[1:3])"
 )
 
 
@@ -40,7 +40,7 @@ _BUILD = (
 def fingerprint() -> str:
     """A hash of the kernels' sources. Saved states hold only while it stays the same."""
     folder = Path(__file__).parent
-    names = ("jobs", "kernel_cache", "machine_code", "map_record", "model", "vectors")
+    names = ("jobs", "kernel_build", "kernel_cache", "machine_code", "map_record", "model", "vectors")
     sources = [*(folder / f"{name}.py" for name in names), *sorted((folder / "kernels").rglob("*.py"))]
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:16]
 

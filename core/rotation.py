@@ -181,7 +181,8 @@ def finding(problem: Problem, state: Any) -> Finding:
     """The status is `ok` on the torus, `resonance` or `chaotic` where it is lost, and else `undecided`."""
     if state["ending"] == Ending.UNSTABLE:
         message = "The orbits run off in z until their frequencies overflow. Try a smaller ε."
-        return Finding("chaotic", message, *state["centre"].tolist(), 0.0, math.nan)
+        z, delta = state["centre"].tolist()
+        return Finding("chaotic", message, z, delta, 0.0, math.nan)
     if state["ending"]:
         failure = NoPlace(Ending(state["ending"]).name.lower())
         return Finding(failure.status, str(failure), math.nan, math.nan, math.nan, math.nan)

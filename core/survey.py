@@ -40,8 +40,6 @@ CHANCE = 1e-3
 LUCK = 1e4
 """Now and then the averages agree this much better than they know omega. So no orbit is called a torus if
 a resonance that chance would not explain lies within this many errors."""
-MAX_FREQUENCY = 1e9
-"""Where Omega is larger, the angles keep fewer than seven digits on each step."""
 _WORK = 4_000_000  # steps between looks at the clock
 
 
@@ -76,19 +74,10 @@ def ended(orbits: NDArray[Any]) -> NDArray[np.bool_]:
 
 def advance(orbits: NDArray[Any], model: Model, deadline: float = math.inf) -> None:
     """Work until every orbit has ended, or the monotonic clock has passed the deadline."""
-    orbits["max_z"] = _max_z(model, orbits["delta"])
+    orbits["max_z"] = trajectories.max_z(model, orbits["delta"])
     kernel_api.survey(orbits, model, _WORK)
     while time.monotonic() < deadline and not ended(orbits).all():
         kernel_api.survey(orbits, model, _WORK)
-
-
-def _max_z(model: Model, delta: NDArray[np.float64]) -> Any:
-    """Up to this |z|, no term of Omega is larger than MAX_FREQUENCY."""
-    table = model.coefficients
-    with np.errstate(all="ignore"):
-        sizes = np.abs(table[:, 0] + delta[:, None, None] * table[:, 1]).max(axis=1)
-        limits = (MAX_FREQUENCY / sizes[:, 1:]) ** (1 / np.arange(1, sizes.shape[1]))
-    return np.where(sizes[:, 0] <= MAX_FREQUENCY, limits.min(axis=1), -1.0)
 
 
 def fraction_done(orbit: Any) -> float:

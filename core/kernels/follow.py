@@ -4,11 +4,11 @@ from typing import Any
 
 from numba import from_dtype, types
 
-from vptui.core.jobs import JOB, Ending, Phase
+from vptui.core.jobs import JOB, STATE_ROWS, Ending, Phase
 from vptui.core.kernels import march, refine, shooting
 from vptui.core.kernels.corrector import correct
 from vptui.core.kernels.geometry import place
-from vptui.core.kernels.loops.rows import AMPLITUDES, ROW, SIZE, STATE_ROWS, X1, X2, Z
+from vptui.core.kernels.loops.rows import AMPLITUDES, ROW, SIZE, X1, X2, Z
 from vptui.core.kernels.native import advance, entry, inner
 from vptui.core.map_record import NUMBERS
 from vptui.core.vectors import NARROW

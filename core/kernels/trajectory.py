@@ -31,10 +31,10 @@ def trace(
         for time in range(first, last):
             for i in range(used):
                 x1, x2, z, at = lanes[X1 + i], lanes[X2 + i], lanes[Z + i], 3 * ((start + i) * length + time)
-                if abs(x1 + x2 + z) < np.inf:
+                if abs(z) < orbits[start + i].max_z and abs(x1 + x2) < np.inf:
                     points[at], points[at + 1], points[at + 2] = _in_first_turn(x1), _in_first_turn(x2), z
                 else:
-                    points[at] = points[at + 1] = points[at + 2] = np.nan
+                    points[at] = points[at + 1] = points[at + 2] = lanes[Z + i] = np.nan
             spent += advance(loop, lanes, used, 1)
         for i in range(used):
             orbit = orbits[start + i]

@@ -5,7 +5,7 @@ import pytest
 
 from tests.core import maps, twin
 from vptui.core import crossing, kernel_api
-from vptui.core.model import Model, Term
+from vptui.core.model import Harmonic, Model, Term
 
 RANDOM = maps.random_map(np.random.default_rng(4), cosines=True)
 SLOPED = Model(omega1=(Term(1.3, 1), Term(0.2, 1, delta=True), Term(0.6, 0)))
@@ -31,6 +31,15 @@ def test_orbits_are_the_twins(model, eps, max_steps):
     assert orbits["steps"].tolist() == steps.tolist()
     assert stayed.all() == (eps < 0.1)
     assert np.quantile(np.abs(orbits["z"] - z)[stayed], 0.9) < 1e-8
+
+
+@pytest.mark.parametrize(("kick", "steps"), [(0.65, 2), (0.6499999, 3), (-0.6500001, 2), (math.inf, 1)])
+def test_the_crossing_is_the_first_step_that_reaches_the_distance(kick, steps):
+    """With no frequencies, a cosine gives the same kick on every step."""
+    steady = Model((Harmonic(-1.0, 1, 0, cosine=True),), (), ())
+    first = iterate([(1.0, 0, 0)], steady, 1)["z"][0]
+    assert iterate([(kick / first, 0, 0)], steady, 1000)[["steps", "crossed"]].tolist() == [(steps, 1)]
+    assert iterate([(0.6499999, 0, 0)], steady, 2)[["steps", "crossed"]].tolist() == [(2, 0)]
 
 
 def test_refills_and_interruptions_change_no_crossing_time():

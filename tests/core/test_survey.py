@@ -127,9 +127,15 @@ def test_points_are_the_twins(model, monkeypatch):
     assert np.abs(np.dstack([gaps[..., :2] - np.rint(gaps[..., :2]), gaps[..., 2]])).max() < 1e-11
 
 
-def test_points_follow_the_surveys_chaotic_orbit_and_are_nan_after_an_overflow():
+def test_points_follow_the_surveys_chaotic_orbit():
     orbits = survey.new_orbits((0, 0, 0.1), 0.1, -0.4, 5000)
     survey.advance(orbits, Model())
-    found = trajectories.points(Model(), [(0, 0, 0.1), (0, 0, 1e200)], 0.1, -0.4, 5000)
-    assert found[0, -1, 2] == orbits["z"][0]
-    assert np.isnan(found[1]).all(axis=1).tolist() == [False] + [True] * 5000
+    assert trajectories.points(Model(), (0, 0, 0.1), 0.1, -0.4, 5000)[0, -1, 2] == orbits["z"][0]
+
+
+def test_points_are_nan_for_good_once_the_angles_mean_nothing():
+    found = trajectories.points(Model(), [(0.1, 0.3, 0), (0, 0, 1e200)], 3000, -0.4, 2000)
+    lost = np.isnan(found).all(axis=2)
+    assert 1 < lost[0].argmax() == (~lost[0]).sum()
+    assert 1e8 < 2 * np.nanmax(found[0, :, 2] ** 2) < 1e9
+    assert lost[1].all()

@@ -63,8 +63,6 @@ class Vector:
         bits = ir.VectorType(WHOLE, self.kind.count)
         if pack.operation in _ARITHMETIC:
             return getattr(builder, _ARITHMETIC[pack.operation])(*operands)
-        if pack.operation == "below":
-            return builder.bitcast(builder.sext(builder.fcmp_ordered("<", *operands), bits), self.kind)
         if pack.operation in _BITWISE:
             result = getattr(builder, _BITWISE[pack.operation])(
                 *(builder.bitcast(each, bits) for each in operands)

@@ -5,13 +5,15 @@ People have published the crossing times of a seed, and the orbits are chaotic: 
 
 from vptui.core.jobs import CROSSING_DISTANCE
 from vptui.core.kernels.loops import terms
-from vptui.core.kernels.loops.packs import Lanes, Stage, absolute, below, fma, mark, nint, where
+from vptui.core.kernels.loops.packs import Lanes, Stage, bitwise_or, fma, mark, nint
 from vptui.core.kernels.loops.rows import EPS, X1, X2, Z, own_rows
 from vptui.core.kernels.loops.sine import cos_turns
 from vptui.core.model import Shape
 
-Z0, INSIDE, STEPS = own_rows(3)
-"""INSIDE is 1 until the orbit has crossed, and STEPS is its sum over the steps."""
+Z0, FAR = own_rows(2)
+"""FAR gathers the bits of SCALE (z - z0) over the steps. The top bit of its exponent, which makes it 2 or
+more, is set if the orbit came within a hair of crossing. That takes half the instructions of a comparison."""
+SCALE = 2.000001 / CROSSING_DISTANCE
 STAGES = (Stage.HALF_SINES, Stage.NEW_Z)
 
 
@@ -30,5 +32,4 @@ def step(lanes: Lanes, shape: Shape) -> None:
         else:
             y = terms.horner([lanes[angle] + constant, *rest], terms.reduced(z))
         lanes[angle] = terms.reduced(y)
-    lanes[INSIDE] = where(below(absolute(z - lanes[Z0]), CROSSING_DISTANCE), lanes[INSIDE])
-    lanes[STEPS] += lanes[INSIDE]
+    lanes[FAR] = bitwise_or(lanes[FAR], fma(z, SCALE, lanes[Z0] * -SCALE))

@@ -107,16 +107,10 @@ def absolute(x: Value) -> Value:
     return _record("abs", x)
 
 
+def bitwise_or(x: Value, y: Value) -> Value:
+    return _record("or", x, y)
+
+
 def with_sign(x: Value, sign: Value) -> Value:
     """For an x that is not negative."""
-    return _record("or", x, _record("and", sign, -0.0))
-
-
-def below(x: Value, limit: Value) -> Value:
-    """A mask for `where`: true if x < limit, and so false if x is NaN."""
-    return _record("below", x, limit)
-
-
-def where(mask: Value, value: Value) -> Value:
-    """`value` where the mask is true, and 0 elsewhere."""
-    return _record("and", mask, value)
+    return bitwise_or(x, _record("and", sign, -0.0))

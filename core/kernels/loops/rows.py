@@ -3,13 +3,12 @@
 A row is named by the index of its first column. Those below are common to all loops.
 """
 
+from vptui.core.jobs import STATE_ROWS
 from vptui.core.model import MAX_DEGREE, MAX_HARMONICS
 
 ROW = 72
 """Room for the most lanes. At 64, every eighth row would fall on the same place in the CPU's cache."""
 
-STATE_ROWS = 19
-"""All that changes along an orbit, or from one orbit to the next, comes first."""
 X1, X2, Z, EPS, DELTA, OWN = range(0, 6 * ROW, ROW)
 
 AMPLITUDES = STATE_ROWS * ROW
