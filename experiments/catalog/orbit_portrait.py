@@ -62,9 +62,9 @@ class OrbitPortrait(maps.MapExperiment):
             self.model(params), start, params["eps"], params["delta"], params["steps"]
         )
         x1, x2, z = points[np.isfinite(points).all(axis=1)].T
-        rows = [row | {"t": np.arange(len(z)), "x1": x1, "x2": x2, "z": z, "status": "ok"}]
+        rows = [row | {"t": np.arange(len(z)), "x1": x1, "x2": x2, "z": z, "status": "ok"}] if len(z) else []
         if len(z) < len(points):
-            message = f"At step {len(z):,} the numbers overflow. Try a smaller ε."
+            message = f"At step {len(z):,}, Ω is too large for doubles to follow the angles. Try a smaller ε."
             rows.append(row | {"t": len(z), "status": "escaped", "message": message})
         return rows
 

@@ -96,7 +96,8 @@ class Map:
         """The start (x₁, x₂, z) and the `steps` points after it, with the angles in [0, 1).
 
         The shape is (steps + 1, 3). Many starts, or many values of `eps` or `delta`, give one more axis in
-        front, and are far quicker together than one by one. Once z overflows, the points are NaN.
+        front, and are far quicker together than one by one. From where a term of Ω passes 1e9, and
+        doubles cannot follow the angles, the points are NaN.
         """
         starts, strengths, deltas, many = _starts(start, eps, delta)
         steps = _STEPS.read(steps)

@@ -92,8 +92,7 @@ def test_an_orbit_that_runs_off_is_a_named_failure():
     assert SURVEY.summary(params, table).values["undecided"] == 0
 
 
-def test_a_portrait_keeps_its_points_up_to_an_overflow(monkeypatch):
-    points = np.array([[[0, 0, 0.1], [0.5, 0.5, 0.2], [np.nan] * 3, [np.nan] * 3]])
-    monkeypatch.setattr("vptui.core.trajectories.points", lambda *given: points)
-    _, table = computed("orbit-portrait", steps=3)
-    assert list(zip(table["t"], table["status"], strict=True)) == [(0, "ok"), (1, "ok"), (2, "escaped")]
+@pytest.mark.parametrize(("z0", "statuses"), [(0, ["ok", "escaped"]), (900, ["escaped"])])
+def test_a_portrait_keeps_its_points_until_the_orbit_runs_off(z0, statuses):
+    _, table = computed("orbit-portrait", frequency="z^8, delta", eps=1000, x1=0.1, z0=z0)
+    assert (table["t"].tolist(), table["status"].tolist()) == (list(range(len(statuses))), statuses)
