@@ -11,6 +11,7 @@ import pytest
 from tests.results.samples import DECAY, Decay, store_group, store_run
 from tests.results.samples import store as store
 from tests.results.samples import vptui as vptui
+from tests.runs.harness import edit_json
 from vptui import runs
 from vptui.cli import report
 from vptui.core.errors import InputError
@@ -69,6 +70,20 @@ def test_a_run_that_is_sound_but_cannot_be_read_is_not_called_damaged(vptui, sto
     (store_run(store, "b2next").path / "run.json").write_text('{"format_version": 99}')
     states = {line.split()[0]: line.split()[2] for line in vptui("ls").stdout.splitlines()[1:]}
     assert states == {"a1torn": "damaged", "b2next": "unreadable"}
+
+
+def test_show_tells_of_a_resume_with_other_code(vptui, store):
+    resumes = [
+        {"changes": []},
+        {"started": "2026-01-02T03:04:05+00:00", "changes": ["code: a -> b", "cpu"]},
+        7,
+    ]
+    record = store_run(store, "a1done").path / "run.json"
+    edit_json(record, lambda content: content["provenance"].update(resumes=resumes))
+    lines = [
+        " ".join(line.split()) for line in vptui("show", "a1done").stdout.splitlines() if "resumed" in line
+    ]
+    assert lines == ["resumed 2026-01-02 03:04 UTC, with changes: code: a -> b; cpu"]
 
 
 def broken(*_):

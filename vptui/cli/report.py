@@ -157,8 +157,8 @@ def _folded(text: str) -> list[str]:
     return [text] if len(text) <= _WIDEST_VALUE else textwrap.wrap(text, _WIDEST_VALUE)
 
 
-def _print_facts(facts: dict[str, str]) -> None:
-    if known := [(key, text) for key, text in facts.items() if text]:
+def _print_facts(facts: Iterable[tuple[str, str]]) -> None:
+    if known := [(key, text) for key, text in facts if text]:
         say("\n".join(columns(known, "  ")))
 
 
@@ -182,7 +182,9 @@ def _print_run(run: Run, chart: str | None, details: bool) -> None:
     from vptui.results.loading import load_results
 
     if details and run.experiment:
-        _print_facts(_details(run))
+        _print_facts(
+            [*_details(run).items(), *(("resumed", each) for each in wording.changes_on_resuming(run))]
+        )
     results = load_results(run)
     chosen = results.chart(chart) if results.charts or chart is not None else None
     if len(results.table["status"]):
@@ -206,7 +208,7 @@ def _print_group(group: Group, chart: str | None, details: bool) -> None:
     charts = comparison.charts_for(chart)
     chosen = comparison.chart(chart, charts) if charts or chart is not None else None
     if details:
-        _print_facts({"runs": wording.changes(group, 200), "map": map_note(group.runs)})
+        _print_facts([("runs", wording.changes(group, 200)), ("map", map_note(group.runs))])
     say()
     print_comparison(comparison, range(min(len(group.runs), _RUNS_SHOWN)))
     if len(group.runs) > _RUNS_SHOWN:

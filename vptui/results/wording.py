@@ -163,6 +163,16 @@ def status_line(entry: Entry) -> str:
     return f"{title(entry)}: {state}, {progress_words(entry)}"
 
 
+def changes_on_resuming(run: Run) -> list[str]:
+    """A line for each resume under which rows may have come out otherwise than before it."""
+    resumes = run.provenance.get("resumes")
+    return [
+        f"{str(each.get('started'))[:16].replace('T', ' ')} UTC, with changes: {'; '.join(map(str, changed))}"
+        for each in (resumes if isinstance(resumes, list) else ())
+        if isinstance(each, dict) and isinstance(changed := each.get("changes"), list) and changed
+    ]
+
+
 def stored_summary(run: Run) -> list[str]:
     lines = run.summary.get("text")
     return list(map(str, lines)) if isinstance(lines, list) else []
