@@ -41,11 +41,13 @@ def numbers(model: Model) -> list[float]:
 
 
 def records(models: list[Model]) -> Any:
-    places = {model: place for place, model in enumerate(dict.fromkeys(models))}
-    distinct = np.zeros(len(places), MAP)
-    for model, place in places.items():
-        distinct["numbers"][place], distinct["shape"][place] = numbers(model), _shape_record(model.shape)
-    return distinct[[places[model] for model in models]]
+    """Most batches hold one model many times, and it is converted once."""
+    distinct = {id(model): model for model in models}
+    made = np.zeros(len(distinct), MAP)
+    for place, model in enumerate(distinct.values()):
+        made["numbers"][place], made["shape"][place] = numbers(model), _shape_record(model.shape)
+    places = {key: place for place, key in enumerate(distinct)}
+    return made[[places[id(model)] for model in models]]
 
 
 @functools.lru_cache(maxsize=64)

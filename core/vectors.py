@@ -10,7 +10,7 @@ NARROW = 4
 WIDE = 8
 """Those in a vector of AVX-512."""
 VECTORS = 8
-"""Enough that no stage of the ring waits for the one before it."""
+"""Enough that no stage of a step waits for the one before it."""
 
 
 class Target(NamedTuple):

@@ -110,11 +110,11 @@ def test_the_width_follows_the_cpu(flags, width, monkeypatch):
     [
         ("escape", Target(4, "haswell"), {"y": 14}),
         ("escape", Target(8, "icelake-server"), {"y": 6, "z": 13}),
-        ("follow", Target(8, "icelake-server"), {"y": 1, "z": 9}),
+        ("follow", Target(8, "icelake-server"), {"y": 1, "z": 2}),
     ],
 )
 def test_the_inner_loops_are_packed_arithmetic(name, target, copies):
-    """A step is there once for each vector that stays in registers, and for each seat of the ring."""
+    """A step is there once for each vector that stays in registers, and for each seat of a ring, or once more."""
     program = stages.program(name, Model().shape)
     machine, module = machine_code.prepare(emit.module(program, target.width), target.cpu)
     assembly = machine.emit_assembly(module)

@@ -2,7 +2,7 @@
 
 `advance` picks among ways of doing the same operations. A few vectors are bound by how long one step takes
 from end to end, so their points stay in registers. More are bound by the number of instructions, and go
-through the stages of stages.py in a ring.
+through the stages of stages.py: all vectors through one stage and then the next, or in a ring.
 """
 
 import contextlib
@@ -126,6 +126,14 @@ def _in_registers(builder: Any, program: Program, width: int, count: int, steps:
         vector.store(row, value)
 
 
+def _in_turn(builder: Any, program: Program, width: int, count: Any, steps: Any) -> None:
+    _set_up(builder, program, width, count)
+    with _repeat(builder, steps):
+        for stage in program.stages:
+            with _repeat(builder, count) as (index, _):
+                Vector(builder, program, width, builder.mul(index, WHOLE(width))).run(stage)
+
+
 def _in_a_ring(builder: Any, program: Program, width: int, count: Any, steps: Any) -> None:
     """In each turn every stage moves on to the next seat of the ring, a few seats behind the stage before it.
 
@@ -169,6 +177,6 @@ def module(program: Program, width: int) -> str:
             _in_registers(builder, program, few_width, few, steps)
             builder.ret(WHOLE(few_width * few))
     count = builder.udiv(builder.add(used, WHOLE(width - 1)), WHOLE(width))
-    _in_a_ring(builder, program, width, count, steps)
+    (_in_a_ring if program.ring else _in_turn)(builder, program, width, count, steps)
     builder.ret(builder.mul(count, WHOLE(width)))
     return str(made)

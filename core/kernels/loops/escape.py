@@ -15,6 +15,7 @@ Z0, FAR = own_rows(2)
 more, is set if the orbit came within a hair of crossing. That takes half the instructions of a comparison."""
 SCALE = 2.000001 / CROSSING_DISTANCE
 STAGES = (Stage.HALF_SINES, Stage.NEW_Z)
+RING = True
 
 
 def step(lanes: Lanes, shape: Shape) -> None:

@@ -15,7 +15,6 @@ from enum import Enum, auto
 class Stage(Enum):
     """Places at which a step can be cut in parts, by what is known there."""
 
-    FOLDED_ANGLES = auto()
     HALF_SINES = auto()
     SINES = auto()
     NEW_Z = auto()

@@ -10,7 +10,7 @@ S4, S5, S6, S7 = 42.05868825726706, -15.094470689217381, 3.816988164384699, -0.6
 
 def _sin_quarter(u: Value) -> Value:
     """sin 2 pi u, for |u| <= 1/4."""
-    v = mark(Stage.FOLDED_ANGLES, u) * u
+    v = u * u
     half = mark(Stage.HALF_SINES, fma(fma(fma(v, S7, S6), v, S5), v, S4))
     return mark(Stage.SINES, u * fma(fma(fma(fma(half, v, S3), v, S2), v, S1), v, S0))
 

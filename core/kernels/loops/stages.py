@@ -1,7 +1,7 @@
 """Cuts a traced step into stages, and gives each value that outlives its stage a row.
 
 A step is one long chain of operations that wait for each other, and a CPU looks only some fifty instructions
-ahead. Short stages of different vectors, one after the other, keep its adders and multipliers busy at once.
+ahead. With short stages of different vectors one after the other, it finds work that is ready.
 """
 
 import importlib
@@ -26,6 +26,8 @@ class Program(NamedTuple):
     results: dict[int, Value]
     size: int
     """Of the lanes' array, with those rows."""
+    ring: bool
+    """Whether stages alternate. That pays where one mostly multiplies and another mostly adds."""
 
 
 def _inputs(operands: Iterable[Value]) -> Iterator[Pack]:
@@ -73,4 +75,4 @@ def program(name: str, shape: Shape) -> Program:
                     homes[each] = next(spare)
             if user in homes:
                 overwritten.add(homes[user])
-    return Program(setup, stages, homes, results, next(spare))
+    return Program(setup, stages, homes, results, next(spare), getattr(loop, "RING", False))

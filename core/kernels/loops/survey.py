@@ -9,7 +9,7 @@ from vptui.core.model import Shape
 
 DX1, DX2, DZ, SUM1, SUM2, WEIGHT, _, _, _ = own_rows(9)
 """The weight is a cubic in time. The rows after it are its first three differences."""
-STAGES = (Stage.FOLDED_ANGLES, Stage.SINES)
+STAGES = (Stage.SINES,)
 
 
 def step(lanes: Lanes, shape: Shape) -> None:
