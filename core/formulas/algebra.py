@@ -14,6 +14,8 @@ from vptui.core.formulas.tokens import ANGLES, COEFFICIENTS
 
 MAX_TERMS = 300
 MAX_POWER = 32
+MAX_INNER_TERMS = 40
+"""In a divisor or a function's argument, with those nested in it."""
 
 VARIABLES = ("delta", "z", *ANGLES)
 _ORDER = ("pi", *COEFFICIENTS, *VARIABLES)
@@ -62,6 +64,11 @@ def _times(left: Product, right: Product) -> Product:
     for factor, power in right:
         powers[factor] = powers.get(factor, 0) + power
     return tuple(sorted(((factor, power) for factor, power in powers.items() if power), key=_rank))
+
+
+def _count(terms: Terms) -> int:
+    calls = ((factor, power) for product, _ in terms for factor, power in product if isinstance(factor, Call))
+    return len(terms) + sum(abs(power) * _count(call.argument) for call, power in calls)
 
 
 def _rounded(number: Fraction, span: Span) -> Fraction:
@@ -113,6 +120,14 @@ class Sum:
     def number(self) -> Fraction | None:
         return self.terms.get((), Fraction(0)) if self.terms.keys() <= {()} else None
 
+    def inside(self, function: str) -> Call:
+        terms = tuple(self.terms.items())
+        if _count(terms) > MAX_INNER_TERMS:
+            raise FormulaError(
+                f"multiplied out, this is past the limit of {MAX_INNER_TERMS} terms", self.span
+            )
+        return Call(function, terms)
+
     def _with(self, other: "Sum") -> Span:
         return min(self.span[0], other.span[0]), max(self.span[1], other.span[1])
 
@@ -139,7 +154,7 @@ class Sum:
         if not self.terms:
             raise FormulaError("this is a division by zero", self.span)
         if len(self.terms) > 1:
-            divisor: Product = ((Call("", tuple(self.terms.items())), -1),)
+            divisor: Product = ((self.inside(""), -1),)
             return Sum({divisor: Fraction(1)}, {divisor: self.span}, self.span)
         ((product, number),) = self.terms.items()
         result = Sum.of(1 / number, self.span)

@@ -10,13 +10,14 @@ atom     number | name | (sum) | function (sum) | sin 2 pi x1 | frac {sum} {sum}
 import math
 from fractions import Fraction
 
-from vptui.core.formulas.algebra import MAX_POWER, Call, Sum, Wave, evaluate
-from vptui.core.formulas.algebra import coefficients_in as coefficients
+from vptui.core.formulas.algebra import MAX_POWER, Sum, Wave, coefficients_in, evaluate
 from vptui.core.formulas.errors import FormulaError, Span
 from vptui.core.formulas.tokens import ANGLES, FUNCTIONS, Token, tokens
 from vptui.core.model import MAX_DEGREE, MAX_WAVE_NUMBER
 
 MAX_NESTING = 40
+MAX_MULTIPLIED = 3000
+"""Terms that all of a formula's products and powers may give, which bounds the time to read it."""
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _WHOLE = 1e-9  # how near a wave number is to an integer, when 2 pi was written in digits
@@ -47,7 +48,7 @@ class _Parser:
     def __init__(self, found: list[Token]) -> None:
         self._left = found[::-1]
         self._last = found[0]
-        self._depth = 0
+        self._depth = self._multiplied = 0
 
     @property
     def _next(self) -> Token:
@@ -90,7 +91,7 @@ class _Parser:
             if not mark and divided and not factor.varies and (touching or first.text == "pi"):
                 raise FormulaError("does this divide or multiply? Write 1/(2 pi) or (1/2) pi", factor.span)
             divided = mark == "/"
-            result *= factor.reciprocal() if divided else factor
+            result = self._counted(result * (factor.reciprocal() if divided else factor))
         return result
 
     def _power(self) -> Sum:
@@ -110,7 +111,15 @@ class _Parser:
         if abs(number) > MAX_POWER:
             limits = f"{MAX_DEGREE} for the degree in z, and {MAX_POWER} for any power"
             raise FormulaError(f"this power is past the limit: {limits}", exponent.span)
-        return base.power(int(number), span)
+        return self._counted(base.power(int(number), span))
+
+    def _counted(self, value: Sum) -> Sum:
+        self._multiplied += len(value.terms)
+        if self._multiplied > MAX_MULTIPLIED:
+            raise FormulaError(
+                f"multiplied out, the formula is past the limit of {MAX_MULTIPLIED} terms", value.span
+            )
+        return value
 
     def _nested_power(self) -> Sum:
         self._descend()
@@ -187,15 +196,15 @@ def _number(token: Token) -> Sum:
 
 def _call(function: str, argument: Sum, span: Span) -> Sum:
     if not argument.varies:
-        terms = tuple(argument.terms.items())
-        if not coefficients(terms):
+        call = argument.inside(function)
+        if not coefficients_in(call.argument):
             try:
-                value = evaluate(((((Call(function, terms), 1),), Fraction(1)),), {})
+                value = evaluate(((((call, 1),), Fraction(1)),), {})
             except (ArithmeticError, ValueError):
                 raise FormulaError("this has no real value", span) from None
             if value.is_integer():
                 return Sum.of(Fraction(value), span)
-        return Sum.of(Call(function, terms), span)
+        return Sum.of(call, span)
     if function not in ("sin", "cos"):
         raise FormulaError(f"{function} takes only numbers and coefficients", span)
     k1, k2 = _wave_numbers(argument, span)
@@ -218,7 +227,7 @@ def _wave_numbers(argument: Sum, span: Span) -> tuple[int, int]:
             raise FormulaError("the argument must be an integer combination of x1 and x2", place)
         if not angles:
             raise FormulaError("a harmonic has no phase; write it as a sine plus a cosine", place)
-        if coefficients(((rest, number),)):
+        if coefficients_in(((rest, number),)):
             raise FormulaError("a wave number must be an integer, not a coefficient", place)
         try:
             rate = evaluate(((rest, number),), {})

@@ -168,6 +168,8 @@ def test_an_error_points_at_its_place(read, marked, why):
         "2^" * 1500,
         "(a+b+c+beta+gamma)^30 sin(x)",
         "x" * 9999,
+        "+".join(["(a+b)^32"] * 400) + " + sin(x)",
+        "1/(" * 19 + "a" + "+b)^2" * 19 + "*sin(x)",
     ],
 )
 def test_what_is_empty_or_huge_is_refused(text):
