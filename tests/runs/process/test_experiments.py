@@ -3,7 +3,7 @@
 import sys
 
 from tests.runs.dask_cluster import DaskCluster
-from tests.runs.harness import expected_rows, finish, kill, reach, rows, until
+from tests.runs.harness import expected_rows, family, finish, kill, reach, rows, until
 from vptui import runs
 from vptui.experiments import find_experiment
 from vptui.runs.store import journal
@@ -58,3 +58,12 @@ def test_units_are_spelled_the_same_in_every_process(lab):
     )
     assert first == second
     assert " at 0x" not in first
+
+
+def test_the_last_orbits_are_gathered_on_one_worker(lab):
+    """Those at the larger ε cross at once, and the others never."""
+    values = {"eps": "0.01,0.3", "orbits": 6, "max_steps": "1e12"}
+    _, run = launch(lab, "crossing-time", values, workers=2)
+    run = reach(run, lambda now: now.progress.done == 6 and now.workers == 1)
+    until(lambda: len(family(run)) == 2, "the idle worker to end")
+    reach(run, lambda now: now.progress.fraction > run.progress.fraction)

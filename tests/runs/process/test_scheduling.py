@@ -39,6 +39,16 @@ def test_the_last_units_are_spread_again():
     assert list(map(len, backlog.take(2, 2))) == [2, 2]
 
 
+def test_a_sample_goes_next_and_no_unit_is_given_out_twice():
+    backlog = Backlog(dict.fromkeys(range(100), 1.0), most=1024, first=8)
+    [first] = backlog.take(1, 1)
+    sample = backlog.advance_sample(5)
+    *singles, rest = backlog.take(6, 1)
+    assert singles == [[number] for number in sample]
+    assert (first, sample[-1]) == (list(range(8)), 99)
+    assert not set(rest) & {*first, *sample}
+
+
 def test_deaths_between_which_a_unit_gets_further_never_add_up():
     backlog = Backlog({0: 1.0}, most=8)
     for _ in range(5):

@@ -102,7 +102,7 @@ class StageRunner:
         pool, backlog = self._pool, stage.backlog
         while backlog.remaining:
             self._stop.check()
-            wanted = math.ceil(backlog.remaining / self._experiment.side_by_side)
+            wanted = self._wanted(stage)
             # While one worker compiles, a run that started beside it would often compile the same.
             claimed = sys.maxsize if pool.phase == "compiling" else wanted
             allowed = min(self._turn.share(claimed, pool.held, for_good=stage.last), wanted)
@@ -116,6 +116,13 @@ class StageRunner:
                 else:
                     backlog.put_back(numbers, answer.ended, answer.advanced)
                     self._keep(answer, stage)
+
+    def _wanted(self, stage: _Stage) -> int:
+        """Workers. The last units are gathered, if one core advances several as fast as one."""
+        remaining = stage.backlog.remaining
+        if remaining == len(stage.units):
+            return remaining
+        return math.ceil(remaining / self._experiment.side_by_side)
 
     def _submit(self, stage: _Stage, workers: int, *, gathering: bool) -> None:
         pool, now, states = self._pool, time.monotonic(), self._saved.states

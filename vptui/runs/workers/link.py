@@ -22,7 +22,9 @@ class Link:
 
     def send(self, message: Any) -> None:
         content = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
-        self._socket.sendall(_LENGTH.pack(len(content)) + content)
+        head = _LENGTH.pack(len(content))
+        for part in (head + content,) if len(content) < _CHUNK else (head, content):
+            self._socket.sendall(part)
 
     def _read(self, flags: int) -> None:
         if not (chunk := self._socket.recv(_CHUNK, flags)):

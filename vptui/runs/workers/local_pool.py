@@ -29,7 +29,7 @@ class LocalPool:
     def __init__(self, size: int, note: Callable[[str], None], output: IO[bytes] | None = None) -> None:
         self._note, self._output = note, output
         self._workers: list[LocalWorker] = []
-        self._selector = selectors.PollSelector()
+        self._selector = selectors.DefaultSelector()
         self._job: tuple[Assignment, Experiment] | None = None
         self._compiling = False
         self._false_starts = 0

@@ -12,6 +12,8 @@ import os
 import signal
 import socket
 import sys
+import threading
+import time
 
 from vptui import limits
 from vptui.runs import cpus, installed
@@ -65,13 +67,26 @@ def _ignore_warning_signals() -> None:
     signal.pthread_sigmask(signal.SIG_SETMASK, [])
 
 
+def _end_with(parent: int) -> None:
+    """A user's unit may not look at the link for hours."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
+    else:
+        threading.Thread(target=watch, daemon=True).start()
+
+
 def main() -> None:
     descriptor, parent = map(int, sys.argv[1:])
     del sys.argv[1:]  # A user's file may read its command line.
     _ignore_warning_signals()
     faulthandler.enable()
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
+    _end_with(parent)
     if os.getppid() != parent:
         return
     if not cpus.on_allocated_node():
