@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from vptui.experiments.contract import Experiment
 
 CONNECT_SECONDS = 3.0
+_BUSY_SECONDS = 30.0
+"""A scheduler that has greeted us may take longer over its first client, for which it imports pandas."""
 
 _OUR_CLIENT = {
     "distributed.client.preload": [],
@@ -62,13 +64,18 @@ async def open_client(address: str) -> Any:
     try:
         with dask.config.set(_OUR_CLIENT):
             client = distributed.Client(
-                address, asynchronous=True, timeout=CONNECT_SECONDS, set_as_default=False
+                address, asynchronous=True, timeout=_BUSY_SECONDS, set_as_default=False
             )
     except Exception as error:
         raise _unusable(error) from None
+    starting = asyncio.ensure_future(client)
     try:
-        return await asyncio.wait_for(client, CONNECT_SECONDS + 1)
+        greeting = distributed.comm.connect(address, timeout=CONNECT_SECONDS, **client.connection_args)
+        (await asyncio.wait_for(greeting, CONNECT_SECONDS + 1)).abort()
+        return await asyncio.wait_for(starting, _BUSY_SECONDS)
     except Exception as error:
+        starting.cancel()
+        await asyncio.gather(starting, return_exceptions=True)
         with contextlib.suppress(Exception):
             await client.close()
         why = str(error.__cause__ or error).rpartition(">: ")[2] or "no answer"
@@ -139,7 +146,7 @@ def check_cluster(address: str, experiment: "Experiment | None" = None) -> None:
     async def check() -> None:
         client = await open_client(address)
         try:
-            if workers := list(await asyncio.wait_for(client.nthreads(), CONNECT_SECONDS)):
+            if workers := list(await asyncio.wait_for(client.nthreads(), _BUSY_SECONDS)):
                 # A worker that is slow to answer is checked by the run, before it gets any work.
                 with contextlib.suppress(TimeoutError):
                     await asyncio.wait_for(
