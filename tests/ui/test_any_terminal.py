@@ -96,7 +96,10 @@ def test_every_key_has_an_action_a_command_and_a_line_in_the_docs(user):
 
 
 def test_the_app_starts_without_the_heavy_libraries():
-    code = "import sys, vptui.ui.app, vptui.experiments as e; e.all_experiments(); print(*sys.modules)"
+    code = (
+        "import sys, vptui.ui.app, vptui.experiments as e, vptui.ui.panes.experiment_pane as pane;"
+        "list(map(pane.about_experiment, e.all_experiments().values())); print(*sys.modules)"
+    )
     loaded = subprocess.run(
         [sys.executable, "-P", "-c", code], capture_output=True, text=True, check=True
     ).stdout

@@ -70,3 +70,20 @@ def test_quitting_inside_a_batch_job_tells_the_truth(lab, open_app, monkeypatch)
     assert "batch job 77" in user.screen
     user.press("n")
     assert user.app.is_running and user.app.screen is user.main
+
+
+def test_on_a_real_slurm_a_run_is_refused_waits_is_paused_and_ends(lab, cluster, open_app):
+    user = open_app(lab.store)
+    user.press("enter")
+    user.fill("--where", "")
+    user.press("right")
+    user.fill("--slurm", "-p nowhere")
+    user.press("enter")
+    assert "invalid partition" in user.screen and not runs.list_runs(lab.store)
+    user.burst("ctrl+u", *"--hold", "enter")
+    user.wait_for("JobHeldUser")
+    user.press("p")
+    user.wait_for("is paused")
+    user.press("W", "down", "ctrl+u", "enter")
+    user.wait_for("is done")
+    assert rows(lab.newest()) == expected_rows(lab.newest()) and cluster.calls("sbatch") == 3

@@ -13,6 +13,8 @@ from vptui.ui.keys import bind
 from vptui.ui.widgets.field import Field
 from vptui.ui.widgets.lines import fitted, plain
 
+_LINES_BESIDE_LIST = 6
+
 
 class Picker(Dialog[str]):
     BINDINGS: ClassVar[list[BindingType]] = [bind("down,tab", "move(1)"), bind("up,shift+tab", "move(-1)")]
@@ -30,7 +32,7 @@ class Picker(Dialog[str]):
 
     def offer(self, offered: Mapping[str, Text]) -> None:
         self._offered = offered
-        self.options.styles.height = max(len(offered), 1)
+        self.options.styles.height = max(min(len(offered), self.app.size.height - _LINES_BESIDE_LIST), 1)
         self._narrow(keep=True)
 
     def _narrow(self, *, keep: bool) -> None:

@@ -54,10 +54,8 @@ class Announcing:
             self._ring(_ending(unasked[0]) if len(unasked) == 1 else f"{len(unasked):,} runs have ended")
 
     def reproduced(self, card: Scorecard) -> None:
-        self._owner.app.notify(
-            words := f"reproduce: {card.status} {card.tally}",
-            severity="error" if card.error else "information",
-        )
+        words = f"reproduce: {card.status} {card.tally}" if card.claims else f"reproduce: {card.status}"
+        self._owner.app.notify(words, severity="warning" if card.error else "information")
         self._ring(words)
 
     def entitle(self, entries: Sequence[Entry], card: Scorecard | None) -> None:

@@ -17,7 +17,7 @@ from vptui.ui.widgets.key_bar import Hint
 _DEEPER = {
     "curve": ("g", "curve"),
     "portrait": ("o", "portrait"),
-    "zoom": ("z", "zoom in"),
+    "zoom": ("z", "finer"),
     "check": ("T", "check"),
 }
 _MANY_CHARTS = 4

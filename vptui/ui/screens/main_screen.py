@@ -81,7 +81,7 @@ class MainScreen(Screen[None]):
                 self.announcing.ended(before, news)
         if look.card and look.card != card:
             self.panes.scorecard.take(look.card)
-            if reproducing and not look.card.live:
+            if reproducing and not look.card.live and not self.reproducing.paused_here:
                 self.announcing.reproduced(look.card)
         if first:
             self.run_worker(follow_experiments(self._found))

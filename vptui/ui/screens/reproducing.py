@@ -22,6 +22,7 @@ _WAYS = {
 class Reproducing:
     def __init__(self, store: Path, panes: Layout, watcher: StoreWatch) -> None:
         self._store, self._panes, self._watcher = store, panes, watcher
+        self.paused_here = False
 
     def _do(self, act: Callable[[], object]) -> None:
         Background(self._panes).start(act, lambda _: self._watcher.wake())
@@ -38,6 +39,7 @@ class Reproducing:
 
         def chosen(index: int | None) -> None:
             if index is not None:
+                self.paused_here = False
                 self._do(partial(start_reproduction, self._store, **list(_WAYS.values())[index]))
 
         await self._panes.app.push_screen(
@@ -45,4 +47,5 @@ class Reproducing:
         )
 
     def pause(self) -> None:
+        self.paused_here = True
         self._do(partial(pause_reproduction, self._store))
