@@ -102,7 +102,7 @@ class VptuiApp(App[None]):
 
     async def action_quit(self) -> None:
         """Inside a batch job, runs that were not sent to Slurm will not outlive it."""
-        here = any(run.live and run.slurm is None for run in self.main.panes.runs.everything)
+        here = any(run.live and run.slurm is None and not run.host for run in self.main.panes.runs.everything)
         if here and (warning := runs.quit_warning()):
             question = Confirm("Quit?", warning, "quit", "stay")
             await self.push_screen(question, lambda yes: self.exit() if yes else None)

@@ -98,7 +98,7 @@ def test_an_untouched_field_follows_the_others_and_a_typed_one_is_kept(real_stor
     user.burst("up", "up", *"0..36")
     assert form.request.given == {"levels": "0..36", "tail": "rrl"}
     user.press("ctrl+u")
-    assert form.request.given == {"tail": "rrl"}
+    assert form.request.given == {"tail": "rrl"} and "0..12" in user.screen
 
 
 def test_a_formula_is_shown_as_understood_or_with_its_fault_and_leaves_unused_coefficients_out(

@@ -84,6 +84,8 @@ def test_on_a_real_slurm_a_run_is_refused_waits_is_paused_and_ends(lab, cluster,
     user.wait_for("JobHeldUser")
     user.press("p")
     user.wait_for("is paused")
-    user.press("W", "down", "ctrl+u", "enter")
+    user.press("W")
+    assert user.app.screen.fields["--slurm"].value == "--hold"
+    user.press("down", "ctrl+u", "enter")
     user.wait_for("is done")
     assert rows(lab.newest()) == expected_rows(lab.newest()) and cluster.calls("sbatch") == 3

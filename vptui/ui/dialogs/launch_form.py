@@ -86,18 +86,14 @@ class LaunchForm(Form[Run | Group]):
 
     def first_focus(self) -> Widget:
         for name, default in self._defaults().items():
-            if name in self._given_at_first:
-                self._parameters[name].placeholder = default
-            else:
-                self._parameters[name].suggest(default)
+            self._parameters[name].suggest(default, over_typed=name not in self._given_at_first)
         return super().first_focus()
 
     def _start_over(self) -> None:
         """A preset replaces what was typed for its own parameters, and leaves the rest."""
         own = self.experiment.presets[self.preset] if self.preset else {}
         for name, default in self._defaults().items():
-            if name in own or self._parameters[name].suggested:
-                self._parameters[name].suggest(default)
+            self._parameters[name].suggest(default, over_typed=name in own)
         self.changed()
 
     def hidden(self) -> Iterable[str]:
@@ -126,7 +122,7 @@ class LaunchForm(Form[Run | Group]):
         if plan := checked.plan:
             for name, default in self._defaults().items():
                 parameter, field = self.experiment.parameter(name), self._parameters[name]
-                if field.suggested:
+                if name not in request.given:
                     value = plan.params[0][name]
                     same = name in plan.varied or value == parameter.read(default)
                     field.suggest(default if same else parameter.write(value))

@@ -52,7 +52,9 @@ class Request(NamedTuple):
         try:
             plan = self._plan()
         except InputError as error:
-            return Checked({self._to_blame(error): error})
+            if self.each and error.parameter not in self.given:
+                return Checked({"--each": InputError(getattr(error, "reason", str(error)))})
+            return Checked({error.parameter or "": error})
         workers = placement.workers or (None if placement.slurm is None else 1)
         cost = estimate(self.experiment, plan.params if plan.varied else plan.params[0], workers)
         understood = self.experiment.understood(plan.params[0])
@@ -64,11 +66,6 @@ class Request(NamedTuple):
         if not self.each:
             return Plan([self.experiment.resolve(self.given, self.preset)], (), self.preset)
         return runs.plan_group(self.experiment, self.given, split_each(self.each), self.preset)
-
-    def _to_blame(self, error: InputError) -> str:
-        if self.each and error.parameter not in self.given:
-            return "--each"
-        return error.parameter or ""
 
     def launch(self, store: Path) -> Run | Group | Faults:
         checked = self.check()

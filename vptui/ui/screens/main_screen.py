@@ -107,6 +107,7 @@ class MainScreen(Screen[None]):
 
     async def action_hand_on(self, action: str) -> None:
         """`control.pause` is `action_pause` of `self.control`."""
+        self.panes.sync()  # In a burst of keys, the message that the cursor has moved is still on its way.
         part, name, arguments = actions.parse(action)
         if inspect.isawaitable(result := getattr(getattr(self, part), f"action_{name}")(*arguments)):
             await result

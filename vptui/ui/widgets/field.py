@@ -45,14 +45,16 @@ class Field(Input):
         self.replace(_one_line(text), *self.selection)
 
     def replace(self, text: str, start: int, end: int) -> None:
-        before, self.suggested = self.value, False
+        before = self.value
         super().replace(text, start, end)
-        if self.value == before:  # Typing a default over itself is a change too: it is now the user's own.
-            self.post_message(self.Changed(self, self.value))
+        if self.suggested and (text or self.value != before):
+            self.suggested = False
+            self.post_message(self.Changed(self, self.value))  # Also for a default typed over itself.
 
-    def suggest(self, default: str) -> None:
-        self.suggested, self.placeholder = True, plain(default).plain
-        if self.value != (default := _one_line(default)):
+    def suggest(self, default: str, *, over_typed: bool = False) -> None:
+        """A field that the user has set keeps its text, and shows the default only when it is empty."""
+        self.placeholder, self.suggested = plain(default).plain, self.suggested or over_typed
+        if self.suggested and self.value != (default := _one_line(default)):
             with self.prevent(Input.Changed):
                 self.value = default
             if self.has_focus:
