@@ -35,7 +35,8 @@ class User:
         self.app, self.run = app, stack.enter_context(asyncio.Runner()).run
         session = app.run_test(size=size, notifications=True)
         self.pilot = self.run(session.__aenter__())
-        stack.callback(lambda: self.run(session.__aexit__(None, None, None)))
+        self._closer = stack.enter_context(contextlib.ExitStack())
+        self._closer.callback(lambda: self.run(session.__aexit__(None, None, None)))
         self.main, self.panes = app.main, app.main.panes
         self.settle()
 
@@ -47,6 +48,9 @@ class User:
     @property
     def notices(self) -> str:
         return "\n".join(notice.message for notice in self.app._notifications)
+
+    def close(self) -> None:
+        self._closer.close()
 
     def settle(self) -> None:
         self.run(settle(self.pilot))

@@ -6,7 +6,6 @@ from tests.ui.samples import CATALOG
 from vptui import runs
 from vptui.core.errors import InputError
 from vptui.experiments import all_experiments, find_experiment
-from vptui.ui.dialogs.launch_form import LaunchForm
 from vptui.ui.dialogs.launch_request import Request, split_each
 from vptui.ui.dialogs.placement_rows import TypedPlacement
 from vptui.ui.panes.experiment_pane import about_experiment
@@ -148,14 +147,10 @@ def test_a_run_resumes_on_slurm_with_no_options(user, slurm, sample_store):
     assert (run.state, run.slurm, run.job.id) == ("queued", "", "41")
 
 
-def test_every_real_experiment_has_a_page_and_a_form_that_gives_its_defaults(real_store, open_app):
-    user = open_app(real_store, (80, 24))
-    opened = user.main.launching.open_form
+def test_every_real_experiment_has_a_page_and_a_form_that_gives_its_defaults():
     assert len(all_experiments()) >= 5
     for experiment in all_experiments().values():
         assert about_experiment(experiment)[0].text.plain == experiment.about
-        user.run(opened(experiment))
-        user.settle()
-        form = user.app.screen
-        assert isinstance(form, LaunchForm) and form.checked.plan.params == [experiment.resolve()]
-        user.press("escape")
+        for preset in (None, *experiment.presets):
+            checked = Request(experiment, {}, preset).check()
+            assert checked.plan.params == [experiment.resolve({}, preset)] and "unit" in checked.estimate

@@ -48,7 +48,7 @@ def test_one_key_resumes_all_that_were_interrupted(lab, open_app):
 def test_a_group_from_the_form_pauses_and_resumes_as_one(lab, open_app):
     user = open_app(lab.store)
     user.press("enter")
-    for name, text in {"steps": "20000", "nap": "0.02", "--each": "units=1,2,3"}.items():
+    for name, text in {"steps": "2000", "nap": "0.1", "--each": "units=1,2,3"}.items():
         user.fill(name, text)
     assert "3 runs" in user.screen
     user.press("enter")

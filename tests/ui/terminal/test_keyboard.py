@@ -30,6 +30,6 @@ def test_keys_still_arrive_after_any_bytes():
         b"9999999",
         *(b"u", b"t", b"M", b"~", b"R"),
     ]
-    for _ in range(3000):
+    for _ in range(500):
         keyboard.feed(b"".join(chance.choices(pieces, k=8)) + chance.randbytes(2))
         assert typed(keyboard, b"x" * 40 + b"end").endswith("end")

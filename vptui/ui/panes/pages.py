@@ -52,6 +52,7 @@ def about_run(run: Run) -> list[Paragraph]:
         "scheduler": run.scheduler,
         "job": wording.job_words(run) or None,
         "sbatch options": run.slurm or None,
+        "resumed": wording.changes_on_resuming(run),
         "group": run.group,
         "preset": run.preset,
         "folder": run.path,

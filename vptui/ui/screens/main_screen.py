@@ -5,7 +5,7 @@ import inspect
 import os
 from pathlib import Path
 
-from textual import actions, events
+from textual import actions, events, on
 from textual.app import ComposeResult
 from textual.screen import Screen
 from textual.widget import Widget
@@ -64,11 +64,19 @@ class MainScreen(Screen[None]):
         self.run_worker(self.watcher.follow(self._seen))
         self.run_worker(self.watcher.follow_jobs())
 
+    @property
+    def _quitting(self) -> bool:
+        """The panes are taken down before the screen's workers and messages end."""
+        return not self.app.is_running
+
     def _found(self, found: Found) -> None:
-        self.panes.experiments.take(found.experiments.values(), found.faults)
-        self.panes.sync()
+        if not self._quitting:
+            self.panes.experiments.take(found.experiments.values(), found.faults)
+            self.panes.sync()
 
     def _seen(self, look: Look) -> None:
+        if self._quitting:
+            return
         listed, card = self.panes.runs, self.panes.scorecard.card
         first, changed = not listed.looked, look.runs != listed.everything or look.trouble != listed.notice
         reproducing = bool(card and card.live)
@@ -91,11 +99,11 @@ class MainScreen(Screen[None]):
             self.announcing.entitle(listed.entries, look.card)
             self.panes.sync()
 
-    def on_layout_changed(self) -> None:
-        self.key_bar.show(hints(self.panes))
-
-    def on_chart_view_pointed(self) -> None:
-        self.key_bar.show(hints(self.panes))
+    @on(Layout.Changed)
+    @on(ChartView.Pointed)
+    def _offer_keys(self) -> None:
+        if not self._quitting:
+            self.key_bar.show(hints(self.panes))
 
     async def on_rows_chosen(self, message: Rows.Chosen) -> None:
         if message.rows in (self.panes.side, self.panes.comparison.table):
