@@ -8,6 +8,7 @@ from benchmarks.figures import heading
 
 PARTS = {
     "steps": "One step of the map",
+    "survey": "orbit-survey",
     "thresholds": "Thresholds",
     "overheads": "Runs",
     "own": "A user's experiment",

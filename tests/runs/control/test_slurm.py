@@ -59,6 +59,7 @@ def test_a_waiting_run_exists_and_stopping_it_ends_its_job(lab, cluster):
         runs.resume(run)
 
     assert (runs.pause(run).state, cluster.job(job)) == ("paused", "CANCELLED")
+    assert run.reload().slurm == "--hold --comment='$(touch x); a b'"
     assert (runs.cancel(other).state, cluster.job(other.job.id)) == ("cancelled", "CANCELLED")
     ended = lab.json("resume", run.id, "--slurm", "", "--store", lab.store)
     assert (ended["state"], ended["job"], ended["provenance"]["host"]) == ("done", None, "node1")

@@ -152,6 +152,8 @@ def resume_group(
             source.check_copy(run.path)
     supervision = Supervisors(group.path.parent).of_group(group.id)
     joins_job = group.live and supervision.job is not None and supervision.job.active
+    if joins_job and supervision.submission:
+        placement = placement._replace(slurm=supervision.submission.options)
     with files.writing_to(group.path):
         group.path.mkdir(exist_ok=True)
         lock = None if joins_job else _lock_group(group)

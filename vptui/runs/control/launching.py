@@ -110,6 +110,7 @@ def new_record(
         progress=Progress(total=total),
         workers=placement.worker_count(total),
         scheduler=placement.scheduler,
+        slurm=placement.slurm,
         preset=preset,
         changed=changed,
         beyond_preset=beyond_preset,

@@ -37,7 +37,7 @@ class Placement(NamedTuple):
 
     def worker_count(self, units: int) -> int:
         """For the record. 0 stands for all that Dask has, or that the job will have."""
-        if self.scheduler is not None or self.slurm is not None:
+        if self.scheduler is not None or (self.slurm is not None and self.workers is None):
             return self.workers or 0
         return max(min(self.workers or cpus.worker_budget(), units), 1)
 

@@ -52,7 +52,7 @@ def resume(
 def enqueue(lock: Lock, record: Record, placement: Placement, supervisor: Supervisor) -> Record:
     queued = replace(record, state="queued", ended=None, error="", summary={}, results=None)
     queued.workers, queued.scheduler = placement.worker_count(record.progress.total), placement.scheduler
-    queued.supervisor = supervisor
+    queued.slurm, queued.supervisor = placement.slurm, supervisor
     lock.publish(**place_in_queue(queued))
     if record.state != "queued":
         record_event(lock.folder, "state", state="queued")

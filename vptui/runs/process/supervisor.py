@@ -101,7 +101,7 @@ class Starter:
             # Runs side by side fill the vector lanes better than one after another, each spread thin.
             share = max(cpus.worker_budget() // left, 1)
             workers = self._workers or None if record.scheduler else self._workers or share
-            placement = Placement(workers, record.scheduler, attached=True)
+            placement = Placement(workers, record.scheduler, record.slurm, attached=True)
             self._started[run.path] = start(lock, record, placement, self._kind)
             self._starts[run.path] += 1
         except RunError as error:

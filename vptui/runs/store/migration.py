@@ -19,7 +19,7 @@ def _from_format_1(document: Document) -> Document:
     if isinstance(params, dict) and params.keys() >= _COEFFICIENTS:
         params = params | {name: params.get(name, value) for name, value in _PAPERS_MAP.items()}
     added = {"preset": None, "beyond_preset": document.get("changed"), "headline": None, "group": None}
-    return added | {"supervisor": ""} | document | {"params": params}
+    return added | {"slurm": None, "supervisor": ""} | document | {"params": params}
 
 
 _STEPS: dict[int, Callable[[Document], Document]] = {1: _from_format_1}

@@ -72,6 +72,7 @@ class Record:
     failures: int = 0
     workers: int = 0
     scheduler: str | None = None
+    slurm: str | None = None
     supervisor: Supervisor = ""
     group: Membership | None = None
     preset: str | None = None
@@ -110,7 +111,7 @@ _GROUP: Shape = {"id": (str,), "name": (str,), "varied": (list,)}
 _RECORD: Shape = {
     **dict.fromkeys(("name", "experiment", "state", "created", "error", "supervisor"), (str,)),
     **dict.fromkeys(("params", "changed", "beyond_preset", "columns", "summary", "provenance"), (dict,)),
-    **dict.fromkeys(("ended", "scheduler", "preset"), (str, _NONE)),
+    **dict.fromkeys(("ended", "scheduler", "slurm", "preset"), (str, _NONE)),
     **dict.fromkeys(("results", "headline", "group"), (dict, _NONE)),
     **_STATUS,
     "workers": (int,),
@@ -175,6 +176,7 @@ def _parse(run_id: str, document: Any) -> Record:
         )
     if version < 1:
         raise ValueError("its format is unknown")
+    document.setdefault("slurm", None)  # TRANSIENT
     check_fields(document := migrated(document), _RECORD)
     values = {key: document[key] for key in _RECORD}
     values["progress"] = _progress(values["progress"])

@@ -60,6 +60,8 @@ class Run:
     """How long it has run, without time in the queue or paused."""
     workers: int = 0
     scheduler: str | None = None
+    slurm: str | None = None
+    """The options for sbatch, if it was last sent to Slurm."""
     phase: str = ""
     """While live: starting, waiting, compiling, computing, waiting for workers, suspended, saving."""
     pid: int | None = None
@@ -96,11 +98,6 @@ class Run:
     def command(self) -> str:
         """The shell command that repeats the run."""
         return str(self.provenance.get("command", ""))
-
-    @property
-    def slurm(self) -> str | None:
-        """The options with which vptui submitted its job."""
-        return self.submission.options if self.submission and self.submission.token else None
 
     @functools.cached_property
     def headline(self) -> str:
