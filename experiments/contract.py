@@ -118,7 +118,7 @@ class Experiment(ABC):
     def parameter(self, key: str) -> Parameter:
         """The declaration for a key as people type it."""
         declared = {parameter.name: parameter for parameter in self.parameters}
-        return declared[find_name(key, declared, self._a("parameter"))]
+        return declared[find_name(key, declared, f"a parameter of {self.name}")]
 
     def resolve(self, given: Mapping[str, Any] | None = None, preset: str | None = None) -> Params:
         """Read and check values, typed or from Python, over the preset and the defaults.
@@ -126,7 +126,7 @@ class Experiment(ABC):
         A value that is given is used as it is, or refused.
         """
         typed = self._by_name(given or {})
-        offered = {} if preset is None else self.presets[find_name(preset, self.presets, self._a("preset"))]
+        offered = {} if preset is None else self._preset(preset)
         chosen = {**offered, **typed}
         params = {each.name: each.read(chosen.get(each.name, each.default)) for each in self.parameters}
         unused = self.unused(params)
@@ -140,8 +140,8 @@ class Experiment(ABC):
             raise InputError(f"these values make {count:,} units of work, past the limit of {MAX_UNITS:,}")
         return params
 
-    def _a(self, noun: str) -> str:
-        return f"a {noun} of {self.name}"
+    def _preset(self, name: str) -> Mapping[str, str]:
+        return self.presets[find_name(name, self.presets, f"a preset of {self.name}")]
 
     def _by_name(self, given: Mapping[str, Any]) -> dict[str, Any]:
         spelled: dict[str, str] = {}
