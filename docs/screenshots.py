@@ -43,6 +43,7 @@ def main() -> None:
     os.environ["COLORTERM"] = "truecolor"
     with contextlib.ExitStack() as stack:
         store = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        primer(Path(stack.enter_context(tempfile.TemporaryDirectory())))
         vptui.run("critical-function", store=store)
         vptui.run("c-sweep", store=store)
         vptui.run("spiral-thresholds", store=store, each={"c": "0:1:11"})
@@ -59,7 +60,6 @@ def main() -> None:
         shoot("launch", "a")
         shoot("compare", "escape", "down", "down")
         shoot("cursor", "end", "enter", "right")
-        primer(store)
 
 
 if __name__ == "__main__":

@@ -172,6 +172,8 @@ def _second_line(entry: Entry, changes: str, width: int) -> Text:
         ]
     if done and isinstance(entry, Group):
         between, parts = plain(" · "), [parts[2], parts[1], plain(headline)]
+        if between.join(filter(None, parts)).cell_len > width:
+            parts.pop()  # Half a number reads as another number.
     return between.join(filter(None, [*parts, plain(entry.experiment if entry.name else "", "dim")]))
 
 
