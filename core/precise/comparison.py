@@ -48,7 +48,11 @@ def compare(stated: Stated, walks: Walks | None = None) -> Finding:
         if math.isinf(stated.threshold):
             name, value, precise = "R", stated.residue, found.residue / ONE
         else:
-            name, value, precise = "ε", stated.eps, orbit.crossing(found, stated.threshold)
+            name, value, precise = (
+                "ε",
+                stated.eps,
+                orbit.crossing(found, stated.threshold, stated.error / 1000),
+            )
     except NoOrbit as reason:
         message = f"The check starts from the stored ε, z and δ, and {reason}."
         return Finding("not_converged", f"{message} The row may be wrong, or next to a fold.")
@@ -56,7 +60,7 @@ def compare(stated: Stated, walks: Walks | None = None) -> Finding:
     faults = []
     if not abs(value - precise) <= stated.error:
         faults.append(
-            f"{name} is {precise:.15g}. The stored {value:.15g} is off by {abs(value - precise):.2g}, "
+            f"{name} is {precise:.12g}. The stored {value:.12g} is off by {abs(value - precise):.2g}, "
             f"and its error is given as {stated.error:.2g}."
         )
     if gap > PLACE_TOLERANCE:

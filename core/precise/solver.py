@@ -13,7 +13,7 @@ _SOLVED = fixed(1e-28)
 _CLOSED = fixed(1e-20)
 _NUDGE = ONE >> 100
 """A change of ε that gives the slope of R."""
-_ROOT_TOLERANCE = 1e-10
+_ROOT_TOLERANCE = 1e-9
 """The secant's error is near the product of its last two steps; each may be this share of ε."""
 _NEWTON_STEPS, _SECANT_STEPS = 12, 10
 
@@ -113,15 +113,19 @@ class Orbit:
             raise NoOrbit(f"the orbit from there misses its start by {closure / ONE:.1g}")
         return Solution(place, (3 * ONE - sum(end.tangents[i][i] for i in range(3))) // 4, closure)
 
-    def crossing(self, start: Solution, threshold: float) -> float:
-        """The ε near a solution at which |R| is the threshold, by the secant method."""
+    def crossing(self, start: Solution, threshold: float, within: float = 0.0) -> float:
+        """The ε near a solution at which |R| is the threshold, by the secant method.
+
+        It stops once the error is near rounding in doubles, or a step is shorter than `within`.
+        """
         before, here = start, self.solve(start.place._replace(eps=start.place.eps + _NUDGE))
         for _ in range(_SECANT_STEPS):
             if not (rise := abs(here.residue) - abs(before.residue)):
                 break
             old, new = before.place.eps, here.place.eps
             eps = new + (fixed(threshold) - abs(here.residue)) * (new - old) // rise
-            if abs((eps - old) * (eps - new)) <= (_ROOT_TOLERANCE * new) ** 2:
+            settled = abs((eps - old) * (eps - new)) <= (_ROOT_TOLERANCE * new) ** 2
+            if settled or abs(eps - new) < fixed(within):
                 return eps / ONE
             if not 0 < eps < 2 * start.place.eps:
                 break

@@ -22,6 +22,7 @@ from vptui.experiments.table import Row, Table, groups, ok_rows, row_at
 from vptui.text import counted
 
 STEP_SECONDS = 2.4e-5
+_ROUGH = 2e-8
 _HOW = "a run of verify is made by `vptui verify RUN`"
 _NOT_CONFIRMED = {"differs": "off", "not_converged": "not converged", "too_long": "too long"}
 
@@ -68,8 +69,10 @@ class Case(NamedTuple):
 
     @property
     def steps(self) -> int:
-        """About how many the check takes."""
-        return (self.n + 4) * (4 if math.isfinite(self.threshold) else 2)
+        """About how many the check takes. A rough threshold needs a further step of the secant method."""
+        if math.isinf(self.threshold):
+            return 3 * (self.n + 4)
+        return (8 if self.stated_error > _ROUGH * self.eps else 4) * (self.n + 4)
 
 
 @dataclass(frozen=True)
@@ -204,7 +207,7 @@ class Verify(Experiment):
                 symbol = "ε" if row["quantity"] == "eps" else "R"
                 lines.append(f"{'Headline, ' if row['why'] == 'headline' else ''}{self.label(row)}:")
                 lines.append(
-                    f"  {symbol} = {row['precise']:.15g}; the stored value is within "
+                    f"  {symbol} = {row['precise']:.{_digits(row)}g}; the stored value is within "
                     f"{abs(row['difference']):.1g}, and {row['stated_error']:.1g} is allowed"
                 )
         worst = float(_shares(table)[good].max()) if len(good) else None
@@ -238,6 +241,12 @@ class Verify(Experiment):
         axes = Axis("period n", log=True), Axis("difference / stated error", log=True)
         title = "How far the stored values are from those at 50 digits"
         return [Chart("differences", title, *axes, tuple(series), note="Shares below 1e-6 are drawn there")]
+
+
+def _digits(row: Row) -> int:
+    """Two more than the stated error leaves."""
+    ratio = abs(row["precise"]) / max(row["stated_error"], 1e-200)
+    return min(2 + math.ceil(math.log10(max(ratio, 10))), 15)
 
 
 def _shares(table: Table) -> Any:

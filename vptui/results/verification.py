@@ -122,6 +122,7 @@ def _sample(run: Run, table: Table, size: int | None, seed: int, max_period: int
         others.sort(key=lambda index: table["n"][index] > max_period)
         drawn = [_case(table, index, "drawn") for index in others[: size - len(headline)]]
     else:
+        headline[1:] = [index for index in headline[1:] if table["n"][index] <= _AFFORDABLE_PERIOD]
         drawn, seconds = [], _DRAWN_SECONDS
         for case in (_case(table, index, "drawn") for index in others[:MOST_ROWS]):
             needed = len(drawn) < _FEWEST_DRAWN and case.n <= _AFFORDABLE_PERIOD
