@@ -15,6 +15,7 @@ from matplotlib import cm, colors, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.transforms import ScaledTranslation
 
 from vptui.experiments.chart import Chart
 from vptui.plot.colours import DISTINCT
@@ -26,6 +27,7 @@ from vptui.text import printable
 _MARKERS = "os^Dv<>p"
 _MOST_VECTOR_POINTS = 20_000
 _LEGEND_CHARACTERS = 84
+_INCHES_TO_LEGEND = 0.43
 
 _STYLE: Any = {
     "font.size": 9,
@@ -121,7 +123,9 @@ def _caption(axes: Axes, legend: dict[tuple[str, Any], Any], note: str) -> None:
             list(legend.values()),
             [_symbols(label) for label in labels],
             loc="upper center",
-            bbox_to_anchor=(0.5, -0.13),
+            bbox_to_anchor=(0.5, 0),
+            bbox_transform=axes.transAxes
+            + ScaledTranslation(0, -_INCHES_TO_LEGEND, axes.figure.dpi_scale_trans),
             ncols=columns,
             columnspacing=1.2,
             handletextpad=0.4,
