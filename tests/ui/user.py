@@ -66,7 +66,7 @@ class User:
             for key in keys:
                 single = len(key) == 1
                 name = _character_to_key(key) if single else key
-                self.app.post_message(Key(name, key if single else " " * (key == "space") or None))
+                self.app.post_message(Key(name, key if single else {"space": " "}.get(key)))
 
         self.run(send())
         self.settle()

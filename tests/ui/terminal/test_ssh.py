@@ -84,6 +84,7 @@ def test_a_run_outlives_a_killed_client_and_the_app_does_not(ssh, real_store, op
     client.wait_for(f"▶ {run.id} crossing-time")
     until(lambda: run.reload().progress.fraction > run.progress.fraction, "the run to get further")
     assert run.reload().pid == run.pid
+    client.wait_until(lambda: b"% crossing-time - vptui\a" in client.received)
     client.send("p")
     client.wait_for(f"‖ {run.id}")
     assert client.quit() == 0

@@ -16,24 +16,27 @@ from vptui.ui.screens.layout import Layout
 from vptui.ui.screens.store_watch import StoreWatch
 
 _MOST_REFUSALS = 3
+_SLOW_TO_CHANGE = 50
 
 
 class Control:
     def __init__(self, panes: Layout, watcher: StoreWatch) -> None:
         self._panes, self._watcher = panes, watcher
 
-    def _do(self, act: Callable[[], object]) -> None:
+    def _do(self, act: Callable[[], object], entry: Entry | None = None) -> None:
+        if isinstance(entry, Group) and len(entry.runs) >= _SLOW_TO_CHANGE:
+            self._panes.notify(f"That takes a moment, for {counted(len(entry.runs), 'run')}")
         Background(self._panes).start(act, lambda _: self._watcher.wake())
 
     def pause(self) -> None:
-        if entry := self._panes.selected():
-            self._do(
-                partial(runs.pause_group, entry) if isinstance(entry, Group) else partial(runs.pause, entry)
-            )
+        if isinstance(entry := self._panes.selected(), Group):
+            self._do(partial(runs.pause_group, entry), entry)
+        elif entry:
+            self._do(partial(runs.pause, entry))
 
     def resume(self) -> None:
         if entry := self._panes.selected():
-            self._do(partial(_resume_all, [entry]))
+            self._do(partial(_resume_all, [entry]), entry)
 
     async def action_resume_elsewhere(self) -> None:
         if (entry := self._panes.selected()) and entry.resumable:
@@ -51,7 +54,7 @@ class Control:
     async def _confirm(self, entry: Entry, verb: str, consequence: str, act: Callable[[], object]) -> None:
         title = f"{verb.capitalize()} the {'group' if isinstance(entry, Group) else 'run'}?"
         question = Confirm(title, f"{_called(entry)}: {consequence}", verb)
-        await self._panes.app.push_screen(question, lambda yes: self._do(act) if yes else None)
+        await self._panes.app.push_screen(question, lambda yes: self._do(act, entry) if yes else None)
 
     async def action_cancel(self) -> None:
         if not (entry := self._panes.selected()):
