@@ -161,8 +161,8 @@ def _second_line(entry: Entry, changes: str, width: int) -> Text:
     done = wording.state_of(entry) == "done"
     headline = wording.headline(entry) if done else ""
     lead = plain(headline) if headline else plain(_progress(entry), "dim" if done else marks.ink(entry))
-    parts = [lead, marks.failures(entry), plain(changes, "cyan")]
-    between = plain(" · ")
+    sweep = done and isinstance(entry, Group)
+    parts, between = [lead, marks.failures(entry), plain(changes, "cyan")], plain(" · ")
     if changes and between.join(filter(None, parts)).cell_len > width:
         between = plain(" " if done else " · ")
         parts = [
@@ -170,10 +170,10 @@ def _second_line(entry: Entry, changes: str, width: int) -> Text:
             plain(f"✗{entry.failures:,}" if entry.failures else "", "red"),
             plain(changes.removeprefix("preset "), "cyan"),
         ]
-    if done and isinstance(entry, Group):
-        between, parts = plain(" · "), [parts[2], parts[1], plain(headline)]
-        if between.join(filter(None, parts)).cell_len > width:
-            parts.pop()  # Half a number reads as another number.
+        if sweep and between.join(filter(None, parts)).cell_len > width:
+            del parts[0]  # Half a number reads as another number.
+    if sweep:
+        parts.reverse()
     return between.join(filter(None, [*parts, plain(entry.experiment if entry.name else "", "dim")]))
 
 
