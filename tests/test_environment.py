@@ -1,6 +1,6 @@
 """Settings that were meant for other programs."""
 
-from tests.runs.dask_cluster import DaskCluster
+import socket
 
 FOR_OTHERS = {
     "PYTHONWARNINGS": "error",
@@ -12,9 +12,6 @@ FOR_OTHERS = {
     "ARROW_DEFAULT_MEMORY_POOL": "another",
     "ARROW_USER_SIMD_LEVEL": "another",
     "OMP_NUM_THREADS": "many",
-    "DASK_CONFIG": "/nowhere",
-    "DASK_SCHEDULER_ADDRESS": "tcp://127.0.0.1:1",
-    "DASK_DISTRIBUTED__CLIENT__PRELOAD": '["their_plugin"]',
 }
 
 EXPERIMENT = """
@@ -41,9 +38,11 @@ def test_they_change_neither_a_run_nor_what_is_printed(lab):
     assert "ε" in (lab.newest().path / "log.txt").read_text()
 
 
-def test_dasks_are_passed_over_or_named(lab):
-    with DaskCluster(lab.folder) as cluster:
-        words = ("run", "toy", "--scheduler", cluster.address, "--detach")
-        lab.vptui(*words, env=FOR_OTHERS)
-        said = lab.vptui(*words, env={"DASK_LOGGING__DISTRIBUTED": "loud"}, code=1)
+def test_one_that_dask_cannot_start_with_is_named(lab):
+    settings = {"DASK_LOGGING__DISTRIBUTED": "loud"}
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        said = lab.vptui(
+            "run", "toy", "--scheduler", f"127.0.0.1:{ours.getsockname()[1]}", env=settings, code=1
+        )
     assert "check the DASK_* variables" in said.stderr

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from tests.runs.harness import LONG, computing, expected_rows, finish, kill, reach, rows
+from tests.runs.harness import LONG, computing, expected_rows, finish, kill, reach, rows, until
 from vptui import runs
 from vptui.runs import machine
 from vptui.runs.process import queue
@@ -53,6 +53,7 @@ def test_the_next_run_starts_beside_the_last_unit_of_another(lab, monkeypatch):
 def test_runs_launched_at_once_keep_within_the_budget(lab):
     with ThreadPoolExecutor(3) as threads:
         launched = list(threads.map(lambda _: lab.launch(**LONG), range(3)))
+    until(lambda: any(run.reload().phase == "computing" for run in launched), "one of them to start")
     settled = [reach(run, lambda now: now.phase in ("waiting", "computing")) for run in launched]
     assert sorted(run.state for run in settled) == ["queued", "queued", "running"]
 

@@ -88,7 +88,8 @@ def test_the_same_rows_when_a_worker_is_killed_and_no_other_version_is_used(lab,
     run = computing(lab.launch(units=1, steps=10**9, scheduler=cluster.address))
     cluster.add_worker(env={"PYTHONPATH": str(old.parent)})
     assert "has vptui version 0.0.1" in runs.wait(run, 120).error
-    said = lab.vptui("run", "toy", "--scheduler", cluster.address, "--detach", code=1).stderr
+    for_others = {"DASK_DISTRIBUTED__CLIENT__PRELOAD": '["their_plugin"]', "DASK_SCHEDULER": "threads"}
+    said = lab.vptui("run", "toy", "--scheduler", cluster.address, env=for_others, code=1).stderr
     assert "has vptui version 0.0.1" in said
     assert len(os.listdir(lab.store)) == 3
 
