@@ -19,6 +19,19 @@ WORK: dict[str, Values] = {
     "crossing-time": {"eps": "0.055:0.06:6", "orbits": 192, "max_steps": "1e8"},
 }
 
+QUEUED: dict[str, Values] = {"spiral-thresholds": {"levels": "0..48"}, "critical-function": {}, "c-sweep": {}}
+"""The first ends with a few long orbits, which leave a core idle."""
+
+
+def _queue_gain() -> float:
+    """The time for some runs one after another, over that for the same runs queued at once."""
+    apart = sum(whole_run(name, values, 2).seconds for name, values in QUEUED.items())
+    with scratch() as store:
+        start = time.perf_counter()
+        ended = [runs.wait(run) for run in [launch(store, *each, 2) for each in QUEUED.items()]]
+        require(all(run.state == "done" for run in ended), "a queued run did not finish")
+        return apart / (time.perf_counter() - start)
+
 
 def _first_row(cache: bool) -> float:
     with scratch() as folder:
@@ -90,6 +103,7 @@ def figures() -> Iterator[Figure]:
         yield Figure(f"{name}: one worker / two workers", ratios(one, two), "x", least=1.8)
         extra = [each - 100 for each in ratios(one, alone, 100)]
         yield Figure(f"{name}: a whole run, above direct calls", extra, "%", most=10)
+    yield Figure("three runs one by one / queued at once", [_queue_gain() for _ in range(REPEATS)], "x")
     least = [whole_run("c-sweep", {"values": "1,2", "orbit": "ll"}, 2).seconds for _ in range(5)]
     yield Figure("a run with nothing to compute", least, "s")
     yield Figure("vptui run to its first row", [_first_row(True) for _ in range(5)], "s", most=1.5)

@@ -8,9 +8,9 @@ from vptui.runs.process.scheduling import Backlog
 from vptui.runs.workers.messages import Reply
 
 
-def play(units, status_of, ended_before=0):
+def play(units, status_of, resumed=False):
     """Two workers take one unit at a time. Gives the number of units that ended, and why it stopped."""
-    backlog, early_stop = Backlog(dict.fromkeys(range(units), 1.0), most=1), EarlyStop(ended_before, 0)
+    backlog, early_stop = Backlog(dict.fromkeys(range(units), 1.0), most=1), EarlyStop(resumed=resumed)
     try:
         while backlog.remaining:
             for [number] in backlog.take(2, 2):
@@ -50,4 +50,4 @@ def test_one_sound_unit_among_a_handful_is_enough():
 
 
 def test_a_resume_goes_on_regardless():
-    assert play(100, lambda _: "error", ended_before=12) == (100, None)
+    assert play(100, lambda _: "error", resumed=True) == (100, None)

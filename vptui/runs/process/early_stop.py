@@ -14,9 +14,9 @@ _CRASHES = ("error", "worker_died")
 class EarlyStop:
     """Once the first units have crashed, a sample from the whole stage goes next, and decides."""
 
-    def __init__(self, ended: int, advanced: int) -> None:
-        """The units that had, before this start. A user who resumes a stopped run wants it to go on."""
-        self._ruled_out = ended >= _FIRST or advanced > 0
+    def __init__(self, *, resumed: bool) -> None:
+        """A user who resumes a run that was given up wants it to go on."""
+        self._ruled_out = resumed
         self._crashed = 0
         self._first_message = ""
         self._sample: set[int] | None = None

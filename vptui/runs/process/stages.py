@@ -55,7 +55,7 @@ class StageRunner:
         self._events, self._heartbeat, self._stop, self._turn, self._stopwatch = process
         estimate = experiment.seconds(params, max(pool.size, 1))
         self._tracker = ProgressTracker(experiment.total(params), saved.ended, estimate)
-        self._early_stop = EarlyStop(len(saved.ended), len(saved.states))
+        self._early_stop = EarlyStop(resumed=bool(saved.ended or saved.states))
         self._cpu_seconds_left: float | None = experiment.seconds(params, 1) or None
         self._last_event = (time.monotonic(), 0.0)
         self._began: float | None = None
