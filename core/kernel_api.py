@@ -82,7 +82,7 @@ def iterate(orbits: Records, model: Model, max_steps: int, work: int) -> tuple[i
 def average(orbits: Records, model: Model, work: int) -> tuple[int, int]:
     """Until one of the averages ends."""
     assert orbits.dtype == AVERAGE
-    return _call("birkhoff", "average", orbits, model, work)
+    return _call("birkhoff", "average", orbits, model, np.zeros(rows.ROW, np.int64), work)
 
 
 def survey(orbits: Records, model: Model, work: int) -> tuple[int, int]:

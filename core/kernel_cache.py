@@ -114,9 +114,19 @@ def _compile(name: str) -> bytes:
     lifeline, held = os.pipe()
     try:
         done = subprocess.run(
-            [sys.executable, "-P", "-c", _BUILD, name, fingerprint(), *map(os.path.abspath, sys.path)],
+            [
+                sys.executable,
+                "-P",
+                "-Wignore",
+                "-c",
+                _BUILD,
+                name,
+                fingerprint(),
+                *map(os.path.abspath, sys.path),
+            ],
             stdin=lifeline,
             capture_output=True,
+            process_group=0,  # a batch system's warning to the group is for the run, and must not end this
             cwd=Path(__file__).parent / "kernels",
             env=environment | {"OPENBLAS_NUM_THREADS": "1"},
         )

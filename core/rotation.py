@@ -24,7 +24,7 @@ LAST_ROUNDS = 3
 MAX_MISS = 1e100
 """Past this, or at NaN, an orbit's frequencies have overflowed, or soon would in the fit."""
 SEED_PERIOD = 20_000
-_WORK = 4_000_000  # steps between looks at the clock
+_WORK = 10_000_000  # steps between looks at the clock
 
 _ANGLES = np.arange(CLOUD - 1) * math.tau / (CLOUD - 1)
 _OFFSETS = np.vstack([(0, 0), np.c_[np.cos(_ANGLES), np.sin(_ANGLES)]])

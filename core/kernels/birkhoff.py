@@ -22,35 +22,47 @@ def _weight(done: int, blocks: int) -> float:
     return math.exp(-1 / (u * (1 - u))) if 0 < u < 1 else 0.0
 
 
-@entry(AVERAGE, types.int64)
-def average(orbits: Any, lanes: Any, owners: Any, loop: int, work: int) -> tuple[int, int]:
-    used = 0
+@inner
+def _weigh_block(orbit: Any, lanes: Any, first: int, end: int) -> None:
+    """Count the orbit's next block, and give its weights to these lanes."""
+    orbit.done += 1
+    start, orbit.level = orbit.level, _weight(orbit.done, orbit.blocks)
+    orbit.weight += start * BLOCK  # the sum of the straight pieces, since the ends weigh nothing
+    slope = (orbit.level - start) / BLOCK
+    for i in range(first, end):
+        lanes[WEIGHT + i], lanes[SLOPE + i] = start, slope
+
+
+@entry(AVERAGE, types.int64[::1], types.int64)
+def average(orbits: Any, lanes: Any, owners: Any, loop: int, leaders: Any, work: int) -> tuple[int, int]:
+    """Neighbours that are equally far, as those of a cloud are, take their weights from the first of them."""
+    used = groups = spent = 0
     for index in range(len(orbits)):
         if used < len(owners) and orbits[index].done < orbits[index].blocks:
             owners[used] = index
             used += 1
-    rounds, spent = work // (BLOCK * max(used, NARROW)) + 1, 0
+    rounds = work // (BLOCK * max(used, NARROW)) + 1
     for i in range(used):
-        orbit = orbits[owners[i]]
+        orbit, before = orbits[owners[i]], orbits[owners[max(i - 1, 0)]]
+        if i == 0 or orbit.done != before.done or orbit.blocks != before.blocks:
+            leaders[groups] = i
+            groups += 1
         lanes[X1 + i], lanes[X2 + i], lanes[Z + i] = orbit.x1, orbit.x2, orbit.z
         lanes[EPS + i], lanes[DELTA + i] = orbit.eps, orbit.delta
         lanes[SUM1 + i], lanes[SUM2 + i] = orbit.sum1, orbit.sum2
         lanes[OMEGA1 + i], lanes[OMEGA2 + i] = orbit.omega1, orbit.omega2
         orbit.level = _weight(orbit.done, orbit.blocks)
         rounds = min(rounds, orbit.blocks - orbit.done)
+    leaders[groups] = used
     for _ in range(rounds):
-        done, blocks, level = 0, 0, 0.0
-        for i in range(used):
-            orbit = orbits[owners[i]]
-            orbit.done += 1
-            if orbit.done != done or orbit.blocks != blocks:  # the orbits of a cloud share their weights
-                done, blocks, level = orbit.done, orbit.blocks, _weight(orbit.done, orbit.blocks)
-            start, orbit.level = orbit.level, level
-            lanes[WEIGHT + i], lanes[SLOPE + i] = start, (level - start) / BLOCK
-            orbit.weight += start * BLOCK  # the sum of the straight pieces, since the ends weigh nothing
+        for group in range(groups):
+            _weigh_block(orbits[owners[leaders[group]]], lanes, leaders[group], leaders[group + 1])
         spent += BLOCK * advance(loop, lanes, used, BLOCK)
-    for i in range(used):
-        orbit = orbits[owners[i]]
-        orbit.x1, orbit.x2, orbit.z = lanes[X1 + i], lanes[X2 + i], lanes[Z + i]
-        orbit.sum1, orbit.sum2 = lanes[SUM1 + i], lanes[SUM2 + i]
+    for group in range(groups):
+        leader = orbits[owners[leaders[group]]]
+        for i in range(leaders[group], leaders[group + 1]):
+            orbit = orbits[owners[i]]
+            orbit.x1, orbit.x2, orbit.z = lanes[X1 + i], lanes[X2 + i], lanes[Z + i]
+            orbit.sum1, orbit.sum2 = lanes[SUM1 + i], lanes[SUM2 + i]
+            orbit.done, orbit.level, orbit.weight = leader.done, leader.level, leader.weight
     return used * rounds * BLOCK, spent

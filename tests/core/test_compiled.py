@@ -114,7 +114,7 @@ def test_the_width_follows_the_cpu(flags, width, monkeypatch):
     ],
 )
 def test_the_inner_loops_are_packed_arithmetic(name, target, copies):
-    """A step is there once for each vector that stays in registers, and for each seat of a ring, or once more."""
+    """A step is there for each vector in registers, and once more, or for each seat of a ring."""
     program = stages.program(name, Model().shape)
     machine, module = machine_code.prepare(emit.module(program, target.width), target.cpu)
     assembly = machine.emit_assembly(module)

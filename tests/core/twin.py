@@ -18,12 +18,13 @@ STANDARD = SimpleNamespace(
 def force(model, x1, x2, lib=math):
     """g, and its derivatives by x1 and x2."""
     g = g1 = g2 = 0
+    tau = 2 * lib.pi
     for amplitude, k1, k2, cosine in model.harmonics:
-        angle = 2 * lib.pi * (k1 * x1 + k2 * x2)
-        sin, cos = lib.sin(angle), lib.cos(angle)
-        slope = 2 * lib.pi * amplitude * (-sin if cosine else cos)
+        angle = tau * (k1 * x1 + k2 * x2)
+        cos, sin = mpmath.cos_sin(angle) if lib is mpmath else (math.cos(angle), math.sin(angle))
+        slope = amplitude * (-sin if cosine else cos)
         g, g1, g2 = g + amplitude * (cos if cosine else sin), g1 + k1 * slope, g2 + k2 * slope
-    return g, g1, g2
+    return g, tau * g1, tau * g2
 
 
 def frequency(model, z, delta):
@@ -32,10 +33,15 @@ def frequency(model, z, delta):
     for terms in (model.omega1, model.omega2):
         value = by_z = by_delta = 0
         for coefficient, power, has_delta in terms:
-            factor = coefficient * delta if has_delta else coefficient
-            value += factor * z**power
-            by_z += factor * (power * z ** (power - 1)) if power else 0
-            by_delta += coefficient * z**power if has_delta else 0
+            term = coefficient
+            if power:
+                term *= z ** (power - 1)
+                by_z += power * (term * delta if has_delta else term)
+                term *= z
+            if has_delta:
+                by_delta += term
+                term *= delta
+            value += term
         components.append((value, by_z, by_delta))
     return components
 

@@ -7,6 +7,7 @@ from vptui.core.model import Shape
 
 OMEGA1, OMEGA2, SUM1, SUM2, WEIGHT, SLOPE = own_rows(6)
 STAGES = (Stage.HALF_SINES, Stage.NEW_Z)
+RING = True
 
 
 def step(lanes: Lanes, shape: Shape) -> None:
