@@ -56,7 +56,8 @@ def follow(jobs: Records, work: int) -> tuple[int, int]:
         return 0, 0
     shapes = jobs["map"]["shape"].view(f"V{map_record.SHAPE.itemsize}")
     if (shapes == shapes[0]).all():
-        return _call("follow", "follow", jobs, _shape(jobs[0]), np.zeros(vectors.NARROW - 1, JOB), work)
+        due, spares = np.zeros(rows.ROW, np.int64), np.zeros(vectors.NARROW - 1, JOB)
+        return _call("follow", "follow", jobs, _shape(jobs[0]), due, spares, work)
     useful = spent = 0
     for shape in dict.fromkeys(shapes.tolist()):
         chosen = shapes == np.void(shape)

@@ -3,6 +3,7 @@
 kernel_cache.py starts this, so that no setting of the user's own numba reaches the compiler.
 """
 
+import gc
 import importlib
 import os
 import sys
@@ -20,6 +21,7 @@ def main(name: str, fingerprint: str) -> None:
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     if fingerprint != kernel_cache.fingerprint():
         sys.exit("vptui was changed while this process ran. Start it again.")
+    gc.disable()  # the process is short-lived
     module = importlib.import_module(f"vptui.core.kernels.{name}")
     objects = {}
     for key, entry in vars(module).items():

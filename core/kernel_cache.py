@@ -31,6 +31,8 @@ from vptui.core.model import Shape
 MAX_FILES = 400
 """Past this many, those that were used longest ago are deleted. They have 10 to 150 kB each."""
 _DIGEST_SIZE = hashlib.sha256().digest_size
+_BUILD_SETTINGS = {"NUMBA_OPT": "1", "NUMBA_LOOP_VECTORIZE": "0", "OPENBLAS_NUM_THREADS": "1"}
+"""The time goes in the inner loops. To optimise the rest harder would only make the first use slower."""
 _BUILD = (
     "import sys; sys.path[:] = sys.argv[3:]; from vptui.core.kernel_build import main; main(*sys.argv[1:3])"
 )
@@ -128,7 +130,7 @@ def _compile(name: str) -> bytes:
             capture_output=True,
             process_group=0,  # a batch system's warning to the group is for the run, and must not end this
             cwd=Path(__file__).parent / "kernels",
-            env=environment | {"OPENBLAS_NUM_THREADS": "1"},
+            env=environment | _BUILD_SETTINGS,
         )
     finally:
         os.close(lifeline)

@@ -84,8 +84,8 @@ def _land(job: Any, lanes: Any, lane: int) -> None:
 
 
 @inner
-def _wants_spares(job: Any) -> bool:
-    fresh = not job.past_waypoint and job.steps_left == shooting.steps_to_waypoint(job)
+def _wants_spares(job: Any, steps_left: int) -> bool:
+    fresh = not job.past_waypoint and steps_left == shooting.steps_to_waypoint(job)
     marching = job.phase == Phase.MARCH and job.accepted > 0
     return fresh and marching and SPARE_SHOTS[0] <= shooting.half_period(job) <= SPARE_SHOTS[1]
 
@@ -101,7 +101,7 @@ def _shoot_with_spares(job: Any, spares: Any, lanes: Any, loop: int) -> tuple[in
         march.step_back(spares[k], march.SETBACK, Ending.STEP_TOO_SMALL.value)
         _load_map(job, lanes, k + 1)
         shooting.aim(spares[k], lanes, k + 1)
-    steps, first = shooting.half_period(job), job.steps_left
+    steps, first = shooting.half_period(job), shooting.steps_to_waypoint(job)
     width = advance(loop, lanes, len(spares) + 1, first)
     _land(job, lanes, 0)
     for k in range(len(spares)):
@@ -122,44 +122,52 @@ def _shoot_with_spares(job: Any, spares: Any, lanes: Any, loop: int) -> tuple[in
     return shots * steps, width * steps
 
 
-@entry(JOB, from_dtype(JOB)[::1], types.int64)
-def follow(jobs: Any, lanes: Any, owners: Any, loop: int, spares: Any, work: int) -> tuple[int, int]:
-    used = waiting = useful = spent = 0
+@inner
+def _move(lanes: Any, source: int, lane: int) -> None:
+    for row in range(0, SIZE, ROW):
+        lanes[row + lane] = lanes[row + source]
+        lanes[row + source] = 0.0
+
+
+@entry(JOB, types.int64[::1], from_dtype(JOB)[::1], types.int64)
+def follow(
+    jobs: Any, lanes: Any, owners: Any, loop: int, due: Any, spares: Any, work: int
+) -> tuple[int, int]:
+    """`now` counts the steps of this call, and `due` says for each lane when its shot lands."""
+    used = waiting = useful = spent = now = 0
     while work > 0:
         while used < len(owners) and waiting < len(jobs):
             if not _waits(jobs[waiting]):
-                owners[used] = waiting
                 _enter(jobs[waiting], lanes, used)
+                owners[used], due[used] = waiting, now + jobs[waiting].steps_left
                 used += 1
             waiting += 1
         if used == 0:
             break
-        if used == 1 and _wants_spares(jobs[owners[0]]):
-            served, computed = _shoot_with_spares(jobs[owners[0]], spares, lanes, loop)
+        job = jobs[owners[0]]
+        if used == 1 and _wants_spares(job, due[0] - now):
+            served, computed = _shoot_with_spares(job, spares, lanes, loop)
             useful, spent, work = useful + served, spent + computed, work - computed
-            used = 0 if _waits(jobs[owners[0]]) else 1
+            used, due[0] = 0 if _waits(job) else 1, now + job.steps_left
             continue
-        steps = work // max(used, NARROW) + 1
+        then = now + work // max(used, NARROW) + 1
         for lane in range(used):
-            steps = min(steps, jobs[owners[lane]].steps_left)
-        width = advance(loop, lanes, used, steps)
-        useful += used * steps
-        spent += width * steps
-        work -= width * steps
+            then = min(then, due[lane])
+        steps, now = then - now, then
+        computed = steps * advance(loop, lanes, used, steps)
+        useful, spent, work = useful + used * steps, spent + computed, work - computed
         for lane in range(used - 1, -1, -1):
-            job = jobs[owners[lane]]
-            job.steps_left -= steps
-            if job.steps_left == 0:
+            if due[lane] == now:
+                job = jobs[owners[lane]]
                 _land(job, lanes, lane)
-                work -= SHOT_COST
+                work, due[lane] = work - SHOT_COST, now + job.steps_left
                 if _waits(job):  # keep the busy lanes together
                     used -= 1
-                    owners[lane] = owners[used]
-                    for row in range(0, SIZE, ROW):
-                        lanes[row + lane] = lanes[row + used]
-                        lanes[row + used] = 0.0
+                    owners[lane], due[lane] = owners[used], due[used]
+                    _move(lanes, used, lane)
     for lane in range(used):
         _leave(jobs[owners[lane]], lanes, lane)
+        jobs[owners[lane]].steps_left = due[lane] - now
     return useful, spent
 
 

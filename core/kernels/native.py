@@ -7,8 +7,15 @@ from llvmlite import ir
 from numba import from_dtype, njit, types
 from numba.extending import intrinsic
 
-inner = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
-"""For functions that only kernels call. They allocate nothing, and divide by zero as IEEE 754 does."""
+
+def inner(function: Callable[..., Any]) -> Any:
+    """For functions that only kernels call. They allocate nothing, and divide by zero as IEEE 754 does."""
+    options = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    dispatcher = njit(**options)(function)
+    # numba would compile it again, with all that it calls, for each literal integer that a caller passes.
+    template = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda kinds, named: template([*map(types.unliteral, kinds)], named)
+    return dispatcher
 
 
 def entry(record: Any, *more: Any) -> Callable[..., Any]:

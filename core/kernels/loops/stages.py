@@ -15,6 +15,8 @@ from vptui.core.model import Shape
 
 FREE = ("load", "negate")
 """These become part of the instruction that uses them, so they are repeated wherever they are needed."""
+SHORT_STAGE = 50
+"""Up to this many operations, about four sines, a stage's chains fit in the registers side by side."""
 
 
 class Program(NamedTuple):
@@ -44,6 +46,16 @@ def _needed_for(values: Iterable[Value]) -> set[Pack]:
     return needed
 
 
+def _interleaved(stage: list[Pack]) -> list[Pack]:
+    """The first operation of each chain, then the second of each, and so on."""
+    depths: dict[Pack, int] = {}
+    for each in stage:
+        depths[each] = max(
+            (depths[other] + 1 for other in _inputs(each.operands) if other in depths), default=0
+        )
+    return sorted(stage, key=depths.__getitem__)
+
+
 def program(name: str, shape: Shape) -> Program:
     """Each operation goes to the last stage that the marks allow."""
     loop, lanes = importlib.import_module(f"vptui.core.kernels.loops.{name}"), Lanes()
@@ -63,6 +75,9 @@ def program(name: str, shape: Shape) -> Program:
                 changing.add(each)
                 next(stage for stage, done in zip(stages, known, strict=True) if each in done).append(each)
     stages = [stage for stage in stages if stage]
+    ring = getattr(loop, "RING", False)
+    if not ring and len(stages) > 1 and len(stages[0]) <= SHORT_STAGE:
+        stages[0] = _interleaved(stages[0])
 
     homes |= {value: row for row, value in results.items() if isinstance(value, Pack)}
     spare = itertools.count(rows.SIZE, rows.ROW)
@@ -75,4 +90,4 @@ def program(name: str, shape: Shape) -> Program:
                     homes[each] = next(spare)
             if user in homes:
                 overwritten.add(homes[user])
-    return Program(setup, stages, homes, results, next(spare), getattr(loop, "RING", False))
+    return Program(setup, stages, homes, results, next(spare), ring)
