@@ -115,3 +115,8 @@ def test_a_coefficient_that_a_formula_lacks_has_no_value():
     compared = compare(members)
     assert compared.differences["c"] == ["0.5", "–"] and np.isnan(compared.table["c"][1])
     assert list(compared.differences) == ["c", "force"]
+
+
+def test_one_point_is_no_trend_unless_more_may_come():
+    assert not compare([member(1.0, steps=1), member(2.0, label="share", experiment="other")]).charts
+    assert compare([member(1.0, steps=1), member(state="queued", steps=2)]).charts

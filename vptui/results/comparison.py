@@ -46,7 +46,7 @@ class Comparison:
     """The columns of the result's lower and upper end, if any run has them."""
     main_columns: Sequence[str]
     charts: Sequence[Chart]
-    """The main result against the parameters. There are none until a run has one."""
+    """The main result against the parameters. One point makes a chart only if more may come."""
 
     def row(self, index: int) -> tuple[Row, str]:
         """A row, and a few words that name it."""
@@ -200,7 +200,13 @@ def compare(compared: Sequence[Run]) -> Comparison:
     for name, column in _summary_columns(compared):
         add(name, column)
     charts = trends(varied, outcomes[0], _without_result(compared, outcomes[0])) if outcomes else []
+    if not any(run.live or run.resumable for run in compared):
+        charts = [chart for chart in charts if _points(chart) > 1]
     return Comparison(compared, headlines, differing, table, results, interval, main, charts)
+
+
+def _points(chart: Chart) -> int:
+    return sum(int((~np.isnan(each.x + each.y)).sum()) for each in chart.series)
 
 
 def _column_name(label: str) -> str:
