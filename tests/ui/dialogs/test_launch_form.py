@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import pytest
+from textual.widgets import Input
 
 from tests.ui.samples import CATALOG
 from vptui import runs
@@ -54,6 +55,11 @@ def test_a_launch_that_fails_keeps_the_form(user, form):
     user.burst(*"1,2", "enter")
     assert user.app.screen is form and shown(form, "levels") == ["1,2"]
     assert "Not a directory" in user.screen
+    form.fields["levels"].post_message(Input.Changed(form.fields["levels"], "1,2"))  # late, as in a burst
+    user.settle()
+    assert "Not a directory" in user.screen
+    user.type(",3")
+    assert "Not a directory" not in user.screen
 
 
 @pytest.mark.parametrize(

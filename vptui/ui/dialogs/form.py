@@ -44,7 +44,8 @@ class Form(Dialog[Answer]):
         self._rows = {name: Horizontal(self._labels[name], inputs[name], classes="row") for name in inputs}
         self._advice, self._verdict = Note(id="advice"), Excerpt(id="verdict")
         self._verdict.most = _LONGEST_VERDICT
-        self._refusal = ""
+        self._refusal: tuple[list[object], str] = ([], "")
+        """It stands for as long as the rows hold what was refused."""
         self._submitter = Background(self)
 
     def advice(self, name: str) -> list[Paragraph]:
@@ -79,7 +80,7 @@ class Form(Dialog[Answer]):
         self.explain()
 
     def changed(self) -> None:
-        self._refusal, hidden = "", set(self.hidden())
+        hidden = set(self.hidden())
         for name, row in self._rows.items():
             row.display = name not in hidden
         self.check()
@@ -113,10 +114,14 @@ class Form(Dialog[Answer]):
         if not self._submitter.busy:
             self._give_verdict()
 
+    def _entered(self) -> list[object]:
+        return [each.typed if isinstance(each, Field) else each.chosen for each in self.inputs.values()]
+
     def _give_verdict(self) -> None:
         blamed = self.current if self.current in self.faults else next(iter(self.faults), None)
-        if self._refusal:
-            self._verdict.show(prose(f"✗ {self._refusal}", "red"))
+        refused, why = self._refusal
+        if refused == self._entered():
+            self._verdict.show(prose(f"✗ {why}", "red"))
         elif blamed is None:
             self._verdict.show(self.outlook)
         elif isinstance(fault := self.faults[blamed], FormulaError) and blamed in self.fields:
@@ -145,7 +150,7 @@ class Form(Dialog[Answer]):
             self._submitter.start(work, done, self.refuse)
 
     def refuse(self, error: Exception) -> None:
-        self._refusal = explain(error)
+        self._refusal = self._entered(), explain(error)
         self._give_verdict()
 
     def action_leave(self) -> None:
