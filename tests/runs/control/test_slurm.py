@@ -122,7 +122,7 @@ def test_it_goes_on_after_a_warning_preemption_and_a_lost_node(lab, cluster):
     restarted(cluster, run, 2)
     further()
     cluster("scontrol", "update", "node=node1", "state=down", "reason=test")
-    cluster("scontrol", "update", "node=node1", "state=resume")
+    cluster("scontrol", "update", "node=node1", "state=resume", check=False)  # It may be back by itself.
     restarted(cluster, run, 3)
     lab.hurry()
     assert rows(finish(run)) == expected_rows(run)

@@ -18,7 +18,7 @@ from vptui.runs.control.resuming import enqueue
 from vptui.runs.control.spawning import SUPERVISOR, spawn
 from vptui.runs.control.stopping import ask, cancel, pause, withdraw
 from vptui.runs.control.sweeps import Plan
-from vptui.runs.control.waiting import wait_group
+from vptui.runs.control.waiting import outlast
 from vptui.runs.store import files, source
 from vptui.runs.store.files import RunError
 from vptui.runs.store.group import Group
@@ -185,7 +185,7 @@ def _lock_group(group: Group) -> Lock | None:
 
 def _stop_all(group: Group) -> Group:
     """The waiting runs first, from the far end of the queue, so that none starts in place of another."""
-    submission = read_submission(group.path)
+    submission, supervisor = read_submission(group.path), read_owner(group.path)
     if submission and group.job and group.job.suspended:
         slurm.cancel(submission)
         group = reload_group(group, now=True)
@@ -204,7 +204,8 @@ def _stop_all(group: Group) -> Group:
                     raise
         group = reload_group(group)
     jobs.end_job(group.path, submission)
-    return wait_group(group)
+    outlast(supervisor)
+    return group
 
 
 def pause_group(group: Group) -> Group:

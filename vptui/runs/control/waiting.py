@@ -19,7 +19,7 @@ def _look(run: Run) -> Run:
     return current(run) if run.state == "queued" or run.phase == "suspended" else run
 
 
-def _outlast(owner: Owner | None) -> None:
+def outlast(owner: Owner | None) -> None:
     """Wait for a process of this machine that has written its last state."""
     deadline = time.monotonic() + HANDOVER
     while owner and owner.local and owner.status["pid"] != os.getpid() and owner.alive():
@@ -44,7 +44,7 @@ def wait(run: Run, timeout: float | None = None, watch: Callable[[Run], None] | 
         if timeout is not None and waited >= timeout:
             return run
         time.sleep(POLL if waited < 10 else 4 * POLL)
-    _outlast(owner)
+    outlast(owner)
     return run
 
 
@@ -53,7 +53,7 @@ def wait_group(
 ) -> Group:
     """As `wait`, until none of its runs is live."""
     start, store = time.monotonic(), group.path.parent
-    listing = Listing(store)
+    listing, supervisor = Listing(store), read_owner(group.path)
     while True:
         group = listing.group(group.id)
         if not group.counts["running"] and refresh_jobs(store, group.runs, now=not group.live):
@@ -65,5 +65,5 @@ def wait_group(
         if timeout is not None and time.monotonic() - start >= timeout:
             return group
         time.sleep(2 * POLL + len(group.runs) / 1000)
-    _outlast(read_owner(group.path))
+    outlast(supervisor)
     return group

@@ -176,7 +176,6 @@ def _parse(run_id: str, document: Any) -> Record:
         )
     if version < 1:
         raise ValueError("its format is unknown")
-    document.setdefault("slurm", None)  # TRANSIENT
     check_fields(document := migrated(document), _RECORD)
     values = {key: document[key] for key in _RECORD}
     values["progress"] = _progress(values["progress"])
