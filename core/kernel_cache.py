@@ -29,7 +29,7 @@ from vptui.core import machine_code, vectors
 from vptui.core.model import Shape
 
 MAX_FILES = 400
-"""Past this many, those that were used longest ago are deleted. They have 10 to 150 kB each."""
+"""Past this many, those that were used longest ago are deleted. They have some tens of kB each."""
 _DIGEST_SIZE = hashlib.sha256().digest_size
 _BUILD_SETTINGS = {"NUMBA_OPT": "1", "NUMBA_LOOP_VECTORIZE": "0", "OPENBLAS_NUM_THREADS": "1"}
 """The time goes in the inner loops. To optimise the rest harder would only make the first use slower."""

@@ -13,6 +13,7 @@ from vptui.core.errors import InputError, NoPlace
 from vptui.core.farey import Vector
 from vptui.core.jobs import JOB, ROOT_TOLERANCE, Ending, Phase
 from vptui.core.model import LINES, MAX_HARMONICS, Model, Point
+from vptui.text import counted
 
 Jobs = NDArray[Any]
 
@@ -25,7 +26,7 @@ SAFETY = 8
 """An error bar is this many times the largest deviation among the few probes of the noise."""
 MAX_RELATIVE_ERROR = 1e-4
 SHOT_BUDGET = 50_000
-_WORK = 4_000_000  # steps between looks at the clock: some 20 ms
+_WORK = 12_000_000  # steps between looks at the clock: some 50 ms
 
 _FAILURES = {
     Ending.FOLD: ("fold", "the branch folds back and returns to ε = 0. Try another line, or a nearby orbit"),
@@ -200,9 +201,10 @@ _REPORTED = ["eps", "z", "delta", "residue", "folds", "branchings"]
 def _caution(folds: int, branchings: int) -> str:
     notes = []
     if folds:
-        notes.append(f"The branch was followed through {folds} fold{'s' * (folds > 1)} in ε.")
+        notes.append(f"The branch was followed through {counted(folds, 'fold')} in ε.")
     if branchings:
-        notes.append(f"The branch went straight over {branchings} crossing branch{'es' * (branchings > 1)}.")
+        crossed = counted(branchings, "crossing branch", "crossing branches")
+        notes.append(f"The branch went straight over {crossed}.")
     return " ".join(notes)
 
 
