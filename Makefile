@@ -16,7 +16,7 @@ test: .venv/has-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	@$(COMPILE)
-	$(BIN)/python -m pytest -n 2 $(ARGS)
+	$(BIN)/python -m pytest -n 3 $(ARGS)
 
 test-lowest: | $(BIN)/pip
 	$(BIN)/python -m tests.lowest $(ARGS)

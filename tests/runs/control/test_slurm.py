@@ -28,11 +28,12 @@ def restarted(cluster, run, count):
     """Waits for the requeue, in which the run never stops being live, and skips Slurm's delay after it."""
 
     def look():
-        assert now(run).live, runs.read_log(run)
-        return (cluster.job(run.job.id), cluster.job(run.job.id, "RestartCnt")) == ("PENDING", str(count))
+        seen = now(run)
+        assert seen.live, runs.read_log(run)
+        requeued = (cluster.job(run.job.id), cluster.job(run.job.id, "RestartCnt")) == ("PENDING", str(count))
+        return requeued and (seen.state, *seen.job[:2]) == ("queued", run.job.id, "PENDING")
 
     until(look, "the requeue")
-    assert now(run).job[:2] == (run.job.id, "PENDING")
     cluster(
         "scontrol", "update", f"job={run.job.id}", "starttime=now+2"
     )  # Any sooner, and its node refuses it.
