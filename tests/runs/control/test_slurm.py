@@ -24,7 +24,7 @@ def now(run):
     return runs.current(run, now=True)
 
 
-def restarted(cluster, run, count):
+def restarted(cluster, run, count, *changes):
     """Waits for the requeue, in which the run never stops being live, and skips Slurm's delay after it."""
 
     def look():
@@ -35,7 +35,7 @@ def restarted(cluster, run, count):
 
     until(look, "the requeue")
     cluster(
-        "scontrol", "update", f"job={run.job.id}", "starttime=now+2"
+        "scontrol", "update", f"job={run.job.id}", "starttime=now+2", *changes
     )  # Any sooner, and its node refuses it.
 
 
@@ -119,12 +119,14 @@ def test_it_goes_on_after_a_warning_preemption_and_a_lost_node(lab, cluster):
     cluster("scancel", "--batch", "--signal=USR1", run.job.id)
     restarted(cluster, run, 1)
     further()
-    cluster("sbatch", "--partition=urgent", "--cpus-per-task=2", "--output=/dev/null", "--wrap=true")
-    restarted(cluster, run, 2)
-    further()
+    for count in (2, 3):  # The first partition cancels the jobs that it pre-empts, and the second requeues.
+        cluster("sbatch", "--partition=urgent", "--cpus-per-task=2", "--output=/dev/null", "--wrap=true")
+        restarted(cluster, run, count, "partition=main")
+        further()
     cluster("scontrol", "update", "node=node1", "state=down", "reason=test")
     cluster("scontrol", "update", "node=node1", "state=resume", check=False)  # It may be back by itself.
-    restarted(cluster, run, 3)
+    restarted(cluster, run, 4)
+    assert "could not be requeued" not in runs.read_log(run)
     lab.hurry()
     assert rows(finish(run)) == expected_rows(run)
 

@@ -67,5 +67,7 @@ def requeue_unless_cancelled(job: str) -> str:
         if now.state in ("RUNNING", "TIMEOUT", "PREEMPTED") or now.reason == "TimeLimit" or now.preempted:
             slurm.requeue(job)
     except RunError as error:
+        if "pending execution" in str(error):  # Slurm has requeued it by itself.
+            return ""
         return f"The Slurm job {job} could not be requeued ({error}). `vptui resume --slurm` goes on."
     return ""
