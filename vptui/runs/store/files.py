@@ -125,7 +125,7 @@ def _finite(text: str) -> float:
 
 _QUICK = json.JSONDecoder(parse_constant=_finite)
 _WARY = json.JSONDecoder(parse_constant=_finite, parse_float=_finite)
-_HUGE = re.compile(rb"e\+?[0-9]{3,}\b")
+_HUGE = re.compile(rb'e\+?[0-9]{3,}(?![\w"])')  # as in 1e999, but not at the end of a quoted digest
 
 
 def parse_json(content: bytes) -> Any:

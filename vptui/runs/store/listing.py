@@ -47,12 +47,16 @@ class _Known(NamedTuple):
     run: Run | None
 
 
+_UNKNOWN = _Known(None, None, None)
+
+
 class Listing:
     """A store's runs, for those who look again and again."""
 
     def __init__(self, store: Path) -> None:
         self.store = store
         self._known: dict[str, _Known] = {}
+        self._newest_first: list[Run] = []
 
     def poll(self) -> list[Run]:
         """Newest first. A run that rests, or waits in a group, costs one stat and is the same object.
@@ -60,20 +64,24 @@ class Listing:
         Raises RunError if the store cannot be read.
         """
         known, now, supervisors = {}, time.time(), Supervisors(self.store)
+        prefix, news = f"{self.store}/", False
         for name in run_folders(self.store):
             try:
-                changed = os.stat(f"{self.store}/{name}").st_mtime
+                changed = os.stat(prefix + name).st_mtime
             except OSError:
                 continue
-            stamp, group, run = self._known.get(name, _Known(None, None, None))
-            if stamp != changed or (run and _may_have_changed(run, group, supervisors)):
-                fresh = read_run(self.store / name, supervisors)
-                run = run if fresh == run else fresh
+            stamp, group, run = known[name] = self._known.get(name, _UNKNOWN)
+            if stamp == changed and not (run and _may_have_changed(run, group, supervisors)):
+                continue
+            if (fresh := read_run(self.store / name, supervisors)) != run:
+                run, news = fresh, True
             group = supervisors.of_group(run.group) if run and run.group else None
             known[name] = _Known(changed if abs(now - changed) > _SETTLED else None, group, run)
+        if news or known.keys() != self._known.keys():
+            runs = [each.run for each in known.values() if each.run]
+            self._newest_first = sorted(runs, key=lambda run: (run.created, run.id), reverse=True)
         self._known = known
-        runs = [each.run for each in known.values() if each.run]
-        return sorted(runs, key=lambda run: (run.created, run.id), reverse=True)
+        return list(self._newest_first)
 
     def group(self, group: str) -> Group:
         """Raises RunError if none of its runs is left."""

@@ -88,7 +88,7 @@ class Record:
         progress = {key: getattr(self.progress, key) for key in _PROGRESS}
         return {"progress": progress, "failures": self.failures, "seconds": self.seconds}
 
-    def catch_up(self, status: Mapping[str, Any]) -> None:
+    def catch_up(self, status: dict[str, Any]) -> None:
         """Of a run that has not stopped in order, the heartbeat knows best."""
         if self.state in LIVE:
             with contextlib.suppress(ValueError):
@@ -139,12 +139,12 @@ def parse_timestamp(text: str) -> float:
 
 def check_fields(value: Any, shape: Shape) -> None:
     """Raises ValueError unless `value` is an object with these keys and types, and no absurd count."""
-    if not isinstance(value, Mapping):
+    if not isinstance(value, dict):
         raise ValueError("it holds no JSON object")
     for key, kinds in shape.items():
-        if key not in value or type(value[key]) not in kinds:
+        if (kind := type(value.get(key, ...))) not in kinds:
             raise ValueError(f"`{key}` is missing or of the wrong type")
-        if type(value[key]) in _NUMBER and not 0 <= value[key] < 1e18:
+        if (kind is int or kind is float) and not 0 <= value[key] < 1e18:
             raise ValueError(f"`{key}` is out of range")
 
 
