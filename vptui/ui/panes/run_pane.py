@@ -26,7 +26,7 @@ from vptui.ui.widgets.table_view import Columns, TableView
 
 TABS = ("chart", "table", "failures", "summary", "details", "log")
 
-_BYTES_A_SECOND = 2400
+_BYTES_A_SECOND = 3000
 """What the rows of a live run may cost on the line. A busy chart is redrawn less often."""
 
 
