@@ -13,7 +13,6 @@ from vptui.core.errors import InputError, NoPlace
 from vptui.core.farey import Vector
 from vptui.core.jobs import JOB, ROOT_TOLERANCE, Ending, Phase
 from vptui.core.model import LINES, MAX_HARMONICS, Model, Point
-from vptui.text import counted
 
 Jobs = NDArray[Any]
 
@@ -201,10 +200,10 @@ _REPORTED = ["eps", "z", "delta", "residue", "folds", "branchings"]
 def _caution(folds: int, branchings: int) -> str:
     notes = []
     if folds:
-        notes.append(f"The branch was followed through {counted(folds, 'fold')} in ε.")
+        notes.append(f"The branch was followed through {folds} {'folds' if folds > 1 else 'fold'} in ε.")
     if branchings:
-        crossed = counted(branchings, "crossing branch", "crossing branches")
-        notes.append(f"The branch went straight over {crossed}.")
+        branches = "branches" if branchings > 1 else "branch"
+        notes.append(f"The branch went straight over {branchings} crossing {branches}.")
     return " ".join(notes)
 
 
