@@ -76,7 +76,12 @@ HARD_TO_FIT = [
 ]
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def can_typeset():
+    programs = shutil.which("pdflatex") and shutil.which("kpsewhich")
+    return programs and subprocess.run(["kpsewhich", "booktabs.sty"], capture_output=True).stdout
+
+
+@pytest.mark.skipif(not can_typeset(), reason="pdflatex with booktabs is not installed (.ci/run installs it)")
 @pytest.mark.parametrize("size", ["10pt", "12pt"])
 def test_awkward_tables_fit_the_page_of_an_article(tmp_path, size):
     layout = Layout(chosen=False, notes=["force: " + "0.25sin(x1-x2)+" * 12])
