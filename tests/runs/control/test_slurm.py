@@ -8,7 +8,18 @@ from pathlib import Path
 
 import pytest
 
-from tests.runs.harness import LONG, VPTUI, computing, events, expected_rows, finish, reach, rows, until
+from tests.runs.harness import (
+    LONG,
+    PATIENCE,
+    VPTUI,
+    computing,
+    events,
+    expected_rows,
+    finish,
+    reach,
+    rows,
+    until,
+)
 from vptui import runs
 
 LONG_WORDS = [f"{key}={value}" for key, value in LONG.items()]
@@ -193,7 +204,12 @@ def test_the_dask_jobqueue_recipe(lab, cluster):
     code = re.sub(r"(cores|processes)=\d+", r"\1=1", recipe[0])
     code = re.sub(r'memory="\w+"', 'memory="2GB", interface="lo"', code)
     code = code.replace('"crossing-time", preset="paper"', '"toy", units=40')
-    lab.vptui("-c", code, program=[*cluster.enter, sys.executable])
+    code = f"import sys\n{code}    print('the run is over', file=sys.stderr, flush=True)\n"
+    process = lab.start("-c", code, program=[*cluster.enter, sys.executable])
+    said = process.communicate(timeout=PATIENCE)[1]
+    # As it closes a cluster, Dask may log a traceback for the channel on which it watched its own workers.
+    during, over, _ = said.partition("the run is over")
+    assert process.returncode == 0 and over and "Traceback" not in during, said
     run = lab.newest()
     assert (run.state, rows(run)) == ("done", expected_rows(run))
     assert run.provenance["worker_cpus"]
