@@ -166,7 +166,8 @@ def _compile_loop(name: str, shape: Shape, target: vectors.Target) -> bytes:
     from vptui.core.kernels.loops import emit, stages
 
     program = stages.program(name, shape)
-    machine, module = machine_code.prepare(emit.module(program, target.width), target.cpu)
+    register = 0 if target.cpu else machine_code.register_width()
+    machine, module = machine_code.prepare(emit.module(program, target.width, register), target.cpu)
     return program.size.to_bytes(8) + bytes(machine.emit_object(module))
 
 

@@ -15,15 +15,24 @@ def _llvm() -> Any:
     return llvm
 
 
+def _host_features() -> str:
+    try:
+        return str(_llvm().get_host_cpu_features().flatten())
+    except RuntimeError:  # on some systems LLVM knows only what the name implies
+        return ""
+
+
+def register_width() -> int:
+    """The doubles in a register of this CPU, if it has AVX, and else 0."""
+    features = _host_features().split(",")
+    return 8 if "+avx512f" in features else 4 if "+avx" in features else 0
+
+
 def prepare(text: str, cpu: str | None) -> tuple[Any, Any]:
     """LLVM's machine for the named CPU, or for this one, and the module that it is to compile."""
     llvm, features = _llvm(), ""
     if cpu is None:
-        cpu = llvm.get_host_cpu_name()
-        try:
-            features = llvm.get_host_cpu_features().flatten()
-        except RuntimeError:  # on some systems LLVM knows only what the name implies
-            features = ""
+        cpu, features = llvm.get_host_cpu_name(), _host_features()
     module = llvm.parse_assembly(text)
     module.triple = llvm.get_process_triple()
     module.verify()

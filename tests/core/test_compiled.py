@@ -84,7 +84,7 @@ def everything(count, next_call):
     return escapes["steps"].tolist(), surveyed.tobytes(), averages.tobytes(), points.tobytes(), found
 
 
-@pytest.mark.parametrize("count", [3, 7, 12, 15, 22, 70])
+@pytest.mark.parametrize("count", [3, 7, 12, 15, 22, 30, 70])
 def test_records_move_between_widths_and_keep_their_bits(count, monkeypatch):
     """The counts reach each way of running the lanes. Without AVX-512, LLVM splits the wide vectors."""
     found = []
@@ -108,15 +108,15 @@ def test_the_width_follows_the_cpu(flags, width, monkeypatch):
 @pytest.mark.parametrize(
     ("name", "target", "copies"),
     [
-        ("escape", Target(4, "haswell"), {"y": 14}),
-        ("escape", Target(8, "icelake-server"), {"y": 6, "z": 13}),
-        ("follow", Target(8, "icelake-server"), {"y": 1, "z": 2}),
+        ("escape", Target(4, "haswell"), {"y": 28}),
+        ("escape", Target(8, "icelake-server"), {"y": 6, "z": 26}),
+        ("follow", Target(8, "icelake-server"), {"y": 6, "z": 5}),
     ],
 )
 def test_the_inner_loops_are_packed_arithmetic(name, target, copies):
-    """A step is there for each vector in registers, and once more, or for each seat of a ring."""
+    """A step is there twice for each vector in registers, and once more, or for each seat of a ring."""
     program = stages.program(name, Model().shape)
-    machine, module = machine_code.prepare(emit.module(program, target.width), target.cpu)
+    machine, module = machine_code.prepare(emit.module(program, target.width, target.width), target.cpu)
     assembly = machine.emit_assembly(module)
     assert not re.search(r"^\s+(call|v?(add|sub|mul|div|fn?m(add|sub)\d+)sd)", assembly, re.MULTILINE)
     used = re.findall(r"^\s+vfn?m(?:add|sub)\d+pd.*%([xyz])mm\d+$", assembly, re.MULTILINE)

@@ -1,8 +1,8 @@
 """Writes a loop's LLVM module, with `advance(lanes, used, steps)`, which returns the lanes that it computed.
 
 `advance` picks among ways of doing the same operations. A few vectors are bound by how long one step takes
-from end to end, so their points stay in registers. More are bound by the number of instructions, and go
-through the stages of stages.py: all vectors through one stage and then the next, or in a ring.
+from end to end, so they stay in registers, in the order of timetable.py. More are bound by the number of
+instructions, and go through the stages of stages.py: all through one stage and then the next, or in a ring.
 """
 
 import contextlib
@@ -13,7 +13,8 @@ from llvmlite import ir
 
 from vptui.core.kernels.loops.packs import Pack, Value
 from vptui.core.kernels.loops.rows import X1, X2, Z
-from vptui.core.kernels.loops.stages import Program
+from vptui.core.kernels.loops.stages import Program, inputs
+from vptui.core.kernels.loops.timetable import Slot, staggered
 from vptui.core.vectors import NARROW, VECTORS
 
 DOUBLE, WHOLE = ir.DoubleType(), ir.IntType(64)
@@ -24,8 +25,8 @@ _INTRINSICS = {"fma": "fmuladd", "nint": "rint", "abs": "fabs"}
 SEATS = (0, 4, 2, 6, 1, 5, 3, 7)
 """The vector at each seat of the ring. However many are in use, they are spread evenly around it."""
 assert sorted(SEATS) == list(range(VECTORS))
-IN_REGISTERS = 175
-"""The most operations of a step, over all its vectors, that are interleaved before the registers run out."""
+IN_REGISTERS, MOST_IN_REGISTERS = 270, 4
+"""The most operations of a step, over all vectors, and the most vectors, before the registers run out."""
 
 
 class Vector:
@@ -81,6 +82,20 @@ class Vector:
             if each in self.program.homes:
                 self.store(self.program.homes[each], self.known[each])
 
+    def run_alone(self, pack: Pack, *, pinned: bool) -> None:
+        """Compute one operation, and keep no operand that can be read again."""
+        before = set(self.known)
+        result = self._apply(pack)
+        if pinned:  # LLVM would undo the timetable, but it moves nothing past this empty instruction
+            pin = ir.InlineAsm(ir.FunctionType(self.kind, [self.kind]), "", "=v,0", side_effect=True)
+            result = self.builder.call(pin, [result])
+        self.known = {each: self.known[each] for each in before} | {pack: result}
+        row = self.program.homes.get(pack)
+        if row in self.held:
+            self.held[row] = result
+        elif row in self.program.results:
+            self.store(row, result)
+
 
 @contextlib.contextmanager
 def _repeat(builder: Any, count: Any, starts: Sequence[Any] = ()) -> Iterator[tuple[Any, list[Any]]]:
@@ -106,24 +121,50 @@ def _set_up(builder: Any, program: Program, width: int, vectors: Any) -> None:
         Vector(builder, program, width, builder.mul(index, WHOLE(width))).run(program.setup)
 
 
-def _in_registers(builder: Any, program: Program, width: int, count: int, steps: Any) -> None:
+def _in_registers(builder: Any, program: Program, width: int, count: int, steps: Any, pinned: bool) -> None:
+    """The first round has no late operations, and after the last only they are left."""
     _set_up(builder, program, width, WHOLE(count))
     vectors = [Vector(builder, program, width, WHOLE(index * width)) for index in range(count)]
-    places = [(vector, row) for vector in vectors for row in (X1, X2, Z) if row in program.results]
-    with _repeat(builder, steps, [vector.load(row) for vector, row in places]) as (_, points):
-        for (vector, row), value in zip(places, points, strict=True):
-            vector.held[row] = value
-        for stage in program.stages:
-            for each in stage:
-                for vector in vectors:
-                    vector.compute(each)
+    slots = staggered(program, count)
+    early, late = ([slot for slot in slots if slot.late == wanted] for wanted in (False, True))
+
+    def run(chosen: Sequence[Slot]) -> None:
+        for slot in chosen:
+            vectors[slot.vector].run_alone(slot.pack, pinned=pinned)
+
+    for vector in vectors:
+        vector.held = {row: vector.load(row) for row in (X1, X2, Z) if row in program.results}
+    run(early)
+    read_late = {(slot.vector, each) for slot in late for each in inputs(slot.pack.operands)}
+    handed_on = [(slot.vector, slot.pack) for slot in early if (slot.vector, slot.pack) in read_late]
+
+    def state() -> list[Any]:
+        points = [value for vector in vectors for value in vector.held.values()]
+        return points + [vectors[index].known[pack] for index, pack in handed_on]
+
+    def restore(values: Sequence[Any]) -> None:
+        given = iter(values)
         for vector in vectors:
-            for row, value in program.results.items():
-                if row not in vector.held:
-                    vector.store(row, vector.value(value))
-        points[:] = [vector.value(program.results[row]) for vector, row in places]
-    for (vector, row), value in zip(places, points, strict=True):
-        vector.store(row, value)
+            vector.held, vector.known = {row: next(given) for row in vector.held}, {}
+        for index, pack in handed_on:
+            vectors[index].known[pack] = next(given)
+
+    first, skipped = state(), builder.block
+    with builder.if_then(builder.icmp_signed(">", steps, WHOLE(1)), likely=True):
+        with _repeat(builder, builder.sub(steps, WHOLE(1)), first) as (_, carried):
+            restore(carried)
+            run(slots)
+            carried[:] = state()
+        looped = builder.block
+    last = [builder.phi(value.type) for value in first]
+    for phi, unchanged, changed in zip(last, first, carried, strict=True):
+        phi.add_incoming(unchanged, skipped)
+        phi.add_incoming(changed, looped)
+    restore(last)
+    run(late)
+    for vector in vectors:
+        for row, value in vector.held.items():
+            vector.store(row, value)
 
 
 def _in_turn(builder: Any, program: Program, width: int, count: Any, steps: Any) -> None:
@@ -156,14 +197,16 @@ def _in_a_ring(builder: Any, program: Program, width: int, count: Any, steps: An
         before[0] = now
 
 
-def _few(program: Program, width: int) -> list[tuple[int, int]]:
+def _few(size: int, width: int) -> list[tuple[int, int]]:
     """The (width, count) of the vectors that stay in registers, by rising number of lanes."""
-    most = min(3, max(1, IN_REGISTERS // sum(map(len, program.stages))))
-    narrow = [(min(width, NARROW), count) for count in range(1, most + 1)]
-    return narrow + [(width, count) for count in range(1, most + 1) if width * count > NARROW * most]
+    most = min(MOST_IN_REGISTERS, max(1, IN_REGISTERS // size))
+    narrow = most if width == NARROW else min(most, 2)
+    wider = [(width, count) for count in range(1, most + 1) if width * count > NARROW * narrow]
+    return [(NARROW, count) for count in range(1, narrow + 1)] + wider
 
 
-def module(program: Program, width: int) -> str:
+def module(program: Program, width: int, register: int = 0) -> str:
+    """`register` is the number of doubles in a register of x86, or 0 if that is not known."""
     made = ir.Module()
     advance = ir.Function(made, ir.FunctionType(WHOLE, [DOUBLE.as_pointer(), WHOLE, WHOLE]), "advance")
     advance.attributes.add("nounwind")
@@ -172,9 +215,11 @@ def module(program: Program, width: int) -> str:
     builder = ir.IRBuilder(advance.append_basic_block())
     with builder.if_then(builder.icmp_signed("<=", steps, WHOLE(0))):
         builder.ret(WHOLE(0))
-    for few_width, few in _few(program, width):
+    size = sum(map(len, program.stages))
+    for few_width, few in _few(size, width):
         with builder.if_then(builder.icmp_signed("<=", used, WHOLE(few_width * few))):
-            _in_registers(builder, program, few_width, few, steps)
+            pinned = few_width <= register and size <= IN_REGISTERS // 2
+            _in_registers(builder, program, few_width, few, steps, pinned)
             builder.ret(WHOLE(few_width * few))
     count = builder.udiv(builder.add(used, WHOLE(width - 1)), WHOLE(width))
     (_in_a_ring if program.ring else _in_turn)(builder, program, width, count, steps)

@@ -32,15 +32,15 @@ class Program(NamedTuple):
     """Whether stages alternate. That pays where one mostly multiplies and another mostly adds."""
 
 
-def _inputs(operands: Iterable[Value]) -> Iterator[Pack]:
+def inputs(operands: Iterable[Value]) -> Iterator[Pack]:
     for each in operands:
         if isinstance(each, Pack):
-            yield from _inputs(each.operands) if each.operation == "negate" else [each]
+            yield from inputs(each.operands) if each.operation == "negate" else [each]
 
 
-def _needed_for(values: Iterable[Value]) -> set[Pack]:
+def needed_for(values: Iterable[Value]) -> set[Pack]:
     needed: set[Pack] = set()
-    while found := set(_inputs(values)) - needed:
+    while found := set(inputs(values)) - needed:
         needed |= found
         values = [operand for each in found for operand in each.operands]
     return needed
@@ -51,7 +51,7 @@ def _interleaved(stage: list[Pack]) -> list[Pack]:
     depths: dict[Pack, int] = {}
     for each in stage:
         depths[each] = max(
-            (depths[other] + 1 for other in _inputs(each.operands) if other in depths), default=0
+            (depths[other] + 1 for other in inputs(each.operands) if other in depths), default=0
         )
     return sorted(stage, key=depths.__getitem__)
 
@@ -61,15 +61,15 @@ def program(name: str, shape: Shape) -> Program:
     loop, lanes = importlib.import_module(f"vptui.core.kernels.loops.{name}"), Lanes()
     loop.step(lanes, shape)
     results = {row: value for row, value in lanes.written.items() if value is not lanes.record("load", row)}
-    needed = _needed_for(results.values())
+    needed = needed_for(results.values())
     homes = {each: int(each.operands[0]) for each in needed if each.operation == "load"}  # type: ignore[arg-type]
     changing = {each for each, row in homes.items() if row in results}
-    known = [_needed_for(lanes.marked[stage]) for stage in loop.STAGES] + [needed]
+    known = [needed_for(lanes.marked[stage]) for stage in loop.STAGES] + [needed]
     setup: list[Pack] = []
     stages: list[list[Pack]] = [[] for _ in known]
     for each in lanes.recorded.values():
         if each in needed and each.operation not in FREE:
-            if changing.isdisjoint(_inputs(each.operands)):
+            if changing.isdisjoint(inputs(each.operands)):
                 setup.append(each)
             else:
                 changing.add(each)
@@ -84,7 +84,7 @@ def program(name: str, shape: Shape) -> Program:
     overwritten: set[int] = set()
     for stage in stages:
         for user in stage:
-            for each in _inputs(user.operands):
+            for each in inputs(user.operands):
                 assert not (each.operation == "load" and homes[each] in overwritten), "a row is read too late"
                 if each not in homes and each not in stage:
                     homes[each] = next(spare)
