@@ -1,5 +1,6 @@
 """Kim and Ostlund's generalised Farey tree, in exact integers (section 6.1 of the paper)."""
 
+import functools
 import itertools
 import math
 import re
@@ -57,15 +58,20 @@ def descendants(path: str, depth: int) -> Iterator[str]:
     return (path + "".join(turns) for turns in itertools.product("lr", repeat=depth))
 
 
+@functools.lru_cache(maxsize=MAX_PATH_LENGTH)
+def _shares(tail: str, repeats: int) -> Vector:
+    """How often each corner of a head's cone goes into the vector of head tail^repeats."""
+    return vector(tail * repeats)
+
+
 def extend(head: str, tail: str, min_period: int) -> tuple[str, Vector]:
     """The shortest path head tail^k with a period of at least `min_period`, and its vector."""
-    corners = cone(head)
-    u, v, w = (corner.n for corner in corners)
+    u, v, w = cone(head)
     for repeats in range(MAX_PATH_LENGTH):
-        if u + v >= min_period:
-            return head + tail * repeats, vector(tail * repeats, corners)
-        for letter in tail:
-            u, v, w = (v, w, u + v) if letter == "l" else (w, u, u + v)
+        i, j, k = _shares(tail, repeats)
+        if (period := i * u[2] + j * v[2] + k * w[2]) >= min_period:
+            m1, m2 = i * u[0] + j * v[0] + k * w[0], i * u[1] + j * v[1] + k * w[1]
+            return head + tail * repeats, Vector(m1, m2, period)
     raise InputError(f"the tail {tail} does not lead to a period of {min_period}")
 
 
@@ -82,6 +88,7 @@ def check_orbit(orbit: Vector, name: str) -> Vector:
 
 
 _SUPERSCRIPT_DIGITS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
+_RUN = re.compile(r"l{4,}|r{4,}")
 _TOKEN = re.compile(r"\s*(?:\(|([lr)])(?:\s*\^\s*(?:([0-9]+)|\{\s*([0-9]+)\s*\}))?)")
 
 
@@ -113,4 +120,4 @@ def parse_path(text: str) -> str:
 
 def format_path(path: str) -> str:
     """Write runs of four or more letters as powers: `llr^30`."""
-    return re.sub(r"(.)\1{3,}", lambda run: f"{run[1]}^{len(run[0])}", path)
+    return _RUN.sub(lambda run: f"{run[0][0]}^{len(run[0])}", path)

@@ -1,6 +1,7 @@
 """Symmetric periodic orbits, followed from eps = 0: what to ask of the kernels, and what they answer."""
 
 import math
+import operator
 import time
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from vptui.core import kernel_api, map_record
 from vptui.core.errors import InputError, NoPlace
 from vptui.core.farey import Vector
-from vptui.core.jobs import JOB, ROOT_TOLERANCE, Ending, Phase
+from vptui.core.jobs import JOB, POINT, ROOT_TOLERANCE, Ending, Phase
 from vptui.core.model import LINES, MAX_HARMONICS, Model, Point
 
 Jobs = NDArray[Any]
@@ -158,43 +159,45 @@ def result(job: Any) -> Result:
     if ending in (Ending.NO_SOLUTION, Ending.NO_TWIST):
         failure = NoPlace(ending.name.lower())
         return Result(failure.status, str(failure), 0.0, math.nan, math.nan, math.nan, 0, 0)
-    seeks = math.isfinite(job["threshold"])
+    threshold = float(job["threshold"])
     point = job["here" if ending in _FAILURES else "trial"]
-    eps, z, delta, residue, folds, branchings = point[_REPORTED].item()
-    found = Result("ok", "", eps / scale, z, delta, residue, folds, branchings)
+    eps, z, delta, residue, folds, branchings = _REPORTED(point.item())
+    eps /= scale
     if ending in _FAILURES:
         status, advice = _FAILURES[ending]
         furthest = float(job["furthest"]) / scale
-        return found._replace(
-            status=status, eps=furthest, message=f"Reached ε = {furthest:.8g}, R = {residue:.3g}: {advice}."
-        )
+        message = f"Reached ε = {furthest:.8g}, R = {residue:.3g}: {advice}."
+        return Result(status, message, furthest, z, delta, residue, folds, branchings)
     noise = SAFETY * float(job["scatter"]) + 1e-14 * max(1.0, abs(residue))
-    found = found._replace(
-        error=float(job["kappa"]), residue_error=noise, message=_caution(folds, branchings)
-    )
-    if not seeks:
+    caution, kappa = _caution(folds, branchings), float(job["kappa"])
+    found = Result("ok", caution, eps, z, delta, residue, folds, branchings, kappa, residue_error=noise)
+    if not math.isfinite(threshold):
         return found
-    last = job["escape"] > job["threshold"]
+    last = job["escape"] > threshold
     if ending == Ending.REACHED_STOP:
         message = f"|R| is below the threshold at ε = {found.eps:.8g}, where R = {residue:.3g}."
         return found._replace(
             status="threshold_not_reached", message=f"{message} Try another line, or a larger eps_max."
         )
     eps_error = noise / abs(float(job["slope"])) / scale + ROOT_TOLERANCE * found.eps
-    problem = f"Near ε = {found.eps:.6g} rounding leaves R uncertain by {noise:.1g}, and ε by {eps_error:.1g}"
+    problem = ""
     if not last and 0 < (graze := float(job["graze"]) / scale) < found.eps - eps_error:
         eps_error = found.eps - graze
         problem = (
             f"|R| crosses at ε = {found.eps:.6g}, but touches the threshold within rounding at {graze:.6g}"
         )
     # Noise as large as the threshold could fake a first crossing, but not the steep last one.
-    if eps_error <= MAX_RELATIVE_ERROR * found.eps and (last or noise <= 0.5 * job["threshold"]):
+    if eps_error <= MAX_RELATIVE_ERROR * found.eps and (last or noise <= 0.5 * threshold):
         return found._replace(eps_error=eps_error)
+    if not problem:
+        problem = f"Near ε = {eps:.6g} rounding leaves R uncertain by {noise:.1g}, and ε by {eps_error:.1g}"
     advice = "double precision does not support a value. Try a shorter orbit or another threshold"
     return found._replace(status="imprecise", eps_error=eps_error, message=f"{problem}: {advice}.")
 
 
-_REPORTED = ["eps", "z", "delta", "residue", "folds", "branchings"]
+_REPORTED = operator.itemgetter(
+    *map(list(POINT.fields or ()).index, ("eps", "z", "delta", "residue", "folds", "branchings"))
+)
 
 
 def _caution(folds: int, branchings: int) -> str:

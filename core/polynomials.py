@@ -38,8 +38,10 @@ def slope(coefficients: Coefficients, z: Any) -> Any:
 
 
 def _vanishes(coefficients: Coefficients, z: float, share: float) -> bool:
-    terms = horner([abs(coefficient) for coefficient in coefficients], abs(z))
-    return bool(abs(horner(coefficients, z)) <= share * terms)
+    value = terms = 0.0
+    for coefficient in reversed(coefficients):
+        value, terms = value * z + coefficient, terms * abs(z) + abs(coefficient)
+    return bool(abs(value) <= share * terms)
 
 
 def trimmed(coefficients: Coefficients) -> list[float]:

@@ -1,5 +1,6 @@
 """Rows as experiments produce them, and tables as they read them back."""
 
+import itertools
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -28,8 +29,9 @@ def row_count(row: Row) -> int:
 
 def to_table(columns: Columns, rows: Iterable[Row]) -> dict[str, NDArray[Any]]:
     rows = list(rows)
-    counts = [row_count(row) for row in rows]
-    single = all(not isinstance(value, np.ndarray) for row in rows for value in row.values())
+    kinds = set(map(type, itertools.chain.from_iterable(row.values() for row in rows)))
+    single = not any(issubclass(kind, np.ndarray) for kind in kinds)
+    counts = [] if single else [row_count(row) for row in rows]
     table = {}
     for name, kind in columns.items():
         values = [row.get(name, _ABSENT[kind]) for row in rows]
