@@ -3,6 +3,7 @@
 One that cannot be loaded is a `Fault`, and never hides the others.
 """
 
+import contextlib
 import functools
 import importlib
 import inspect
@@ -55,6 +56,10 @@ def _checked(experiment: object) -> Experiment:
     return experiment
 
 
+def _from_catalog(module: str) -> Experiment:
+    return _checked(getattr(importlib.import_module(f"{_CATALOG}.{module}"), "EXPERIMENT", None))
+
+
 @functools.cache
 def _catalog() -> Found:
     """With the experiments that are not listed."""
@@ -62,8 +67,7 @@ def _catalog() -> Found:
     for module in pkgutil.iter_modules(importlib.import_module(_CATALOG).__path__):
         path = os.path.join(getattr(module.module_finder, "path", ""), f"{module.name}.py")
         try:
-            found = getattr(importlib.import_module(f"{_CATALOG}.{module.name}"), "EXPERIMENT", None)
-            loaded.append((_checked(found), path))
+            loaded.append((_from_catalog(module.name), path))
         except (Exception, SystemExit) as error:
             faults.append(Fault(os.path.basename(path), path, execution.explain(error, path)))
     # Of two with one name, the one whose file is called after it keeps it.
@@ -83,9 +87,18 @@ def all_experiments() -> dict[str, Experiment]:
     return {name: each for name, each in _catalog().experiments.items() if getattr(each, "listed", True)}
 
 
+def _alone(name: str) -> Experiment | None:
+    """From the file that is called after it, which spares a process the import of all the others."""
+    if not _catalog.cache_info().currsize and (module := name.replace("-", "_")).isidentifier():
+        with contextlib.suppress(Exception, SystemExit):  # The whole catalog then says what is wrong.
+            if (experiment := _from_catalog(module)).name == name:
+                return experiment
+    return None
+
+
 def built_in(name: str) -> Experiment | None:
     """The one of exactly this name that comes with vptui, listed or not."""
-    return all_experiments().get(name) or _catalog().experiments.get(name)
+    return _alone(name) or all_experiments().get(name) or _catalog().experiments.get(name)
 
 
 def find_experiment(name: str) -> Experiment:
@@ -168,6 +181,8 @@ def choose_experiment(target: "str | os.PathLike[str] | Callable[..., Any]") -> 
         return from_file(file, name)
     if isinstance(target, os.PathLike) or word.lower().endswith(".py") or os.sep in word:
         return from_file(word)
+    if (experiment := _alone(word)) and experiment.listed:
+        return experiment
     return _namesake(word, all_experiments()) or _by_name(word)
 
 
