@@ -101,7 +101,7 @@ def crossing_step(model: Model) -> float:
 def _tangent_steps(library: ctypes.CDLL) -> tuple[float, float]:
     """Regular orbits, so that both sides end at the same place with the same derivatives."""
     steps, eps, delta, count = 200_000, 0.01, -0.582, vectors.target().lanes
-    loop = kernel_cache.load_loop("follow", Model().shape, vectors.target())
+    loop = kernel_cache.load_loop("follow", Model().shape, vectors.target(), unit_twist=True)
     advance = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64)(loop.address)
     lanes = kernel_api.new_lanes(loop, Model())
 

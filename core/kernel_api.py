@@ -16,16 +16,26 @@ from vptui.core.model import Model, Shape
 
 Records = NDArray[Any]
 
+_UNIT_TWIST = (rows.UNIT_TWIST - rows.AMPLITUDES) // rows.ROW
+"""Its place among a map's numbers."""
+
+
+def _variants(name: str) -> tuple[bool, ...]:
+    """The loops in which most time goes have a second form, for maps with a unit twist."""
+    return (False, True) if name in ("follow", "escape") else (False,)
+
 
 def load(name: str, shape: Shape) -> None:
     """Make this process ready to run a kernel on maps of this shape, compiling what the cache lacks."""
     kernel_cache.load(name)
-    kernel_cache.load_loop(name, shape, vectors.target())
+    for unit_twist in _variants(name):
+        kernel_cache.load_loop(name, shape, vectors.target(), unit_twist)
 
 
 def is_compiled(name: str, shape: Shape) -> bool:
     """Whether `load` will be quick."""
-    return kernel_cache.is_cached(name) and kernel_cache.loop_is_cached(name, shape, vectors.target())
+    loops = (kernel_cache.loop_is_cached(name, shape, vectors.target(), each) for each in _variants(name))
+    return kernel_cache.is_cached(name) and all(loops)
 
 
 def new_lanes(loop: kernel_cache.Loop, model: Model | None) -> NDArray[np.float64]:
@@ -40,8 +50,10 @@ def new_lanes(loop: kernel_cache.Loop, model: Model | None) -> NDArray[np.float6
 
 def _call(name: str, entry: str, records: Records, on: Model | Shape, *more: Any) -> tuple[int, int]:
     model, shape = (on, on.shape) if isinstance(on, Model) else (None, on)
+    numbers = np.array([map_record.numbers(model)]) if model else records["map"]["numbers"]
+    unit_twist = True in _variants(name) and bool((numbers[:, _UNIT_TWIST] == 1).all())
     target = vectors.target()
-    loop, owners = kernel_cache.load_loop(name, shape, target), np.zeros(target.lanes, np.int64)
+    loop, owners = kernel_cache.load_loop(name, shape, target, unit_twist), np.zeros(target.lanes, np.int64)
     return kernel_cache.load(name)[entry](records, new_lanes(loop, model), owners, loop.address, *more)
 
 

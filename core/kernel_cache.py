@@ -162,20 +162,24 @@ class Loop(machine_code.Function):
         self.size = int.from_bytes(payload[:8])
 
 
-def _compile_loop(name: str, shape: Shape, target: vectors.Target) -> bytes:
-    from vptui.core.kernels.loops import emit, stages
+def _compile_loop(name: str, shape: Shape, target: vectors.Target, unit_twist: bool) -> bytes:
+    from vptui.core.kernels.loops import emit, rows, stages
 
-    program = stages.program(name, shape)
+    program = stages.program(name, shape, ones=[rows.UNIT_TWIST] if unit_twist else [])
     register = 0 if target.cpu else machine_code.register_width()
     machine, module = machine_code.prepare(emit.module(program, target.width, register), target.cpu)
     return program.size.to_bytes(8) + bytes(machine.emit_object(module))
 
 
-def loop_is_cached(name: str, shape: Shape, target: vectors.Target) -> bool:
-    return _read(_file(f"{name}-loop", shape, target)) is not None
+def loop_is_cached(name: str, shape: Shape, target: vectors.Target, unit_twist: bool = False) -> bool:
+    return _read(_file(f"{name}-loop", shape, target, unit_twist)) is not None
 
 
 @functools.lru_cache(maxsize=64)
-def load_loop(name: str, shape: Shape, target: vectors.Target) -> Loop:
-    """`vptui.core.kernels.loops.NAME`, for this shape. Its code lasts as long as the object does."""
-    return Loop(_cached(_file(f"{name}-loop", shape, target), lambda: _compile_loop(name, shape, target)))
+def load_loop(name: str, shape: Shape, target: vectors.Target, unit_twist: bool = False) -> Loop:
+    """`vptui.core.kernels.loops.NAME`, for this shape. Its code lasts as long as the object does.
+
+    `unit_twist` promises that z has the coefficient 1 in Omega_1.
+    """
+    file = _file(f"{name}-loop", shape, target, unit_twist)
+    return Loop(_cached(file, lambda: _compile_loop(name, shape, target, unit_twist)))

@@ -13,7 +13,7 @@ from vptui.core import crossing, kernel_api, machine_code, orbits, survey, traje
 from vptui.core.farey import Vector
 from vptui.core.jobs import AVERAGE
 from vptui.core.kernels.loops import emit, stages
-from vptui.core.model import LINES, Model
+from vptui.core.model import LINES, Model, Term
 from vptui.core.vectors import Target
 
 X86 = platform.machine() in ("x86_64", "AMD64")
@@ -96,6 +96,20 @@ def test_records_move_between_widths_and_keep_their_bits(count, monkeypatch):
 
         found.append(everything(count, next_call))
     assert found[0] == found[1] == found[2]
+
+
+def test_the_loops_for_a_unit_twist_give_the_same_bits(monkeypatch):
+    special = everything(37, lambda: None)
+    monkeypatch.setattr(kernel_api, "_variants", lambda name: (False,))
+    assert everything(37, lambda: None) == special
+
+
+def test_jobs_with_other_twists_share_the_lanes():
+    models = [Model(omega1=(Term(twist, 1), Term(0.6, 0))) for twist in (1.0, 1.25)]
+    requests = [orbits.Request(Vector(12, 28, 37), model=each, threshold=1) for each in models]
+    together = orbits.solve(requests)
+    assert together == [orbits.solve([each])[0] for each in requests]
+    assert together[0].eps != together[1].eps
 
 
 @pytest.mark.parametrize(("flags", "width"), [("fma avx2", 4), ("avx2 avx512f avx512dq", 8), ("fp asimd", 4)])

@@ -56,7 +56,9 @@ Value = Pack | float
 class Lanes:
     """The rows that a step reads and writes, by their places in the array, and all that it computes."""
 
-    def __init__(self) -> None:
+    def __init__(self, ones: Iterable[int] = ()) -> None:
+        """`ones` are rows that are known to hold 1 in every lane."""
+        self._ones = frozenset(ones)
         self.recorded: dict[tuple[object, ...], Pack] = {}
         self.written: dict[int, Value] = {}
         self.marked: dict[Stage, list[Pack]] = defaultdict(list)
@@ -66,6 +68,8 @@ class Lanes:
         return self.recorded.setdefault((operation, *operands), Pack(self, operation, operands))
 
     def __getitem__(self, row: int) -> Value:
+        if row in self._ones:
+            return 1.0
         return self.written[row] if row in self.written else self.record("load", row)
 
     def __setitem__(self, row: int, value: Value) -> None:

@@ -14,6 +14,8 @@ X1, X2, Z, EPS, DELTA, OWN = range(0, 6 * ROW, ROW)
 AMPLITUDES = STATE_ROWS * ROW
 COEFFICIENTS = AMPLITUDES + MAX_HARMONICS * ROW
 """The rows of `Model.coefficients`, flattened."""
+UNIT_TWIST = COEFFICIENTS + ROW
+"""Of z in Omega_1. In most maps it is 1, and a loop that knows that gives the same bits sooner."""
 SIZE = COEFFICIENTS + 4 * (MAX_DEGREE + 1) * ROW
 
 

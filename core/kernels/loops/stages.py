@@ -56,9 +56,9 @@ def _interleaved(stage: list[Pack]) -> list[Pack]:
     return sorted(stage, key=depths.__getitem__)
 
 
-def program(name: str, shape: Shape) -> Program:
+def program(name: str, shape: Shape, ones: Iterable[int] = ()) -> Program:
     """Each operation goes to the last stage that the marks allow."""
-    loop, lanes = importlib.import_module(f"vptui.core.kernels.loops.{name}"), Lanes()
+    loop, lanes = importlib.import_module(f"vptui.core.kernels.loops.{name}"), Lanes(ones)
     loop.step(lanes, shape)
     results = {row: value for row, value in lanes.written.items() if value is not lanes.record("load", row)}
     needed = needed_for(results.values())
