@@ -1,4 +1,4 @@
-"""Textual's driver, with input that no byte can stop, and a title that is put back on leaving."""
+"""Textual's driver, with input that no byte can stop, shorter output, and a title that is put back."""
 
 import os
 import select
@@ -6,6 +6,7 @@ import select
 from textual.drivers.linux_driver import LinuxDriver
 
 from vptui.ui.terminal import escapes
+from vptui.ui.terminal.abridging import abridged
 from vptui.ui.terminal.keyboard import Keyboard
 
 _PAUSE = 0.1
@@ -20,6 +21,9 @@ class TerminalDriver(LinuxDriver):
             ready, _, _ = select.select([self.fileno], [], [], _PAUSE)
             for event in keyboard.feed(os.read(self.fileno, 4096)) if ready else keyboard.pause():
                 self.process_message(event)
+
+    def write(self, data: str) -> None:
+        super().write(abridged(data))
 
     def set_title(self, words: str, *, ascii_only: bool = False) -> None:
         """With no words, the terminal has its own title again."""
