@@ -77,6 +77,7 @@ def test_a_waiting_run_exists_and_stopping_it_ends_its_job(lab, cluster):
     assert (ended["state"], ended["job"], ended["provenance"]["host"]) == ("done", None, "node1")
     assert rows(run) == expected_rows(run)
     until(lambda: not cluster("squeue", "-h"), "the job to end")
+    assert "COMPLETED" in cluster("squeue", "-h", "-t", "all", "-o%T")
     assert sorted(os.listdir(run.path)) == ["events.jsonl", "log.txt", "results.parquet", "run.json"]
     assert sorted(os.listdir(lab.folder)) == [lab.store.name]
 
@@ -151,7 +152,7 @@ def test_it_gives_up_when_its_starts_save_nothing(lab, cluster):
     run = runs.wait(run)
     assert (run.state, run.resumable) == ("failed", True)
     assert "saved nothing new" in run.error
-    until(lambda: cluster.job(cluster("squeue", "-h", "-t", "all", "-o%i")) == "COMPLETED", "the job's end")
+    until(lambda: cluster.job(cluster("squeue", "-h", "-t", "all", "-o%i")) == "FAILED", "the job to fail")
 
 
 def test_a_group_is_one_job(lab, cluster):

@@ -52,13 +52,14 @@ class Starter:
     def is_group(self) -> bool:
         return self._kind == "group"
 
+    def runs(self) -> list[Run]:
+        if self.is_group:
+            return [run for run in reversed(self._listing.poll()) if run.group == self._folder.name]
+        return list(filter(None, [read_run(self._folder)]))
+
     def unfinished(self) -> list[Run]:
         """Those that are this supervisor's to start, in their order."""
-        if self.is_group:
-            runs = [run for run in reversed(self._listing.poll()) if run.group == self._folder.name]
-        else:
-            runs = list(filter(None, [read_run(self._folder)]))
-        return [run for run in runs if self._is_ours(run) and run.path not in self._unwritable]
+        return [run for run in self.runs() if self._is_ours(run) and run.path not in self._unwritable]
 
     def _is_ours(self, run: Run) -> bool:
         return run.supervisor == self._kind and run.state not in ("done", "cancelled", "failed")
@@ -191,6 +192,8 @@ def _run_job(folder: Path, workers: int, stop: StopRequest) -> None:
     elif note := requeue.requeue_unless_cancelled(job):
         print(note, file=sys.stderr, flush=True)
         record_event(runs[0].path, "note", message=note)
+    if any(run.state != "done" for run in starter.runs()):
+        sys.exit(1)  # For the job's mail, and for jobs that depend on its success.
 
 
 def _run_here(folder: Path, workers: int, stop: StopRequest) -> None:
