@@ -152,15 +152,16 @@ class Experiment(ABC):
         return {name: given[key] for name, key in spelled.items()}
 
     def _refuse_unused(self, params: Params, unused: Mapping[str, str], typed: Set[str]) -> None:
-        # A run's own parameters, given again, hold the unused ones too, at their defaults.
-        repeated = all(
+        # At their defaults, unused ones pass where a run's own parameters are given again, and where no
+        # formula is given: programs for version 0.1.0 may spell out the whole map, c included, to sweep c.
+        lenient = typed.isdisjoint(MAP_PARAMETERS) or all(
             each.name in typed or each.name in unused or each.name in MAP_PARAMETERS
             for each in self.parameters
         )
         for each in self.parameters:
             if each.name not in typed or each.name not in unused:
                 continue
-            if not repeated or params[each.name] != each.read(each.default):
+            if not lenient or params[each.name] != each.read(each.default):
                 raise InputError(f"{each.name}: {unused[each.name]}", each.name)
 
     def defaults_for(self, params: Params) -> Params:

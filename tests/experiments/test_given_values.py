@@ -47,9 +47,9 @@ def test_a_value_that_equals_the_declared_default_is_kept_and_written():
         ("spiral-thresholds", {"force": BARE, "c": 1}, "c"),
         ("crossing-time", {"frequency": "z, z^2 - delta", "β": 2}, "beta"),
         ("c-sweep", {"force": BARE}, "vary"),
-        ("c-sweep", {"c": 1}, "c"),
+        ("c-sweep", {"c": 0.5}, "c"),
         ("c-sweep", {"vary": "gamma", "gamma": 0.5}, "gamma"),
-        ("torus-check", {"omega": "0.618034,0.41421356237", "head": "ll"}, "head"),
+        ("torus-check", {"omega": "0.618034,0.41421356237", "head": "rl"}, "head"),
         ("torus-check", {"preset": "golden-circle", "tail": "rrl"}, "tail"),
     ],
 )
@@ -89,7 +89,7 @@ def test_all_of_a_runs_parameters_or_just_the_changed_ones_repeat_it(name, given
 def test_a_file_of_the_first_release_holds_the_swept_coefficient_but_no_formulas():
     params = resolve("c-sweep")
     older = {key: value for key, value in params.items() if key not in ("force", "frequency", "z_near")}
-    assert resolve("c-sweep", **older) == params
+    assert resolve("c-sweep", **older) == resolve("c-sweep", a=1, b=1, c=1) == params
 
 
 @pytest.mark.parametrize(
