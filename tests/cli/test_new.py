@@ -23,7 +23,7 @@ def test_it_writes_here_or_among_the_listed_and_keeps_what_is_there(tmp_path, ca
     assert (tmp_path / "old.py").read_text() == "precious"
 
 
-@pytest.mark.parametrize("name", ["", "2nd", "a b", "class", "vptui", "c_sweep", "a²"])
+@pytest.mark.parametrize("name", ["", "2nd", "a b", "class", "vptui", "c_sweep", "a²", "random", "numpy"])
 def test_a_name_that_cannot_work_writes_nothing(name, tmp_path):
     with pytest.raises(InputError):
         new(name)

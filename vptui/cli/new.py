@@ -4,6 +4,7 @@ import keyword
 import os
 import re
 import shlex
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -33,6 +34,8 @@ def {function}(eps: float = 0.01, delta: float = -0.4, steps: int = 10_000):
 
 
 def _function_name(stem: str) -> str:
+    import importlib.metadata
+
     from vptui.experiments.discovery import check_name_is_free
 
     function = stem.replace("-", "_")
@@ -42,6 +45,8 @@ def _function_name(stem: str) -> str:
         )
     if keyword.iskeyword(function) or function in ("vptui", "int", "float"):
         raise InputError(f"{stem} has another meaning in the file; choose another name")
+    if stem in sys.stdlib_module_names or stem in importlib.metadata.packages_distributions():
+        raise InputError(f"{stem}.py would hide the module {stem} from its neighbours; choose another name")
     check_name_is_free(function)
     return function
 
