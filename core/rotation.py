@@ -190,12 +190,16 @@ def finding(problem: Problem, state: Any) -> Finding:
     spread = float(np.ptp(averages, axis=0).max())
     distance = float(np.abs(averages.mean(axis=0)).max())
     digits = -math.log10(max(spread, 1e-16))
-    if max(spread, distance) <= problem.tolerance:
+    locked = spread < distance / 100
+    if locked and problem.floor < state["best_distance"] and distance <= problem.tolerance:
+        status = "undecided"
+        message = f"The nearest orbit stays {distance:.1g} from ω, as it would in a thin resonance beside it."
+    elif max(spread, distance) <= problem.tolerance:
         status, message = "ok", ""
     elif max(spread, distance) <= problem.margin:
         status = "undecided"
         message = f"The averages come within {max(spread, distance):.1g} of ω, but no closer. Try more steps."
-    elif spread < distance / 100:
+    elif locked:
         status = "resonance"
         message = f"The nearest orbit is regular, but in a resonance {distance:.1g} from ω. Try a smaller ε."
     else:

@@ -82,3 +82,10 @@ def test_a_regular_orbit_in_a_resonance_is_not_the_torus():
     found = rotation.finding(problem, state[0])
     assert found.status == "resonance"
     assert found.digits > 9
+
+
+@pytest.mark.parametrize(("floors", "status"), [(0.5, "ok"), (6, "undecided"), (5000, "resonance")])
+def test_an_orbit_that_is_locked_beside_omega_is_not_the_torus(floors, status):
+    problem, state = rotation.Problem(SPIRAL, "S1", Model(), 500_000_000), np.zeros(1, SEARCH)[0]
+    state["averages"] = state["best_distance"] = floors * problem.floor
+    assert rotation.finding(problem, state).status == status
