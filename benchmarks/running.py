@@ -2,6 +2,7 @@
 
 import contextlib
 import resource
+import signal
 import tempfile
 import time
 from collections.abc import Iterator, Mapping
@@ -20,6 +21,7 @@ from vptui.runs.process.heartbeat import Heartbeat, StopRequest
 from vptui.runs.process.queue import Turn
 from vptui.runs.process.stages import StageRunner, Surroundings
 from vptui.runs.process.stopwatch import Stopwatch
+from vptui.runs.signals import pause_signals
 from vptui.runs.store import blocks, journal
 from vptui.runs.store.events import EventLog
 from vptui.runs.store.lock import Lock
@@ -63,9 +65,20 @@ def whole_run(name: str, values: Values, workers: int) -> Timing:
         return Timing(runs.read_table(run), seconds, sum(after[:2]) - sum(before[:2]))
 
 
+@contextlib.contextmanager
+def _handlers_restored() -> Iterator[None]:
+    """A run takes over the signals, and Ctrl-C would no longer end the benchmarks."""
+    before = {number: signal.getsignal(number) for number in {*pause_signals(), signal.SIGHUP}}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
 def drive(experiment: Experiment, params: Params, pool: Pool) -> Timing:
     """A run's own loop, with its journal, checkpoints and events, on workers that are ready."""
-    with scratch() as folder:
+    with scratch() as folder, _handlers_restored():
         lock, stop = Lock.take(folder, {"needs": pool.size}), StopRequest()
         assert lock is not None
         heartbeat, start = Heartbeat(lock, stop).start(), time.perf_counter()
