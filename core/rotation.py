@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vptui.core import kernel_api, orbits, tails, trajectories
+from vptui.core import kernel_api, orbits, tails, trajectories, vectors
 from vptui.core.errors import NoPlace
 from vptui.core.jobs import AVERAGE, BLOCK, CLOUD, SEARCH, SEGMENTS, Ending
 from vptui.core.model import Model
@@ -151,13 +151,27 @@ def ended(searches: NDArray[Any]) -> NDArray[np.bool_]:
     return confirmed | (searches["ending"] > 0)  # type: ignore[no-any-return]
 
 
+def _next_to_run(searches: NDArray[Any]) -> NDArray[np.bool_]:
+    """Which orbits of each search. The order changes no result.
+
+    A search is one long chain of rounds, and one that is left to the end would leave most lanes idle. So
+    those furthest behind go first, on half the lanes, which are as efficient as all and twice as quick.
+    A lone orbit that confirms a search takes a whole vector, so several go together, beside more clouds.
+    """
+    live, lanes = ~ended(searches), vectors.target().lanes
+    running = (searches["orbits"]["done"] < searches["orbits"]["blocks"]) & live[:, None]
+    confirming = live & (searches["confirming"] > 0)
+    running[:, CLOUD] = confirming & (2 * confirming.sum() >= live.sum())
+    room = lanes - lone if (lone := running[:, CLOUD].sum()) else lanes // 2
+    order = np.argsort(searches["round"], kind="stable")
+    running[order[running[order, :CLOUD].sum(axis=1).cumsum() > room], :CLOUD] = False
+    return running  # type: ignore[no-any-return]
+
+
 def advance(problem: Problem, searches: NDArray[Any], deadline: float) -> None:
     """Work until every search has ended, or the monotonic clock has passed the deadline."""
     records = searches["orbits"]
-    while (live := ~ended(searches)).any():
-        running = (records["done"] < records["blocks"]) & live[:, None]
-        # In the last rounds the best orbit seldom changes, so it goes on beside the cloud.
-        running[:, CLOUD] &= (searches["confirming"] > 0) | (searches["round"] >= MAX_ROUNDS - LAST_ROUNDS)
+    while (running := _next_to_run(searches)).any():
         chosen = records[running]
         kernel_api.average(chosen, problem.model, _WORK)
         records[running] = chosen
