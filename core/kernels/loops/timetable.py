@@ -12,8 +12,8 @@ from vptui.core.kernels.loops.stages import Program, inputs, needed_for
 
 LATENCY = {"fma": 4, "multiply": 3, "add": 3, "subtract": 3, "nint": 3}
 """In cycles, roughly. The others take one."""
-SLACK = 1.3
-"""A step takes this much longer than its longest chain, since it shares the CPU with the others."""
+CROWDING = 0.1
+"""Each vector, and the loop itself, makes a step longer than its longest chain by about this share."""
 
 
 class Slot(NamedTuple):
@@ -54,7 +54,7 @@ def _cycles(program: Program) -> dict[Pack, int]:
 def staggered(program: Program, count: int) -> list[Slot]:
     """One round of the loop, which has each operation once for each vector."""
     times = _cycles(program)
-    period = SLACK * max((_ready(times, each) for each in times), default=1)
+    period = (1 + CROWDING * (count + 1)) * max((_ready(times, each) for each in times), default=1)
     timed = []
     for vector in range(count):
         for each, time in times.items():
