@@ -165,7 +165,7 @@ def _next_to_run(searches: NDArray[Any]) -> NDArray[np.bool_]:
     room = lanes - lone if (lone := running[:, CLOUD].sum()) else lanes // 2
     order = np.argsort(searches["round"], kind="stable")
     running[order[running[order, :CLOUD].sum(axis=1).cumsum() > room], :CLOUD] = False
-    return running  # type: ignore[no-any-return]
+    return running
 
 
 def advance(problem: Problem, searches: NDArray[Any], deadline: float) -> None:
