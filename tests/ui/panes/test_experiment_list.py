@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from vptui import runs
@@ -36,7 +38,9 @@ def test_a_users_file_is_listed_mended_launched_and_looked_at_without_running_it
     user = open_app(real_store)
     user.wait_for("1 broken")
     user.press("end")
-    assert "✗ mine.py" in user.screen and "line 2" in user.screen.replace("mine.py:2", "line 2")
+    edge = user.screen.index("╭─ mine.py")
+    unwrapped = "".join(re.findall(r"[^\s│]", "".join(line[edge:] for line in user.screen.splitlines())))
+    assert "✗ mine.py" in user.screen and "mine.py,line2" in unwrapped  # Paths decide the line breaks.
 
     (folder / "mine.py").write_text(EXPERIMENT.format(witness=str(witness)))
     user.wait_until(lambda: "broken" not in user.screen)
