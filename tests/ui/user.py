@@ -27,6 +27,7 @@ async def settle(pilot: Pilot[Any]) -> None:
         assert time.monotonic() < deadline, "the app never came to rest"
         await pilot.pause(0.005)
         busy = any(not worker.name.startswith("follow") and not worker.is_finished for worker in app.workers)
+        busy = busy or app.screen._callbacks  # These wait for the next refresh, and may scroll.
         quiet = 0 if busy or not app.main.panes.runs.looked else quiet + 1
 
 

@@ -114,9 +114,7 @@ def test_a_formula_is_shown_as_understood_or_with_its_fault_and_leaves_unused_co
     form = user.app.screen
     user.fill("force", " sin(x) + c sin(1.5 y)")
     lines = user.screen.splitlines()
-    at = next(
-        number for number, line in enumerate(lines) if "^" in line and "✗" not in line and "r^" not in line
-    )
+    at = next(number for number, line in enumerate(lines) if set(line.strip("┃ ")) == {"^"})
     assert "1.5" in lines[at - 1][lines[at].index("^") : lines[at].rindex("^") + 1]
 
     user.burst(*["backspace"] * 6, *"2y)")
