@@ -60,7 +60,6 @@ class StageRunner:
         self._last_event = (time.monotonic(), 0.0)
         self._began: float | None = None
         self._slices_end = 0.0
-        self._seconds_left = math.inf
         if saved.damaged:
             self._note(f"Part of {files.JOURNAL} is damaged. The rows that it held are computed again.")
         if saved.states_dropped:
@@ -127,9 +126,8 @@ class StageRunner:
 
     def _submit(self, stage: _Stage, workers: int, *, gathering: bool) -> None:
         pool, now, states = self._pool, time.monotonic(), self._saved.states
-        # Long slices waste less. But short ones give an early first row, and let the workers end together.
-        elapsed = now - (self._began or now)
-        seconds = min(max(min(elapsed, self._seconds_left / 3), _SHORTEST_SLICE), _LONGEST_SLICE)
+        # Short slices at first give an early first row; long ones later waste less.
+        seconds = min(max(now - (self._began or now), _SHORTEST_SLICE), _LONGEST_SLICE)
         free = min(pool.free, workers - pool.busy)
         if free <= 0 and gathering and self._slices_end - now > _TICK / 2:
             # The last units are gathered on fewer workers once all slices end. Until then none need wait.
@@ -185,7 +183,7 @@ class StageRunner:
         if phase != "computing":
             self._tracker.forget_pace()
         elif (left := self._tracker.seconds_left(fraction, self._stopwatch.seconds())) is not None:
-            self._seconds_left, self._cpu_seconds_left = left, left * max(workers, 1)
+            self._cpu_seconds_left = left * max(workers, 1)
         self._heartbeat.report(phase=phase, workers=max(workers, self._pool.busy), seconds_left=left)
 
     def _report_progress(self) -> float:
