@@ -1,4 +1,27 @@
-"""The exceptions for input that cannot be used."""
+"""Input that cannot be used, and input that is used with a warning."""
+
+import contextlib
+from collections.abc import Iterator
+from contextvars import ContextVar
+
+_cautions: ContextVar[list[str] | None] = ContextVar("cautions", default=None)
+
+
+def caution(text: str) -> None:
+    """Warn whoever collects `cautions`. Python's own warnings cannot be collected for just one thread."""
+    if (collected := _cautions.get()) is not None and text not in collected:
+        collected.append(text)
+
+
+@contextlib.contextmanager
+def cautions() -> Iterator[list[str]]:
+    """A list that gets each warning of the block once."""
+    collected: list[str] = []
+    token = _cautions.set(collected)
+    try:
+        yield collected
+    finally:
+        _cautions.reset(token)
 
 
 class InputError(ValueError):

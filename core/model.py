@@ -152,9 +152,18 @@ class Model:
 
     def integrable_place(self, omega1: float, omega2: float) -> tuple[float, float]:
         """(z*, delta*): where the rotation vector omega lies at eps = 0. Raises `NoPlace`."""
+        return self.solution(omega1, omega2)[:2]
+
+    def solution(self, omega1: float, omega2: float) -> polynomials.Solution:
         if not self._has_twist:
             raise NoPlace("no_twist")
         return polynomials.solve(self._polynomials, (omega1, omega2), self.z_near)
+
+    @cached_property
+    def has_one_solution(self) -> bool:
+        """Whether Omega = omega never has more, as on the paper's map."""
+        (p1, q1), (p2, q2) = ([len(polynomials.trimmed(each)) for each in pair] for pair in self._polynomials)
+        return max(max(p1, 1) + q2 if q2 else 0, max(p2, 1) + q1 if q1 else 0) <= 3
 
     def on_line(self, line: str, z: Any, delta: Any) -> Point:
         reversor, k1, k2 = LINES[line]

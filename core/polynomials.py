@@ -5,8 +5,8 @@ With Omega_i = P_i(z) + delta Q_i(z), eliminating delta leaves (P_1 - omega_1) Q
 
 import itertools
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,8 @@ Table = Sequence[Sequence[Coefficients]]
 
 ROUNDING = 1e-14
 """A sum this small beside its terms is zero."""
+TIE = 1e-8
+"""Two distances that differ by this share of themselves are equal. A root may have no more digits."""
 LEAST_TWIST = 1e-6
 """Of a root's slope beside its terms. Rounding splits a double root into two with slopes of about 1e-8."""
 
@@ -90,25 +92,60 @@ def _real_roots(coefficients: list[float]) -> list[float]:
     return roots
 
 
-def solve(table: Table, omega: tuple[float, float], z_near: float) -> tuple[float, float]:
+class Solution(NamedTuple):
+    z: float
+    delta: float
+    others: tuple[float, ...]
+    """The z of the other real solutions."""
+    equation: list[float]
+
+    @property
+    def sheet(self) -> int:
+        """How many places with no twist lie below z. Solutions for nearby omega share it, if they are the
+        same."""
+        rate = trimmed(_derivative(self.equation))
+        return sum(root < self.z for root in _distinct(_real_roots(rate))) if len(rate) > 1 else 0
+
+
+def _distinct(roots: list[float]) -> list[float]:
+    ordered = sorted(roots)
+    pairs = itertools.pairwise([-math.inf, *ordered])
+    return [root for below, root in pairs if not math.isclose(below, root, rel_tol=1e-7, abs_tol=1e-14)]
+
+
+def _nearest_first(roots: list[float], z_near: float) -> Iterator[float]:
+    """Of two that are equally near but for rounding, the lower comes first."""
+    left = sorted(roots, key=lambda root: abs(root - z_near))
+    while left:
+        reach = abs(left[0] - z_near) * (1 + TIE) + ROUNDING * abs(z_near)
+        below = [root for root in left if root < min(z_near, left[0]) and abs(root - z_near) <= reach]
+        yield left.pop(left.index(below[0]) if below and left[0] > z_near else 0)
+
+
+def solve(table: Table, omega: tuple[float, float], z_near: float) -> Solution:
     """The (z, delta) with z nearest to `z_near`, or the lower of two."""
     (p1, q1), (p2, q2) = table
     p1, p2 = [p1[0] - omega[0], *p1[1:]], [p2[0] - omega[1], *p2[1:]]
     equation = _cross(p1, q1, p2, q2)
     if not equation:
         raise NoPlace("no_twist")  # a whole curve of solutions
-    for z in sorted(_real_roots(equation), key=lambda root: (abs(root - z_near), root)):
-        usable = [(p, q) for p, q in ((p1, q1), (p2, q2)) if not _vanishes(q, z, LEAST_TWIST / 10)]
-        if not usable:  # delta has no effect here, and the equation holds whatever Omega is
+
+    def usable(z: float) -> list[tuple[Coefficients, Coefficients]]:
+        return [(p, q) for p, q in ((p1, q1), (p2, q2)) if not _vanishes(q, z, LEAST_TWIST / 10)]
+
+    roots = _real_roots(equation)
+    for z in _nearest_first(roots, z_near):
+        if not (rows := usable(z)):  # delta has no effect here, and the equation holds whatever Omega is
             if _vanishes(p1, z, LEAST_TWIST / 10) and _vanishes(p2, z, LEAST_TWIST / 10):
                 raise NoPlace("no_twist")
             continue
-        p, q = max(usable, key=lambda pair: abs(horner(pair[1], z)))
+        p, q = max(rows, key=lambda pair: abs(horner(pair[1], z)))
         delta = -horner(p, z) / horner(q, z)
         if not math.isfinite(z + delta):
             continue
         # At a solution, the slope of the equation is the determinant of d Omega / d(z, delta).
         if _vanishes(_derivative(equation), z, LEAST_TWIST):
             raise NoPlace("no_twist")
-        return float(z), float(delta)
+        others = [root for root in _distinct(roots) if not math.isclose(root, z, rel_tol=1e-7, abs_tol=1e-14)]
+        return Solution(float(z), float(delta), tuple(filter(usable, others)), equation)
     raise NoPlace("no_solution")

@@ -2,11 +2,11 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal, NamedTuple
 
-from vptui.core.errors import InputError
+from vptui.core.errors import InputError, caution
 from vptui.core.model import Model, Shape
 from vptui.experiments.chart import Chart
 from vptui.experiments.parameters import Parameter
@@ -15,11 +15,15 @@ from vptui.experiments.table import Columns, Row, Table
 
 MAX_UNITS = 300_000
 
-MAP_PARAMETERS = ("force", "frequency", "z_near")
-"""They say which map is meant. Runs and parameter files of the first release do not have them."""
-
 Params = dict[str, Any]
 """Every parameter's value: a number, a string, or a list of those. It survives JSON unchanged."""
+
+
+class Resolved(dict[str, Any]):
+    """Parameters that remember how they were typed: `0:pi:7` says more than its seven values."""
+
+    typed: Mapping[str, str]
+
 
 Unit = Any
 """A small, picklable description of a piece of work. Its rows depend on it and the parameters alone."""
@@ -115,61 +119,73 @@ class Experiment(ABC):
     side_by_side: ClassVar[int] = 1
     """How many units one core advances as fast as one, so that more workers would gain nothing."""
 
+    def parameters_for(self, values: Mapping[str, Any]) -> tuple[Parameter, ...]:
+        """With those that these values bring along, as a formula brings its coefficients."""
+        return self.parameters
+
+    def columns_for(self, params: Params) -> Columns:
+        return self.columns
+
     def parameter(self, key: str) -> Parameter:
         """The declaration for a key as people type it."""
-        declared = {parameter.name: parameter for parameter in self.parameters}
-        return declared[find_name(key, declared, f"a parameter of {self.name}")]
+        return self._among(self.parameters, key)
+
+    def _among(self, parameters: Sequence[Parameter], key: str) -> Parameter:
+        """The exact spelling comes first: a user's function may have both `k` and `K`."""
+        declared = {parameter.name: parameter for parameter in parameters}
+        return declared.get(key) or declared[find_name(key, declared, f"a parameter of {self.name}")]
 
     def resolve(self, given: Mapping[str, Any] | None = None, preset: str | None = None) -> Params:
         """Read and check values, typed or from Python, over the preset and the defaults.
 
-        A value that is given is used as it is, or refused.
+        A value that is given is used as it is, or refused. One that plays no part gets a warning.
         """
-        typed = self._by_name(given or {})
-        offered = {} if preset is None else self._preset(preset)
+        offered = {} if preset is None else self.presets[self.preset_name(preset)]
+        parameters, typed = self._declared(given or {}, offered)
         chosen = {**offered, **typed}
-        params = {each.name: each.read(chosen.get(each.name, each.default)) for each in self.parameters}
+        params = {each.name: each.read(chosen.get(each.name, each.default)) for each in parameters}
         unused = self.unused(params)
-        self._refuse_unused(params, unused, typed.keys())
         if offered and offered.keys() <= unused.keys():
             raise InputError(f"the preset {preset} would change nothing: {unused[next(iter(offered))]}")
-        params |= {each.name: each.read(each.default) for each in self.parameters if each.name in unused}
+        for each in parameters:
+            if each.name in unused and each.name in typed:
+                caution(f"{each.name} plays no part: {unused[each.name]}.")
+            elif each.name in unused:
+                params[each.name] = each.read(each.default)
         params |= {name: value for name, value in self.defaults_for(params).items() if name not in chosen}
-        params = self.settle(params)
-        if (count := self.total(params)) > MAX_UNITS:
+        resolved = Resolved(self.settle(params))
+        if (count := self.total(resolved)) > MAX_UNITS:
             raise InputError(f"these values make {count:,} units of work, past the limit of {MAX_UNITS:,}")
-        return params
+        resolved.typed = {
+            each.name: each.as_typed(chosen[each.name], params[each.name])
+            for each in parameters
+            if isinstance(chosen.get(each.name), str) and resolved[each.name] == params[each.name]
+        }
+        return resolved
 
-    def _preset(self, name: str) -> Mapping[str, str]:
-        return self.presets[find_name(name, self.presets, f"a preset of {self.name}")]
+    def preset_name(self, typed: str) -> str:
+        return find_name(typed, self.presets, f"a preset of {self.name}")
 
-    def _by_name(self, given: Mapping[str, Any]) -> dict[str, Any]:
+    def _declared(
+        self, given: Mapping[str, Any], offered: Mapping[str, Any]
+    ) -> tuple[Sequence[Parameter], dict[str, Any]]:
+        """The parameters that there are with these values, and the given values by their names."""
+        return self.parameters, self._by_name(self.parameters, given)
+
+    def _by_name(self, parameters: Sequence[Parameter], given: Mapping[str, Any]) -> dict[str, Any]:
         spelled: dict[str, str] = {}
         for key in given:
-            name = self.parameter(key).name
+            name = self._among(parameters, key).name
             if spelled.setdefault(name, key) != key:
                 raise InputError(f"{name} is given twice, as {spelled[name]!r} and as {key!r}", name)
         return {name: given[key] for name, key in spelled.items()}
-
-    def _refuse_unused(self, params: Params, unused: Mapping[str, str], typed: Set[str]) -> None:
-        # At their defaults, unused ones pass where a run's own parameters are given again, and where no
-        # formula is given: programs for version 0.1.0 may spell out the whole map, c included, to sweep c.
-        lenient = typed.isdisjoint(MAP_PARAMETERS) or all(
-            each.name in typed or each.name in unused or each.name in MAP_PARAMETERS
-            for each in self.parameters
-        )
-        for each in self.parameters:
-            if each.name not in typed or each.name not in unused:
-                continue
-            if not lenient or params[each.name] != each.read(each.default):
-                raise InputError(f"{each.name}: {unused[each.name]}", each.name)
 
     def defaults_for(self, params: Params) -> Params:
         """The defaults that depend on other parameters. They replace the declared ones."""
         return {}
 
     def unused(self, params: Params) -> dict[str, str]:
-        """The parameters that play no part with these values, and why. To set one is an error."""
+        """The parameters that play no part with these values, and why."""
         return {}
 
     def validate(self, params: Params) -> None:
@@ -183,12 +199,15 @@ class Experiment(ABC):
 
     def changed(self, params: Params) -> dict[str, str]:
         """What one would type to get these parameters: those that differ from their defaults."""
-        declared = {each.name: each.read(each.default) for each in self.parameters}
+        parameters, typed = self.parameters_for(params), getattr(params, "typed", {})
+        declared = {each.name: each.read(each.default) for each in parameters if not each.required}
         defaults, unused = declared | self.defaults_for(declared | params), self.unused(declared | params)
         return {
-            each.name: each.write(params[each.name])
-            for each in self.parameters
-            if each.name in params and each.name not in unused and params[each.name] != defaults[each.name]
+            each.name: typed.get(each.name) or each.write(params[each.name])
+            for each in parameters
+            if each.name in params
+            and each.name not in unused
+            and (each.required or params[each.name] != defaults[each.name])
         }
 
     def command(self, params: Params) -> list[str]:

@@ -1,19 +1,24 @@
 """The parameters that say which map is meant, and what all experiments on a map have in common."""
 
+import contextlib
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, ClassVar
 
 from vptui.core import formulas, short_orbits
-from vptui.core.errors import InputError
+from vptui.core.errors import InputError, NoPlace
 from vptui.core.formulas import COEFFICIENTS, PAPER_FORCE, PAPER_FREQUENCY, PAPER_VALUES
 from vptui.core.model import MAX_DEGREE, MAX_HARMONICS, Model, Shape
-from vptui.experiments.contract import MAP_PARAMETERS, Experiment, Params
-from vptui.experiments.parameters import Number, Parameter
+from vptui.experiments.contract import Experiment, Params
+from vptui.experiments.parameters import Number, Numbers, Parameter
+from vptui.experiments.spelling import fold
+from vptui.experiments.table import Columns, Table, groups, ok_rows
+from vptui.text import counted
 
+MAP_PARAMETERS = ("force", "frequency", "z_near")
 AMPLITUDE_LIMIT = 1000
 MODEL_COLUMNS = dict.fromkeys(COEFFICIENTS, float)
 
@@ -58,17 +63,24 @@ class Formula(Parameter):
         return self.limits
 
 
-def model_parameters(**defaults: float) -> tuple[Parameter, ...]:
-    """With the paper's values as the defaults, but for those given."""
+def coefficient(name: str, default: str = "", *, many: bool = False) -> Number:
+    """One of the user's own has no default."""
+    about = _HELP.get(name, "A coefficient of your formulas")
+    kind = Numbers if many else Number
+    return kind(name, default, about, -AMPLITUDE_LIMIT, AMPLITUDE_LIMIT, required=not default)
+
+
+def model_parameters(*, many: bool = False, **defaults: float) -> tuple[Parameter, ...]:
+    """With the paper's values as the defaults, but for those given. `many` lets coefficients be lists."""
     return (
         *(
-            Number(name, f"{value!r}".removesuffix(".0"), _HELP[name], -AMPLITUDE_LIMIT, AMPLITUDE_LIMIT)
+            coefficient(name, f"{value!r}".removesuffix(".0"), many=many)
             for name, value in (PAPER_VALUES | defaults).items()
         ),
         Formula(
             "force",
             PAPER_FORCE,
-            "The force g(x); it may use a, b, c, beta and gamma",
+            "The force g(x). Any new name in it becomes a parameter",
             formulas.read_force,
             f"a sum of up to {MAX_HARMONICS} sines and cosines of x1 and x2",
         ),
@@ -86,31 +98,60 @@ def model_parameters(**defaults: float) -> tuple[Parameter, ...]:
 MODEL = model_parameters()
 
 
+def coefficients(values: Mapping[str, Any]) -> tuple[str, ...]:
+    """The names that the formulas use: those of the paper's five first."""
+    return _coefficients(values.get("force", PAPER_FORCE), values.get("frequency", PAPER_FREQUENCY))
+
+
+@lru_cache(256)
+def _coefficients(force: str, frequency: str) -> tuple[str, ...]:
+    used = formulas.read_force(force).coefficients | formulas.read_frequency(frequency).coefficients
+    return (*(name for name in COEFFICIENTS if name in used), *sorted(used.difference(COEFFICIENTS)))
+
+
+def own_coefficients(values: Mapping[str, Any]) -> list[str]:
+    return [name for name in coefficients(values) if name not in COEFFICIENTS]
+
+
+def with_coefficients(columns: Columns, params: Params) -> Columns:
+    """The user's coefficients follow the paper's."""
+    if "gamma" not in columns:
+        return columns
+    listed, place = list(columns.items()), list(columns).index("gamma") + 1
+    return dict(listed[:place] + [(name, float) for name in own_coefficients(params)] + listed[place:])
+
+
+def coefficient_values(params: Mapping[str, Any]) -> dict[str, Any]:
+    """For the columns of a row."""
+    return {name: params[name] for name in (*COEFFICIENTS, *coefficients(params)) if name in params}
+
+
 def model_of(values: Mapping[str, Any]) -> Model:
     """From parameters; for a row's map, from `params | row`. Raises InputError."""
-    return _model(*(values.get(name, default) for name, default in PAPER_MAP.items()))
+    force, frequency, z_near = (values.get(name, PAPER_MAP[name]) for name in MAP_PARAMETERS)
+    numbers = (
+        values[name] if name in values else PAPER_VALUES[name] for name in _coefficients(force, frequency)
+    )
+    return _model(force, frequency, z_near, *numbers)
 
 
-@lru_cache(1024)
+@lru_cache(4096)
 def _model(force: str, frequency: str, z_near: float, *values: float) -> Model:
-    return formulas.make_model(force, frequency, dict(zip(COEFFICIENTS, values, strict=True)), z_near)
+    named = dict(zip(_coefficients(force, frequency), values, strict=True))
+    return formulas.make_model(force, frequency, named, z_near)
 
 
 def unused_coefficients(params: Mapping[str, Any]) -> dict[str, str]:
-    force, frequency = params.get("force", PAPER_FORCE), params.get("frequency", PAPER_FREQUENCY)
-    used = formulas.read_force(force).coefficients | formulas.read_frequency(frequency).coefficients
     return {
         name: f"neither the force nor the frequency map uses {name}; put it in a formula, or leave it out"
         for name in COEFFICIENTS
-        if name not in used
+        if name not in coefficients(params)
     }
 
 
 def map_values(values: Mapping[str, Any]) -> dict[str, Any]:
     """What gives another experiment the same map."""
-    unused = unused_coefficients(values)
-    names = [name for name in (*COEFFICIENTS, *MAP_PARAMETERS) if name in values and name not in unused]
-    return {name: values[name] for name in names}
+    return {name: values[name] for name in (*coefficients(values), *MAP_PARAMETERS) if name in values}
 
 
 def require_symmetry(model: Model, who: str) -> None:
@@ -155,6 +196,46 @@ def starts_are_given(params: Params) -> list[str]:
     return ["z_near plays no part here: the orbits' starts are given."] if params.get("z_near") else []
 
 
+@lru_cache(1 << 16)
+def _solution(model: Model, omega1: float, omega2: float) -> tuple[int, float, tuple[float, ...]] | None:
+    with contextlib.suppress(NoPlace):
+        found = model.solution(omega1, omega2)
+        return found.sheet, found.z, found.others
+    return None
+
+
+def which_solution(params: Params, table: Table) -> list[str]:
+    """Lines for a summary, where Ω = ω has several solutions: which of them the rows lie on."""
+    names, rows = ["omega1", "omega2", *coefficients(params)], ok_rows(table)
+    if params["frequency"] == PAPER_FREQUENCY:
+        return []
+    sheets: dict[int, list[tuple[float, tuple[float, ...], int]]] = {}
+    for key, own in groups(table, *names, rows=rows):
+        model = model_of(params | dict(zip(names, key, strict=True)))
+        if not model.has_one_solution and (found := _solution(model, key[0], key[1])):
+            sheets.setdefault(found[0], []).append((found[1], found[2], len(own)))
+    if len(sheets) > 1:
+        parts = (
+            f"{counted(sum(count for *_, count in own), 'row')} near z = {own[-1][0]:.4g}"
+            for own in sheets.values()
+        )
+        return [
+            f"Warning: the rows lie on different solutions of Ω = ω, and so belong to different tori: "
+            f"{'; '.join(parts)}. Set z_near to choose one."
+        ]
+    z, others, _ = max(
+        (each for own in sheets.values() for each in reversed(own)),
+        key=lambda each: bool(each[1]),
+        default=(0, (), 0),
+    )
+    if not others:
+        return []
+    rest = ", ".join(f"{each:.4g}" for each in others)
+    return [
+        f"Ω = ω has several solutions. This run takes the one near z = {z:.4g}, not {rest}; z_near chooses."
+    ]
+
+
 def step_cost(model: Model) -> float:
     """About how long a step takes, as a multiple of the time on the paper's map."""
     powers = sum(max(each, default=0) for each in model.shape.powers)
@@ -172,6 +253,66 @@ class MapExperiment(Experiment):
 
     def model(self, params: Params) -> Model:
         return next(iter(self.models(params)))
+
+    def _coefficient(self, name: str, values: Mapping[str, Any]) -> Parameter:
+        """It takes a list if the paper's coefficients do."""
+        return coefficient(name, many=isinstance(self._among(self.parameters, "a"), Numbers))
+
+    def parameter(self, key: str) -> Parameter:
+        """Any other name may be a coefficient. Only `resolve` sees the formulas, and can tell."""
+        try:
+            return super().parameter(key)
+        except InputError:
+            if not re.fullmatch(r"[a-zA-Z]\w{0,29}", name := formulas.in_letters(key), re.ASCII):
+                raise
+            return self._coefficient(name, {})
+
+    def parameters_for(self, values: Mapping[str, Any]) -> tuple[Parameter, ...]:
+        return (*self.parameters, *(self._coefficient(name, values) for name in own_coefficients(values)))
+
+    def columns_for(self, params: Params) -> Columns:
+        return with_coefficients(self.columns, params)
+
+    def _declared(
+        self, given: Mapping[str, Any], offered: Mapping[str, Any]
+    ) -> tuple[Sequence[Parameter], dict[str, Any]]:
+        """Each name in the formulas needs a value, and each value a name, so that slips are caught."""
+        declared = {fold(each.name): each for each in self.parameters}
+        known = self._by_name(self.parameters, {key: given[key] for key in given if fold(key) in declared})
+        values = {**offered, **known}
+        values |= {
+            name: declared[name].read(values[name]) for name in ("force", "frequency") if name in values
+        }
+        own, strays = own_coefficients(values), [key for key in given if fold(key) not in declared]
+        parameters, taken = self.parameters_for(values), {*declared, *map(fold, self.columns)}
+        for place, name in enumerate(own):
+            formula = (
+                "force"
+                if name in formulas.read_force(values.get("force", PAPER_FORCE)).coefficients
+                else "frequency"
+            )
+            if fold(name) in taken or fold(name) in map(fold, own[:place]):
+                raise InputError(
+                    f"{formula}: {self.name} already uses the name {name}; choose another", formula
+                )
+            if self._coefficient(name, values).required and fold(name) not in map(fold, [*strays, *offered]):
+                spare = [key for key in strays if fold(key) not in map(fold, own)]
+                fix = formulas.likely_fix(name, [*spare, *map(formulas.in_letters, strays)])
+                fix = fix or (f"did you mean {name}= in place of {spare[0]}=?" if spare else "")
+                advice = f"give one, as in {name}=0.5" + (f". Or {fix}" if fix else "")
+                raise InputError(f"{name} is a name in the {formula}, and has no value; {advice}", name)
+        try:
+            typed = self._by_name(parameters, given)
+        except InputError as error:
+            hint = "" if error.parameter else " A new coefficient must stand in force= or frequency= too."
+            raise InputError(f"{error}{hint}", error.parameter) from None
+        for name, reason in unused_coefficients(values).items():
+            # At its default it passes, so that a run's own parameters can be given again.
+            if name in typed and declared[name].read(typed[name]) != declared[name].read(
+                declared[name].default
+            ):
+                raise InputError(f"{name}: {reason}", name)
+        return parameters, typed
 
     def unused(self, params: Params) -> dict[str, str]:
         return unused_coefficients(params)

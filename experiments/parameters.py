@@ -6,12 +6,12 @@ import re
 import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from vptui.core import farey
-from vptui.core.errors import InputError
+from vptui.core import farey, formulas
+from vptui.core.errors import InputError, caution
 from vptui.experiments.spelling import find_name
 
 MAX_VALUES = 100_000
@@ -26,6 +26,8 @@ class Parameter(ABC):
     default: str
     """As one would type it."""
     help: str
+    required: bool = field(default=False, kw_only=True)
+    """Whether it has no default."""
 
     def read(self, raw: Any) -> Any:
         """The value of typed text, or of a value from TOML, JSON or Python. Raises InputError."""
@@ -37,6 +39,10 @@ class Parameter(ABC):
     def write(self, value: Any) -> str:
         """Short text that `read` turns back into exactly this value."""
         return ",".join(map(str, value)) if isinstance(value, list) else str(value)
+
+    def as_typed(self, raw: Any, value: Any) -> str:
+        """As `write`, but a list or an expression stays as it was typed."""
+        return self.write(value)
 
     def split(self, text: str) -> list[str]:
         """Several values in one text, as `--each` takes them, each written as for one run.
@@ -90,9 +96,17 @@ def _decimal(text: str) -> Decimal:
         raise InputError(f"{text} is not a finite number (NaN and infinity cannot be used)")
     if not text:
         raise InputError("a number is missing")
-    if len(text) > 100 or not _NUMBER.fullmatch(text):
+    if _NUMBER.fullmatch(text) and len(text) <= 100:
+        return Decimal(text)
+    if re.fullmatch(r"-?[\d.]+-[\d.]+", text):
+        raise InputError(f"{text!r} is not a number; write a range as 0..9, and a difference with spaces")
+    if (
+        len(text) > 200
+        or text[0] == "#"
+        or re.search(r"[$#&~]|[.,;]$|^[\w_]*$(?<!pi)(?<!tau)(?<![π¼-¾²³])", text)
+    ):
         raise InputError(f"{text[:60]!r} is not a number")
-    return Decimal(text)
+    return Decimal(repr(formulas.constant(text)))
 
 
 def _short(number: float) -> str:
@@ -113,6 +127,27 @@ def _items(text: str) -> list[str]:
     return items
 
 
+def number_items(text: str) -> list[str]:
+    """As `_items`. A space parts plain numbers, as in `1 2 3`, but not an expression, as in `2 pi`."""
+    if not re.search(r"[a-df-z*/^²³¹¼-¾α-ω⁰-⁻√∛]|\s[+-]\s|[\d)]\s*\(", re.sub(r":\s*log", "", text.lower())):
+        return _items(text)
+    text = text.strip().rstrip(",; ")
+    if text[0] + text[-1] in ("()", "[]") and not re.match(r"[^([]*[)\]]", _without_brackets(text[1:-1])):
+        text = text[1:-1]
+    items = [re.sub(r"\s*(\.\.|:)\s*", r"\1", part.strip()) for part in re.split("[,;]", text)]
+    for item in items:
+        if re.match(r"[\d.]+\s+[\dπpτt]", item) and ":" not in item:
+            caution(f"{item} is read as one value, a product. For a list, put commas between its values.")
+    return items
+
+
+def _without_brackets(text: str) -> str:
+    """Without those that close within it."""
+    while text != (text := re.sub(r"[([][^()[\]]*[)\]]", "", text)):
+        pass
+    return text
+
+
 def _distinct(values: list[Any]) -> list[Any]:
     return list(dict.fromkeys(values))
 
@@ -125,6 +160,10 @@ class Number(Parameter):
 
     def parse(self, text: str) -> Any:
         return self.check(_decimal(text))
+
+    def as_typed(self, raw: Any, value: Any) -> str:
+        is_expression = isinstance(raw, str) and not _NUMBER.fullmatch(_as_text(raw).lower())
+        return _as_text(raw) if is_expression else self.write(value)
 
     def parse_each(self, text: str) -> list[str]:
         return list(map(_short, Numbers("", "", "", self.low, self.high, self.whole).parse(text)))
@@ -153,27 +192,44 @@ def _grid(start: Decimal, stop: Decimal, count: int) -> list[Decimal]:
     return [start + (stop - start) * i / max(count - 1, 1) for i in range(count)]
 
 
+def _log_grid(start: Decimal, stop: Decimal, count: int) -> list[Decimal]:
+    """Rounded to 15 digits, so that 1e-4:1e-1:4:log holds the same 0.01 as one types."""
+    inner = (start * (stop / start) ** (Decimal(i) / (count - 1)) for i in range(1, count - 1))
+    return [start, *(Decimal(f"{each:.14e}") for each in inner), stop][:count]
+
+
 @dataclass(frozen=True)
 class Numbers(Number):
-    """Numbers, ranges `0..36` and grids `-2:2:401`, in any mixture. A repeated value counts once."""
+    """Numbers, ranges `0..36`, and grids `-2:2:401` or `1:100:3:log`. A repeated value counts once."""
 
     def parse(self, text: str) -> Any:
         if comma := re.search(r"(?<![\d.e])(-0,\d+|\d+,0\d+)(?![\d.])|\d+,\d+(?=;|:\S*\d,\d+:)", text):
             raise InputError(f"{comma[0]!r} looks like one number; use a decimal point, as in 0.05")
         values: list[Any] = []
-        for item in _items(text):
+        for item in number_items(text):
             values += map(self.check, self.expand(item, MAX_VALUES - len(values)))
         return _distinct(values)
 
+    def as_typed(self, raw: Any, value: Any) -> str:
+        is_short = isinstance(raw, str) and len(raw) < 1000
+        return ",".join(number_items(_as_text(raw))) if is_short else self.write(value)
+
     def expand(self, item: str, room: int) -> list[Decimal]:
-        if ":" in item:
+        item, is_log = re.subn(":log$", "", item, flags=re.IGNORECASE)
+        if ":" in item or is_log:
             if item.count(":") != 2:
-                raise InputError(f"write a grid as start:stop:count, not {item[:60]!r}")
+                raise InputError(
+                    f"write a grid as start:stop:count or start:stop:count:log, not {item[:60]!r}"
+                )
             start, stop, count = map(_decimal, item.split(":"))
             if count != int(count) or count < 1:
                 raise InputError(f"the grid {item} is empty: its last part is a count of values, not a step")
             if count == 1 and start != stop:
                 raise InputError(f"the grid {item} cannot hold both ends; its last part is a count of values")
+            if is_log and start * stop <= 0:
+                raise InputError(f"the grid {item}:log has equal ratios, so it cannot reach or cross 0")
+            if start == stop and count > 1:
+                caution(f"The grid {item} has equal ends, so it is just one value.")
         elif ".." in item:
             start, stop = map(_decimal, item.split("..", 1))
             if start != int(start) or stop != int(stop) or "..." in item:
@@ -182,10 +238,14 @@ class Numbers(Number):
                 raise InputError(f"the range {item} is empty: its end is before its start")
             count = stop - start + 1
         else:
-            start, stop, count = _decimal(item), _decimal(item), Decimal(1)
+            start = stop = _decimal(item)
+            count = Decimal(1)
         if count > room:
             raise InputError(f"{item} makes more values than the limit of {MAX_VALUES:,}")
-        return _grid(start, stop, int(count))
+        values = (_log_grid if is_log else _grid)(start, stop, int(count))
+        if start != stop and (kept := len(set(map(float, values)))) < count:
+            caution(f"The grid {item} is finer than a double, so it has only {kept:,} different values.")
+        return values
 
     def write(self, value: Any) -> str:
         parts, first = [], 0

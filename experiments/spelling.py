@@ -5,19 +5,18 @@ import unicodedata
 from collections.abc import Iterable
 
 from vptui.core.errors import InputError
+from vptui.core.formulas.names import in_letters
 
-_ALIASES = {"ε": "eps", "epsilon": "eps", "δ": "delta", "β": "beta", "γ": "gamma"}
 
-
-def _fold(name: str) -> str:
+def fold(name: str) -> str:
     words = unicodedata.normalize("NFKC", name).strip().casefold().replace("_", "-").split("-")
-    return "-".join(_ALIASES.get(word, word) for word in words)
+    return "-".join("eps" if word == "epsilon" else word for word in map(in_letters, words))
 
 
 def find_name(typed: str, names: Iterable[str], what: str) -> str:
     """The one of `names` that was meant, in either case, with - or _, and with Greek letters."""
-    known = {_fold(name): name for name in names}
-    folded = _fold(typed)
+    known = {fold(name): name for name in names}
+    folded = fold(typed)
     if folded in known:
         return known[folded]
     problem = f"{typed[:60]!r} is not {what}"

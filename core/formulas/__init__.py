@@ -7,11 +7,13 @@ from vptui.core.formulas.maps import (
     PAPER_VALUES,
     Force,
     Frequency,
+    constant,
     make_model,
     read_force,
     read_frequency,
 )
-from vptui.core.formulas.tokens import COEFFICIENTS
+from vptui.core.formulas.names import COEFFICIENTS, in_letters, likely_fix
+from vptui.core.formulas.writing import symbol
 
 __all__ = [
     "COEFFICIENTS",
@@ -21,7 +23,11 @@ __all__ = [
     "Force",
     "FormulaError",
     "Frequency",
+    "constant",
+    "in_letters",
+    "likely_fix",
     "make_model",
     "read_force",
     "read_frequency",
+    "symbol",
 ]

@@ -10,18 +10,19 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from vptui.core.formulas.errors import FormulaError, Span
-from vptui.core.formulas.tokens import ANGLES, COEFFICIENTS
+from vptui.core.formulas.names import COEFFICIENTS, VARIABLES, is_coefficient
 
 MAX_TERMS = 300
 MAX_POWER = 32
 MAX_INNER_TERMS = 40
 """In a divisor or a function's argument, with those nested in it."""
 
-VARIABLES = ("delta", "z", *ANGLES)
-_ORDER = ("pi", *COEFFICIENTS, *VARIABLES)
+_OWN = ""
+_ORDER = ("pi", *COEFFICIENTS, _OWN, *VARIABLES)
 _FUNCTIONS = {
     "": float,
     "sqrt": math.sqrt,
+    "cbrt": math.cbrt,
     "exp": math.exp,
     "log": math.log,
     "sin": math.sin,
@@ -30,11 +31,12 @@ _FUNCTIONS = {
 
 
 class Wave(NamedTuple):
-    """sin 2 pi (k1 x1 + k2 x2), or the cosine. The first wave number that is not zero is positive."""
+    """sin(2 pi (k1 x1 + k2 x2) + phase), or the cosine. The first wave number that is not 0 is positive."""
 
     k1: int
     k2: int
     cosine: bool
+    phase: "Terms" = ()
 
 
 class Call(NamedTuple):
@@ -42,6 +44,8 @@ class Call(NamedTuple):
 
     function: str
     argument: "Terms"
+    exponent: Fraction = Fraction(1)
+    """For the function `^`: a power that is no whole number."""
 
 
 Factor = str | Wave | Call
@@ -56,7 +60,9 @@ def is_variable(factor: Factor) -> bool:
 
 def _rank(pair: tuple[Factor, int]) -> tuple[int, str]:
     factor, _ = pair
-    return (_ORDER.index(factor), "") if isinstance(factor, str) else (len(_ORDER), repr(factor))
+    if isinstance(factor, str):
+        return _ORDER.index(factor if factor in _ORDER else _OWN), factor
+    return len(_ORDER), repr(factor)
 
 
 def _times(left: Product, right: Product) -> Product:
@@ -179,7 +185,10 @@ def evaluate(terms: Terms, values: Mapping[str, float]) -> float:
 
     def value(factor: Factor) -> float:
         if isinstance(factor, Call):
-            return float(_FUNCTIONS[factor.function](evaluate(factor.argument, values)))
+            inside = evaluate(factor.argument, values)
+            if factor.function == "^":
+                return math.pow(inside, factor.exponent)
+            return float(_FUNCTIONS[factor.function](inside))
         return math.pi if factor == "pi" else values[str(factor)]
 
     return math.fsum(
@@ -194,6 +203,6 @@ def coefficients_in(terms: Terms) -> set[str]:
         for factor, _ in product:
             if isinstance(factor, Call):
                 found |= coefficients_in(factor.argument)
-            elif factor in COEFFICIENTS:
+            elif is_coefficient(factor):
                 found.add(str(factor))
     return found

@@ -4,15 +4,20 @@ list     sum, sum, ...              perhaps in brackets
 sum      product + product - ...
 product  power power * power / ...
 power    - power | atom | atom ^ power
-atom     number | name | (sum) | function (sum) | sin 2 pi x1 | frac {sum} {sum}
+atom     number | name | (sum) | function (sum) | sin 2 pi x1 | frac {sum} {sum} | root number {sum}
+
+Two factors side by side are a product, unless they could be something else: see `_check_product`.
 """
 
+import itertools
 import math
+import re
 from fractions import Fraction
 
-from vptui.core.formulas.algebra import MAX_POWER, Sum, Wave, coefficients_in, evaluate
+from vptui.core.formulas.algebra import MAX_POWER, Product, Sum, Wave, coefficients_in, evaluate, is_variable
 from vptui.core.formulas.errors import FormulaError, Span
-from vptui.core.formulas.tokens import ANGLES, FUNCTIONS, Token, tokens
+from vptui.core.formulas.names import ANGLES, FUNCTIONS, OPERATIONS
+from vptui.core.formulas.tokens import Token, tokens
 from vptui.core.model import MAX_DEGREE, MAX_WAVE_NUMBER
 
 MAX_NESTING = 40
@@ -21,6 +26,11 @@ MAX_MULTIPLIED = 3000
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _WHOLE = 1e-9  # how near a wave number is to an integer, when 2 pi was written in digits
+_LABEL = r"[1-9][0-9]*(?:[.-][0-9]+)*[a-z]?"
+_NUMBERED_LINE = re.compile(
+    rf"(?:^|[,\n])\s*(\({_LABEL}\))(?=(?:\s\s|[\t\n]|\s*\\(?:q?quad|\\))[^+*/^,]*[a-z])"
+)
+_EQUATION_NUMBER = "this looks like the number of an equation; leave it out, or write * if it multiplies"
 
 
 def parse(text: str, refused: dict[str, str]) -> list[Sum]:
@@ -29,6 +39,8 @@ def parse(text: str, refused: dict[str, str]) -> list[Sum]:
     for token in found:
         if token.kind == "name" and token.text in refused:
             raise FormulaError(refused[token.text], token.span)
+    if number := _NUMBERED_LINE.search(text):
+        raise FormulaError(_EQUATION_NUMBER, number.span(1))
     return _Parser(_unwrapped(found)).sums()
 
 
@@ -85,14 +97,44 @@ class _Parser:
         result, divided = self._power(), False
         while (mark := self._accept("*", "/")) or self._factor_follows():
             first, touching = self._next, self._next.span[0] <= self._last.span[1]
-            if not mark and first.kind == "number":
-                raise FormulaError("an operator is missing before this number: +, * or ^", first.span)
+            if not mark:
+                self._check_product()
             factor = self._power()
             if not mark and divided and not factor.varies and (touching or first.text == "pi"):
                 raise FormulaError("does this divide or multiply? Write 1/(2 pi) or (1/2) pi", factor.span)
             divided = mark == "/"
             result = self._counted(result * (factor.reciprocal() if divided else factor))
         return result
+
+    def _check_product(self) -> None:
+        """Refuse a next factor that may be an index, an error bar, a fraction's part or an equation's
+        number."""
+        last, ahead = self._last, self._left[:-16:-1]
+        if ahead[0].kind == "number":
+            raise FormulaError("an operator is missing before this number: +, * or ^", ahead[0].span)
+        written = "".join(token.text for token in ahead)
+        if last.text.isdigit() and (fraction := re.match(r"frac(\d\d|(\{\d+\}|\d){2})", written)):
+            reason = "is this fraction added or multiplied? Write + or *"
+            raise FormulaError(reason, _span_of(ahead, fraction[0]))
+        bracket = re.match(r"([(\[{]+)([^(\[{}\])]+)([}\])]+)", written)
+        if not bracket or len(bracket[3]) < len(bracket[1]):
+            return
+        inside, length = bracket[2], 2 * len(bracket[1]) + len(bracket[2])
+        span, spaced = _span_of(ahead, written[:length]), ahead[0].span[0] > last.span[1]
+        ends_term = written[length : length + 1] in ("", "+", "-", ",", *_CLOSERS.values())
+        is_name = last.kind == "name" and last.text != "pi"
+        if is_name and re.fullmatch(r"\d+" if bracket[1] == "(" else r"[\d+-]+", inside):
+            raise FormulaError(
+                f"{last.text} takes no index; give each coefficient its own name, as in c1 and c2, "
+                "or write * for a product",
+                (last.span[0], span[1]),
+            )
+        if last.text == "gamma" and not spaced and re.fullmatch(r"[\d./]+", inside):
+            raise FormulaError("gamma is a coefficient, not the function; write * for a product", span)
+        if ends_term and not self._depth and re.fullmatch(_LABEL if spaced else r"\d+", inside):
+            raise FormulaError(_EQUATION_NUMBER, span)
+        if last.kind == "number" and inside.isdigit():
+            raise FormulaError("is this an error bar, or a factor? Leave it out, or write *", span)
 
     def _power(self) -> Sum:
         start = self._next.span
@@ -104,10 +146,12 @@ class _Parser:
             return base
         exponent = self._nested_power()
         number, span = exponent.number, self._since(start)
-        if number == Fraction(1, 2) and not base.varies:
-            return _call("sqrt", base, span)
-        if number is None or number.denominator != 1:
-            raise FormulaError("a power must be a whole number", exponent.span)
+        if number is None:
+            raise FormulaError("a power must be a number; for others, use exp and log", exponent.span)
+        if number.denominator != 1 and not base.varies:
+            return _root(base, number, span)
+        if number.denominator != 1:
+            raise FormulaError("a power of a variable must be a whole number", exponent.span)
         if abs(number) > MAX_POWER:
             limits = f"{MAX_DEGREE} for the degree in z, and {MAX_POWER} for any power"
             raise FormulaError(f"this power is past the limit: {limits}", exponent.span)
@@ -136,7 +180,7 @@ class _Parser:
         token = self._take()
         if token.kind == "number":
             return _number(token)
-        if token.kind == "name" and token.text not in (*FUNCTIONS, "frac"):
+        if token.kind == "name" and token.text not in OPERATIONS:
             if token.text == "tau":
                 return Sum.of(Fraction(2), token.span) * Sum.of("pi", token.span)
             return Sum.of(token.text, token.span)
@@ -145,6 +189,8 @@ class _Parser:
             value = self._bracket(token)
         elif token.text == "frac":
             value = self._latex_argument() * self._latex_argument().reciprocal()
+        elif token.text == "root":
+            value = _root_of(int(self._take().text), self._atom(), self._since(token.span))
         elif token.text in FUNCTIONS:
             value = _call(token.text, self._argument(token), self._since(token.span))
         else:
@@ -175,16 +221,44 @@ class _Parser:
         """Without brackets, that of a sine or cosine runs as far as its angle: `sin 2 pi (x1 - x2)`."""
         if self._next.text == "^":
             raise FormulaError(f"write a power of {function.text} as a sum of harmonics", self._next.span)
-        if self._next.text in _CLOSERS or function.text not in ("sin", "cos"):
+        if self._next.text in _CLOSERS or function.text in ("sqrt", "cbrt"):
             return self._atom()
-        value = self._power()
-        while not value.varies and (
-            self._accept("*") or self._next.kind == "name" or self._next.text in _CLOSERS
-        ):
-            value *= self._power()
-        if self._next.text in ("*", "/"):
+        if self._next[1:] == ("pi", function.span) and self._left[-2].text in _CLOSERS:  # Julia's sinpi(2x)
+            return self._atom() * self._atom()
+        if function.text in ("exp", "log"):
+            value = self._atom()
+            unclear = self._next.kind == "name" and self._next.text not in (*OPERATIONS, "z", "delta")
+        else:
+            value = self._power()
+            while not value.varies and self._next.text not in ("sin", "cos"):
+                if not self._accept("*"):
+                    if not self._factor_follows():
+                        break
+                    self._check_product()
+                value *= self._power()
+            unclear = self._next.text in ("*", "/")
+        if unclear:
             raise FormulaError(f"put the argument of {function.text} in brackets", self._since(function.span))
         return value
+
+
+def _span_of(ahead: list[Token], written: str) -> Span:
+    """Of the first tokens, which make up this text."""
+    lengths = itertools.accumulate(len(token.text) for token in ahead)
+    last = next(token for token, length in zip(ahead, lengths, strict=True) if length >= len(written))
+    return ahead[0].span[0], last.span[1]
+
+
+def _root_of(index: int, base: Sum, span: Span) -> Sum:
+    return _call("cbrt", base, span) if index == 3 else _root(base, Fraction(1, index), span)
+
+
+def _root(base: Sum, exponent: Fraction, span: Span) -> Sum:
+    if exponent == Fraction(1, 2):
+        return _call("sqrt", base, span)
+    if exponent == Fraction(1, 3) and (base.number or 0) > 0:
+        return _call("cbrt", base, span)
+    return _call("^", base, span, exponent)
 
 
 def _number(token: Token) -> Sum:
@@ -194,9 +268,9 @@ def _number(token: Token) -> Sum:
     return Sum.of(Fraction(repr(value)), token.span)
 
 
-def _call(function: str, argument: Sum, span: Span) -> Sum:
+def _call(function: str, argument: Sum, span: Span, exponent: Fraction = Fraction(1)) -> Sum:
     if not argument.varies:
-        call = argument.inside(function)
+        call = argument.inside(function)._replace(exponent=exponent)
         if not coefficients_in(call.argument):
             try:
                 value = evaluate(((((call, 1),), Fraction(1)),), {})
@@ -206,12 +280,18 @@ def _call(function: str, argument: Sum, span: Span) -> Sum:
                 return Sum.of(Fraction(value), span)
         return Sum.of(call, span)
     if function not in ("sin", "cos"):
-        raise FormulaError(f"{function} takes only numbers and coefficients", span)
-    k1, k2 = _wave_numbers(argument, span)
+        raise FormulaError(f"{function.replace('^', 'a root')} takes only numbers and coefficients", span)
+    constant = {product: number for product, number in argument.terms.items() if not _varies(product)}
+    phase = Sum(constant, argument.places, argument.span)
+    k1, k2 = _wave_numbers(argument + -phase, span)
     if (k1, k2) > (0, 0):
-        return Sum.of(Wave(k1, k2, function == "cos"), span)
-    mirrored = Sum.of(Wave(-k1, -k2, function == "cos"), span)
+        return Sum.of(Wave(k1, k2, function == "cos", phase.inside("").argument), span)
+    mirrored = Sum.of(Wave(-k1, -k2, function == "cos", (-phase).inside("").argument), span)
     return mirrored if function == "cos" else -mirrored
+
+
+def _varies(product: Product) -> bool:
+    return any(is_variable(factor) for factor, _ in product)
 
 
 def _wave_numbers(argument: Sum, span: Span) -> tuple[int, int]:
@@ -225,8 +305,6 @@ def _wave_numbers(argument: Sum, span: Span) -> tuple[int, int]:
             raise FormulaError("the frequency map is a polynomial in z and δ, with no sine or cosine", span)
         if any(isinstance(factor, Wave) for factor, _ in rest) or sum(power for _, power in angles) > 1:
             raise FormulaError("the argument must be an integer combination of x1 and x2", place)
-        if not angles:
-            raise FormulaError("a harmonic has no phase; write it as a sine plus a cosine", place)
         if coefficients_in(((rest, number),)):
             raise FormulaError("a wave number must be an integer, not a coefficient", place)
         try:

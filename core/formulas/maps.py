@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import TypeVar
+from typing import Any
 
-from vptui.core.errors import InputError
+from vptui.core.errors import InputError, caution, cautions
 from vptui.core.formulas import grammar, writing
 from vptui.core.formulas.algebra import (
     MAX_POWER,
@@ -19,7 +19,8 @@ from vptui.core.formulas.algebra import (
     is_variable,
 )
 from vptui.core.formulas.errors import FormulaError
-from vptui.core.formulas.tokens import ANGLES, COEFFICIENTS, MAX_LENGTH
+from vptui.core.formulas.names import ANGLES, VARIABLES
+from vptui.core.formulas.tokens import MAX_LENGTH
 from vptui.core.model import MAX_DEGREE, MAX_HARMONICS, Harmonic, Model, Term
 
 PAPER_FORCE = "a sin(x1) + b sin(x2) + c sin(x1 - x2)"
@@ -49,11 +50,18 @@ class Force:
 
     @cached_property
     def coefficients(self) -> frozenset[str]:
-        return frozenset().union(*(coefficients_in(amplitude) for _, amplitude in self.terms))
+        return frozenset().union(*(coefficients_in(amplitude + wave.phase) for wave, amplitude in self.terms))
 
     def harmonics(self, values: Mapping[str, float]) -> tuple[Harmonic, ...]:
         """The order decides how their sum rounds, so it is one that the spelling does not change."""
-        found = [Harmonic(_value(amplitude, values, "force"), *wave) for wave, amplitude in self.terms]
+        parts: dict[tuple[int, int, bool], list[float]] = {}
+        for (k1, k2, cosine, phase), amplitude in self.terms:
+            size = _value(amplitude, values, "force")
+            cos, sin = _turned(_value(phase, values, "force"))
+            parts.setdefault((k1, k2, cosine), []).append(size * cos)
+            if phase:
+                parts.setdefault((k1, k2, not cosine), []).append(-size * sin if cosine else size * sin)
+        found = [Harmonic(math.fsum(sizes), *wave) for wave, sizes in parts.items()]
         return tuple(sorted(found, key=lambda h: (abs(h.k1) + abs(h.k2), -h.k1, h.k2, h.cosine)))
 
 
@@ -87,6 +95,15 @@ class Frequency:
         ]
 
 
+def _turned(phase: float) -> tuple[float, float]:
+    """Its cosine and sine. At a multiple of pi/2 one is exactly zero, so that an odd force is seen to be
+    odd."""
+    cos, sin = (
+        0.0 if abs(each) < 4e-16 * abs(phase) else each for each in (math.cos(phase), math.sin(phase))
+    )
+    return cos, sin
+
+
 def _value(coefficient: Terms, values: Mapping[str, float], parameter: str) -> float:
     try:
         value = evaluate(coefficient, values)
@@ -96,7 +113,7 @@ def _value(coefficient: Terms, values: Mapping[str, float], parameter: str) -> f
         value = math.nan
     if abs(value) <= MAX_COEFFICIENT:
         return value
-    names = [name for name in COEFFICIENTS if name in coefficients_in(coefficient)]
+    names = sorted(coefficients_in(coefficient))
     where = f" at {', '.join(f'{name} = {values[name]:g}' for name in names)}" if names else ""
     fault = "has no real value" if math.isnan(value) else f"is past the limit of {MAX_COEFFICIENT:g}"
     text = writing.polynomial([((), coefficient)])
@@ -149,7 +166,12 @@ def _force(text: str) -> Force:
     if not total.terms:
         raise FormulaError("this force is zero; for the integrable map, set ε = 0 instead", total.span)
     found = _by_variables(total, _fault_in_force)
-    return Force(tuple((wave, each) for ((wave, _),), each in found.items() if isinstance(wave, Wave)))
+    terms = tuple((wave, each) for ((wave, _),), each in found.items() if isinstance(wave, Wave))
+    waves = {(*wave[:2], kind) for wave, _ in terms for kind in ((True, False) if wave.phase else wave[2:3])}
+    if len(waves) > MAX_HARMONICS:
+        reason = f"this is past the limit of {MAX_HARMONICS} harmonics; one with a phase counts twice"
+        raise FormulaError(reason, total.span)
+    return Force(terms)
 
 
 def _frequency(text: str) -> Frequency:
@@ -162,33 +184,51 @@ def _frequency(text: str) -> Frequency:
     return Frequency(tuple(tuple(_by_variables(each, _fault_in_frequency).items()) for each in sums))
 
 
-Formula = TypeVar("Formula", Force, Frequency)
-
-
-def _read(read: Callable[[str], Formula], text: str, parameter: str, example: str) -> Formula:
+@lru_cache(512)
+def _read(read: Callable[[str], Any], text: str, parameter: str, example: str) -> tuple[Any, list[str]]:
+    """With its warnings."""
     try:
         if not text.strip():
             raise FormulaError(f"the formula is empty; the paper's is {example}", (0, 1))
-        formula = read(text)
+        with cautions() as said:
+            formula = read(text)
         if len(formula.text) > MAX_LENGTH:
             raise FormulaError(
                 f"multiplied out, it is past the limit of {MAX_LENGTH} characters", (0, len(text))
             )
     except FormulaError as error:
         raise error.within(text, parameter) from None
-    return formula
+    return formula, said
 
 
-@lru_cache(256)
 def read_force(text: str) -> Force:
     """Raises FormulaError."""
-    return _read(_force, text, "force", PAPER_FORCE)
+    read: tuple[Force, list[str]] = _read(_force, text, "force", PAPER_FORCE)
+    force, said = read
+    for warning in said:
+        caution(f"force: {warning}")
+    return force
 
 
-@lru_cache(256)
 def read_frequency(text: str) -> Frequency:
     """Raises FormulaError."""
-    return _read(_frequency, text, "frequency", PAPER_FREQUENCY)
+    frequency: Frequency = _read(_frequency, text, "frequency", PAPER_FREQUENCY)[0]
+    return frequency
+
+
+def constant(text: str) -> float:
+    """The value of an expression such as `2 cos(2 pi/7)`. Raises InputError."""
+    try:
+        total, *more = grammar.parse(text, dict.fromkeys(VARIABLES, "it holds a variable"))
+        if more:
+            raise FormulaError("it holds a comma", total.span)
+        if names := coefficients_in(terms := tuple(total.terms.items())):
+            raise FormulaError(f"{min(names)} is an unknown name", total.span)
+        return evaluate(terms, {})
+    except FormulaError as error:
+        raise InputError(f"{text[:60]!r} is not a number: {error.reason}") from None
+    except (ArithmeticError, ValueError):
+        raise InputError(f"{text[:60]!r} is not a number: it has no finite real value") from None
 
 
 def make_model(force: str, frequency: str, values: Mapping[str, float], z_near: float = 0.0) -> Model:

@@ -1,16 +1,14 @@
-"""From text, as it is typed or pasted from a page, LaTeX or Python, to the few tokens of the grammar."""
+"""From text, as it is typed or pasted from a page or a program, to the few tokens of the grammar."""
 
-import difflib
 import re
 import unicodedata
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
+from vptui.core.errors import caution
+from vptui.core.formulas import names
 from vptui.core.formulas.errors import FormulaError, Span
 
-COEFFICIENTS = ("a", "b", "c", "beta", "gamma")
-ANGLES = ("x1", "x2")
-FUNCTIONS = ("sin", "cos", "sqrt", "exp", "log")
 MAX_LENGTH = 4000
 
 
@@ -20,86 +18,112 @@ class Token(NamedTuple):
     span: Span
 
 
-_NAMES = {name: name for name in (*COEFFICIENTS, *ANGLES, *FUNCTIONS, "z", "delta", "pi", "tau", "frac")}
-_NAMES |= {"x": "x1", "y": "x2", "ln": "log", "tfrac": "frac", "dfrac": "frac"}
-_NAMES |= {"β": "beta", "γ": "gamma", "δ": "delta", "π": "pi", "τ": "tau", "√": "sqrt"}
-_NAMES |= {name.title(): name for name in (*FUNCTIONS, "pi")}
-_MARKS = {"**": "^", "cdot": "*", "times": "*"} | {mark: mark for mark in "+-*/^,()[]{}"}
+_MARKS = {"**": "^", ".*": "*", "./": "/", ".^": "^", "cdot": "*", "times": "*"}
+_MARKS |= {mark: mark for mark in "+-*/^,()[]{}"}
 _LETTERS = dict.fromkeys("−–—‐‑", "-") | dict.fromkeys("·⋅×∗∙", "*") | {"⁄": "/", "∕": "/", "÷": "/"}
-_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
-# In a quoted string of Python or TOML, \b, \f, \r and \t have become control characters.
-_ESCAPED = re.compile(r"\x08(?=[a-z])|\x0c(?=rac)|\r(?=ight)|\t(?=frac|imes|au\b|ext\{)")
-_UNESCAPED = {"\x08": r"\b", "\x0c": r"\f", "\r": r"\r", "\t": r"\t"}
+_LETTERS |= {"∛": r"\sqrt[3]", "∜": r"\sqrt[4]"}
+_RAISED, _LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹", "₀₁₂₃₄₅₆₇₈₉"
+# In a quoted string of Python or TOML, \b, \f, \r, \t, \a and \v have become control characters.
+_ESCAPED = (
+    r"\x08(?=[a-z]) | \x0c(?=rac) | \r(?=ight|ho\b) | \t(?=frac|imes|au\b|ext\{|heta) | \x07 | \x0b(?=ar)"
+)
+_UNESCAPED = {"\x08": r"\b", "\x0c": r"\f", "\r": r"\r", "\t": r"\t", "\x07": r"\a", "\x0b": r"\v"}
+_TYPESET = re.compile(
+    rf"""(?P<escaped> {_ESCAPED} )
+    | (?: (?<![\w.^⁄/]) (?P<whole> [0-9]+ ) [ \u2009\u202f]? )?
+      (?P<fraction> [¼-¾⅐-⅞] | [{_RAISED}]+ [⁄/] [{_LOWERED}]+ )
+    | (?<![\w)\]}}]) (?P<root> [{_RAISED}]+ ) √
+    | (?P<power> [{_RAISED}⁻]+ )
+    | .""",
+    re.VERBOSE | re.DOTALL,
+)
 
 _LAYOUT = r"""
-    [\s$&~]+ | \#[^\n]* | \\[][(),;:!\ \n] | \\(?:begin|end|label|beq|bsplit)\s*\{[^{}]*\}
+    [\s$&~]+ | \#[^\n]* | \\(?!\[[A-Z][a-z]+\])[][(),;:!\ \n]
+    | \\(?:begin|end|label|beq|bsplit|tag\*?)\s*\{[^{}]*\}
     | \\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|textstyle|nonumber|eeq|esplit)(?![a-zA-Z])
 """
 _LEFT_SIDE = re.compile(
     rf"""(?:{_LAYOUT})*+
-    (?: \\?(?:g|Ω|[oO]mega|force|frequency) \s* (?:(?:\\left)?\([^()=]*\))? [\s&]* (?::=|=|\\equiv|≡)
-      | lambda [\w\s,]* : | (?:def \s+ \w+ \s* \([^()]*\) \s* : \s*)? return\b )?""",
+    (?: \\?(?:g|Ω|[oO]mega|force|frequency) \s* (?:(?:\\left)?[(\[][^()=]*[)\]])? [\s&]* (?::=|=|\\equiv|≡)
+      | lambda [\w\s,]* : | @\([\w\s,]*\) | (?:def \s+ \w+ \s* \([^()]*\) \s* : \s*)? return\b )?""",
     re.VERBOSE,
 )
+_BELOW = r"(?: [0-9]+ | \s* _ \s* (?: [0-9a-zA-Z]+ | \{ \s* [0-9a-zA-Z]+ \s* \} ) )"
+_LIBRARY = r"(?:np|numpy|math|sp|sympy|mp|mpmath|jnp)\."
 _TOKEN = re.compile(
     rf"""(?<=[βγδ]z) \ (?P<raised> [2-9] ) (?![0-9.])  # a page's βz² arrives as βz 2
-    | (?P<layout> {_LAYOUT} | (?:np|numpy|jnp)\.array(?=\() | \\(?=[βγδπ]) )
+    | (?P<layout> {_LAYOUT} | (?:np|numpy|jnp)\.array(?=\() | \\(?=[α-ω]) )
     | (?P<break> \\\\ )
+    | (?P<fortran> (?:[0-9]+\.?[0-9]*|\.[0-9]+) [dD][+-]?[0-9]+ )
     | (?P<number> (?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)? )
-    | x \s* (?: _ \s* (?P<below> [0-9] | \{{\s*[0-9]+\s*\}} ) | \[ \s* (?P<index> [0-9]+ ) \s* \] )
-    | \\(?:mathrm|operatorname|text) \s* \{{ \s* (?P<upright> [a-z]+ ) \s* \}}
-    | \\(?P<command> [a-zA-Z]+ | [{{}}] )
-    | (?:(?:np|numpy|math|sp|sympy|mp|mpmath|jnp)\.)? (?P<word> [a-zA-Z_][a-zA-Z_0-9]* )
-    | (?P<other> \*\* | . )""",
+    | [xX] \s* (?: _ \s* (?P<below> [0-9] | \{{\s*[0-9]+\s*\}} ) | \[ \s* (?P<index> [0-9]+ ) \s* \]
+        | (?: \( | \[\[ | ⟦ ) \s* (?P<part> [0-9]+ ) \s* (?: \) | \]\] | ⟧ ) )
+    | (?: \\sqrt \s* | sqrt (?=\[[^]]*\]\s*\{{) ) \[ (?P<root> [^]]* ) \]
+    | (?P<unclear> \\sqrt \s* [0-9][0-9.] )
+    | \\(?:mathrm|operatorname|text) \s* \{{ \s* (?P<upright> [a-zA-Z]+ ) \s* \}}
+    | (?P<word> \\\[[A-Z][a-z]+\] | (?: \\[a-zA-Z]+ | [Α-Ωα-ω] ) (?:(?=\s*_){_BELOW}|(?<=[α-ω])(?<!π)[0-9]+)?
+        | (?:{_LIBRARY}(?!gamma|beta))? [a-zA-Z_][a-zA-Z_0-9]* (?:(?<=_)\{{\s*[0-9a-zA-Z]+\s*\}})? )
+    | \\(?P<brace> [{{}}] )
+    | (?P<other> \*\* | \.[*/^] | . )""",
     re.VERBOSE | re.DOTALL,
 )
-_GLUED = re.compile(r"(beta|gamma|delta|[abc])??(sin|cos)?(pi)?(?:(x_?[12]|[xyz])|(z)([2-9]))?")
+_PYTHON = re.compile(rf"\b{_LIBRARY}|\*\*|\blambda\b.*:|\bdef\b")
+_COUNTS_FROM_ONE = re.compile(r"π|[0-9]pi|sinpi|cospi|(Sin|Cos)\[")
+"""Signs of Julia and Mathematica."""
+
+
+def _normal(text: str) -> str:
+    return "".join(_LETTERS.get(each, each) for each in unicodedata.normalize("NFKC", text))
 
 
 def _plain(text: str) -> tuple[str, list[int]]:
     """Ordinary characters, and for each the offset of the one that it came from."""
     letters: list[str] = []
     origins: list[int] = []
-    for place, letter in enumerate(text):
-        plain = "".join(_LETTERS.get(each, each) for each in unicodedata.normalize("NFKC", letter))
-        if _ESCAPED.match(text, place):
-            plain = _UNESCAPED[letter]
-        elif letter in _SUPERSCRIPTS and not (place and text[place - 1] in _SUPERSCRIPTS):
-            plain = f"^{plain}"
-        elif unicodedata.category(letter) == "Cf":
-            plain = " "
-        elif unicodedata.decomposition(letter).startswith("<fraction>"):
-            plain = f"({plain})"
+    for found in _TYPESET.finditer(text):
+        piece, start = found[0], found.start()
+        if found["escaped"]:
+            plain = _UNESCAPED[piece]
+        elif found["fraction"]:
+            if not found["whole"] and text[:start].rstrip()[-1:].isdecimal():
+                raise FormulaError("is this fraction added or multiplied? Write + or *", found.span())
+            plain = f"({found['whole'] + '+' if found['whole'] else ''}{_normal(found['fraction'])})"
+        elif found["root"]:
+            plain = rf"\sqrt[{_normal(found['root'])}]"
+        elif found["power"]:
+            plain = f"^{_normal(piece)}"
+        elif _would_lose_its_meaning(piece, text[:start]):
+            raise FormulaError(f"{piece!r} has no meaning here", found.span())
+        else:
+            plain = " " if unicodedata.category(piece) == "Cf" else _normal(piece)
         letters += plain
-        origins += [place] * len(plain)
+        origins += [start] * (len(plain) - 1) + [found.end() - 1]
     return "".join(letters), origins
 
 
-def _unknown(word: str, span: Span) -> FormulaError:
-    known = "a formula knows a, b, c, beta, gamma, x1, x2, z, delta, pi, " + ", ".join(FUNCTIONS)
-    if word in ("eps", "epsilon", "varepsilon", "ε"):
-        return FormulaError("leave ε out: the map multiplies the force by it", span)
-    if word in ("asin", "acos"):
-        return FormulaError(f"{word} is an unknown name; for a product, write a {word[1:]}", span)
-    near = difflib.get_close_matches(word.lower()[:20], [name for name in _NAMES if name.islower()], 1, 0.7)
-    hint = f"did you mean {near[0]}?" if near else known
-    return FormulaError(f"{word[:30]!r} is an unknown name; {hint}", span)
+def _would_lose_its_meaning(letter: str, before: str) -> bool:
+    """As a raised letter, a circled digit, or the index of a number would on the line."""
+    kind = unicodedata.decomposition(letter).partition(" ")[0]
+    if letter in _LOWERED:
+        return not re.search(rf"([^\W\d]|[{_LOWERED}])\s*$", before[-8:])
+    return kind in ("<super>", "<sub>", "<circle>", "<fraction>")
 
 
-def _word(word: str, span: Span) -> Iterator[Token]:
-    """A name, or several with no space between them: `bsin`, `pix1`, and `z2` for a pasted z²."""
-    if word in _NAMES:
-        yield Token("name", _NAMES[word], span)
-        return
-    if not (parts := _GLUED.fullmatch(word)) or word.startswith(("asin", "acos")):
-        raise _unknown(word, span)
-    *names, power = parts.groups()
-    yield from (Token("name", _NAMES[name.replace("_", "")], span) for name in names if name)
-    if power:
-        yield from (Token("mark", "^", span), Token("number", power, span))
+def _first_index(matches: list[re.Match[str]], plain: str, span: Span) -> int:
+    """Whether x[0] or x[1] is the first angle."""
+    used = {int(each["index"][:9]) for each in matches if each["index"]}
+    if 0 in used or not used or _PYTHON.search(plain):
+        return 0
+    if 2 in used:
+        return 1
+    if _COUNTS_FROM_ONE.search(plain):
+        raise FormulaError("x[1] is the second angle in Python, and the first in Julia; write x1 or x2", span)
+    caution("x[1] is read as in Python: it is x2, the second angle. For the first angle, write x1.")
+    return 0
 
 
-def _read(found: re.Match[str], span: Span, rows: bool) -> Iterator[Token]:
+def _read(found: re.Match[str], span: Span, rows: bool, first_index: int) -> Iterator[Token]:
     kind = str(found.lastgroup)
     text = found[kind]
     if kind == "layout" or (kind == "break" and not rows):
@@ -110,15 +134,26 @@ def _read(found: re.Match[str], span: Span, rows: bool) -> Iterator[Token]:
         yield from (Token("mark", "^", span), Token("number", text, span))
     elif kind == "number":
         yield Token("number", text, span)
-    elif kind in ("below", "index"):
-        angles = dict(zip("12" if kind == "below" else "01", ANGLES, strict=True))
-        if (number := text.strip("{ }")) not in angles:
+    elif kind == "fortran":
+        number, letter, rest = re.split("([dD])", text)
+        advice = f"write {number}e{rest} for a number, or {number}*{letter}{rest} for a coefficient"
+        raise FormulaError(f"{text[:30]} can be read in two ways; {advice}", span)
+    elif kind == "unclear":
+        raise FormulaError(r"put what the root is taken of in braces, as in \sqrt{23}", span)
+    elif kind == "root":
+        if not re.fullmatch(r"[2-9]|[1-9][0-9]", text.strip()):
+            raise FormulaError("the index of a root is a whole number from 2 to 99", span)
+        yield from (Token("name", "root", span), Token("number", text.strip(), span))
+    elif kind in ("below", "index", "part"):
+        place = int(text.strip("{ }")[:9]) - (first_index if kind == "index" else 1)
+        if place not in (0, 1):
             raise FormulaError("there are two angles: x1 and x2, or as in Python, x[0] and x[1]", span)
-        yield Token("name", angles[number], span)
-    elif text in _MARKS:
-        yield Token("mark", _MARKS[text], span)
-    elif kind != "other" or text in _NAMES or text.isalpha():
-        yield from _word(text, span)
+        yield Token("name", names.ANGLES[place], span)
+    elif (mark := text.removeprefix("\\") if kind == "word" else text) in _MARKS:
+        yield Token("mark", _MARKS[mark], span)
+    elif kind != "other" or text == "√":
+        for part in names.read(re.sub(f"^{_LIBRARY}", "", text), span):
+            yield Token("mark" if part == "^" else "number" if part.isdigit() else "name", part, span)
     elif text == "=":
         raise FormulaError("only g(x) or Ω(z, δ) may stand before an =; give just the right side", span)
     elif text == ";":
@@ -136,10 +171,11 @@ def tokens(text: str) -> list[Token]:
     matches = list(_TOKEN.finditer(plain, left_side.end() if left_side else 0))
     while matches and (matches[-1].lastgroup in ("layout", "break") or matches[-1][0] in ".,;"):
         matches.pop()
-    found = [
-        token
-        for each in matches
-        for token in _read(each, (origins[each.start()], origins[each.end() - 1] + 1), "matrix}" in plain)
-    ]
+    spans = {each: (origins[each.start()], origins[each.end() - 1] + 1) for each in matches}
+    first_index = _first_index(
+        matches, plain, next((spans[each] for each in matches if each["index"]), (0, 1))
+    )
+    names.require_distinct((each["word"], spans[each]) for each in matches if each["word"])
+    found = [token for each in matches for token in _read(each, spans[each], "matrix}" in plain, first_index)]
     end = found[-1].span[1] if found else 0
     return [*found, Token("end", "", (end, end + 1))]

@@ -5,8 +5,10 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from vptui.core.formulas.algebra import Call, Factor, Product, Terms, Wave
+from vptui.core.formulas.names import GREEK
 
-_SYMBOLS = {"beta": "β", "gamma": "γ", "delta": "δ", "pi": "π", "x1": "x₁", "x2": "x₂", "sqrt": "√", "-": "−"}
+_SYMBOLS = {name: letter for letter, name in GREEK.items()} | {"eps": "ε", "x1": "x₁", "x2": "x₂"}
+_SYMBOLS |= {"sqrt": "√", "cbrt": "∛"}
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -17,6 +19,8 @@ def _joined(parts: Iterable[str]) -> str:
 
 def _factor(factor: Factor, power: int) -> str:
     text = f"{factor.function}({_sum(factor.argument)})" if isinstance(factor, Call) else str(factor)
+    if isinstance(factor, Call) and factor.function == "^":
+        text = f"({text[1:]}^({factor.exponent}))"
     if isinstance(factor, Call) and not factor.function:
         return "/".join([text] * power)
     return text if power == 1 else f"{text}^{power}"
@@ -53,6 +57,7 @@ def _wave(wave: Wave, with_two_pi: bool) -> str:
     argument = _sum(tuple((((name, 1),), Fraction(k)) for k, name in angles))
     if with_two_pi:
         argument = f"2 pi({argument})" if len(angles) == 2 else f"{2 * angles[0][0]} pi {angles[0][1]}"
+    argument = _joined([argument, *(_term(*term) for term in wave.phase)])
     return f"{'cos' if wave.cosine else 'sin'}({argument})"
 
 
@@ -67,7 +72,17 @@ def polynomial(terms: Iterable[tuple[Product, Terms]]) -> str:
     )
 
 
+def symbol(name: str) -> str:
+    """`phi` is φ, and `phi_1` is φ_1."""
+    greek = re.fullmatch(r"([a-z]+)(_[0-9a-zA-Z]+|[0-9]+)", name)
+    if greek and greek[1] in GREEK.values() and greek[1] != "pi":
+        return _SYMBOLS[greek[1]] + greek[2]
+    return _SYMBOLS.get(name, name)
+
+
 def in_symbols(plain: str) -> str:
-    text = re.sub("|".join(_SYMBOLS), lambda name: _SYMBOLS[name[0]], plain)
+    text = re.sub(r"\b[a-zA-Z]\w*", lambda name: symbol(name[0]), plain).replace("-", "−")
     text = re.sub(r"\^(\d+)", lambda power: power[1].translate(_RAISED), text)
-    return re.sub(r"(?<=\w) (?=[βγδπxz])|(?<=\d) (?=[abc]\b)", "", text)
+    short = r"(?<![\w.])(?:[\d.]+(?:e[+−]\d+)?|[α-ωabc][⁰¹²³⁴⁵⁶⁷⁸⁹]*)"
+    text = re.sub(rf"({short}) (?=[α-ω]|x[₁₂]|z(?![a-zA-Z0-9_]))", r"\1", text)
+    return re.sub(r"(?<![\w.])([\d.]+) (?=[abc]\b)", r"\1", text)

@@ -22,7 +22,8 @@ def harmonics(turns: int, highest: int) -> list[tuple[int, int]]:
     """(cos, sin) of 2πk times `turns`, at index k from −highest to highest."""
     found = [(ONE, 0)]
     if highest:
-        found.append(cos_sin_fixed(turns % ONE * TAU >> BITS, BITS, _QUARTER_TURN))
+        cos, sin = cos_sin_fixed(turns % ONE * TAU >> BITS, BITS, _QUARTER_TURN)
+        found.append((int(cos), int(sin)))  # Where gmpy2 is installed they are of its own type.
     for _ in range(highest - 1):
         (cos1, sin1), (cos, sin) = found[1], found[-1]
         found.append((cos * cos1 - sin * sin1 >> BITS, sin * cos1 + cos * sin1 >> BITS))

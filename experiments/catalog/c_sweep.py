@@ -25,10 +25,20 @@ from vptui.experiments.orbits.thresholds import (
     threshold_columns,
 )
 from vptui.experiments.paper import published, summaries
-from vptui.experiments.parameters import Choice, Numbers, Orbit, orbit_unit
+from vptui.experiments.parameters import Numbers, Orbit, Parameter, orbit_unit
+from vptui.experiments.spelling import fold
 from vptui.experiments.table import Row, Table, ok_rows
 
-_SYMBOLS = {"beta": "β", "gamma": "γ"}
+
+@dataclass(frozen=True)
+class Name(Parameter):
+    def parse(self, text: str) -> Any:
+        name = formulas.in_letters(text)
+        return name.lower() if name.lower() in COEFFICIENTS else name
+
+    @property
+    def accepts(self) -> str:
+        return "a name in the formulas"
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,7 +53,7 @@ class CSweep(ThresholdExperiment):
     position = 2
     parameters = (
         Orbit("orbit", "llr^30", "The orbit that stands in for the torus"),
-        Choice("vary", "c", "The parameter that takes the values below, in place of its own", COEFFICIENTS),
+        Name("vary", "c", "The coefficient that takes the values below"),
         Numbers("values", "-2:2:401", "Its values", -maps.AMPLITUDE_LIMIT, maps.AMPLITUDE_LIMIT),
         shared.THRESHOLD,
         *shared.SEARCH,
@@ -56,17 +66,27 @@ class CSweep(ThresholdExperiment):
     def models(self, params: Params) -> Iterable[Model]:
         return (maps.model_of(params | {params["vary"]: value}) for value in params["values"])
 
+    def _coefficient(self, name: str, values: Mapping[str, Any]) -> Parameter:
+        """The one that is swept needs no value."""
+        return maps.coefficient(name, "0" if fold(name) == fold(str(values.get("vary", ""))) else "")
+
+    def settle(self, params: Params) -> Params:
+        names = maps.coefficients(params)
+        if not (vary := next((name for name in names if fold(name) == fold(params["vary"])), None)):
+            advice = (
+                f"put it in a formula, or vary one of {', '.join(names)}" if names else "put it in a formula"
+            )
+            raise InputError(
+                f"vary: neither the force nor the frequency map uses {params['vary']:.40}; {advice}", "vary"
+            )
+        return super().settle(params | {"vary": vary})
+
     def unused(self, params: Params) -> dict[str, str]:
         vary = params["vary"]
-        swept = f"{vary} is what the sweep varies; give its values as values=, or choose another with vary="
+        swept = "the sweep varies it, over values=. To sweep another coefficient, give vary="
         return {vary: swept} | super().unused(params)
 
     def validate(self, params: Params) -> None:
-        vary, unused = params["vary"], maps.unused_coefficients(params)
-        if vary in unused:
-            others = ", ".join(name for name in COEFFICIENTS if name not in unused)
-            advice = f"put it in a formula, or vary one of {others}" if others else "put it in a formula"
-            raise InputError(f"vary: neither the force nor the frequency map uses {vary}; {advice}", "vary")
         if (params["force"], params["frequency"]) != (formulas.PAPER_FORCE, formulas.PAPER_FREQUENCY):
             super().validate(params)  # the paper's formulas take any values, and a long sweep has many
 
@@ -91,22 +111,24 @@ class CSweep(ThresholdExperiment):
     def summary(self, params: Params, table: Table) -> Summary:
         peaks = most_robust(table, ok_rows(table))
         if not peaks:
-            return Summary(["No threshold so far.", *cautions(table)], summaries.SweepSummary().as_dict())
+            return Summary(
+                ["No threshold so far.", *cautions(params, table)], summaries.SweepSummary().as_dict()
+            )
         vary, value, eps = params["vary"], peaks[0]["value"], peaks[0]["eps"]
-        lines = [f"Peak: ε = {eps:.7g} at {_SYMBOLS.get(vary, vary)} = {value:g}"]
+        lines = [f"Peak: ε = {eps:.7g} at {formulas.symbol(vary)} = {value:g}"]
         if value in (min(params["values"]), max(params["values"])):
             lines[0] += ", an end of the range"
         if _is_papers(params):
             lines.append("Paper: ε = {1} at c = {0}, from llr^36 at |R| = 10".format(*published.SWEEP_PEAK))
         found = summaries.SweepSummary(summaries.SweepPeak(vary, value, eps))
-        return Summary(lines + cautions(table), found.as_dict())
+        return Summary(lines + cautions(params, table), found.as_dict())
 
     def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:
         peak = summaries.SweepSummary.read(values).peak
         return peak_headline(peak.eps if peak else None)
 
     def charts(self, params: Params, table: Table) -> list[Chart]:
-        symbol = str(_SYMBOLS.get(params["vary"], params["vary"]))
+        symbol = formulas.symbol(params["vary"])
         rows = ok_rows(table)
         series = [
             Series(f"|R| = {params['threshold']:g}", table["value"][rows], table["eps"][rows], rows=rows),

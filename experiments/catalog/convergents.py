@@ -78,7 +78,7 @@ class Convergents(OrbitExperiment):
             lines.append(f"Paper, at ε = {published.SPIRAL_EPS}: {published.SPIRAL_POINT}")
         limit_line, limit = shared.describe_limit(shared.limit_of(params))
         found = summaries.ConvergentsSummary(limits).as_dict() | limit
-        return Summary([*lines, limit_line, *cautions(table)], found)
+        return Summary([*lines, limit_line, *cautions(params, table)], found)
 
     def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:
         limits = summaries.ConvergentsSummary.read(values).limits

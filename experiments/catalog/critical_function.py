@@ -62,7 +62,9 @@ class CriticalFunction(triangles.TriangleExperiment):
     def summary(self, params: Params, table: Table) -> Summary:
         best = most_robust(table, ok_rows(table), LISTED)
         if not best:
-            return Summary(["No threshold so far.", *cautions(table)], summaries.CriticalSummary().as_dict())
+            return Summary(
+                ["No threshold so far.", *cautions(params, table)], summaries.CriticalSummary().as_dict()
+            )
         lines = [f"Peak: {triangles.describe(best[0])}"]
         if maps.is_paper_map(params) and sorted(params["triangles"]) == ["llr", "rrl"]:
             lines.append(f"Paper: ε = {published.PEAK_EPS} at {published.PEAK_ORBIT}, of 2048 tori")
@@ -70,7 +72,7 @@ class CriticalFunction(triangles.TriangleExperiment):
         limit_line, limit = triangles.peak_limit(params, best[0])
         tori = list(map(summaries.Torus.read, best))
         values = summaries.CriticalSummary(tori[0], tori).as_dict()
-        return Summary([*lines, f"The peak's l{limit_line[1:]}", *cautions(table)], values | limit)
+        return Summary([*lines, f"The peak's l{limit_line[1:]}", *cautions(params, table)], values | limit)
 
     def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:
         peak = summaries.CriticalSummary.read(values).peak

@@ -92,14 +92,20 @@ class CriticalZoom(triangles.TriangleExperiment):
     def summary(self, params: Params, table: Table) -> Summary:
         peaks = [peak for peak, _ in _stages(table)]
         if not peaks:
-            return Summary(["No threshold so far.", *cautions(table)], summaries.ZoomSummary().as_dict())
+            return Summary(
+                ["No threshold so far.", *cautions(params, table)], summaries.ZoomSummary().as_dict()
+            )
         lines = [f"Peak: {triangles.describe(peaks[-1])}"]
         if maps.is_paper_map(params) and params["triangle"] == "rrl^6":
             eps, error, omega = published.LAST_EPS, published.LAST_EPS_ERROR, published.LAST_OMEGA
             lines.append(f"Paper: ε = {eps} ± {error}, ω = {omega}")
         lines += [f"Stage {peak['stage']}: {triangles.describe(peak)}" for peak in peaks]
         limit_line, limit = triangles.peak_limit(params, peaks[-1])
-        lines += [f"The peak's head: {farey.format_path(peaks[-1]['head'])}", limit_line, *cautions(table)]
+        lines += [
+            f"The peak's head: {farey.format_path(peaks[-1]['head'])}",
+            limit_line,
+            *cautions(params, table),
+        ]
         stages = [
             summaries.StagePeak.read(peak | {"triangle": _triangle(params, peak["stage"], peak["head"])})
             for peak in peaks

@@ -103,7 +103,7 @@ class CrossingTime(maps.MapExperiment):
             "orbit": orbit,
             "z0": crossing.start(params["seed"], eps, delta, orbit),
         }
-        return row | {name: params[name] for name in maps.MODEL_COLUMNS}
+        return row | maps.coefficient_values(params)
 
     def label(self, row: Row) -> str:
         return f"orbit {row['orbit']} at ε = {row['eps']:g}, δ = {row['delta']:g}"

@@ -141,6 +141,7 @@ class CubicFields(ThresholdExperiment):
                 if field["most_robust"]
             ),
         ]
+        lines += maps.which_solution(params, table)
         if params["tree"] == "generalised":
             lines.append("The control, on the standard map: vptui run cubic-fields --preset control")
         return Summary(lines, last | {"periods": rounds})

@@ -121,7 +121,9 @@ class FixedPoints(OrbitExperiment):
                 "Table 2's closed forms are left out: they need the paper's force with a = b = c = 1, "
                 "and a frequency map of its form."
             )
-        return Summary([*lines, *cautions(table)], summaries.FixedPointsSummary(shares, symmetric).as_dict())
+        return Summary(
+            [*lines, *cautions(params, table)], summaries.FixedPointsSummary(shares, symmetric).as_dict()
+        )
 
     def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:
         share = summaries.FixedPointsSummary.read(values).shares.get("stable")

@@ -84,7 +84,7 @@ class GoldenCircle(ThresholdExperiment):
             lines.append(
                 "Greene's value is left out: it needs a force of sin 2πx₁ alone, and Ω₁ linear in z."
             )
-        return Summary(lines + cautions(table), found.as_dict())
+        return Summary(lines + cautions(params, table), found.as_dict())
 
     def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:
         found = summaries.GoldenSummary.read(values)

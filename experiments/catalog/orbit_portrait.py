@@ -48,7 +48,7 @@ class OrbitPortrait(maps.MapExperiment):
         return [params["z0"]]
 
     def identify(self, params: Params, unit: Unit) -> Row:
-        return {name: params[name] for name in ("eps", "delta", "z0", *maps.MODEL_COLUMNS)}
+        return {name: params[name] for name in ("eps", "delta", "z0")} | maps.coefficient_values(params)
 
     def label(self, row: Row) -> str:
         return start_label(row)

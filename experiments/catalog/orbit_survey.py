@@ -82,7 +82,7 @@ class OrbitSurvey(maps.MapExperiment):
         return [Start(*place, params["x1"], params["x2"]) for place in grid]
 
     def identify(self, params: Params, unit: Unit) -> Row:
-        return dict(unit._asdict(), **{name: params[name] for name in maps.MODEL_COLUMNS})
+        return dict(unit._asdict(), **maps.coefficient_values(params))
 
     def label(self, row: Row) -> str:
         return start_label(row)

@@ -91,6 +91,7 @@ class ResidueCurve(TracingExperiment):
             f"{self.label(row_at(table, index))} ends early: {table['status'][index]}"
             for index in np.flatnonzero(table["status"] != "ok").tolist()
         ]
+        lines += maps.which_solution(params, table)
         return Summary(lines or ["No curve so far."], summaries.CurvesSummary(curves).as_dict())
 
     def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:

@@ -64,7 +64,7 @@ class ResidueMap(OrbitExperiment):
         small, elliptic = int((np.abs(residue) < 1).sum()), int(((residue > 0) & (residue < 1)).sum())
         found = summaries.ResidueMapSummary(len(table["n"]), small, elliptic)
         line = f"{found.orbits} rotation vectors: {small} have |R| < 1, and {elliptic} of those 0 < R"
-        return Summary([line, *cautions(table)], found.as_dict())
+        return Summary([line, *cautions(params, table)], found.as_dict())
 
     def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:
         found = summaries.ResidueMapSummary.read(values)

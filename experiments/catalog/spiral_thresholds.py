@@ -108,7 +108,7 @@ class SpiralThresholds(ThresholdExperiment):
         lines += [
             limit_line,
             f"Best approximants: n = {', '.join(map(str, best)) or 'none'}",
-            *cautions(table),
+            *cautions(params, table),
         ]
         return Summary(lines, found.as_dict() | values | limit_values)
 

@@ -101,7 +101,7 @@ class SymmetryTable(TracingExperiment):
             lines.append(
                 f"{Vector(*orbit)!s:11}" + "".join(f"{known.get(line, ''):7}" for line in params["line"])
             )
-        return Summary([*map(str.rstrip, lines), *cautions(table)], {"cells": cells})
+        return Summary([*map(str.rstrip, lines), *cautions(params, table)], {"cells": cells})
 
     def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:
         cells = [cell for lines in values.get("cells", {}).values() for cell in lines.values()]

@@ -77,7 +77,7 @@ class TorusCheck(maps.MapExperiment):
     batch = 16
 
     def unused(self, params: Params) -> dict[str, str]:
-        given = "omega gives the torus, so no path is used; leave out one of the two"
+        given = "omega gives the torus, so no path is used"
         return super().unused(params) | ({} if params["omega"] == "path" else {"head": given, "tail": given})
 
     def validate(self, params: Params) -> None:
@@ -103,8 +103,8 @@ class TorusCheck(maps.MapExperiment):
 
     def identify(self, params: Params, unit: Unit) -> Row:
         omega1, omega2 = _problem(params).omega
-        shared_values = {name: params[name] for name in ("line", *maps.MODEL_COLUMNS)}
-        return {"eps": unit, "omega1": omega1, "omega2": omega2} | shared_values
+        row = {"eps": unit, "omega1": omega1, "omega2": omega2, "line": params["line"]}
+        return row | maps.coefficient_values(params)
 
     def label(self, row: Row) -> str:
         return f"the torus at ε = {row['eps']:g}"
@@ -143,6 +143,7 @@ class TorusCheck(maps.MapExperiment):
             f"There: averages within {problem.tolerance:.1g} of ω and of each other. "
             f"Lost: past {problem.margin:.1g}"
         )
+        lines += maps.which_solution(params, {**table, "status": np.full(len(eps), "ok")})
         values = summaries.TorusCheckSummary((low, high), problem.omega).as_dict()
         if params["omega"] == "path":
             limit_line, limit = shared.describe_limit(shared.limit_of(params))

@@ -75,7 +75,7 @@ class TorusPortrait(OrbitExperiment):
                 f"z from {z.min():.4f} to {z.max():.4f}"
             )
             portraits.append({"orbit": name, "eps": eps, "residue": residue, "z_range": [z.min(), z.max()]})
-        return Summary([*(lines or ["No orbit so far."]), *cautions(table)], {"portraits": portraits})
+        return Summary([*(lines or ["No orbit so far."]), *cautions(params, table)], {"portraits": portraits})
 
     def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:
         sizes = [abs(each["residue"]) for each in values.get("portraits", [])]

@@ -15,8 +15,8 @@ from vptui.core.errors import InputError
 from vptui.core.formulas import COEFFICIENTS
 from vptui.core.model import LINES
 from vptui.experiments.chart import Axis, Chart, Series
-from vptui.experiments.contract import Experiment, Headline, Outcome, Params, Summary, Task, Unit
-from vptui.experiments.maps import MODEL, model_of
+from vptui.experiments.contract import Headline, Outcome, Params, Summary, Task, Unit
+from vptui.experiments.maps import MODEL, MapExperiment, model_of
 from vptui.experiments.parameters import Number, Parameter
 from vptui.experiments.table import Row, Table, groups, ok_rows, row_at
 from vptui.text import counted
@@ -50,22 +50,25 @@ class Case(NamedTuple):
     c: float
     beta: float
     gamma: float
+    own: tuple[tuple[str, float], ...] = ()
+    """The user's own coefficients."""
 
     @classmethod
     def read(cls, text: str) -> "Case":
         try:
-            case = cls(
-                *(kind(word) for kind, word in zip(cls.__annotations__.values(), text.split(), strict=True))
-            )
+            kinds, words = list(cls.__annotations__.values())[:-1], text.split()
+            own = [word.split("=") for word in words[len(kinds) :]]
+            fields = [kind(word) for kind, word in zip(kinds, words[: len(kinds)], strict=True)]
+            case = cls._make([*fields, tuple((name, float(value)) for name, value in own)])
         except ValueError:
             raise InputError(f"{text[:60]!r} is not a row to check; {_HOW}") from None
-        if case.line not in LINES or not case.threshold > 0 or not all(map(math.isfinite, case[7:])):
+        if case.line not in LINES or not case.threshold > 0 or not all(map(math.isfinite, case[7:-1])):
             raise InputError(f"row {case.row} lacks a line or a number")
         farey.check_orbit(farey.Vector(case.m1, case.m2, case.n), f"row {case.row}")
         return case
 
     def write(self) -> str:
-        return " ".join(map(str, self))
+        return " ".join([*map(str, self[:-1]), *(f"{name}={value}" for name, value in self.own)])
 
     @property
     def steps(self) -> int:
@@ -95,7 +98,7 @@ class _Cases(Parameter):
         return "rows, as vptui verify writes them"
 
 
-class Verify(Experiment):
+class Verify(MapExperiment):
     name = "verify"
     about = "Solves orbits of another run again at 50 digits, with code that shares nothing with the kernels"
     figure = "Beyond the paper"
@@ -180,7 +183,7 @@ class Verify(Experiment):
                 f"It is not checked. --max-period {case.n} allows it, and takes {minutes:.2g} min or so."
             )
             return Outcome([row | {"status": "too_long", "message": message}])
-        model = model_of(params | {name: getattr(case, name) for name in COEFFICIENTS})
+        model = model_of(params | {name: getattr(case, name) for name in COEFFICIENTS} | dict(case.own))
         values = case.eps, case.z, case.delta, case.residue, case.stated_error, case.threshold
         walks = Walks(task.state, deadline)
         try:

@@ -10,17 +10,22 @@ import numpy as np
 
 from vptui.core import orbits
 from vptui.core.farey import Vector
-from vptui.core.formulas import COEFFICIENTS
 from vptui.core.jobs import JOB
 from vptui.experiments.contract import Link, Outcome, Params, Task, Unit
-from vptui.experiments.maps import MODEL_COLUMNS, MapExperiment, map_values, model_of, step_cost
+from vptui.experiments.maps import (
+    MODEL_COLUMNS,
+    MapExperiment,
+    coefficient_values,
+    map_values,
+    model_of,
+    step_cost,
+)
 from vptui.experiments.table import Columns, Row
 
 ORBIT_COLUMNS = {"path": str, "m1": int, "m2": int, "n": int, "omega1": float, "omega2": float, "line": str}
 PLACE_COLUMNS = dict.fromkeys(("z", "delta", "residue", "error"), float)
 STATUS_COLUMNS = {"status": str, "folds": int, "branchings": int, "eps_reached": float, "message": str}
 
-_FROM_PARAMS = ("line", "threshold", *COEFFICIENTS)
 _SHOTS = 110  # of half a period each, for a typical orbit
 _STEP_SECONDS, _LONE_STEP_SECONDS = 4.2e-9, 3.2e-8  # with the lanes full, and with one orbit in them
 _ROW_SECONDS = 1e-4
@@ -85,8 +90,10 @@ class OrbitExperiment(MapExperiment):
         return dict(zip(("path", "m1", "m2", "n", *self.unit_columns), unit, strict=True))
 
     def identify(self, params: Params, unit: Unit) -> Row:
-        row = {name: params[name] for name in _FROM_PARAMS if name in params and name in self.columns}
-        row |= self._fields(unit)
+        row: Row = {
+            name: params[name] for name in ("line", "threshold") if name in params and name in self.columns
+        }
+        row |= coefficient_values(params) | self._fields(unit)
         row["omega1"], row["omega2"] = vector_of(row).omega
         return row
 

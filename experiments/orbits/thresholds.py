@@ -8,7 +8,7 @@ import numpy as np
 from vptui.core import fits, orbits
 from vptui.experiments.chart import Series
 from vptui.experiments.contract import Headline, Params
-from vptui.experiments.maps import MODEL_COLUMNS, model_of
+from vptui.experiments.maps import MODEL_COLUMNS, model_of, which_solution
 from vptui.experiments.orbits.periodic import (
     ORBIT_COLUMNS,
     PLACE_COLUMNS,
@@ -81,9 +81,9 @@ def critical_value(table: Table) -> fits.Estimate | None:
     return fits.critical_value([(table["n"][rows], table["eps"][rows]) for _, rows in by_threshold(table)])
 
 
-def cautions(table: Table) -> list[str]:
+def cautions(params: Params, table: Table) -> list[str]:
     """Lines for a summary, on the rows that need a second look."""
-    lines = []
+    lines = which_solution(params, table)
     if failed := int((table["status"] != "ok").sum()):
         lines.append(f"{failed} of {len(table['status'])} rows failed and are left out.")
     if crossed := int((table["branchings"][ok_rows(table)] > 0).sum()):

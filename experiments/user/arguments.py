@@ -30,7 +30,6 @@ class Argument(Parameter):
     """Whether it is in `over`, and so takes a list."""
     optional: bool = False
     """Whether it may be None."""
-    required: bool = False
 
     def read(self, raw: Any) -> Any:
         try:
@@ -66,6 +65,11 @@ class Argument(Parameter):
         if self._is_number and not (self.optional and "none" in text.lower()):
             return self._numbers.parse_each(text)
         return [self.write(self._value([item] if self.many else item)) for item in self._items(text)]
+
+    def as_typed(self, raw: Any, value: Any) -> str:
+        return (
+            self._numbers.as_typed(raw, value) if self._is_number and value is not None else self.write(value)
+        )
 
     @property
     def verbatim(self) -> bool:

@@ -17,7 +17,6 @@ import numpy as np
 from vptui.core.errors import InputError
 from vptui.experiments.chart import Chart
 from vptui.experiments.contract import Experiment, Headline, Outcome, Params, Summary, Task, Unit
-from vptui.experiments.parameters import Parameter
 from vptui.experiments.table import Row, Table
 from vptui.experiments.user import execution, presentation
 from vptui.experiments.user.arguments import KINDS
@@ -66,17 +65,6 @@ class UserExperiment(Experiment):
             columns={name: kinds[name] for name in declaration.over} | {"status": str, "message": str},
             main_columns=tuple(dict.fromkeys(filter(None, charted))) if declaration.y else (),
         )
-
-    def parameter(self, key: str) -> Parameter:
-        """The exact spelling comes first: a function may have both `k` and `K`."""
-        return next((each for each in self.parameters if each.name == key), None) or super().parameter(key)
-
-    def changed(self, params: Params) -> dict[str, str]:
-        return {
-            each.name: each.write(params[each.name])
-            for each in self.declaration.arguments
-            if each.name in params and (each.required or params[each.name] != each.read(each.default))
-        }
 
     def command(self, params: Params) -> list[str]:
         verb, name, *values = super().command(params)

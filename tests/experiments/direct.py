@@ -12,7 +12,7 @@ def compute_rows(
     """In batches of `size` units, and slices of `seconds`."""
     rows: list[Row] = []
     for stage in range(experiment.stages(params)):
-        units = experiment.units(params, stage, to_table(experiment.columns, rows))
+        units = experiment.units(params, stage, to_table(experiment.columns_for(params), rows))
         waiting, ended = dict(enumerate(map(Task, units))), {}
         while waiting:
             numbers = list(waiting)[:size]
@@ -30,6 +30,6 @@ def compute_rows(
 def run(name: str, label: str = "", preset: str | None = None, **values: object) -> Evidence:
     experiment = find_experiment(name)
     params = experiment.resolve(values, preset)
-    table = to_table(experiment.columns, compute_rows(experiment, params))
+    table = to_table(experiment.columns_for(params), compute_rows(experiment, params))
     summary = experiment.summary(params, table)
     return Evidence(table, summary.values | {"text": summary.lines})

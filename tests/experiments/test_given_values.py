@@ -1,11 +1,15 @@
 """What is typed is used or refused, and a run's parameters can be given again."""
 
+import math
+
 import pytest
 
-from vptui.core.errors import InputError
+from tests.experiments.direct import run
+from vptui.core.errors import InputError, cautions
 from vptui.experiments import find_experiment
 from vptui.experiments.catalog.spiral_thresholds import SpiralThresholds
 from vptui.experiments.declarations import levels
+from vptui.experiments.parameters import Numbers
 
 BARE = "sin(x1) + sin(x2)"
 
@@ -44,19 +48,97 @@ def test_a_value_that_equals_the_declared_default_is_kept_and_written():
     ("name", "given", "fault"),
     [
         ("spiral-thresholds", {"force": BARE, "c": 0.5}, "c"),
-        ("spiral-thresholds", {"force": BARE, "c": 1}, "c"),
-        ("crossing-time", {"frequency": "z, z^2 - delta", "β": 2}, "beta"),
+        ("spiral-thresholds", {"force": "d sin(x1)"}, "d"),
+        ("spiral-thresholds", {"force": "n sin(x1)", "n": 1}, "force"),
+        ("spiral-thresholds", {"frequency": "z + Levels, delta"}, "frequency"),
+        ("crossing-time", {"frequency": "z, z^2 - delta", "β": 3}, "beta"),
         ("c-sweep", {"force": BARE}, "vary"),
-        ("c-sweep", {"c": 0.5}, "c"),
+    ],
+)
+def test_a_name_with_no_value_or_a_value_with_no_name_is_refused(name, given, fault):
+    with pytest.raises(InputError, match=f"^{fault}[: ]") as caught:
+        resolve(name, **given)
+    assert caught.value.parameter == fault
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "idle"),
+    [
+        ("c-sweep", {"a": 1, "b": 0.5, "c": 0.5}, "c"),
         ("c-sweep", {"vary": "gamma", "gamma": 0.5}, "gamma"),
         ("torus-check", {"omega": "0.618034,0.41421356237", "head": "rl"}, "head"),
         ("torus-check", {"preset": "golden-circle", "tail": "rrl"}, "tail"),
+        ("spiral-thresholds", {"force": BARE, "c": 1}, "c"),
     ],
 )
-def test_a_value_that_would_play_no_part_is_refused(name, given, fault):
-    with pytest.raises(InputError, match=f"^{fault}: ") as caught:
-        resolve(name, **given)
-    assert caught.value.parameter == fault
+def test_a_value_that_plays_no_part_gets_a_warning(name, given, idle):
+    with cautions() as said:
+        params = resolve(name, **given)
+    assert [text.partition(":")[0] for text in said] == [f"{idle} plays no part"]
+    assert idle not in find_experiment(name).changed(params)
+
+
+@pytest.mark.parametrize(
+    ("given", "fix"),
+    [
+        ({"force": "sin(x1 + phi)", "phii": 1}, "did you mean phii"),
+        ({"force": "d sin(x1)", "k": 1}, "did you mean d= in place of k="),
+        ({"force": "ab sin(x1)"}, "write a b"),
+        ({"frequency": "z + gama, delta"}, "did you mean gamma"),
+        ({"force": "d sin(x1)", "d": 1, "levles": 3}, "did you mean levels"),
+        ({"d": 1}, "must stand in force="),
+    ],
+)
+def test_a_slip_is_refused_with_its_likely_fix(given, fix):
+    with pytest.raises(InputError, match=fix):
+        resolve("spiral-thresholds", **given)
+
+
+def test_coefficients_of_ones_own_are_parameters_and_columns():
+    experiment = find_experiment("c-sweep")
+    given = {"force": "K sin(x1) + sin(x2) + d sin(x1 + x2 + φ)", "k": "1/2", r"\phi": "pi", "vary": "D"}
+    params = experiment.resolve(given | {"values": "0.1,0.2", "orbit": "llr^9"})
+    assert [params[name] for name in ("K", "phi", "vary")] == [0.5, math.pi, "d"]
+    assert experiment.changed(params)["phi"] == "pi" and "d" not in experiment.changed(params)
+    ours = run("c-sweep", **params).table
+    same = run(
+        "c-sweep", force="0.5 sin(x1) + sin(x2) - c sin(x1 + x2)", values="0.1,0.2", orbit="llr^9"
+    ).table
+    assert ours["d"].tolist() == [0.1, 0.2] and ours["K"].tolist() == [0.5, 0.5]
+    assert ours["eps"] == pytest.approx(same["eps"], rel=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("text", "values", "warned"),
+    [
+        ("pi/2, 2^(1/3), 2 cos(2 pi/7)", [math.pi / 2, 2 ** (1 / 3), 2 * math.cos(math.tau / 7)], False),
+        ("0:pi:3", [0, math.pi / 2, math.pi], False),
+        ("(1 + 2)/2, (1 - 2)", [1.5, -1], False),
+        ("[1/4, 10², 1½]", [0.25, 100, 1.5], False),
+        ("1 -2", [1, -2], False),
+        ("1e-4:1e-1:4:log", [1e-4, 1e-3, 1e-2, 1e-1], False),
+        ("2 pi", [math.tau], True),
+        ("0.1:0.1:3", [0.1], True),
+        ("1:1.0000000000000002:5", [1, 1.0000000000000002], True),
+    ],
+)
+def test_values_take_expressions_and_log_grids(text, values, warned):
+    with cautions() as said:
+        assert Numbers("x", "", "").read(text) == pytest.approx(values, rel=1e-15, abs=0)
+    assert bool(said) == warned
+
+
+@pytest.mark.parametrize(
+    "text", ["0-1", "0:1:3:log", "1:log", "2 c", "x1", "1/0", "sqrt(-1)", "1 # 2", "pi pi2"]
+)
+def test_what_is_no_constant_is_refused(text):
+    with pytest.raises(InputError, match=r"^x: "):
+        Numbers("x", "", "").read(text)
+
+
+def test_lists_stay_as_they_were_typed():
+    experiment, typed = find_experiment("c-sweep"), "0:1:11,0.25:0.75:8,0:pi/4:5"
+    assert experiment.changed(experiment.resolve({"values": typed})) == {"values": typed}
 
 
 def test_a_preset_that_would_change_nothing_is_refused():

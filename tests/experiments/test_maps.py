@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from tests.experiments import direct
 from tests.experiments.direct import run
 from vptui.core.errors import InputError
 from vptui.experiments import all_experiments, find_experiment, maps
@@ -129,3 +130,18 @@ def test_more_harmonics_take_longer():
         assert experiment.seconds(experiment.resolve({"force": many}), 2) > 1.5 * experiment.seconds(
             experiment.resolve(), 2
         )
+
+
+def test_a_tie_between_two_solutions_is_settled_alike_for_all_orbits_and_is_named():
+    tie = {"frequency": "0.9 - 2 z^2, z - delta", "levels": "4..24", "thresholds": 0.9}
+    lower, upper = (direct.run("spiral-thresholds", **tie, z_near=z_near) for z_near in (0, 0.1))
+    assert (lower.table["z"] < 0).all() and (upper.table["z"] > 0).all()
+    assert any("the one near z = -0.53" in line and "not 0.53" in line for line in lower.summary["text"])
+    assert not any(
+        "solution" in line for line in direct.run("spiral-thresholds", levels="4..9").summary["text"]
+    )
+
+
+def test_rows_on_different_solutions_are_named():
+    found = direct.run("critical-function", frequency="z^3 - z + 0.6, z - delta", depth=4, min_period=50)
+    assert any("different solutions" in line for line in found.summary["text"])

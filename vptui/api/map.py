@@ -5,12 +5,13 @@ import math
 import numbers
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vptui.api.map_memory import require_memory
+from vptui.api.warning import warn, warned
 from vptui.core import trajectories
 from vptui.core.errors import InputError
 from vptui.core.formulas import PAPER_FORCE, PAPER_FREQUENCY
@@ -49,12 +50,23 @@ class _ToEps(OrbitUnit):
     eps: float
 
 
+class _Plain(orbit_survey.OrbitSurvey):
+    """Reads a map as an experiment does, with no other parameter."""
+
+    name = "Map"
+    parameters = maps.MODEL
+    columns: ClassVar = {}
+
+    def total(self, params: Params) -> int:
+        return 0
+
+
 class Map:
     """The map z' = z − ε g(x), x' = x + Ω(z', δ). With no arguments it is that of Fox and Meiss.
 
-    The arguments are the parameters of a run: `force` is g and `frequency` is Ω, as text, and they may use
-    the five coefficients. A coefficient that is left out has the paper's value, and one that the formulas
-    do not use is refused. Here and in every method, bad input raises InputError.
+    The arguments are the parameters of a run: `force` is g and `frequency` is Ω, as text. Each name in them
+    is a coefficient, and takes its value as a keyword. The paper's five have defaults. Here and in every
+    method, bad input raises InputError.
 
     The first use of a method on formulas of a new shape compiles it, which takes some seconds.
     """
@@ -70,15 +82,12 @@ class Map:
         beta: float | None = None,
         gamma: float | None = None,
         z_near: float | None = None,
+        **coefficients: float | str,
     ) -> None:
-        named = {"a": a, "b": b, "c": c, "beta": beta, "gamma": gamma, "z_near": z_near}
+        named = {"a": a, "b": b, "c": c, "beta": beta, "gamma": gamma, "z_near": z_near} | coefficients
         given = {"force": force, "frequency": frequency} | {k: v for k, v in named.items() if v is not None}
-        self._params = maps.PAPER_MAP | {
-            each.name: each.read(given[each.name]) for each in maps.MODEL if each.name in given
-        }
-        for name, reason in maps.unused_coefficients(self._params).items():
-            if name in given:
-                raise InputError(f"{name}: {reason}", name)
+        with warned():
+            self._params = _Plain().resolve(given)
         self._model = maps.model_of(self._params)
 
     @property
@@ -88,7 +97,7 @@ class Map:
 
     def __repr__(self) -> str:
         changed = (
-            f"{name}={value!r}" for name, value in self.params.items() if value != maps.PAPER_MAP[name]
+            f"{name}={value!r}" for name, value in self.params.items() if value != maps.PAPER_MAP.get(name)
         )
         return f"vptui.Map({', '.join(changed)})"
 
@@ -223,8 +232,14 @@ def _frame(
     import pandas
 
     require_memory(count * _ROW_BYTES, None, f"it has {count:,} rows; ask for fewer at a time")
+    if taken := columns.keys() & maps.own_coefficients(params):
+        raise InputError(f"this table already has a column {min(taken)}; give the coefficient another name")
+    columns = maps.with_coefficients(columns, params)
     parts = [to_table(columns, [])]
     while tasks := list(map(Task, itertools.islice(units, _BATCH))):
         outcomes = experiment.compute(params, tasks, math.inf)
         parts.append(to_table(columns, (row for outcome in outcomes for row in outcome.rows or ())))
-    return pandas.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in columns})
+    table = {name: np.concatenate([part[name] for part in parts]) for name in columns}
+    if "line" in table:
+        warn(maps.which_solution(params, table))
+    return pandas.DataFrame(table)

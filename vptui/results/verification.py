@@ -16,7 +16,7 @@ from vptui.experiments import find_experiment
 from vptui.experiments.catalog.verify import STEP_SECONDS, Case
 from vptui.experiments.contract import Params
 from vptui.experiments.discovery import built_in
-from vptui.experiments.maps import MODEL
+from vptui.experiments.maps import map_values, own_coefficients
 from vptui.experiments.table import Table, row_at
 from vptui.runs import Run
 from vptui.runs.store.compatibility import experiment_of
@@ -63,7 +63,7 @@ def _checkable(table: Table) -> Any:
     return np.flatnonzero(good & (table["t"] == 0) if "t" in table else good)
 
 
-def _case(table: Table, index: int, why: str) -> Case:
+def _case(run: Run, table: Table, index: int, why: str) -> Case:
     row = row_at(table, index)
     unstated = UNSTATED_ERROR * max(abs(row["residue"]), 1)
     row = {"threshold": math.inf, "eps": row.get("eps_reached")} | row
@@ -72,6 +72,7 @@ def _case(table: Table, index: int, why: str) -> Case:
         "why": why,
         "stated_error": row.get("eps_error", row.get("residue_error", unstated)),
     }
+    row["own"] = tuple((name, row[name]) for name in own_coefficients(run.params))
     return Case(*(row[name] for name in Case._fields))
 
 
@@ -120,17 +121,17 @@ def _sample(run: Run, table: Table, size: int | None, seed: int, max_period: int
     random.Random(seed).shuffle(others)
     if size is not None:
         others.sort(key=lambda index: table["n"][index] > max_period)
-        drawn = [_case(table, index, "drawn") for index in others[: size - len(headline)]]
+        drawn = [_case(run, table, index, "drawn") for index in others[: size - len(headline)]]
     else:
         headline[1:] = [index for index in headline[1:] if table["n"][index] <= _AFFORDABLE_PERIOD]
         drawn, seconds = [], _DRAWN_SECONDS
-        for case in (_case(table, index, "drawn") for index in others[:MOST_ROWS]):
+        for case in (_case(run, table, index, "drawn") for index in others[:MOST_ROWS]):
             needed = len(drawn) < _FEWEST_DRAWN and case.n <= _AFFORDABLE_PERIOD
             fits = case.steps * STEP_SECONDS <= seconds and len(drawn) < _MOST_DRAWN
             if case.n <= max_period and (needed or fits):
                 drawn.append(case)
                 seconds -= case.steps * STEP_SECONDS
-    return [*(_case(table, index, "headline") for index in headline), *sorted(drawn)]
+    return [*(_case(run, table, index, "headline") for index in headline), *sorted(drawn)]
 
 
 def plan_verification(
@@ -157,13 +158,13 @@ def plan_verification(
             options.append(f"--seed {seed}")
     else:
         indices = sorted({_chosen(run, table, index) for index in rows})
-        cases = [_case(table, index, "chosen") for index in indices]
+        cases = [_case(run, table, index, "chosen") for index in indices]
         options = [f"--rows {','.join(str(case.row) for case in cases)}"]
     if max_period is not None:
         options.append(f"--max-period {longest}")
     if len(cases) > MOST_ROWS:
         raise InputError(f"one check takes at most {MOST_ROWS:,} rows; choose fewer")
-    given = {each.name: run.params[each.name] for each in MODEL if each.name in run.params}
+    given = map_values(run.params)
     given |= {"run": run.id, "cases": [case.write() for case in cases], "max_period": longest}
     return experiment.resolve(given | {"options": " ".join(options)})
 

@@ -16,7 +16,7 @@ from vptui.core.formulas import (
     read_frequency,
 )
 
-VALUES = {"a": 1.3, "b": -0.7, "c": 0.29, "beta": 2.1, "gamma": 0.61}
+VALUES = {"a": 1.3, "b": -0.7, "c": 0.29, "beta": 2.1, "gamma": 0.61, "d": 0.4, "phi_1": 0.9}
 X1, X2, Z, DELTA = 0.137, 0.482, -0.31, 0.73
 
 
@@ -103,3 +103,60 @@ def test_any_text_is_understood_or_refused_at_a_place_within_it(text):
             assert 0 <= error.span[0] < error.span[1] <= len(typed) + 1
         else:
             assert read(formula.text).text == formula.text
+
+
+LANGUAGES = {
+    "LaTeX": (
+        r"{size} \{f}\left(2\pi ({k1} x_{{1}} + {k2} x_2) + {phase}\right)",
+        r"\frac{{{0}}}{{{1}}}",
+        r"\sqrt[3]{{{}}}",
+    ),
+    "Python": ("{size}*np.{f}(2*np.pi*({k1}*x[0] + {k2}*x[1]) + {phase})", "{0}/{1}", "{}**(1/3)"),
+    "Julia": ("{size}*{f}(2π*({k1}x[1] + {k2}x[2]) + {phase})", "({0}/{1})", "cbrt({})"),
+    "MATLAB": ("{size}.*{f}(2*pi.*({k1}*x(1) + {k2}*x(2)) + {phase})", "{0}./{1}", "{}.^(1/3)"),
+    "Fortran": ("{size}*{F}(2.0*PI*({k1}*X(1) + {k2}*X(2)) + {phase})", "({0}.0/{1}.0)", "{}.0**(1.0/3.0)"),
+    "Mathematica": ("{size} {Ff}[2 Pi ({k1} x[[1]] + {k2} x[[2]]) + {phase}]", "({0}/{1})", "CubeRoot[{}]"),
+}
+ODDITIES = [
+    "c[1]",
+    "c(2)",
+    "c[[1]]",
+    "c{1}",
+    "1.5d0",
+    "1.5_dp",
+    "nthroot(2, 3)",
+    "1//2",
+    "1.5*^-3",
+    "0.618(2)",
+]
+"""What some language means as a number, and no formula does."""
+
+
+@seeded(300)
+@given(
+    st.sampled_from(list(LANGUAGES.values())),
+    st.lists(
+        st.tuples(*[st.integers(1, 9)] * 2, st.sampled_from(["sin", "cos"]), WAVES, st.integers(0, 2)),
+        min_size=1,
+        max_size=3,
+    ),
+    st.sampled_from(["", "", "", " (12)", "  (2.1)", " (4b)", r" \qquad (7)"]),
+    st.sampled_from([None] * 20 + ODDITIES),
+)
+def test_a_force_printed_in_any_language_gives_its_own_map_or_is_refused(language, harmonics, label, oddity):
+    term, fraction, cube_root = language
+    parts, value = [], 0.0
+    for p, q, f, (k1, k2), phase in harmonics:
+        size, number = (fraction.format(p, q), p / q) if q > 3 else (cube_root.format(p), p ** (1 / 3))
+        parts.append(
+            term.format(size=oddity or size, f=f, F=f.upper(), Ff=f.title(), k1=k1, k2=k2, phase=phase)
+        )
+        value += number * getattr(math, f)(math.tau * (k1 * X1 + k2 * X2) + phase)
+    text = " + ".join(parts) + label
+    if label or oddity:
+        with pytest.raises(FormulaError):
+            read_force(text)
+        return
+    force = read_or_skip(read_force, text)
+    assert make_model(text, PAPER_FREQUENCY, VALUES).force(X1, X2) == pytest.approx(value, abs=1e-12)
+    assert read_force(force.text) == read_force(force.notation) == force

@@ -100,7 +100,7 @@ def new_record(
         experiment=experiment.name,
         created=timestamp(),
         params=params,
-        columns={column: kind.__name__ for column, kind in experiment.columns.items()},
+        columns={column: kind.__name__ for column, kind in experiment.columns_for(params).items()},
         provenance={
             "command": shlex.join(words),
             "seed": params.get("seed"),

@@ -88,7 +88,7 @@ class StageRunner:
 
     def _plan(self, stage: int, first: int) -> _Stage:
         experiment, params, saved = self._experiment, self._params, self._saved
-        units = experiment.units(params, stage, saved.rows_before(experiment.columns, first))
+        units = experiment.units(params, stage, saved.rows_before(experiment.columns_for(params), first))
         saved.begin_stage(stage, stage_digest(params, first, units))
         weights = {number: experiment.weight(params, unit) for number, unit in enumerate(units, first)}
         self._tracker.begin_stage(range(first, first + len(units)), weights, saved.ended, saved.states)
