@@ -51,4 +51,8 @@ $(BIN)/pip:
 	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '$(WHAT)' || { \
 		echo "pip could not install the dependencies. Check that this machine reaches a package index," ; \
 		echo "and that numba supports this Python; 'make clean' starts again."; exit 1; } >&2
+	@# pip's own hook would lose to a folder named vptui, such as this clone seen from its parent. A path does not.
+	@mkdir -p .venv/source && ln -sfn ../../vptui .venv/source/vptui
+	@$(BIN)/python -c 'import sysconfig, pathlib; \
+		pathlib.Path(sysconfig.get_path("purelib"), "vptui.pth").write_text(str(pathlib.Path(".venv/source").absolute()))'
 	@touch $@

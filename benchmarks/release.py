@@ -15,7 +15,7 @@ import pyarrow.parquet
 
 from benchmarks.figures import Figure, heading, ratios, require
 from benchmarks.running import scratch
-from vptui.core import vectors
+from vptui.core.kernels import vectors
 
 FIRST_RELEASE = "64828bb"
 ROOT = Path(__file__).parent.parent

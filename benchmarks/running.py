@@ -16,12 +16,12 @@ from vptui import runs
 from vptui.experiments import find_experiment
 from vptui.experiments.contract import Experiment, Params
 from vptui.experiments.table import Table, to_table
+from vptui.runs.host.signals import pause_signals
 from vptui.runs.process.checkpoints import Checkpoints
 from vptui.runs.process.heartbeat import Heartbeat, StopRequest
 from vptui.runs.process.queue import Turn
 from vptui.runs.process.stages import StageRunner, Surroundings
 from vptui.runs.process.stopwatch import Stopwatch
-from vptui.runs.signals import pause_signals
 from vptui.runs.store import blocks, journal
 from vptui.runs.store.events import EventLog
 from vptui.runs.store.lock import Lock

@@ -14,11 +14,13 @@ import numpy as np
 from benchmarks import maps
 from benchmarks.figures import REPEATS, Figure, ratios, require, timed
 from benchmarks.running import scratch, whole_run
-from vptui.core import crossing, kernel_api, kernel_cache, vectors
+from vptui.core.compiler import cache, calls, stages
 from vptui.core.formulas import PAPER_VALUES
-from vptui.core.jobs import CROSSING_DISTANCE
-from vptui.core.kernels.loops import follow, rows, stages
+from vptui.core.kernels import vectors
+from vptui.core.kernels.loops import follow, rows
+from vptui.core.kernels.records import CROSSING_DISTANCE
 from vptui.core.model import Model
+from vptui.core.orbits import crossing
 from vptui.experiments.maps import model_of
 
 DELTA = -0.33
@@ -92,18 +94,18 @@ def _baseline_step(cross: Cross, model: Model, run: Any) -> float:
 
 def crossing_step(model: Model) -> float:
     """In the kernel alone, with its lanes full."""
-    kernel_api.load("escape", model.shape)
+    calls.load("escape", model.shape)
     orbits = crossing.new_orbits([(0.01, DELTA, z0) for z0 in np.linspace(0, 1e-3, 64)])
-    (useful, _), seconds = timed(kernel_api.iterate, orbits, model, 3 * 10**6, 10**12)
+    (useful, _), seconds = timed(calls.iterate, orbits, model, 3 * 10**6, 10**12)
     return float(seconds / useful)
 
 
 def _tangent_steps(library: ctypes.CDLL) -> tuple[float, float]:
     """Regular orbits, so that both sides end at the same place with the same derivatives."""
     steps, eps, delta, count = 200_000, 0.01, -0.582, vectors.target().lanes
-    loop = kernel_cache.load_loop("follow", Model().shape, vectors.target(), unit_twist=True)
+    loop = cache.load_loop("follow", Model().shape, vectors.target(), unit_twist=True)
     advance = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64)(loop.address)
-    lanes = kernel_api.new_lanes(loop, Model())
+    lanes = calls.new_lanes(loop, Model())
 
     def columns(*names: int) -> Any:
         return np.add.outer(np.arange(count), names)

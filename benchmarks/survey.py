@@ -10,8 +10,8 @@ from benchmarks import maps
 from benchmarks.figures import REPEATS, Figure, ratios, require, timed
 from benchmarks.running import whole_run
 from benchmarks.steps import crossing_step, nanoseconds
-from vptui.core import survey
 from vptui.core.model import Model
+from vptui.core.orbits import survey
 from vptui.experiments.table import Table
 
 STEPS = 10**6

@@ -8,8 +8,9 @@ import numpy as np
 from benchmarks import paper_method
 from benchmarks.figures import REPEATS, Figure, ratios, require, timed
 from benchmarks.running import Timing, direct, started_run, whole_run
-from vptui.core import kernel_api, orbits
+from vptui.core.compiler import calls
 from vptui.core.formulas import PAPER_VALUES
+from vptui.core.orbits import periodic
 from vptui.experiments.maps import model_of
 from vptui.experiments.orbits.periodic import vector_of
 from vptui.experiments.table import Table, row_at
@@ -33,10 +34,10 @@ def _baseline(table: Table, sample: slice) -> tuple[float, float]:
 
 def _lane_use(table: Table) -> float:
     rows = (row_at(table, index) for index in np.argsort(-table["n"]).tolist())
-    jobs = orbits.new_jobs(
-        [orbits.Request(vector_of(row), "S1", model_of(row), threshold=row["threshold"]) for row in rows]
+    jobs = periodic.new_jobs(
+        [periodic.Request(vector_of(row), "S1", model_of(row), threshold=row["threshold"]) for row in rows]
     )
-    useful, spent = kernel_api.follow(jobs, 10**15)
+    useful, spent = calls.follow(jobs, 10**15)
     return float(100 * useful / spent)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 import vptui
 from tests.ui.user import User, portable_svg
-from vptui.core import farey
+from vptui.core.rotation import farey
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.results.export import export_chart
 from vptui.results.loading import load_results

@@ -259,16 +259,16 @@ class Experiment(ABC):
         self._load(Model().shape)
 
     def _load(self, shape: Shape) -> None:
-        from vptui.core import kernel_api
+        from vptui.core.compiler import calls
 
         for name in self.kernels:
-            kernel_api.load(name, shape)
+            calls.load(name, shape)
 
     def is_compiled(self, params: Params) -> bool:
         """Whether `load_kernels` will be quick."""
-        from vptui.core import kernel_api
+        from vptui.core.compiler import calls
 
-        return all(kernel_api.is_compiled(name, self.shape(params)) for name in self.kernels)
+        return all(calls.is_compiled(name, self.shape(params)) for name in self.kernels)
 
     @abstractmethod
     def compute(self, params: Params, tasks: Sequence[Task], seconds: float) -> list[Outcome]:

@@ -1,8 +1,8 @@
 """Parameters that several experiments share. Those of the map are made in `maps`, and offered here too."""
 
-from vptui.core import farey, tails
 from vptui.core.errors import InputError
 from vptui.core.model import LINES
+from vptui.core.rotation import farey, tails
 from vptui.experiments.contract import Params
 from vptui.experiments.maps import MODEL as MODEL
 from vptui.experiments.maps import is_paper_map

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, ClassVar
 
-from vptui.core import formulas, short_orbits
+from vptui.core import formulas
 from vptui.core.errors import InputError, NoPlace
 from vptui.core.formulas import COEFFICIENTS, PAPER_FORCE, PAPER_FREQUENCY, PAPER_VALUES
 from vptui.core.model import MAX_DEGREE, MAX_HARMONICS, Model, Shape
+from vptui.core.orbits import short_orbits
 from vptui.experiments.contract import Experiment, Params
 from vptui.experiments.parameters import Number, Numbers, Parameter
 from vptui.experiments.spelling import fold

@@ -10,8 +10,9 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from vptui.core import farey, formulas
+from vptui.core import formulas
 from vptui.core.errors import InputError, caution
+from vptui.core.rotation import farey
 from vptui.experiments.spelling import find_name
 
 MAX_VALUES = 100_000

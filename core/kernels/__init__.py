@@ -1,1 +1,1 @@
-"""Compiled code. Importing a module from here imports numba, so only workers do."""
+"""The mathematics that gets compiled, and the records that it works on. Only the compiler imports numba."""

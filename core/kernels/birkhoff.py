@@ -9,11 +9,11 @@ from typing import Any
 
 from numba import types
 
-from vptui.core.jobs import AVERAGE, BLOCK
 from vptui.core.kernels.loops.birkhoff import OMEGA1, OMEGA2, SLOPE, SUM1, SUM2, WEIGHT
 from vptui.core.kernels.loops.rows import DELTA, EPS, X1, X2, Z
 from vptui.core.kernels.native import advance, entry, inner
-from vptui.core.vectors import NARROW
+from vptui.core.kernels.records import AVERAGE, BLOCK
+from vptui.core.kernels.vectors import NARROW
 
 
 @inner

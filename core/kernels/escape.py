@@ -8,10 +8,10 @@ from typing import Any
 
 from numba import types
 
-from vptui.core.jobs import CROSSING_DISTANCE, ESCAPE
 from vptui.core.kernels.loops.escape import FAR, Z0
 from vptui.core.kernels.loops.rows import DELTA, EPS, X1, X2, Z
 from vptui.core.kernels.native import advance, entry, inner
+from vptui.core.kernels.records import CROSSING_DISTANCE, ESCAPE
 
 CHUNK = 512
 """Steps between refills: a lane idles for half of this when its orbit has crossed."""

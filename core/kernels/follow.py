@@ -4,14 +4,14 @@ from typing import Any
 
 from numba import from_dtype, types
 
-from vptui.core.jobs import JOB, STATE_ROWS, Ending, Phase
 from vptui.core.kernels import march, refine, shooting
 from vptui.core.kernels.corrector import correct
 from vptui.core.kernels.geometry import place
 from vptui.core.kernels.loops.rows import AMPLITUDES, ROW, SIZE, X1, X2, Z
+from vptui.core.kernels.map_record import NUMBERS
 from vptui.core.kernels.native import advance, entry, inner
-from vptui.core.map_record import NUMBERS
-from vptui.core.vectors import NARROW
+from vptui.core.kernels.records import JOB, STATE_ROWS, Ending, Phase
+from vptui.core.kernels.vectors import NARROW
 
 SHOT_COST = 100
 """The bookkeeping for half a shot takes about as long as this many steps of one lane."""

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
+from vptui.core.kernels.map_record import POWERS
 from vptui.core.kernels.native import inner
-from vptui.core.map_record import POWERS
 from vptui.core.model import MAX_HARMONICS
 
 

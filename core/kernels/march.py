@@ -8,7 +8,6 @@ keeps clear of the threshold by more than that surprise, or runs one way.
 import math
 from typing import Any
 
-from vptui.core.jobs import Ending, Phase
 from vptui.core.kernels.corrector import AGAIN, DIVERGED, SETTLED, propose
 from vptui.core.kernels.geometry import (
     EPS_AXIS,
@@ -24,6 +23,7 @@ from vptui.core.kernels.geometry import (
 )
 from vptui.core.kernels.map_terms import frequency
 from vptui.core.kernels.native import inner
+from vptui.core.kernels.records import Ending, Phase
 from vptui.core.kernels.refine import begin_probe, begin_refine, end
 
 RESIDUE_TOLERANCE = 0.1

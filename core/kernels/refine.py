@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
-from vptui.core.jobs import ROOT_TOLERANCE, Ending, Phase
 from vptui.core.kernels.corrector import AGAIN, DIVERGED, SETTLED, propose
 from vptui.core.kernels.geometry import EPS_AXIS, Place, at_eps, chord, dot, heading, hermite, mix, place
 from vptui.core.kernels.native import inner
+from vptui.core.kernels.records import ROOT_TOLERANCE, Ending, Phase
 
 MAX_ROUNDS = 100
 PROBES = 5

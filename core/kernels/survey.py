@@ -9,10 +9,10 @@ from typing import Any
 
 from numba import types
 
-from vptui.core.jobs import SURVEY
 from vptui.core.kernels.loops.rows import DELTA, EPS, ROW, X1, X2, Z
 from vptui.core.kernels.loops.survey import DX1, DX2, DZ, SUM1, SUM2, WEIGHT
 from vptui.core.kernels.native import advance, entry, inner
+from vptui.core.kernels.records import SURVEY
 
 LONG_TANGENT = 1e20
 """Past this length a tangent is scaled back. The next block may then multiply it by 1e288."""

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from vptui.core.jobs import TRAJECTORY
 from vptui.core.kernels.loops.rows import DELTA, EPS, X1, X2, Z
 from vptui.core.kernels.native import advance, entry, inner
+from vptui.core.kernels.records import TRAJECTORY
 
 
 @inner

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from vptui.core import farey
 from vptui.core.errors import InputError
+from vptui.core.rotation import farey
 from vptui.experiments import declarations as shared
 from vptui.experiments import maps
 from vptui.experiments.chart import Axis, Chart, Series

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vptui.core import crossing
-from vptui.core.fits import Floats
-from vptui.core.jobs import ESCAPE
+from vptui.core.kernels.records import ESCAPE
+from vptui.core.orbits import crossing
+from vptui.core.statistics.fits import Floats
 from vptui.experiments import declarations as shared
 from vptui.experiments import maps
 from vptui.experiments.chart import Axis, Chart, Series

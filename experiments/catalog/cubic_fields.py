@@ -11,8 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from vptui.core import contests, farey, fields
 from vptui.core.errors import InputError
+from vptui.core.rotation import farey, fields
+from vptui.core.statistics import contests
 from vptui.experiments import declarations as shared
 from vptui.experiments import maps
 from vptui.experiments.chart import Axis, Chart, Series

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from vptui.core import short_orbits
 from vptui.core.errors import InputError
+from vptui.core.orbits import short_orbits
 from vptui.experiments import declarations as shared
 from vptui.experiments import maps
 from vptui.experiments.chart import Axis, Chart, Series

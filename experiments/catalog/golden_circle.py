@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from vptui.core import fits, short_orbits
-from vptui.core.farey import Vector
+from vptui.core.orbits import short_orbits
+from vptui.core.rotation.farey import Vector
+from vptui.core.statistics import fits
 from vptui.experiments import declarations as shared
 from vptui.experiments import maps
 from vptui.experiments.chart import Axis, Chart, Series

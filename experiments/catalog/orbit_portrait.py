@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from vptui.core import trajectories
+from vptui.core.orbits import trajectories
 from vptui.experiments import declarations as shared
 from vptui.experiments import maps
 from vptui.experiments.chart import Axis, Chart, Series

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from vptui.core.errors import InputError
-from vptui.core.farey import Vector
 from vptui.core.model import LINES
+from vptui.core.rotation.farey import Vector
 from vptui.experiments import declarations as shared
 from vptui.experiments import maps
 from vptui.experiments.chart import Axis, Chart, Series

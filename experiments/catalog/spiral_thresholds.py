@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from vptui.core import fits, tails
+from vptui.core.rotation import tails
+from vptui.core.statistics import fits
 from vptui.experiments import declarations as shared
 from vptui.experiments import maps
 from vptui.experiments.chart import Axis, Chart, Series

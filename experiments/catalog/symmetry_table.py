@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from vptui.core import orbits
 from vptui.core.errors import InputError
-from vptui.core.farey import Vector
 from vptui.core.model import LINES
+from vptui.core.orbits import periodic
+from vptui.core.rotation.farey import Vector
 from vptui.experiments import declarations as shared
 from vptui.experiments import maps
 from vptui.experiments.chart import Axis, Chart, Series
@@ -129,11 +129,11 @@ class SymmetryTable(TracingExperiment):
         ]
 
 
-def _resolved(found: orbits.Result) -> bool:
+def _resolved(found: periodic.Result) -> bool:
     return abs(found.residue) > 10 * found.residue_error
 
 
-def _kind(found: orbits.Result) -> str:
+def _kind(found: periodic.Result) -> str:
     if not _resolved(found):
         return "0"
     if found.residue < 0:
@@ -141,7 +141,7 @@ def _kind(found: orbits.Result) -> str:
     return "e" if found.residue < 1 else "r"
 
 
-def _exponent(first: orbits.Result, second: orbits.Result) -> float:
+def _exponent(first: periodic.Result, second: periodic.Result) -> float:
     """Between one eps and twice that."""
     if not (_resolved(first) and _resolved(second) and first.residue * second.residue > 0):
         return math.nan

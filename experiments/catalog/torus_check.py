@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from vptui.core import rotation, short_orbits
 from vptui.core.errors import InputError
-from vptui.core.jobs import SEARCH
+from vptui.core.kernels.records import SEARCH
+from vptui.core.orbits import short_orbits
+from vptui.core.tori import averages
 from vptui.experiments import declarations as shared
 from vptui.experiments import maps
 from vptui.experiments.chart import Axis, Chart, Series
@@ -83,7 +84,7 @@ class TorusCheck(maps.MapExperiment):
     def validate(self, params: Params) -> None:
         super().validate(params)
         problem = _problem(params)
-        p, distance = rotation.nearest_resonance(problem.omega)
+        p, distance = averages.nearest_resonance(problem.omega)
         if distance < problem.tolerance:
             raise InputError(
                 f"ω lies on the resonance with p = {p}, where a regular orbit would be no torus; "
@@ -113,16 +114,16 @@ class TorusCheck(maps.MapExperiment):
         deadline, problem = time.monotonic() + seconds, _problem(params)
         searches = np.concatenate(
             [
-                np.frombuffer(state, SEARCH) if state else rotation.new_search(problem, eps)
+                np.frombuffer(state, SEARCH) if state else averages.new_search(problem, eps)
                 for eps, state in tasks
             ]
         )
-        rotation.advance(problem, searches, deadline)
+        averages.advance(problem, searches, deadline)
         return [
-            Outcome([self.identify(params, task.unit) | rotation.finding(problem, search)._asdict()])
+            Outcome([self.identify(params, task.unit) | averages.finding(problem, search)._asdict()])
             if ended
-            else Outcome(None, search.tobytes(), rotation.fraction_done(search))
-            for task, search, ended in zip(tasks, searches, rotation.ended(searches), strict=True)
+            else Outcome(None, search.tobytes(), averages.fraction_done(search))
+            for task, search, ended in zip(tasks, searches, averages.ended(searches), strict=True)
         ]
 
     def summary(self, params: Params, table: Table) -> Summary:
@@ -181,9 +182,9 @@ class TorusCheck(maps.MapExperiment):
         ]
 
 
-def _problem(params: Params) -> rotation.Problem:
+def _problem(params: Params) -> averages.Problem:
     omega1, omega2 = shared.limit_of(params).omega if params["omega"] == "path" else params["omega"]
-    return rotation.Problem((omega1, omega2), params["line"], maps.model_of(params), params["steps"])
+    return averages.Problem((omega1, omega2), params["line"], maps.model_of(params), params["steps"])
 
 
 EXPERIMENT = TorusCheck()

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from vptui.core import orbits
 from vptui.core.errors import InputError
-from vptui.core.farey import Vector
+from vptui.core.orbits import periodic
+from vptui.core.rotation.farey import Vector
 from vptui.experiments import declarations as shared
 from vptui.experiments import maps
 from vptui.experiments.chart import Chart
@@ -63,7 +63,7 @@ class TorusPortrait(OrbitExperiment):
         (found,) = super().rows(params, row, job)
         if found["status"] != "ok":
             return [found]
-        x1, x2, z = orbits.points(job, self.model(params))
+        x1, x2, z = periodic.points(job, self.model(params))
         return [found | {"t": np.arange(len(z)), "x1": x1, "x2": x2, "z": z}]
 
     def summary(self, params: Params, table: Table) -> Summary:

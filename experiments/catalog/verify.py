@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vptui.core import farey
 from vptui.core.errors import InputError
 from vptui.core.formulas import COEFFICIENTS
 from vptui.core.model import LINES
+from vptui.core.rotation import farey
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.experiments.contract import Headline, Outcome, Params, Summary, Task, Unit
 from vptui.experiments.maps import MODEL, MapExperiment, model_of

@@ -8,9 +8,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from vptui.core import orbits
-from vptui.core.farey import Vector
-from vptui.core.jobs import JOB
+from vptui.core.kernels.records import JOB
+from vptui.core.orbits import periodic
+from vptui.core.rotation.farey import Vector
 from vptui.experiments.contract import Link, Outcome, Params, Task, Unit
 from vptui.experiments.maps import (
     MODEL_COLUMNS,
@@ -66,7 +66,7 @@ def vector_of(row: Row) -> Vector:
     return Vector(row["m1"], row["m2"], row["n"])
 
 
-def result_columns(found: orbits.Result) -> Row:
+def result_columns(found: periodic.Result) -> Row:
     """A failure has no place and no residue: only how far it got."""
     row = {"status": found.status, "message": found.message, "eps_reached": found.eps}
     row |= {"folds": found.folds, "branchings": found.branchings}
@@ -108,18 +108,18 @@ class OrbitExperiment(MapExperiment):
     def label(self, row: Row) -> str:
         return f"{row['path']} {vector_of(row)} on {row['line']}".strip()
 
-    def request(self, params: Params, row: Row) -> orbits.Request:
+    def request(self, params: Params, row: Row) -> periodic.Request:
         """By default, to go to the row's eps."""
-        return orbits.Request(vector_of(row), row["line"], model_of(params | row), stop=row["eps"])
+        return periodic.Request(vector_of(row), row["line"], model_of(params | row), stop=row["eps"])
 
     def rows(self, params: Params, row: Row, job: Any) -> list[Row]:
-        found = orbits.result(job)
+        found = periodic.result(job)
         error = found.residue_error if found.status == "ok" else math.nan
         return [row | result_columns(found) | {"residue_error": error}]
 
-    def load_jobs(self, params: Params, tasks: Sequence[Task], rows: Sequence[Row]) -> orbits.Jobs:
+    def load_jobs(self, params: Params, tasks: Sequence[Task], rows: Sequence[Row]) -> periodic.Jobs:
         """A task's state starts with its job."""
-        jobs = orbits.new_jobs([self.request(params, row) for row in rows])
+        jobs = periodic.new_jobs([self.request(params, row) for row in rows])
         raw = jobs.view(np.uint8).reshape(len(jobs), JOB.itemsize)
         for index, task in enumerate(tasks):
             if task.state is not None:
@@ -130,15 +130,15 @@ class OrbitExperiment(MapExperiment):
         deadline = time.monotonic() + seconds
         rows = [self.identify(params, task.unit) for task in tasks]
         jobs = self.load_jobs(params, tasks, rows)
-        orbits.advance(jobs, deadline)
+        periodic.advance(jobs, deadline)
         outcomes = [Outcome()] * len(tasks)
-        ended = orbits.waiting(jobs)
-        for index in np.flatnonzero(orbits.begun(jobs)).tolist():
+        ended = periodic.waiting(jobs)
+        for index in np.flatnonzero(periodic.begun(jobs)).tolist():
             job = jobs[index]
             if ended[index]:
                 outcomes[index] = Outcome(self.rows(params, rows[index], job))
             else:
-                outcomes[index] = Outcome(None, job.tobytes(), orbits.fraction_done(job))
+                outcomes[index] = Outcome(None, job.tobytes(), periodic.fraction_done(job))
         return outcomes
 
     def links(self, params: Params, row: Row) -> dict[str, Link]:

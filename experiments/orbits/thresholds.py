@@ -5,7 +5,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from vptui.core import fits, orbits
+from vptui.core.orbits import periodic
+from vptui.core.statistics import fits
 from vptui.experiments.chart import Series
 from vptui.experiments.contract import Headline, Params
 from vptui.experiments.maps import MODEL_COLUMNS, model_of, which_solution
@@ -28,13 +29,13 @@ def threshold_columns(**own: type) -> Columns:
 class ThresholdExperiment(OrbitExperiment):
     error_columns: ClassVar[Mapping[str, str]] = {"eps": "eps_error"}
 
-    def request(self, params: Params, row: Row) -> orbits.Request:
+    def request(self, params: Params, row: Row) -> periodic.Request:
         last = params["crossing"] == "last"
         orbit = vector_of(row), row["line"], model_of(params | row)
-        return orbits.Request(*orbit, params["eps_max"], row["threshold"], last, params["eps_step"])
+        return periodic.Request(*orbit, params["eps_max"], row["threshold"], last, params["eps_step"])
 
     def rows(self, params: Params, row: Row, job: Any) -> list[Row]:
-        found = orbits.result(job)
+        found = periodic.result(job)
         value = {"eps": found.eps} if found.status == "ok" else {}
         return [row | result_columns(found) | value | {"eps_error": found.eps_error}]
 

@@ -6,15 +6,15 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from vptui.core import orbits
-from vptui.core.jobs import JOB
+from vptui.core.kernels.records import JOB
+from vptui.core.orbits import periodic
 from vptui.experiments.contract import Outcome, Params, Task, Unit
 from vptui.experiments.maps import model_of
 from vptui.experiments.orbits.periodic import OrbitExperiment, OrbitUnit, vector_of
 from vptui.experiments.parameters import orbit_unit
 from vptui.experiments.table import Row, Table
 
-Reading = tuple[bool, orbits.Result]
+Reading = tuple[bool, periodic.Result]
 """Whether this is one of the stops, and what was found."""
 
 
@@ -48,8 +48,8 @@ class TracingExperiment(OrbitExperiment):
             OrbitOnLine(*orbit_unit(orbit), line) for orbit in params["orbits"] for line in params["line"]
         ]
 
-    def request(self, params: Params, row: Row) -> orbits.Request:
-        return orbits.Request(vector_of(row), row["line"], model_of(params), stop=self.stops(params)[0])
+    def request(self, params: Params, row: Row) -> periodic.Request:
+        return periodic.Request(vector_of(row), row["line"], model_of(params), stop=self.stops(params)[0])
 
     def compute(self, params: Params, tasks: Sequence[Task], seconds: float) -> list[Outcome]:
         deadline, stops = time.monotonic() + seconds, self.stops(params)
@@ -60,24 +60,24 @@ class TracingExperiment(OrbitExperiment):
         ended = [False] * len(tasks)
         passed = [sum(part.count(b"[true") for part in log) for log in logs]
         while not all(ended):
-            orbits.advance(jobs, deadline)
-            for index, waits in enumerate(orbits.waiting(jobs).tolist()):
+            periodic.advance(jobs, deadline)
+            for index, waits in enumerate(periodic.waiting(jobs).tolist()):
                 if ended[index] or not waits:
                     continue
-                found = orbits.result(jobs[index])
+                found = periodic.result(jobs[index])
                 at_stop = found.status == "ok" and found.eps == stops[passed[index]]
                 logs[index].append(json.dumps([at_stop, found]).encode() + b"\n")
                 passed[index] += at_stop
                 ended[index] = found.status != "ok" or passed[index] == len(stops)
                 if not ended[index]:
-                    orbits.go_on(jobs[index], stops[passed[index]], self.reads_between(params))
+                    periodic.go_on(jobs[index], stops[passed[index]], self.reads_between(params))
             if time.monotonic() >= deadline:
                 break
         outcomes = []
         for row, job, log, count, done in zip(rows, jobs, map(b"".join, logs), passed, ended, strict=True):
             if done:
                 readings = [
-                    (flag, orbits.Result(*found)) for flag, found in map(json.loads, log.splitlines())
+                    (flag, periodic.Result(*found)) for flag, found in map(json.loads, log.splitlines())
                 ]
                 outcomes.append(Outcome(self.traced_rows(params, row, readings)))
             else:

@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from vptui.core import farey, tails
 from vptui.core.errors import InputError
+from vptui.core.rotation import farey, tails
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.experiments.contract import Link, Params
 from vptui.experiments.declarations import describe_limit, tail_of

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from vptui.core import fits
 from vptui.core.model import Model
+from vptui.core.statistics import fits
 from vptui.experiments.orbits.periodic import vector_of
 from vptui.experiments.paper import published
 from vptui.experiments.paper.published import BETA, GAMMA, SPIRAL_EPS

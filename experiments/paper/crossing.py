@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from vptui.core.crossing import Pole, fit_pole
+from vptui.core.orbits.crossing import Pole, fit_pole
 from vptui.experiments.paper import published
 from vptui.experiments.paper.scoring import (
     LAST,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from vptui.core import farey
+from vptui.core.rotation import farey
 from vptui.experiments.paper import published
 from vptui.experiments.paper.scoring import (
     Claim,

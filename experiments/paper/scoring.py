@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from vptui.core.fits import Estimate, PowerLaw
+from vptui.core.statistics.fits import Estimate, PowerLaw
 from vptui.experiments.paper.summaries import Values
 from vptui.experiments.table import Row, Table, row_at
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from vptui.core import fits
+from vptui.core.statistics import fits
 from vptui.experiments.paper import published
 from vptui.experiments.paper.published import SPIRAL_EPS, SPIRAL_EPS_ERROR, TABLE_6
 from vptui.experiments.paper.scoring import (

@@ -11,7 +11,7 @@ import pytest
 import vptui
 from tests.experiments.direct import run
 from vptui.api import map_memory
-from vptui.core import kernel_api
+from vptui.core.compiler import calls
 
 DATA = Path(__file__).parents[1] / "core" / "data"
 OWN = {"force": "sin(x1) + c sin(x1 + x2)", "frequency": "z + 0.6, z^3 + 2 z^2 - delta", "c": 0.4}
@@ -96,7 +96,7 @@ PLACE = {"eps": 0.01, "delta": 0, "steps": 1000}
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
-        (lambda: vptui.Map(force="sin(x1)", c=1), "c: neither the force nor the frequency map uses c"),
+        (lambda: vptui.Map(force="sin(x1)", c=2), "c: neither the force nor the frequency map uses c"),
         (lambda: vptui.Map(force=np.sin), "force: give text"),
         (lambda: vptui.Map(force="sin(z)"), "cannot depend on z"),
         (lambda: vptui.Map(beta=math.nan), "beta: nan is not a finite number"),
@@ -140,13 +140,13 @@ def test_a_batch_jobs_memory_limit_counts(tmp_path, line, file):
     ],
 )
 def test_ctrl_c_stops_work_that_would_take_hours(monkeypatch, kernel, call):
-    real = getattr(kernel_api, kernel)
+    real = getattr(calls, kernel)
 
     def interrupted(*given):
         real(*given)
         signal.raise_signal(signal.SIGINT)
 
-    monkeypatch.setattr(kernel_api, kernel, interrupted)
+    monkeypatch.setattr(calls, kernel, interrupted)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):

@@ -9,12 +9,13 @@ import numpy as np
 import pytest
 
 from tests.core import maps
-from vptui.core import crossing, kernel_api, machine_code, orbits, survey, trajectories, vectors
-from vptui.core.farey import Vector
-from vptui.core.jobs import AVERAGE
-from vptui.core.kernels.loops import emit, stages
+from vptui.core.compiler import calls, emit, machine_code, stages
+from vptui.core.kernels import vectors
+from vptui.core.kernels.records import AVERAGE
+from vptui.core.kernels.vectors import Target
 from vptui.core.model import LINES, Model, Term
-from vptui.core.vectors import Target
+from vptui.core.orbits import crossing, periodic, survey, trajectories
+from vptui.core.rotation.farey import Vector
 
 X86 = platform.machine() in ("x86_64", "AMD64")
 FUSED = not X86 or llvmlite.binding.get_host_cpu_features().get("fma")
@@ -46,11 +47,13 @@ def test_the_values_of_the_first_release(model, times, thresholds, z):
     assert escapes["steps"].tolist() == times
     average = np.zeros(1, AVERAGE)
     average["eps"], average["delta"], average["z"], average["blocks"] = 0.09, -0.33, 0.1, 100
-    kernel_api.average(average, model, 10**6)
+    calls.average(average, model, 10**6)
     assert average["z"][0] == z
-    requests = [orbits.Request(Vector(114, 265, 351), line, model, threshold=0.9) for line in ("S1", "S2T01")]
+    requests = [
+        periodic.Request(Vector(114, 265, 351), line, model, threshold=0.9) for line in ("S1", "S2T01")
+    ]
     slack = 0 if X86 and platform.libc_ver()[0] == "glibc" else 1e-12
-    assert [each.eps for each in orbits.solve(requests)] == pytest.approx(thresholds, rel=0, abs=slack)
+    assert [each.eps for each in periodic.solve(requests)] == pytest.approx(thresholds, rel=0, abs=slack)
 
 
 def everything(count, next_call):
@@ -63,24 +66,24 @@ def everything(count, next_call):
     )
     averages, surveyed["max_z"] = trajectories.at_starts(AVERAGE, starts, 0.1, 0), 1e4
     averages["blocks"] = 20
-    jobs = orbits.new_jobs(
+    jobs = periodic.new_jobs(
         [
-            orbits.Request(Vector(12, 28, 37), list(LINES)[i % 8], maps.paper(c=1 + z[i]), threshold=1)
+            periodic.Request(Vector(12, 28, 37), list(LINES)[i % 8], maps.paper(c=1 + z[i]), threshold=1)
             for i in range(count)
         ]
     )
     while not (
-        crossing.ended(escapes, 3000).all() and survey.ended(surveyed).all() and orbits.waiting(jobs).all()
+        crossing.ended(escapes, 3000).all() and survey.ended(surveyed).all() and periodic.waiting(jobs).all()
     ):
         next_call()
-        kernel_api.iterate(escapes, model, 3000, 5000)
-        kernel_api.survey(surveyed, model, 5000)
-        kernel_api.follow(jobs, 5000)
+        calls.iterate(escapes, model, 3000, 5000)
+        calls.survey(surveyed, model, 5000)
+        calls.follow(jobs, 5000)
     while (averages["done"] < 20).any():
         next_call()
-        kernel_api.average(averages, model, 1000)
+        calls.average(averages, model, 1000)
     points = trajectories.points(model, starts, 0.1, 0, 200)
-    found = [repr(orbits.result(job)) for job in jobs]
+    found = [repr(periodic.result(job)) for job in jobs]
     return escapes["steps"].tolist(), surveyed.tobytes(), averages.tobytes(), points.tobytes(), found
 
 
@@ -100,15 +103,15 @@ def test_records_move_between_widths_and_keep_their_bits(count, monkeypatch):
 
 def test_the_loops_for_a_unit_twist_give_the_same_bits(monkeypatch):
     special = everything(37, lambda: None)
-    monkeypatch.setattr(kernel_api, "_variants", lambda name: (False,))
+    monkeypatch.setattr(calls, "_variants", lambda name: (False,))
     assert everything(37, lambda: None) == special
 
 
 def test_jobs_with_other_twists_share_the_lanes():
     models = [Model(omega1=(Term(twist, 1), Term(0.6, 0))) for twist in (1.0, 1.25)]
-    requests = [orbits.Request(Vector(12, 28, 37), model=each, threshold=1) for each in models]
-    together = orbits.solve(requests)
-    assert together == [orbits.solve([each])[0] for each in requests]
+    requests = [periodic.Request(Vector(12, 28, 37), model=each, threshold=1) for each in models]
+    together = periodic.solve(requests)
+    assert together == [periodic.solve([each])[0] for each in requests]
     assert together[0].eps != together[1].eps
 
 
@@ -140,7 +143,7 @@ def test_the_inner_loops_are_packed_arithmetic(name, target, copies):
 
 @pytest.mark.skipif(not X86, reason="turns off x86 features")
 def test_a_cpu_without_avx_gives_the_same_threshold(monkeypatch):
-    request = orbits.Request(Vector(1897, 4410, 5842), threshold=0.9)
-    here = orbits.solve([request])[0].eps
+    request = periodic.Request(Vector(1897, 4410, 5842), threshold=0.9)
+    here = periodic.solve([request])[0].eps
     monkeypatch.setattr(vectors, "target", lambda: Target(vectors.NARROW, "x86-64"))
-    assert orbits.solve([request])[0].eps == pytest.approx(here, abs=1e-10)
+    assert periodic.solve([request])[0].eps == pytest.approx(here, abs=1e-10)

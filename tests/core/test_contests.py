@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from vptui.core import contests
+from vptui.core.statistics import contests
 
 TEAMS = [[0, 1, 2, 3], [4, 5], [6]]
 

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from tests.core import maps, twin
-from vptui.core import crossing, kernel_api
+from vptui.core.compiler import calls
 from vptui.core.model import Harmonic, Model, Term
+from vptui.core.orbits import crossing
 
 RANDOM = maps.random_map(np.random.default_rng(4), cosines=True)
 SLOPED = Model(omega1=(Term(1.3, 1), Term(0.2, 1, delta=True), Term(0.6, 0)))
@@ -50,7 +51,7 @@ def test_refills_and_interruptions_change_no_crossing_time():
     assert [iterate([start], Model(), 200_001)["steps"][0] for start in starts] == together["steps"].tolist()
     sliced = crossing.new_orbits(starts[::-1])
     while not crossing.ended(sliced, 200_001).all():
-        kernel_api.iterate(sliced, Model(), 200_001, 30_011)
+        calls.iterate(sliced, Model(), 200_001, 30_011)
     assert sliced["steps"][::-1].tolist() == together["steps"].tolist()
 
 

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from vptui.core import farey, tails
 from vptui.core.errors import InputError
+from vptui.core.rotation import farey, tails
 
 SIGMA = 1.3247179572447460
 MATRICES = {"l": [[0, 0, 1], [1, 0, 1], [0, 1, 0]], "r": [[0, 1, 1], [0, 0, 1], [1, 0, 0]]}

@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 import pytest
 
-from vptui.core import farey, fields
 from vptui.core.errors import InputError
+from vptui.core.rotation import farey, fields
 
 TAILS = {
     -23: "l r llrlr lrlrr",

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from vptui.core import fits
+from vptui.core.statistics import fits
 
 PERIODS = np.unique(np.rint(1.3247 ** np.arange(3, 38)))
 

@@ -7,13 +7,16 @@ import sys
 import pytest
 
 from tests.core import maps
-from vptui.core import kernel_api, kernel_cache, trajectories
+from vptui.core.compiler import cache, calls
 from vptui.core.model import Harmonic, Model
+from vptui.core.orbits import trajectories
 
 POINTS = """
 import sys
-from vptui.core import kernel_api, model, trajectories
-had_numba, cached = "numba" in sys.modules, kernel_api.is_compiled("trajectory", model.Model().shape)
+from vptui.core.compiler import calls
+from vptui.core.orbits import trajectories
+from vptui.core import model
+had_numba, cached = "numba" in sys.modules, calls.is_compiled("trajectory", model.Model().shape)
 print(cached, trajectories.points(model.Model(), (0, 0, 0.1), 0.1, 0, 200)[0, -1, 2])
 assert had_numba == ("numba" in sys.modules)
 """
@@ -40,9 +43,9 @@ def z():
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     """An empty cache for the inner loops."""
-    kernel_cache.load("trajectory")
-    monkeypatch.setattr(kernel_cache.platformdirs, "user_cache_path", lambda _: tmp_path)
-    kernel_cache.load_loop.cache_clear()
+    cache.load("trajectory")
+    monkeypatch.setattr(cache.platformdirs, "user_cache_path", lambda _: tmp_path)
+    cache.load_loop.cache_clear()
     return tmp_path / "kernels"
 
 
@@ -74,21 +77,21 @@ def test_a_cache_that_cannot_be_written(folder, z):
 
 def test_other_coefficients_never_compile_again(folder):
     for model in (Model(), maps.OTHER, maps.paper(0.0, 0.0, 0.0, 0.0, 0.0)):
-        kernel_api.load("trajectory", model.shape)
-        kernel_cache.load_loop.cache_clear()
+        calls.load("trajectory", model.shape)
+        cache.load_loop.cache_clear()
     assert len(list(folder.iterdir())) == 1
 
 
 def test_the_cache_forgets_what_was_used_longest_ago(folder, monkeypatch):
-    monkeypatch.setattr(kernel_cache, "MAX_FILES", 2)
+    monkeypatch.setattr(cache, "MAX_FILES", 2)
     shapes = [Model((Harmonic(1.0, k, 0),)).shape for k in (1, 2, 3)]
     for index in (0, 1, 0, 2):
         for file in folder.glob("*"):
             os.utime(file, (0, file.stat().st_mtime - 60))
-        kernel_cache.load_loop.cache_clear()
-        kernel_api.load("trajectory", shapes[index])
-    target = kernel_api.vectors.target()
-    assert [kernel_cache.loop_is_cached("trajectory", shape, target) for shape in shapes] == [
+        cache.load_loop.cache_clear()
+        calls.load("trajectory", shapes[index])
+    target = calls.vectors.target()
+    assert [cache.loop_is_cached("trajectory", shape, target) for shape in shapes] == [
         True,
         False,
         True,
@@ -96,6 +99,6 @@ def test_the_cache_forgets_what_was_used_longest_ago(folder, monkeypatch):
 
 
 def test_sources_that_changed_under_a_process_are_refused(monkeypatch):
-    monkeypatch.setattr(kernel_cache, "fingerprint", lambda: "of older sources")
+    monkeypatch.setattr(cache, "fingerprint", lambda: "of older sources")
     with pytest.raises(RuntimeError, match="Start it again"):
-        kernel_cache.load.__wrapped__("trajectory")
+        cache.load.__wrapped__("trajectory")

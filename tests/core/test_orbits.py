@@ -7,16 +7,18 @@ import pytest
 
 from tests.core import twin
 from tests.core.maps import GOLDEN, OTHER, paper
-from vptui.core import farey, kernel_api, orbits
-from vptui.core.farey import Vector
+from vptui.core.compiler import calls
 from vptui.core.model import LINES, Model
-from vptui.core.orbits import Request
+from vptui.core.orbits import periodic
+from vptui.core.orbits.periodic import Request
+from vptui.core.rotation import farey
+from vptui.core.rotation.farey import Vector
 
 SPIRAL_20 = Vector(114, 265, 351)
 
 
 def solve(orbit, line="S1", model=Model(), **goal):  # noqa: B008
-    return orbits.solve([Request(Vector(*orbit), line, model, **goal)])[0]
+    return periodic.solve([Request(Vector(*orbit), line, model, **goal)])[0]
 
 
 @pytest.mark.parametrize("model", [Model(), OTHER])
@@ -108,7 +110,7 @@ def test_hairpins_at_the_cusp_are_followed():
         Request(Vector(10252, 23833, 31572), model=paper(c=c), threshold=10)
         for c in (0.07272, 0.07273, 0.07274)
     ]
-    found = orbits.solve(requests)
+    found = periodic.solve(requests)
     assert [(each.status, each.folds) for each in found] == [("ok", 2)] * 3
     assert np.diff([each.eps for each in found], 2) == pytest.approx(0, abs=1e-7)
 
@@ -137,7 +139,7 @@ def test_wild_input_always_ends_and_what_is_ok_is_a_crossing():
         model = paper(*(random.choice([0, 1e-9, 0.3, -1, 1, 40], 5) * random.choice([1, 0.77], 5)).tolist())
         if math.gcd(*orbit) == 1:
             requests.append(Request(orbit, str(random.choice(list(LINES))), model, threshold=0.9))
-    good = [pair for pair in zip(requests, orbits.solve(requests), strict=True) if pair[1].status == "ok"]
+    good = [pair for pair in zip(requests, periodic.solve(requests), strict=True) if pair[1].status == "ok"]
     assert len(good) > 150
     for (orbit, line, model, *_), found in good:
         exact = twin.exact_residue(orbit, found.eps, found.z, found.delta, line, model)
@@ -146,30 +148,30 @@ def test_wild_input_always_ends_and_what_is_ok_is_a_crossing():
 
 def test_a_lone_orbit_takes_its_setbacks_in_the_idle_lanes_with_the_same_result():
     request = Request(Vector(4670, 2278, 6353), threshold=1e4)
-    alone, paired = orbits.new_jobs([request]), orbits.new_jobs([request] * 2)
-    (useful, spent), (_, spent_in_pair) = kernel_api.follow(alone, 10**12), kernel_api.follow(paired, 10**12)
-    assert (orbits.result(alone[0]), alone["shots"][0]) == (orbits.result(paired[0]), paired["shots"][0])
+    alone, paired = periodic.new_jobs([request]), periodic.new_jobs([request] * 2)
+    (useful, spent), (_, spent_in_pair) = calls.follow(alone, 10**12), calls.follow(paired, 10**12)
+    assert (periodic.result(alone[0]), alone["shots"][0]) == (periodic.result(paired[0]), paired["shots"][0])
     assert spent < 4 * useful == spent_in_pair
 
 
 def test_results_depend_neither_on_neighbours_nor_on_interruptions():
     heads = farey.descendants("llr", 6)
     requests = [Request(farey.extend(head, "r", 200)[1], threshold=0.9) for head in heads]
-    together = orbits.solve(requests)
-    assert [orbits.solve([each])[0] for each in requests] == together
-    jobs = orbits.new_jobs(requests[::-1])
-    while not orbits.waiting(jobs).all():
-        kernel_api.follow(jobs, 9973)
+    together = periodic.solve(requests)
+    assert [periodic.solve([each])[0] for each in requests] == together
+    jobs = periodic.new_jobs(requests[::-1])
+    while not periodic.waiting(jobs).all():
+        calls.follow(jobs, 9973)
         jobs = np.frombuffer(jobs.tobytes(), jobs.dtype).copy()
-    assert [orbits.result(job) for job in jobs[::-1]] == together
+    assert [periodic.result(job) for job in jobs[::-1]] == together
 
 
 @pytest.mark.parametrize("line", ["S1", "S2T11"])
 @pytest.mark.parametrize("orbit", [(4, 9, 12), SPIRAL_20])
 def test_points_make_a_closed_orbit_of_the_map(orbit, line):
-    jobs = orbits.new_jobs([Request(Vector(*orbit), line, OTHER, stop=0.01)])
-    orbits.advance(jobs)
-    points = np.array(orbits.points(jobs[0], OTHER))
-    gaps = np.array(OTHER.step(points, 0.01, orbits.result(jobs[0]).delta)) - np.roll(points, -1, axis=1)
+    jobs = periodic.new_jobs([Request(Vector(*orbit), line, OTHER, stop=0.01)])
+    periodic.advance(jobs)
+    points = np.array(periodic.points(jobs[0], OTHER))
+    gaps = np.array(OTHER.step(points, 0.01, periodic.result(jobs[0]).delta)) - np.roll(points, -1, axis=1)
     assert points.shape == (3, orbit[2])
     assert np.abs([*(gaps[:2] - np.rint(gaps[:2])), gaps[2]]).max() < 1e-10

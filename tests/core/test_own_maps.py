@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 from tests.core import maps, twin
-from vptui.core import orbits
 from vptui.core.errors import InputError
-from vptui.core.farey import Vector
 from vptui.core.model import LINES, MAX_DEGREE, MAX_HARMONICS, MAX_WAVE_NUMBER, Harmonic, Model, Term
-from vptui.core.orbits import Request
+from vptui.core.orbits import periodic
+from vptui.core.orbits.periodic import Request
+from vptui.core.rotation.farey import Vector
 
 
 def test_the_reference_values_with_all_their_shapes_in_one_batch():
@@ -29,7 +29,7 @@ def test_the_reference_values_with_all_their_shapes_in_one_batch():
         for row in rows
     ]
     assert len(rows) == 16
-    for row, found in zip(rows, orbits.solve(requests), strict=True):
+    for row, found in zip(rows, periodic.solve(requests), strict=True):
         assert found.status == "ok"
         assert found[2:5] == pytest.approx([float(row[name]) for name in ("eps", "z", "delta")], abs=1e-9)
 
@@ -38,7 +38,7 @@ def test_the_reference_values_with_all_their_shapes_in_one_batch():
 @pytest.mark.parametrize("line", LINES)
 def test_thresholds_on_random_maps_are_the_twins(line, seed, orbit):
     model = maps.random_map(np.random.default_rng(seed))
-    [found] = orbits.solve([Request(Vector(*orbit), line, model, threshold=0.5)])
+    [found] = periodic.solve([Request(Vector(*orbit), line, model, threshold=0.5)])
     plain = twin.Orbit(orbit, line, model)
     assert found.status == "ok"
     assert found.eps == pytest.approx(plain.first_crossing(0.5, found.eps / 100.5), abs=1e-9)
@@ -65,7 +65,7 @@ def test_a_map_at_the_limits_keeps_its_error_bars(line):
         (*Model().omega1, *small),
         (*Model().omega2, *small),
     )
-    [found] = orbits.solve([Request(Vector(9, 4, 17), line, model, threshold=0.9)])
+    [found] = periodic.solve([Request(Vector(9, 4, 17), line, model, threshold=0.9)])
     assert found.status == "ok"
     assert found.eps_error < 1e-9 * found.eps
     below, above = (
@@ -85,7 +85,7 @@ def test_a_map_at_the_limits_keeps_its_error_bars(line):
 def test_z_near_chooses_the_branch_and_a_missing_one_is_a_named_failure():
     folded = Model(omega1=(Term(1.0, 2), Term(0.25, 0)), omega2=(Term(1.0, 1), Term(-1.0, 0, delta=True)))
     asked = [((1, 1, 2), -1), ((1, 1, 2), 1), ((1, 1, 5), 0), ((1, 1, 4), 0)]
-    found = orbits.solve(
+    found = periodic.solve(
         [
             Request(Vector(*orbit), "S1", dataclasses.replace(folded, z_near=z), stop=1e-3)
             for orbit, z in asked
@@ -98,7 +98,7 @@ def test_z_near_chooses_the_branch_and_a_missing_one_is_a_named_failure():
 
 def test_a_cosine_is_refused_unless_its_amplitude_is_zero():
     def solve(*more):
-        return orbits.solve(
+        return periodic.solve(
             [Request(Vector(3, 2, 5), model=Model((*Model().harmonics, *more)), threshold=0.9)]
         )
 

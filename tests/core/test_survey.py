@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from tests.core import maps, twin
-from vptui.core import kernel_api, survey, trajectories
+from vptui.core.compiler import calls
 from vptui.core.model import Harmonic, Model, Term
+from vptui.core.orbits import survey, trajectories
 
 REFERENCE = list(
     csv.DictReader(Path(__file__).with_name("data").joinpath("survey.csv").read_text().splitlines())
@@ -108,7 +109,7 @@ def test_rows_depend_neither_on_neighbours_nor_on_interruptions():
     survey.advance(sliced[:1], Model())
     sliced["max_z"] = alone["max_z"][::-1]
     while not survey.ended(sliced).all():
-        kernel_api.survey(sliced, Model(), 30_011)
+        calls.survey(sliced, Model(), 30_011)
         sliced = np.roll(np.frombuffer(sliced.tobytes(), survey.SURVEY), 1)
     assert sorted(each.tobytes() for each in sliced) == sorted(each.tobytes() for each in alone)
 

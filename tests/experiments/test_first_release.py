@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from tests.experiments.direct import compute_rows, run
-from vptui.core import kernel_api
+from vptui.core.compiler import calls
 from vptui.core.errors import InputError
 from vptui.experiments import declarations, find_experiment, maps
 from vptui.experiments.contract import Summary
@@ -119,7 +119,7 @@ def test_a_subclass_with_settle_prepare_and_plain_tuples(monkeypatch):
     (row,) = compute_rows(older, params)
     assert (row["n"], row["mark"], row["status"]) == (7, "mine", "ok")
     assert older.weight(params, ("", 1, 2, 7, "")) < older.weight(params, ("", 1, 2, 9, ""))
-    monkeypatch.delattr(kernel_api, "load")
+    monkeypatch.delattr(calls, "load")
     older.load_kernels(params)
     assert older.prepared
 

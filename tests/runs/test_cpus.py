@@ -5,7 +5,7 @@ import os
 import pytest
 
 from vptui.core.errors import InputError
-from vptui.runs import cpus
+from vptui.runs.host import cpus
 
 V2 = "30 23 0:26 / /sys/fs/cgroup rw,nosuid shared:4 - cgroup2 cgroup2 rw,nsdelegate"
 V1 = "33 25 0:29 {} /sys/fs/cgroup/cpu,cpuacct rw shared:14 - cgroup cgroup rw,cpu,cpuacct"

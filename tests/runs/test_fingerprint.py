@@ -6,9 +6,9 @@ import numpy
 import pytest
 
 from vptui.experiments import all_experiments, find_experiment
-from vptui.runs import installed
-from vptui.runs.fingerprint import Code, code_of, digest, fingerprint, is_current, library_version
-from vptui.runs.installed import SourceFile
+from vptui.runs.code import installed
+from vptui.runs.code.fingerprint import Code, code_of, digest, fingerprint, is_current, library_version
+from vptui.runs.code.installed import SourceFile
 
 
 def test_it_has_all_that_python_imports_for_an_experiment(lab):

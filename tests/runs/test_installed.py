@@ -8,7 +8,7 @@ import vptui
 
 PROGRAM = """
 import os, pathlib
-from vptui.runs import installed
+from vptui.runs.code import installed
 installed.pin()
 assert not installed.has_changed()
 pathlib.Path("vptui/late.py").write_text("VALUE = 'upgraded'")

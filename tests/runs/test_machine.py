@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from tests.runs.harness import gone, until
-from vptui.runs import machine
+from vptui.runs.host import machine
 
 
 def test_a_process_has_one_start_until_it_ends():

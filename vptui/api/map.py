@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from vptui.api.map_memory import require_memory
 from vptui.api.warning import warn, warned
-from vptui.core import trajectories
 from vptui.core.errors import InputError
 from vptui.core.formulas import PAPER_FORCE, PAPER_FREQUENCY
+from vptui.core.orbits import trajectories
 from vptui.experiments import declarations as shared
 from vptui.experiments import maps
 from vptui.experiments.catalog import convergents, orbit_survey, spiral_thresholds

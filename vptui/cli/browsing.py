@@ -161,7 +161,7 @@ def _summarised(run: Run) -> Run:
     """A run that stopped short has no stored summary. A live one gets none here: scripts poll it."""
     if run.live or run.summary or run.problem or not run.progress.done:
         return run
-    from vptui.runs.control.closing import summarise
+    from vptui.runs.control.save_results import summarise
 
     return replace(run, summary=summarise(run, runs.read_table(run)))
 

@@ -24,7 +24,7 @@ from vptui.core.errors import InputError
 from vptui.results import wording
 from vptui.runs import Group, RunError
 from vptui.runs.control.groups import check_group_removable
-from vptui.runs.control.removing import check_removable
+from vptui.runs.control.remove import check_removable
 from vptui.text import counted
 
 

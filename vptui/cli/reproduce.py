@@ -16,7 +16,7 @@ from vptui import runs
 from vptui.cli import completion
 from vptui.cli.common import AsciiOption, JsonOption, StoreOption, is_terminal, plain, print_json, say, warn
 from vptui.core.errors import InputError
-from vptui.runs.signals import pause_signals
+from vptui.runs.host.signals import pause_signals
 from vptui.runs.store import files
 from vptui.text import counted, percent
 

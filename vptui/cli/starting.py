@@ -25,7 +25,7 @@ from vptui.cli.common import (
 from vptui.cli.watching import Watch, conclude, run_in_foreground
 from vptui.core.errors import InputError
 from vptui.results import wording
-from vptui.runs.store import source
+from vptui.runs.store import kept_code
 
 if TYPE_CHECKING:
     from vptui.experiments.contract import Experiment
@@ -164,7 +164,7 @@ def run(
     def start(watch: Watch | None) -> Entry:
         if go_on:
             found = runs.continue_run(folder, chosen, plan, name, placement, watch)
-            if source.differs((found.runs[0] if isinstance(found, runs.Group) else found).path, chosen):
+            if kept_code.differs((found.runs[0] if isinstance(found, runs.Group) else found).path, chosen):
                 warn(f"Warning: {experiment} has been edited since. The run keeps to its own copy.")
             return found
         if varied:

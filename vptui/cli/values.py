@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from vptui.cli.common import warn
 from vptui.core.errors import InputError
 from vptui.runs import Run, RunError
-from vptui.runs.store.compatibility import experiment_of
+from vptui.runs.store.experiment import experiment_of
 
 if TYPE_CHECKING:
     from vptui.experiments.contract import Experiment

@@ -16,7 +16,7 @@ from vptui.cli import report
 from vptui.cli.common import Entry, ascii_only, is_terminal, plain, print_entry_json, say, warn
 from vptui.results import wording
 from vptui.runs import Group, Run, RunError
-from vptui.runs.signals import pause_signals
+from vptui.runs.host.signals import pause_signals
 from vptui.runs.store import files
 from vptui.text import printable
 

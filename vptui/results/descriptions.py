@@ -8,7 +8,7 @@ from typing import Any
 from vptui import runs
 from vptui.experiments.contract import Experiment, Params
 from vptui.runs import Run, RunError
-from vptui.runs.store.compatibility import experiment_of
+from vptui.runs.store.experiment import experiment_of
 from vptui.text import counted, duration
 
 ABSENT = "–"

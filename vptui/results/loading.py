@@ -17,7 +17,7 @@ from vptui.experiments.spelling import find_name
 from vptui.experiments.table import Row, Table, row_at
 from vptui.results.wording import stored_summary
 from vptui.runs import Run, RunError
-from vptui.runs.store.compatibility import experiment_of
+from vptui.runs.store.experiment import experiment_of
 
 
 @dataclass(frozen=True, eq=False)

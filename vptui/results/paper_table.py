@@ -11,7 +11,7 @@ from vptui.plot.latex import MAX_LATEX_ROWS, Layout, check_length
 from vptui.results.comparison import Comparison
 from vptui.results.descriptions import map_note
 from vptui.runs import Run, RunError
-from vptui.runs.store.compatibility import experiment_of
+from vptui.runs.store.experiment import experiment_of
 
 _FIRST_FEW = 8
 _MOST_STRETCHES = 1000

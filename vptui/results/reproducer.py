@@ -21,7 +21,8 @@ from vptui.experiments.paper.studies import STUDIES
 from vptui.results import wording
 from vptui.results.reproduction import NAME, Request
 from vptui.results.scorecard import Kept, Scored, current_code
-from vptui.runs import Run, RunError, fingerprint, installed
+from vptui.runs import Run, RunError
+from vptui.runs.code import fingerprint, installed
 from vptui.runs.process.heartbeat import Heartbeat, Stop, StopRequest, accept_lock
 from vptui.runs.store import files
 

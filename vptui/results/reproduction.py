@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from vptui import runs
 from vptui.results.scorecard import Kept, folder_in, live_owner
-from vptui.runs.control.spawning import spawn
-from vptui.runs.control.stopping import ask
+from vptui.runs.control.detached_process import spawn
+from vptui.runs.control.stop import ask
 from vptui.runs.store import files
 from vptui.runs.store.lock import SILENCE, Lock
 

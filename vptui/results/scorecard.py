@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from vptui.experiments.paper.scoring import SHORT as SHORT
 from vptui.experiments.paper.scoring import VERDICTS
-from vptui.runs import fingerprint, installed
+from vptui.runs.code import fingerprint, installed
 from vptui.runs.store import files
 from vptui.runs.store.lock import Owner, read_owner
 from vptui.text import counted, percent, sentence

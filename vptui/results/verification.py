@@ -19,7 +19,7 @@ from vptui.experiments.discovery import built_in
 from vptui.experiments.maps import map_values, own_coefficients
 from vptui.experiments.table import Table, row_at
 from vptui.runs import Run
-from vptui.runs.store.compatibility import experiment_of
+from vptui.runs.store.experiment import experiment_of
 from vptui.text import counted
 
 MOST_ROWS = 5000

@@ -30,8 +30,6 @@ Controlling one. These block, some for seconds: an app calls them in a thread.
     quit_warning()                and on leaving, if this is inside a batch job
 """
 
-from vptui.runs.control.allocation import quit_warning
-from vptui.runs.control.continuing import continue_run
 from vptui.runs.control.groups import (
     cancel_group,
     launch_group,
@@ -41,26 +39,28 @@ from vptui.runs.control.groups import (
     rename_group,
     resume_group,
 )
-from vptui.runs.control.jobs import current, current_runs, refresh_jobs
-from vptui.runs.control.launching import launch
-from vptui.runs.control.naming import check_name, rename
+from vptui.runs.control.launch import launch
+from vptui.runs.control.launch_or_resume import continue_run
+from vptui.runs.control.names import check_name, rename
 from vptui.runs.control.placement import Placement
-from vptui.runs.control.removing import remove
-from vptui.runs.control.resuming import resume
-from vptui.runs.control.slurm import split_options
-from vptui.runs.control.stopping import cancel, pause
-from vptui.runs.control.sweeps import Plan, plan_group
-from vptui.runs.control.waiting import wait, wait_group
-from vptui.runs.cpus import most_workers, worker_budget
-from vptui.runs.logout import logout_warning
+from vptui.runs.control.plan import Plan, plan_group
+from vptui.runs.control.remove import remove
+from vptui.runs.control.resume import resume
+from vptui.runs.control.stop import cancel, pause
+from vptui.runs.control.wait import wait, wait_group
+from vptui.runs.host.batch_job import quit_warning
+from vptui.runs.host.cpus import most_workers, worker_budget
+from vptui.runs.host.logout import logout_warning
+from vptui.runs.slurm.commands import split_options
+from vptui.runs.slurm.tracking import current, current_runs, refresh_jobs
 from vptui.runs.store.events import Event, EventReader, read_log
 from vptui.runs.store.files import RunError
 from vptui.runs.store.group import Group, grouped
-from vptui.runs.store.jobs import Job
 from vptui.runs.store.listing import Listing, find, find_run, list_runs, store_path
 from vptui.runs.store.record import Progress, State
 from vptui.runs.store.rows import read_arrow, read_table, rows_stamp
 from vptui.runs.store.run import Run, examined, headline_of
+from vptui.runs.store.submission import Job
 from vptui.text import duration, printable
 
 __all__ = [

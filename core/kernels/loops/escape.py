@@ -3,11 +3,11 @@
 People have published the crossing times of a seed, and the orbits are chaotic: no rounding here may change.
 """
 
-from vptui.core.jobs import CROSSING_DISTANCE
 from vptui.core.kernels.loops import terms
 from vptui.core.kernels.loops.packs import Lanes, Stage, bitwise_or, fma, mark, nint
 from vptui.core.kernels.loops.rows import EPS, X1, X2, Z, own_rows
 from vptui.core.kernels.loops.sine import cos_turns
+from vptui.core.kernels.records import CROSSING_DISTANCE
 from vptui.core.model import Shape
 
 Z0, FAR = own_rows(2)

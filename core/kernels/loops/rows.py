@@ -3,7 +3,7 @@
 A row is named by the index of its first column. Those below are common to all loops.
 """
 
-from vptui.core.jobs import STATE_ROWS
+from vptui.core.kernels.records import STATE_ROWS
 from vptui.core.model import MAX_DEGREE, MAX_HARMONICS
 
 ROW = 72

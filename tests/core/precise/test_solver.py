@@ -7,15 +7,15 @@ import mpmath
 import pytest
 
 from tests.core import twin
-from vptui.core import orbits
 from vptui.core.errors import InputError
-from vptui.core.farey import Vector
 from vptui.core.model import LINES, Harmonic, Model, Term
+from vptui.core.orbits import periodic
 from vptui.core.precise.arithmetic import BITS, ONE, fixed, harmonics
 from vptui.core.precise.branch import follow
 from vptui.core.precise.comparison import Stated, compare
 from vptui.core.precise.iteration import Map, NoOrbit, OutOfTime, Walk, Walks
 from vptui.core.precise.solver import Orbit, Place
+from vptui.core.rotation.farey import Vector
 
 ODD_MAP = Model(
     (Harmonic(0.7, 1, 0), Harmonic(-0.4, 3, -2), Harmonic(0.2, 0, 2)),
@@ -25,7 +25,7 @@ ODD_MAP = Model(
 
 
 def threshold(vector, line="S1"):
-    [found] = orbits.solve([orbits.Request(Vector(*vector), line, threshold=0.9)])
+    [found] = periodic.solve([periodic.Request(Vector(*vector), line, threshold=0.9)])
     place = found.eps, found.z, found.delta, found.residue
     return Stated(vector, line, Model(), *place, found.eps_error, 0.9)
 
@@ -56,7 +56,7 @@ def test_any_map_is_iterated_as_written_and_its_tangents_are_derivatives():
 @pytest.mark.parametrize("line", LINES)
 @pytest.mark.parametrize("vector", [(4, 9, 12), (3, 7, 9)])
 def test_an_orbit_closes_to_40_digits_and_has_the_twins_residue(vector, line):
-    [near] = orbits.solve([orbits.Request(Vector(*vector), line, stop=0.02)])
+    [near] = periodic.solve([periodic.Request(Vector(*vector), line, stop=0.02)])
     found = Orbit(vector, line, Model()).solve(Place.of(0.02, near.z, near.delta))
     assert found.closure / ONE < 1e-40
     exact = twin.exact_residue(vector, 0.02, near.z, near.delta, line)
@@ -97,7 +97,7 @@ def test_a_check_that_is_stopped_at_every_chance_gives_the_same_bits():
 
 
 def test_the_plain_solver_stays_on_the_branch_and_stops_at_its_end():
-    [kernels] = orbits.solve([orbits.Request(Vector(3, 2, 5), "S1T01", stop=3)])
+    [kernels] = periodic.solve([periodic.Request(Vector(3, 2, 5), "S1T01", stop=3)])
     *_, end = follow(Orbit((3, 2, 5), "S1T01", Model()), Place.of(0.0, 0.0, -0.4), 3.0)
     assert end.residue / ONE == pytest.approx(kernels.residue, rel=1e-9)
     flat = Model(omega1=(Term(0.5, 0),))

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from tests.experiments.direct import compute_rows
-from vptui.core import farey
 from vptui.core.errors import InputError
+from vptui.core.rotation import farey
 from vptui.experiments import find_experiment
 from vptui.experiments.table import to_table
 

@@ -8,7 +8,7 @@ import pytest
 
 from vptui import runs
 from vptui.core.errors import InputError
-from vptui.runs.control import jobs
+from vptui.runs.slurm import tracking
 
 
 @pytest.fixture
@@ -56,7 +56,7 @@ def test_squeue_is_asked_seldom_and_believed_only_about_our_job(lab, slurm):
     assert (run.state, run.job, run.slurm) == ("queued", ("17", "PENDING", ""), "-t 5 --wait-all-nodes=1")
     (slurm / "squeue.says").write_text(f"CLUSTER: north\n@vptui@17|PENDING|Priority|{run.path}/job.sh\n")
     for _ in range(20):
-        jobs._asked.clear()  # As for a new command each time.
+        tracking._asked.clear()  # As for a new command each time.
         assert runs.current(run).job.reason == "Priority"
     [asked] = (slurm / "squeue.asked").read_text().splitlines()
     assert "--clusters=north" in asked

@@ -7,7 +7,7 @@ import pytest
 
 from tests.runs.harness import LONG, computing, expected_rows, finish, kill, reach, rows, until
 from vptui import runs
-from vptui.runs import machine
+from vptui.runs.host import machine
 from vptui.runs.process import queue
 from vptui.runs.store.lock import Lock
 

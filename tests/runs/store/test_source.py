@@ -9,7 +9,7 @@ import vptui
 from tests.runs.harness import finish, kill, reach, rows, until
 from vptui import runs
 from vptui.experiments.discovery import choose_experiment
-from vptui.runs.store import compatibility, source
+from vptui.runs.store import experiment, kept_code
 
 FILE = """\
 import os, pathlib, time
@@ -91,43 +91,43 @@ def kept(tmp_path, file):
     before = os.umask(0o002)
     try:
         (folder := tmp_path / "store" / "a2bcde").mkdir(parents=True)
-        source.keep(folder, choose_experiment(file))
+        kept_code.keep(folder, choose_experiment(file))
     finally:
         os.umask(before)
     return runs.Run("a2bcde", folder, experiment="squares", params={"n": [1], "wait_at": 0})
 
 
 def test_a_copy_that_others_could_have_written_is_refused(kept, file, monkeypatch):
-    assert compatibility.experiment_to_run(kept).content == file.read_bytes()
+    assert experiment.experiment_to_run(kept).content == file.read_bytes()
     copy = kept.path / "experiment.py"
     for path in (copy, kept.path / "experiment.json", kept.path):
         path.chmod((mode := path.stat().st_mode) | 0o020)
         with pytest.raises(runs.RunError, match=f"chmod go-w {path}$"):
-            source.check_copy(kept.path)
+            kept_code.check_copy(kept.path)
         path.chmod(mode)
     with monkeypatch.context() as patch, pytest.raises(runs.RunError, match="a store of your own"):
         patch.setattr(os, "getuid", lambda: copy.stat().st_uid + 1)
-        source.check_copy(kept.path)
+        kept_code.check_copy(kept.path)
     copy.write_text(FILE + "\n")
     with pytest.raises(runs.RunError, match="has changed since"):
-        source.check_copy(kept.path)
+        kept_code.check_copy(kept.path)
     copy.unlink()
     copy.symlink_to(file)
     with pytest.raises(runs.RunError, match="is a link"):
-        source.check_copy(kept.path)
-    assert compatibility.experiment_of(kept).content is None
+        kept_code.check_copy(kept.path)
+    assert experiment.experiment_of(kept).content is None
 
 
 def test_launching_again_takes_the_file_as_it_is_now_but_never_one_from_the_store(kept, file):
     file.write_text(FILE.replace("n * n", "n ** 2"))
-    assert b"n ** 2" in compatibility.experiment_to_repeat(kept).content
+    assert b"n ** 2" in experiment.experiment_to_repeat(kept).content
     file.unlink()
     file.symlink_to(shutil.copy(kept.path / "experiment.py", kept.path / "other.py"))
     with pytest.raises(runs.RunError, match="keeps a copy"):
-        compatibility.experiment_to_repeat(kept)
+        experiment.experiment_to_repeat(kept)
 
 
 def test_a_damaged_declaration_is_named(kept):
     (kept.path / "experiment.json").write_text("{}")
     with pytest.raises(runs.RunError, match=r"experiment\.json is damaged"):
-        compatibility.experiment_of(kept)
+        experiment.experiment_of(kept)

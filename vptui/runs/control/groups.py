@@ -8,25 +8,26 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from vptui.runs.control import jobs, slurm
-from vptui.runs.control.launching import draft_in, new_record, write_draft
-from vptui.runs.control.locking import HANDOVER, POLL, lock_stopped, try_lock
-from vptui.runs.control.naming import check_name, new_ids, publish
+from vptui.runs.control.detached_process import spawn
+from vptui.runs.control.launch import draft_in, new_record, write_draft
+from vptui.runs.control.names import check_name, new_ids, publish
 from vptui.runs.control.placement import Placement
-from vptui.runs.control.removing import check_removable, delete_group_folder, delete_run
-from vptui.runs.control.resuming import enqueue
-from vptui.runs.control.spawning import SUPERVISOR, spawn
-from vptui.runs.control.stopping import ask, cancel, pause, withdraw
-from vptui.runs.control.sweeps import Plan
-from vptui.runs.control.waiting import outlast
-from vptui.runs.store import files, source
+from vptui.runs.control.plan import Plan
+from vptui.runs.control.remove import check_removable, delete_group_folder, delete_run
+from vptui.runs.control.resume import enqueue
+from vptui.runs.control.stop import ask, cancel, pause, withdraw
+from vptui.runs.control.take_lock import HANDOVER, POLL, lock_stopped, try_lock
+from vptui.runs.control.wait import outlast
+from vptui.runs.host.processes import SUPERVISOR
+from vptui.runs.slurm import commands, tracking
+from vptui.runs.store import files, kept_code
 from vptui.runs.store.files import RunError
 from vptui.runs.store.group import Group
-from vptui.runs.store.jobs import forget_submission, read_submission
 from vptui.runs.store.listing import Listing
 from vptui.runs.store.lock import Lock, read_owner
 from vptui.runs.store.record import Membership, Record, timestamp
 from vptui.runs.store.run import Run
+from vptui.runs.store.submission import forget_submission, read_submission
 from vptui.runs.store.supervision import Supervisors
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ def reload_group(group: Group, *, now: bool = False) -> Group:
     """With Slurm's news. Raises RunError if none of its runs is left."""
     listing = Listing(group.path.parent)
     group = listing.group(group.id)
-    return listing.group(group.id) if jobs.refresh_jobs(listing.store, group.runs, now=now) else group
+    return listing.group(group.id) if tracking.refresh_jobs(listing.store, group.runs, now=now) else group
 
 
 def launch_group(
@@ -104,7 +105,7 @@ def _hand_over(lock: Lock, placement: Placement) -> None:
         forget_submission(lock.folder)
         spawn(lock, SUPERVISOR, placement.workers or 0, attached=placement.attached)
     else:
-        jobs.submit(lock.folder, placement.slurm, placement.workers)
+        tracking.submit(lock.folder, placement.slurm, placement.workers)
         lock.release()
 
 
@@ -149,7 +150,7 @@ def resume_group(
         raise _refusal(group, "resumed")
     for run in group.runs:
         if run.resumable:
-            source.check_copy(run.path)
+            kept_code.check_copy(run.path)
     supervision = Supervisors(group.path.parent).of_group(group.id)
     joins_job = group.live and supervision.job is not None and supervision.job.active
     if joins_job and supervision.submission:
@@ -161,7 +162,7 @@ def resume_group(
             raise RunError(f"the group {group.id} is in use here; pause it before it goes to Slurm")
         try:
             if lock and slurm is not None:  # First, so that a refusal changes nothing.
-                jobs.submit(group.path, slurm, placement.workers)
+                tracking.submit(group.path, slurm, placement.workers)
             publish_drafts(group.path)
             errors = list(_enqueue_all(group, placement))
             # A supervisor looks once more after it has given up its lock, so one of us sees these runs.
@@ -187,7 +188,7 @@ def _stop_all(group: Group) -> Group:
     """The waiting runs first, from the far end of the queue, so that none starts in place of another."""
     submission, supervisor = read_submission(group.path), read_owner(group.path)
     if submission and group.job and group.job.suspended:
-        slurm.cancel(submission)
+        commands.cancel(submission)
         group = reload_group(group, now=True)
     while group.live:
         for run in reversed(group.runs):
@@ -203,7 +204,7 @@ def _stop_all(group: Group) -> Group:
                 if run.reload().live:
                     raise
         group = reload_group(group)
-    jobs.end_job(group.path, submission)
+    tracking.end_job(group.path, submission)
     outlast(supervisor)
     return group
 

@@ -4,8 +4,8 @@ import operator
 from typing import TYPE_CHECKING, NamedTuple
 
 from vptui.core.errors import InputError
-from vptui.runs import cpus
-from vptui.runs.control.slurm import check_options
+from vptui.runs.host import cpus
+from vptui.runs.slurm.commands import check_options
 
 if TYPE_CHECKING:
     from vptui.experiments.contract import Experiment

@@ -12,13 +12,13 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from vptui.runs import installed
+from vptui.runs.code import installed
 from vptui.runs.process.heartbeat import Heartbeat, StopRequest
 from vptui.runs.process.queue import Turn
 from vptui.runs.process.stopwatch import Stopwatch
 from vptui.runs.store import files
-from vptui.runs.store.compatibility import experiment_to_run
 from vptui.runs.store.events import EventLog
+from vptui.runs.store.experiment import experiment_to_run
 from vptui.runs.store.lock import Lock
 from vptui.runs.store.record import Record
 from vptui.runs.store.run import Run
@@ -48,7 +48,7 @@ def _is_compiled(
 
 def _import_closing() -> None:
     with contextlib.suppress(Exception):  # The import that counts comes later, and reports its failure.
-        importlib.import_module("vptui.runs.control.closing")
+        importlib.import_module("vptui.runs.control.save_results")
 
 
 def run_stages(

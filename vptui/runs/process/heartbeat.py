@@ -11,8 +11,8 @@ from pathlib import Path
 from types import FrameType
 from typing import Any, Literal
 
-from vptui.runs.control.allocation import job_has_ended
-from vptui.runs.signals import pause_signals
+from vptui.runs.host.batch_job import job_has_ended
+from vptui.runs.host.signals import pause_signals
 from vptui.runs.store.lock import Lock, read_owner
 
 _LISTEN = 0.1

@@ -14,13 +14,13 @@ from typing import Literal
 
 from vptui import limits
 from vptui.core.errors import InputError
-from vptui.runs import installed
-from vptui.runs.control.spawning import RUN, python
+from vptui.runs.code import installed
+from vptui.runs.host.processes import RUN, python
+from vptui.runs.host.signals import pause_signals
 from vptui.runs.process.computing import run_stages
 from vptui.runs.process.heartbeat import Chore, Heartbeat, Stop, StopRequest, accept_lock, require
 from vptui.runs.process.queue import wait_in_queue
 from vptui.runs.process.stopwatch import Stopwatch
-from vptui.runs.signals import pause_signals
 from vptui.runs.store import files
 from vptui.runs.store.events import EventLog, record_event
 from vptui.runs.store.files import RunError
@@ -43,7 +43,7 @@ class Process:
             self._heartbeat.start()
             state, units = self._work_until_stopped()
             self._heartbeat.report(phase="saving", seconds_left=None)
-            from vptui.runs.control.closing import close_run
+            from vptui.runs.control.save_results import close_run
 
             if self._stop.requested:
                 self._record.supervisor = ""

@@ -3,9 +3,9 @@
 import sys
 from typing import Any
 
-from vptui.core import kernel_cache
-from vptui.runs import machine
-from vptui.runs.fingerprint import Fingerprint, differences, digest, library_version
+from vptui.core.compiler import cache
+from vptui.runs.code.fingerprint import Fingerprint, differences, digest, library_version
+from vptui.runs.host import machine
 from vptui.runs.store.record import Record, timestamp
 from vptui.version import VERSION
 
@@ -27,7 +27,7 @@ def _describe(record: Record, fingerprint: Fingerprint) -> Start:
         "started": timestamp(),
         "host": machine.identity().host,
         "cpu": machine.cpu_model(),
-        "kernels": kernel_cache.fingerprint(),
+        "kernels": cache.fingerprint(),
         "code": digest(fingerprint),
         "versions": versions | {name: library_version(name) for name in libraries},
         "workers": record.workers,

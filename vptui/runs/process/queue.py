@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from vptui.runs import cpus
+from vptui.runs.host import cpus
 from vptui.runs.process.heartbeat import Heartbeat, StopRequest
 from vptui.runs.store.listing import run_folders
 from vptui.runs.store.lock import Lock, read_owner

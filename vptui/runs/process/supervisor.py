@@ -12,24 +12,25 @@ import time
 from collections import Counter, deque
 from pathlib import Path
 
-from vptui.runs import cpus, installed
-from vptui.runs.control.allocation import slurm_job
+from vptui.runs.code import installed
+from vptui.runs.control.detached_process import ask_to_pause
 from vptui.runs.control.groups import publish_drafts
-from vptui.runs.control.locking import try_lock
 from vptui.runs.control.placement import Placement
-from vptui.runs.control.resuming import start
-from vptui.runs.control.spawning import ask_to_pause
-from vptui.runs.control.stopping import withdraw
-from vptui.runs.process import requeue
+from vptui.runs.control.resume import start
+from vptui.runs.control.stop import withdraw
+from vptui.runs.control.take_lock import try_lock
+from vptui.runs.host import cpus
+from vptui.runs.host.batch_job import slurm_job
 from vptui.runs.process.heartbeat import Heartbeat, StopRequest, accept_lock
+from vptui.runs.slurm import requeue
 from vptui.runs.store import files
 from vptui.runs.store.events import record_event
 from vptui.runs.store.files import RunError
-from vptui.runs.store.jobs import forget_submission, read_submission
 from vptui.runs.store.listing import Listing
 from vptui.runs.store.lock import SILENCE, Lock, read_owner
 from vptui.runs.store.record import Supervisor, read_record, timestamp, write_record
 from vptui.runs.store.run import Run, read_run
+from vptui.runs.store.submission import forget_submission, read_submission
 
 _POLL = 0.05
 _LOOK = 2.0
@@ -152,7 +153,7 @@ class Starter:
                     self._give_up(run, reason)
                 time.sleep(_POLL)
             return
-        requeue.pause_before_limit(self._job, self._stop)
+        requeue.pause_before_limit(self._job, self._stop.pause)
         self.work()
 
 

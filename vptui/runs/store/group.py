@@ -10,9 +10,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from vptui.runs.store.jobs import Job
 from vptui.runs.store.record import State
 from vptui.runs.store.run import Run
+from vptui.runs.store.submission import Job
 
 _PRECEDENCE: tuple[State, ...] = ("running", "queued", "failed", "interrupted", "paused", "cancelled", "done")
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from vptui.runs import machine
+from vptui.runs.host import machine
 from vptui.runs.store import clock, files
 from vptui.runs.store.origin import is_copy, origin_of
 

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from vptui.experiments.table import Table, to_table
 from vptui.runs.store import files
 from vptui.runs.store.blocks import compact
-from vptui.runs.store.compatibility import Stored
+from vptui.runs.store.experiment import Stored
 from vptui.runs.store.files import RunError
 from vptui.runs.store.record import COLUMN_TYPES, FORMAT, OVER, read_record
 from vptui.version import VERSION

@@ -4,7 +4,7 @@ import os
 from typing import TYPE_CHECKING, Any
 
 from vptui.runs.store import files
-from vptui.runs.store.compatibility import Stored
+from vptui.runs.store.experiment import Stored
 from vptui.runs.store.files import RunError
 from vptui.runs.store.record import COLUMN_TYPES, OVER
 

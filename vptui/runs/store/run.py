@@ -8,9 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from vptui.runs.store import files
-from vptui.runs.store.compatibility import experiment_of
+from vptui.runs.store.experiment import experiment_of
 from vptui.runs.store.files import RunError
-from vptui.runs.store.jobs import Job, Submission
 from vptui.runs.store.lock import Owner, read_owner
 from vptui.runs.store.origin import is_copy
 from vptui.runs.store.record import (
@@ -28,6 +27,7 @@ from vptui.runs.store.record import (
     read_record,
     timestamp,
 )
+from vptui.runs.store.submission import Job, Submission
 from vptui.runs.store.supervision import Supervision, Supervisors, enclosing_job
 
 if TYPE_CHECKING:

@@ -4,9 +4,9 @@ import functools
 from pathlib import Path
 from typing import NamedTuple
 
-from vptui.runs.store import files, jobs
-from vptui.runs.store.jobs import Job, Submission
+from vptui.runs.store import files
 from vptui.runs.store.lock import Owner, read_owner
+from vptui.runs.store.submission import Job, Submission, read_answers, read_submission
 
 
 class Supervision(NamedTuple):
@@ -26,14 +26,14 @@ class Supervisors:
 
     @functools.cached_property
     def _answers(self) -> dict[str, Job]:
-        return jobs.read_answers(self._store)
+        return read_answers(self._store)
 
     def job(self, submission: Submission) -> Job:
         """One that squeue has not been asked about has only just been submitted."""
         return self._answers.get(submission.key) or Job(submission.id)
 
     def of_run(self, folder: Path) -> Supervision:
-        if (submission := jobs.read_submission(folder)) is None:
+        if (submission := read_submission(folder)) is None:
             return Supervision()
         job = self.job(submission)
         return Supervision(job.active, submission, job)

@@ -5,10 +5,10 @@ import traceback
 from typing import NamedTuple
 
 from vptui import limits
-from vptui.core import kernel_cache
+from vptui.core.compiler import cache
 from vptui.core.errors import InputError
 from vptui.experiments.contract import Experiment, Params
-from vptui.runs.fingerprint import Code, Fingerprint, code_of, differences, fingerprint
+from vptui.runs.code.fingerprint import Code, Fingerprint, code_of, differences, fingerprint
 from vptui.runs.workers.messages import Refusal
 
 
@@ -36,7 +36,7 @@ def prepare(assignment: Assignment) -> Refusal | None:
     """Make this process, which has pinned its code, ready to compute."""
     if different := differences(assignment.fingerprint, fingerprint(assignment.code)):
         return Refusal(different, other_code=True)
-    kernel_cache.fingerprint()  # It names the cache's files, and must be that of the pinned sources.
+    cache.fingerprint()  # It names the cache's files, and must be that of the pinned sources.
     try:
         experiment, params = assignment.unpack()
         experiment.load_kernels(params)

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from vptui import limits
 from vptui.core.errors import InputError
-from vptui.runs.fingerprint import Code, Fingerprint, code_of, differences, fingerprint
+from vptui.runs.code.fingerprint import Code, Fingerprint, code_of, differences, fingerprint
 from vptui.runs.store.files import RunError
 from vptui.version import VERSION
 
@@ -92,10 +92,11 @@ def _describer() -> Callable[[bytes], dict[str, Any]]:
             return {}
         found = {"version": str(getattr(vptui, "__version__", "unknown"))}
         try:
-            from vptui.runs import installed, machine
+            from vptui.runs.code import installed
+            from vptui.runs.host import machine
 
             installed.pin()
-            from vptui.runs.fingerprint import fingerprint
+            from vptui.runs.code.fingerprint import fingerprint
         except ImportError:
             return found
         node = (machine.identity().host, machine.cpu_model())

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import IO, TYPE_CHECKING
 
 from vptui import limits
-from vptui.runs import installed
+from vptui.runs.code import installed
 from vptui.runs.store.files import RunError
 from vptui.runs.workers.local_worker import LocalWorker
 from vptui.runs.workers.messages import Answer, Batch

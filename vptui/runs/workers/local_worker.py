@@ -10,7 +10,7 @@ import time
 from typing import IO, TYPE_CHECKING, Any
 
 from vptui import environment
-from vptui.runs.signals import pause_signals
+from vptui.runs.host.signals import pause_signals
 from vptui.runs.workers.link import Link
 from vptui.runs.workers.messages import Answer, Batch, Fault, Refusal, Reply
 

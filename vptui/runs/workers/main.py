@@ -16,8 +16,9 @@ import threading
 import time
 
 from vptui import limits
-from vptui.runs import cpus, installed
-from vptui.runs.signals import pause_signals
+from vptui.runs.code import installed
+from vptui.runs.host import cpus
+from vptui.runs.host.signals import pause_signals
 from vptui.runs.workers.link import Link
 from vptui.runs.workers.messages import Refusal
 

@@ -14,7 +14,7 @@ from vptui.results.descriptions import written
 from vptui.results.verification import launch_verification
 from vptui.results.wording import Entry
 from vptui.runs import Group, Run, RunError
-from vptui.runs.store.compatibility import experiment_to_repeat
+from vptui.runs.store.experiment import experiment_to_repeat
 from vptui.ui.background import Background
 from vptui.ui.dialogs.launch_form import Filled, LaunchForm
 from vptui.ui.panes.run_list import members

@@ -1,0 +1,1 @@
+"""Machinery, with no mathematics: it compiles the kernels, keeps their machine code, and calls it."""

@@ -1,0 +1,112 @@
+"""The ways into the compiled kernels.
+
+Those that take `work` advance their records, first ones first, by about that many steps in all. They
+return the steps that served a record, and the steps of all lanes, busy or not.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vptui.core.compiler import cache
+from vptui.core.kernels import map_record, vectors
+from vptui.core.kernels.loops import rows
+from vptui.core.kernels.records import AVERAGE, ESCAPE, JOB, SURVEY, TRAJECTORY
+from vptui.core.model import Model, Shape
+
+Records = NDArray[Any]
+
+_UNIT_TWIST = (rows.UNIT_TWIST - rows.AMPLITUDES) // rows.ROW
+"""Its place among a map's numbers."""
+
+
+def _variants(name: str) -> tuple[bool, ...]:
+    """The loops in which most time goes have a second form, for maps with a unit twist."""
+    return (False, True) if name in ("follow", "escape") else (False,)
+
+
+def load(name: str, shape: Shape) -> None:
+    """Make this process ready to run a kernel on maps of this shape, compiling what the cache lacks."""
+    cache.load(name)
+    for unit_twist in _variants(name):
+        cache.load_loop(name, shape, vectors.target(), unit_twist)
+
+
+def is_compiled(name: str, shape: Shape) -> bool:
+    """Whether `load` will be quick."""
+    loops = (cache.loop_is_cached(name, shape, vectors.target(), each) for each in _variants(name))
+    return cache.is_cached(name) and all(loops)
+
+
+def new_lanes(loop: cache.Loop, model: Model | None) -> NDArray[np.float64]:
+    """They start on a cache line, so that no vector straddles two. Each holds the model, if there is one."""
+    padded = np.zeros(loop.size + 8)
+    start = -padded.ctypes.data % 64 // 8
+    lanes = padded[start : start + loop.size]
+    if model is not None:
+        lanes[rows.AMPLITUDES : rows.SIZE].reshape(-1, rows.ROW).T[:] = map_record.numbers(model)
+    return lanes
+
+
+def _call(name: str, entry: str, records: Records, on: Model | Shape, *more: Any) -> tuple[int, int]:
+    model, shape = (on, on.shape) if isinstance(on, Model) else (None, on)
+    numbers = np.array([map_record.numbers(model)]) if model else records["map"]["numbers"]
+    unit_twist = True in _variants(name) and bool((numbers[:, _UNIT_TWIST] == 1).all())
+    target = vectors.target()
+    loop, owners = cache.load_loop(name, shape, target, unit_twist), np.zeros(target.lanes, np.int64)
+    return cache.load(name)[entry](records, new_lanes(loop, model), owners, loop.address, *more)
+
+
+def _shape(job: Any) -> Shape:
+    return map_record.shape_of(job["map"]["shape"].tobytes())
+
+
+def follow(jobs: Records, work: int) -> tuple[int, int]:
+    """Until each job has ended or reports. Jobs share the lanes if their maps have the same shape."""
+    assert jobs.dtype == JOB
+    if len(jobs) == 0:
+        return 0, 0
+    shapes = jobs["map"]["shape"].view(f"V{map_record.SHAPE.itemsize}")
+    if (shapes == shapes[0]).all():
+        due, spares = np.zeros(rows.ROW, np.int64), np.zeros(vectors.NARROW - 1, JOB)
+        return _call("follow", "follow", jobs, _shape(jobs[0]), due, spares, work)
+    useful = spent = 0
+    for shape in dict.fromkeys(shapes.tolist()):
+        chosen = shapes == np.void(shape)
+        counts = follow(part := jobs[chosen], work)
+        jobs[chosen], useful, spent = part, useful + counts[0], spent + counts[1]
+    return useful, spent
+
+
+def walk(job: Any, count: int) -> NDArray[np.float64]:
+    """The first points (x1, x2, z) of the orbit of a job that reports."""
+    assert job.dtype == JOB
+    points = np.empty(3 * count)
+    _call("follow", "walk", np.array([job]), _shape(job), points)
+    return points.reshape(count, 3)
+
+
+def iterate(orbits: Records, model: Model, max_steps: int, work: int) -> tuple[int, int]:
+    """Until each orbit has crossed, or taken `max_steps`."""
+    assert orbits.dtype == ESCAPE
+    return _call("escape", "iterate", orbits, model, max_steps, work)
+
+
+def average(orbits: Records, model: Model, work: int) -> tuple[int, int]:
+    """Until one of the averages ends."""
+    assert orbits.dtype == AVERAGE
+    return _call("birkhoff", "average", orbits, model, np.zeros(rows.ROW, np.int64), work)
+
+
+def survey(orbits: Records, model: Model, work: int) -> tuple[int, int]:
+    """Until each orbit has both its averages, or has escaped."""
+    assert orbits.dtype == SURVEY
+    return _call("survey", "survey", orbits, model, work)
+
+
+def trace(orbits: Records, model: Model, points: NDArray[np.float64], first: int, last: int) -> None:
+    """Fill points[:, first:last], for orbits that stand at their point `first`. They move on to `last`."""
+    assert orbits.dtype == TRAJECTORY and points.dtype == float and points.flags.c_contiguous
+    assert points.shape[::2] == (len(orbits), 3) and 0 <= first <= last <= points.shape[1]
+    _call("trajectory", "trace", orbits, model, points.reshape(-1), first, last)

@@ -1,0 +1,120 @@
+"""Crossing times, and their statistics when some orbits have not crossed (section 8.2 of the paper)."""
+
+import hashlib
+import struct
+import time
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vptui.core.compiler import calls
+from vptui.core.kernels.records import ESCAPE
+from vptui.core.model import Model
+from vptui.core.statistics.fits import Estimate, Floats
+
+START_SPREAD = 1e-3
+RESAMPLES = 200
+_WORK = 8_000_000  # steps between looks at the clock: some 20 ms
+_GAPS = np.geomspace(2e-4, 1.0, 240)  # from the pole to the least eps that has a median, as a share of it
+
+
+def start(seed: int, eps: float, delta: float, index: int) -> float:
+    """A random z0 that depends on these four alone, on any machine and with any version of numpy."""
+    digest = hashlib.blake2b(struct.pack("<qddq", seed, eps, delta, index), digest_size=8).digest()
+    return START_SPREAD * ((int.from_bytes(digest) >> 11) / 2**52 - 1)
+
+
+def new_orbits(starts: Sequence[tuple[float, float, float]]) -> NDArray[Any]:
+    """From (eps, delta, z0), at x = 0."""
+    orbits = np.zeros(len(starts), ESCAPE)
+    orbits["eps"], orbits["delta"], orbits["z0"] = np.reshape(starts, (-1, 3)).T
+    orbits["z"], orbits["y1"], orbits["y2"] = orbits["z0"], -0.25, -0.25
+    return orbits
+
+
+def ended(orbits: NDArray[Any], max_steps: int) -> NDArray[np.bool_]:
+    return (orbits["crossed"] > 0) | (orbits["steps"] >= max_steps)
+
+
+def advance(orbits: NDArray[Any], model: Model, max_steps: int, deadline: float) -> None:
+    """Work until every orbit has ended, or the monotonic clock has passed the deadline."""
+    calls.iterate(orbits, model, max_steps, _WORK)
+    while time.monotonic() < deadline and not ended(orbits, max_steps).all():
+        calls.iterate(orbits, model, max_steps, _WORK)
+
+
+class Median(NamedTuple):
+    """Where `known` or `deviation_known` is false, the value is a lower bound."""
+
+    value: float
+    known: bool
+    deviation: float
+    deviation_known: bool
+
+
+def _median(times: Floats, crossed: NDArray[np.bool_]) -> tuple[Any, Any]:
+    """Along the last axis: with censored times at their cap, and whether larger ones would change it."""
+    least = np.median(times, axis=-1)
+    return least, np.median(np.where(crossed, times, np.inf), axis=-1) == least
+
+
+def median(times: Floats, crossed: NDArray[np.bool_]) -> Median:
+    """The median crossing time, and the median absolute deviation from it."""
+    value, known = _median(times, crossed)
+    deviation, deviation_known = _median(np.abs(times - value), crossed)
+    return Median(float(value), bool(known), float(deviation), bool(known and deviation_known))
+
+
+class Pole(NamedTuple):
+    """t = amplitude (eps - pole)^exponent, each with its 95% bootstrap interval."""
+
+    pole: Estimate
+    exponent: Estimate
+    amplitude: Estimate
+
+
+def _fit(eps: Floats, logs: Floats, known: NDArray[np.bool_]) -> Floats:
+    """Least squares in log t, for each row of medians. Returns rows of (pole, exponent, amplitude).
+
+    A censored median is a bound: it pulls on the fit only where the fit passes below it.
+    """
+    poles = np.where(known, eps, np.inf).min(axis=1)[:, None] * (1 - _GAPS)
+    gaps = eps - poles[:, :, None]
+    x, y, known = np.log(np.maximum(gaps, 1e-300)), logs[:, None, :], known[:, None, :]
+    active = np.broadcast_to(known, x.shape)
+    for _ in range(1 if known.all() else 4):
+        count = active.sum(axis=2, keepdims=True)
+        mean_x, mean_y = ((active * v).sum(axis=2, keepdims=True) / count for v in (x, y))
+        dx = active * (x - mean_x)
+        slope = (dx * y).sum(axis=2, keepdims=True) / (dx * dx).sum(axis=2, keepdims=True)
+        excess = y - mean_y - slope * (x - mean_x)
+        active = known | ((excess > 0) & (gaps > 0))
+    best = np.arange(len(logs)), ((active * excess) ** 2).sum(axis=2).argmin(axis=1)
+    return np.stack([poles[best], slope[best][:, 0], np.exp(mean_y - slope * mean_x)[best][:, 0]], axis=1)
+
+
+def fit_pole(eps: Floats, samples: Sequence[tuple[Floats, NDArray[np.bool_]]], seed: int) -> Pole | None:
+    """Fit the medians of (times, crossed) at each eps, and resample the orbits for the intervals.
+
+    None unless four values of eps have a median, and the times rise towards a pole at some eps > 0.
+    """
+    if len(eps) < 4:
+        return None
+    random = np.random.default_rng(seed)
+    medians = []
+    for times, crossed in samples:
+        # The first row is the sample itself.
+        picks = np.vstack([np.arange(len(times)), random.integers(len(times), size=(RESAMPLES, len(times)))])
+        medians.append(_median(times[picks], crossed[picks]))
+    logs, known = np.log([value for value, _ in medians]).T, np.array([flags for _, flags in medians]).T
+    if known[0].sum() < 4:
+        return None
+    usable = np.flatnonzero(known.sum(axis=1) >= 3)
+    parts = np.array_split(usable, min(len(usable), len(eps)))  # to bound the memory
+    fits = np.vstack([_fit(eps, logs[part], known[part]) for part in parts])
+    if fits[0, 0] <= 0 or fits[0, 1] >= 0:
+        return None
+    low, high = np.percentile(fits, [2.5, 97.5], axis=0).tolist()
+    return Pole(*map(Estimate, fits[0].tolist(), low, high))

@@ -1,0 +1,1 @@
+"""From many thresholds to a limit, or to a winner, with an interval."""

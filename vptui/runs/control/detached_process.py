@@ -1,0 +1,90 @@
+"""Starting a detached process, and handing it a folder's lock."""
+
+import contextlib
+import os
+import signal
+import subprocess
+import threading
+import time
+from typing import Any
+
+from vptui import environment, limits
+from vptui.runs.host import machine
+from vptui.runs.host.batch_job import job_processes, slurm_job
+from vptui.runs.host.processes import python
+from vptui.runs.host.signals import pause_signals
+from vptui.runs.store import files
+from vptui.runs.store.files import RunError
+from vptui.runs.store.lock import Lock
+from vptui.runs.store.record import Record
+
+
+def place_in_queue(record: Record) -> dict[str, Any]:
+    """The first status of a run's lock."""
+    return {
+        "phase": "starting",
+        "ticket": time.time_ns(),
+        "launcher": os.getpid(),
+        "job": machine.allocation(),
+        "slurm_job": slurm_job(),
+        "needs": 0 if record.scheduler else record.workers,
+        "admitted": False,
+    }
+
+
+def _reap_in_background(process: "subprocess.Popen[bytes]") -> None:
+    try:
+        threading.Thread(target=process.wait, daemon=True).start()
+    except RuntimeError as error:
+        raise RunError(f"cannot start the run's process: {limits.explain(error) or error}") from None
+
+
+def spawn(lock: Lock, module: str, *arguments: object, attached: bool) -> "subprocess.Popen[bytes]":
+    """The process touches nothing until a line on its standard input says that the lock is now its own.
+
+    `attached` says that the caller stays to the end: inside a batch job, the process then stops without it.
+    """
+    tied = attached and bool(machine.allocation())
+    lock.status |= {"tied": tied, "job_processes": [] if tied else job_processes()}
+    # The mask is inherited: a request to stop waits until the process is ready to act on it.
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, pause_signals())
+    try:
+        with (lock.folder / files.LOG).open("ab") as log:
+            try:
+                process = subprocess.Popen(
+                    python(module, lock.folder, *arguments),
+                    stdin=subprocess.PIPE,
+                    stdout=log,
+                    stderr=log,
+                    bufsize=0,
+                    env=environment.for_children(),
+                    start_new_session=not tied,
+                )
+            except OSError as error:
+                raise RunError(
+                    f"cannot start the run's process: {limits.explain(error) or error.strerror}"
+                ) from None
+        assert process.stdin is not None
+        try:
+            _reap_in_background(process)
+            lock.hand_to(process.pid)
+            with contextlib.suppress(BrokenPipeError):
+                process.stdin.write(b"\n")
+        except BaseException:
+            process.kill()
+            raise
+        if not tied:
+            process.stdin.close()
+        return process
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+
+def ask_to_pause(process: "subprocess.Popen[bytes]", cause: str) -> None:
+    """A process that is tied to this one is also told why."""
+    assert process.stdin is not None
+    if process.stdin.closed or not cause:
+        process.terminate()
+        return
+    with contextlib.suppress(BrokenPipeError):
+        process.stdin.write(cause.encode())

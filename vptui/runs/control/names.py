@@ -1,0 +1,68 @@
+"""Ids and names."""
+
+import errno
+import itertools
+import os
+import random
+from collections.abc import Iterator
+from pathlib import Path
+
+from vptui.core.errors import InputError
+from vptui.runs.control.take_lock import refusal
+from vptui.runs.store import files
+from vptui.runs.store.run import Run
+
+MAX_NAME = 200
+
+_LETTERS, _DIGITS = "abcdfghjkmnpqrstuvwxyz", "23456789"
+
+
+class IdTaken(Exception):
+    """Another process has just made a folder with this id."""
+
+
+def _ids(chance: random.Random) -> Iterator[str]:
+    """Easy to read out and to type, and neither a word nor a number."""
+    places = (_LETTERS, _DIGITS, *[_LETTERS + _DIGITS] * 4)
+    while True:
+        yield "".join(place[int(chance.random() * len(place))] for place in places)
+
+
+def new_ids(store: Path, count: int) -> list[str]:
+    unused = (each for each in _ids(random.SystemRandom()) if not os.path.lexists(store / each))
+    found: dict[str, None] = {}
+    while len(found) < count:
+        found |= dict.fromkeys(itertools.islice(unused, count - len(found)))
+    return list(found)
+
+
+def ids_for_name(store: Path, name: str) -> Iterator[str]:
+    """The same for all who look at this store, so that only one of them can make the folder."""
+    return _ids(random.Random(f"{os.stat(store).st_ino} {name!a}"))
+
+
+def publish(draft: Path, folder: Path) -> None:
+    """Give a finished draft its id, in one step. Raises IdTaken."""
+    try:
+        draft.rename(folder)
+    except OSError as error:
+        if error.errno in (errno.EEXIST, errno.ENOTEMPTY):
+            raise IdTaken from None
+        raise
+
+
+def check_name(name: str) -> None:
+    if not isinstance(name, str) or len(name) > MAX_NAME:
+        raise InputError(f"a run's name is text of at most {MAX_NAME} characters", "name")
+    if name.strip().casefold() == "last":
+        raise InputError("a run cannot be named `last`: that always means the newest run", "name")
+
+
+def rename(run: Run, name: str) -> Run:
+    """Also while the run is live. An empty name takes the name away."""
+    check_name(name)
+    if not (run := run.reload()).experiment:
+        raise refusal(run, "renamed")
+    with files.writing_to(run.path):
+        files.write_json(run.path / files.NAME, name)
+    return run.reload()

@@ -1,0 +1,114 @@
+"""Deleting a run. One that cannot be deleted stays as it was."""
+
+import contextlib
+import errno
+import os
+import shutil
+import stat
+import time
+from pathlib import Path
+
+from vptui.runs.control.take_lock import HANDOVER, POLL, refusal
+from vptui.runs.store import files
+from vptui.runs.store.files import RunError
+from vptui.runs.store.listing import list_runs
+from vptui.runs.store.lock import LEFT_OVER, Lock, read_owner
+from vptui.runs.store.record import OVER
+from vptui.runs.store.run import Run
+
+
+def _require_deletable(folder: Path, names: list[str]) -> None:
+    """Raises RunError unless this user may delete these entries of the folder."""
+    with files.writing_to(folder):
+        if os.statvfs(folder).f_flag & os.ST_RDONLY:
+            raise OSError(errno.EROFS, os.strerror(errno.EROFS))
+        if not os.access(folder, os.R_OK | os.W_OK | os.X_OK):
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+        status, user = os.stat(folder), os.geteuid()
+        guarded = status.st_mode & stat.S_ISVTX and user not in (0, status.st_uid)
+        strangers = [name for name in names if guarded and os.lstat(folder / name).st_uid != user]
+    if strangers:
+        raise RunError(f"cannot delete {folder / strangers[0]}{files.whose(folder / strangers[0])}")
+
+
+def check_removable(run: Run) -> None:
+    """Raises RunError with the reason why `remove` would."""
+    if run.live or (run.problem and not run.experiment and not run.damaged):
+        raise refusal(run, "removed")
+    _require_deletable(run.path.parent, [run.path.name])
+    if run.path.is_symlink():
+        return
+    _require_deletable(run.path, [])
+    for parent, folders, names in os.walk(run.path):
+        _require_deletable(Path(parent), folders + names)
+        for folder in folders:
+            if not os.path.islink(inner := Path(parent, folder)):
+                _require_deletable(inner, [])
+    if not run.experiment:  # A damaged run can be removed, but a folder of the user's own may look like one.
+        for name in os.listdir(run.path):
+            if name not in files.NAMES and not LEFT_OVER.fullmatch(name):
+                raise RunError(f"{run.path} holds {name}, so it may be no run; remove it by hand")
+
+
+def _lock(run: Run) -> Lock | None:
+    """None on a full disk, where no lock can be written: removing runs is how one makes room there."""
+    deadline = time.monotonic() + HANDOVER
+    while not (run := run.reload()).live:
+        try:
+            with files.writing_to(run.path):
+                if lock := Lock.take(run.path, {}):
+                    return lock
+        except RunError:
+            if (owner := read_owner(run.path)) is None or not owner.alive():
+                return None
+        if time.monotonic() > deadline:
+            raise RunError(f"the run {run.id} is in use by another process, so it cannot be removed")
+        time.sleep(POLL)
+    raise refusal(run, "removed")
+
+
+def _delete_folder(folder: Path) -> None:
+    """Out of sight first, so that nobody reads half a run. It comes back if the system refuses after all."""
+    hidden = folder.with_name(f".old-{os.urandom(4).hex()}")
+    with files.writing_to(folder):
+        if folder.is_symlink():
+            folder.unlink()
+            return
+        try:
+            folder.rename(hidden)
+        except OSError:  # Even that may need room.
+            hidden = folder
+        try:
+            shutil.rmtree(hidden)
+        except OSError:
+            with contextlib.suppress(OSError):
+                if os.path.exists(hidden / files.RECORD):
+                    hidden.rename(folder)
+            if os.path.exists(folder):
+                raise
+
+
+def remove(run: Run) -> None:
+    """Delete a run that is not live, with all its files. The last of a group takes the group with it."""
+    delete_run(run)
+    if run.group and all(other.group != run.group for other in list_runs(run.path.parent)):
+        delete_group_folder(run.path.with_name(run.group))
+
+
+def delete_group_folder(folder: Path) -> None:
+    """A run's record may name any folder as its group, so only one that looks like a group's is deleted."""
+    with contextlib.suppress(OSError, RunError):
+        own = (files.NAME, files.LOG, files.JOB, files.JOB_SCRIPT, files.JOB_STARTS)
+        if all(name in own or LEFT_OVER.fullmatch(name) for name in os.listdir(folder)):
+            _delete_folder(folder)
+
+
+def delete_run(run: Run) -> None:
+    check_removable(run := run.reload())
+    lock = _lock(run)
+    try:
+        _delete_folder(run.path)
+    except RunError:
+        if lock:
+            lock.release(for_good=run.state in OVER)
+        raise

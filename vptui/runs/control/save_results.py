@@ -1,0 +1,112 @@
+"""Bringing a run to rest: its results, its summary and its last state."""
+
+import contextlib
+import math
+import traceback
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from vptui.experiments.table import Table
+from vptui.runs.store import blocks, files, journal, parquet
+from vptui.runs.store.events import record_event
+from vptui.runs.store.experiment import experiment_of
+from vptui.runs.store.files import RunError
+from vptui.runs.store.lock import Lock
+from vptui.runs.store.record import (
+    COLUMN_TYPES,
+    OVER,
+    Record,
+    StoredHeadline,
+    current_name,
+    timestamp,
+    write_record,
+)
+from vptui.runs.store.run import Run
+from vptui.runs.store.submission import forget_submission
+
+_NO_HEADLINE = StoredHeadline(text="", label="", value=None, low=None, high=None)
+
+
+def _strict_json(value: Any) -> Any:
+    """numpy's numbers and arrays become Python's, and what is not finite becomes None."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = float(value) if isinstance(value, np.floating) else value.tolist()
+    if isinstance(value, dict):
+        return {str(_strict_json(key)): _strict_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | set | range):
+        return list(map(_strict_json, value))
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value if value is None or isinstance(value, str | int | float) else str(value)
+
+
+def summarise(run: Run, table: Table) -> dict[str, Any]:
+    """A fault here must not cost the rows."""
+    try:
+        summary = experiment_of(run).summary(run.params, table)
+        values: dict[str, Any] = _strict_json(summary.values | {"text": list(map(str, summary.lines))})
+    except RunError as error:
+        return {"text": [f"There is no summary: {error}"]}
+    except Exception as error:
+        with contextlib.suppress(OSError):
+            traceback.print_exc()
+        return {"text": [f"There is no summary: {type(error).__name__}: {error}"]}
+    return values
+
+
+def _headline(run: Run, summary: dict[str, Any]) -> StoredHeadline:
+    try:
+        if (found := experiment_of(run).headline(run.params, summary)) is None:
+            return _NO_HEADLINE
+        value, low, high = (None if each is None else _strict_json(float(each)) for each in found[2:])
+    except Exception:
+        return _NO_HEADLINE
+    return StoredHeadline(text=str(found.text), label=str(found.label), value=value, low=low, high=high)
+
+
+def _gather(run: Run, record: Record, units: int | None) -> Table:
+    """All rows. The record's count of units is brought into line with them."""
+    content = journal.read_journal(run.path).require(units or 0)
+    done = len(content.ended())
+    if record.state == "paused" and done < record.progress.done:
+        with contextlib.suppress(RunError):  # The journal was damaged during the pause.
+            return parquet.read_table(run)
+    record.progress = replace(record.progress, done=done)
+    return blocks.assemble({name: COLUMN_TYPES[kind] for name, kind in run.columns.items()}, content.blocks)
+
+
+def _described(folder: Path, record: Record) -> Run:
+    described = {key: getattr(record, key) for key in ("experiment", "params", "columns", "provenance")}
+    return Run(folder.name, folder, **described)
+
+
+def close_run(
+    lock: Lock, record: Record, state: Literal["done", "paused", "cancelled"], units: int | None = None
+) -> None:
+    """A run that is done has `units` units. If this raises, the record on the disk is as it was."""
+    folder, closed = lock.folder, replace(record)
+    run = _described(folder, closed)
+    table = _gather(run, closed, units)
+    closed.results = parquet.write_results(run, table)
+    closed.columns = parquet.column_kinds(table)
+    closed.failures = int((table["status"] != "ok").sum())
+    if state in OVER:
+        closed.progress, closed.supervisor = replace(closed.progress, partial=0.0), ""
+    if state == "done":  # A stage may have had nothing to build on, and so no units.
+        closed.progress = replace(closed.progress, total=units or 0, fraction=1.0)
+        closed.summary = summarise(run, table)
+        closed.headline = _headline(run, closed.summary)
+    closed.state, closed.error, closed.ended = state, "", timestamp()
+    closed.name = current_name(folder, record.name)
+    progress = closed.progress
+    record_event(folder, "progress", done=progress.done, total=progress.total, fraction=progress.fraction)
+    record_event(folder, "state", state=state)
+    write_record(folder, closed)
+    for name in (files.RESERVE, files.JOURNAL, files.STATES) if state in OVER else (files.RESERVE,):
+        with contextlib.suppress(OSError):
+            (folder / name).unlink()
+    if state in OVER:
+        forget_submission(folder)

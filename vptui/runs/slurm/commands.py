@@ -1,0 +1,176 @@
+"""Slurm's commands. Each gets its words as a list, so none passes through a shell."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from vptui.core.errors import InputError
+from vptui.runs.store import files
+from vptui.runs.store.files import RunError
+from vptui.runs.store.submission import GONE, Job, Submission
+
+_SCRIPT = b'#!/bin/sh\nexec "$@"\n'
+_SUBMIT_SECONDS, _ASK_SECONDS = 120.0, 20.0
+_MARK = "@vptui@"
+
+_REFUSED = {
+    "--array": "a run is one job; --each makes many runs",
+    "--wrap": "vptui gives the job its command",
+    "--wait": "vptui follows the run itself, unless it is given --detach",
+    **dict.fromkeys(("--test-only", "--help", "--usage", "--version"), "it submits no job"),
+}
+_SHORT = {"-a": "--array", "-W": "--wait", "-h": "--help", "-V": "--version"}
+_NOT_INHERITED = re.compile(
+    r"SQUEUE_.*|SCANCEL_.*|SBATCH_(ARRAY_INX|WAIT)|VPTUI_WORKERS"
+    r"|SLURM_(CPU.*|MEM_.*|NTASKS.*|NPROCS|TRES_.*|JOB_?ID|RESTART_COUNT)"
+)
+"""Settings that would change an answer's form, or give a new job the CPUs of the place that it came from."""
+
+
+class NoSlurm(RunError):
+    pass
+
+
+def _call(*words: str, seconds: float = _ASK_SECONDS) -> str:
+    """Raises RunError with the command's own words."""
+    environment = {key: value for key, value in os.environ.items() if not _NOT_INHERITED.fullmatch(key)}
+    try:
+        ended = subprocess.run(
+            words,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            env=environment,
+            timeout=seconds,
+            start_new_session=True,  # Ctrl-C must not come between a submission and its id.
+        )
+    except FileNotFoundError:
+        raise NoSlurm(f"there is no Slurm here: {words[0]} is not on the PATH") from None
+    except OSError as error:
+        raise RunError(f"{words[0]} cannot be started: {error.strerror}") from None
+    except subprocess.TimeoutExpired:
+        raise RunError(f"{words[0]} gave no answer in {seconds:.0f} s") from None
+    if ended.returncode:
+        raise RunError(ended.stderr.strip() or ended.stdout.strip() or f"{words[0]} failed, and said nothing")
+    return ended.stdout
+
+
+def split_options(options: str) -> list[str]:
+    """Quotes group words, as in a shell, and nothing is expanded. Raises InputError."""
+    if not isinstance(options, str) or "\0" in options:
+        raise InputError('slurm: give the options of sbatch as text, such as "--time=4:00:00"', "slurm")
+    try:
+        words = shlex.split(options)
+    except ValueError as error:
+        raise InputError(f"slurm: the options cannot be read: {str(error).lower()}", "slurm") from None
+    for before, word in zip(["", *words], words, strict=False):
+        option = _SHORT.get(word[:2], word.partition("=")[0])
+        for refused, reason in _REFUSED.items():
+            if len(option) > 3 and refused.startswith(option):
+                raise InputError(f"slurm: {refused} cannot be used: {reason}", "slurm")
+        takes_value = re.fullmatch(r"-\w|--[\w-]+", before)
+        if word in ("--", ":") or not (word.startswith("-") or takes_value):  # sbatch would run it
+            raise InputError(f"slurm: {word!r} is not an option of sbatch; options start with -", "slurm")
+    return words
+
+
+def check_options(options: str) -> None:
+    """Raises InputError, or NoSlurm."""
+    split_options(options)
+    if not shutil.which("sbatch"):
+        raise NoSlurm(
+            "there is no Slurm here: sbatch is not on the PATH. Log in to the cluster, or load its module"
+        )
+
+
+def submit(folder: Path, options: str, command: Sequence[str]) -> tuple[str, str]:
+    """Gives the job's id and its cluster. What the job prints goes to the folder's log."""
+    with files.replacing(folder / files.JOB_SCRIPT) as script:
+        script.write(_SCRIPT)
+    log = str(folder / files.LOG)
+    output = os.devnull if "\\" in log else log.replace("%", "%%")  # Slurm reads patterns in this name.
+    ours = [f"--job-name=vptui-{folder.name}", f"--output={output}", "--open-mode=append", "--requeue"]
+    # --parsable stands twice: an option of the user's that lacks its value swallows the second.
+    words = ["--parsable", *ours, *split_options(options), "--parsable", str(folder / files.JOB_SCRIPT)]
+    try:
+        said = _call("sbatch", *words, *command, seconds=_SUBMIT_SECONDS)
+    except NoSlurm:
+        raise
+    except RunError as error:
+        raise RunError(f"Slurm did not take the job:\n{error}") from None
+    if not (found := re.findall(r"^(?:Submitted batch job )?([0-9]+)(?:;(\S+))?\s*$", said, re.MULTILINE)):
+        raise RunError(f"sbatch named no job. It said: {said.strip() or 'nothing'}")
+    return found[-1][0], found[-1][1]
+
+
+def _on(cluster: str) -> list[str]:
+    return [f"--clusters={cluster}"] if cluster else []
+
+
+def _squeue(ids: Sequence[str], cluster: str, *options: str) -> str:
+    try:
+        every = ["--noheader", "--all", "--states=all", f"--jobs={','.join(ids)}"]
+        return _call("squeue", *_on(cluster), *every, *options)
+    except RunError as error:
+        if "Invalid job id" in str(error):
+            return ""
+        raise
+
+
+def states(submissions: Sequence[Submission]) -> dict[str, Job]:
+    """By `Submission.key`, from one question to each cluster. Raises RunError."""
+    answers = {}
+    for cluster in {each.cluster for each in submissions}:
+        asked = [each for each in submissions if each.cluster == cluster]
+        said = _squeue(sorted({each.id for each in asked}), cluster, f"--format={_MARK}%A|%T|%r|%o")
+        listed = {words[0]: words for each in said.split(_MARK) if len(words := each.split("|", 3)) == 4}
+        for each in asked:
+            _, state, reason, command = listed.get(each.id, ("", GONE, "", ""))
+            if each.token not in command:
+                state, reason = GONE, ""
+            answers[each.key] = Job(each.id, state, "" if reason == "None" else reason)
+    return answers
+
+
+def cancel(submission: Submission) -> None:
+    """Unless the id has since gone to another job. Raises RunError."""
+    if states([submission])[submission.key].active:
+        _call("scancel", *_on(submission.cluster), submission.id)
+
+
+def requeue(job: str) -> None:
+    _call("scontrol", "requeue", job)
+
+
+class Standing(NamedTuple):
+    """A job, as it sees itself."""
+
+    state: str
+    reason: str
+    preempted: bool
+    seconds_left: float | None
+    time_limit: float | None
+
+
+def _seconds(text: str) -> float | None:
+    """From [DAYS-][HOURS:]MINUTES:SECONDS. A job past its limit has the time `INVALID` left."""
+    if text == "INVALID":
+        return 0.0
+    if not (found := re.fullmatch(r"(?:(\d+)-)?(?:(\d+):)?(\d+):(\d+)", text)):
+        return None
+    return sum(int(part or 0) * unit for part, unit in zip(found.groups(), (86400, 3600, 60, 1), strict=True))
+
+
+def standing(job: str) -> Standing:
+    """Raises RunError."""
+    fields = ",".join(f"{name}:40|" for name in ("State", "Reason", "PreemptTime", "TimeLeft", "TimeLimit"))
+    words = [word.strip() for word in _squeue([job], "", f"--Format={fields}").split("|")]
+    if len(words) < 5:
+        raise RunError(f"squeue does not know the job {job}")
+    return Standing(words[0], words[1], words[2][:1].isdigit(), _seconds(words[3]), _seconds(words[4]))

@@ -1,0 +1,114 @@
+"""Handing a folder to a Slurm job, keeping up with the job's state, and ending it."""
+
+import contextlib
+import time
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from vptui.runs.host.processes import SUPERVISOR, python
+from vptui.runs.slurm import commands
+from vptui.runs.store.files import RunError
+from vptui.runs.store.listing import list_runs
+from vptui.runs.store.origin import origin_of
+from vptui.runs.store.run import Run
+from vptui.runs.store.submission import (
+    Job,
+    Submission,
+    answered_at,
+    forget_submission,
+    read_answers,
+    read_submission,
+    write_answers,
+    write_submission,
+)
+
+_SHORTEST_WAIT, _LONGEST_WAIT = 5.0, 30.0
+"""Between two questions to squeue. The wait grows while nothing changes."""
+
+
+class _Asked(NamedTuple):
+    at: float
+    seen: object
+    seen_since: float
+
+
+_asked: dict[Path, _Asked] = {}
+
+
+def submit(folder: Path, options: str, workers: int | None) -> Submission:
+    """The caller holds the folder's lock, which the job waits for. If Slurm refuses, nothing has changed."""
+    before = read_submission(folder)
+    try:
+        job, cluster = commands.submit(folder, options, python(SUPERVISOR, folder, workers or 0, "job"))
+        submission = Submission(job, cluster, options, folder.name, origin_of(folder))
+        write_submission(folder, submission)  # Without this, the job ends as soon as it starts.
+    except BaseException:
+        if before is None:
+            forget_submission(folder)
+        raise
+    return submission
+
+
+def end_job(folder: Path, submission: Submission | None) -> None:
+    """If Slurm cannot be reached, the job ends by itself: it finds that the folder is no longer its own."""
+    if submission is None or submission.token != folder.name:
+        return
+    if read_submission(folder) == submission:
+        forget_submission(folder)
+    with contextlib.suppress(RunError):
+        commands.cancel(submission)
+
+
+def _in_doubt(run: Run) -> bool:
+    """Whether Slurm may know more than we do. A process that is alive on this machine speaks for itself."""
+    if run.submission is None or (run.job and not run.job.active):
+        return False
+    return run.pid is None or run.host is not None or run.phase == "suspended"
+
+
+def _is_due(store: Path, seen: object) -> bool:
+    now = time.monotonic()
+    last = _asked.get(store, _Asked(-_LONGEST_WAIT, None, now))
+    _asked[store] = last = last if seen == last.seen else _Asked(last.at, seen, now)
+    wait = min(_SHORTEST_WAIT + (now - last.seen_since) / 4, _LONGEST_WAIT)
+    return now - last.at >= wait and not 0 <= time.time() - answered_at(store) < wait
+
+
+def refresh_jobs(store: Path, shown: Iterable[Run] | None = None, *, now: bool = False) -> bool:
+    """Ask squeue about all the store's jobs, if it is time to. Gives whether there is news. It blocks.
+
+    Nothing is asked unless one of the `shown` runs depends on the answer. `now` is for decisions.
+    """
+    doubted = [run for run in (list_runs(store) if shown is None else shown) if _in_doubt(run)]
+    due = bool(doubted) and _is_due(store, {(run.job, run.state) for run in doubted})
+    if not doubted or not (due or now):
+        return False
+    _asked[store] = _asked[store]._replace(at=time.monotonic())
+    before, submissions = read_answers(store), {}
+    for run in list_runs(store):
+        if run.submission:
+            submissions[run.submission.key] = run.submission
+    answers = {key: before[key] for key in submissions.keys() & before.keys()}
+    asked = [each for key, each in submissions.items() if key not in answers or answers[key].active]
+    try:
+        answers |= commands.states(asked)
+    except commands.NoSlurm as error:
+        if not answers:  # Otherwise those who can ask know better.
+            answers = {each.key: Job(each.id, "UNKNOWN", str(error)) for each in asked}
+    except RunError as error:
+        answers = {each.key: Job(each.id, "UNKNOWN", str(error)) for each in asked} | answers
+    write_answers(store, answers)
+    return answers != before
+
+
+def current_runs(store: Path) -> list[Run]:
+    """As `list_runs`, with Slurm's news."""
+    runs = list_runs(store)
+    return list_runs(store) if refresh_jobs(store, runs) else runs
+
+
+def current(run: Run, *, now: bool = False) -> Run:
+    """As `reload`, with Slurm's news."""
+    run = run.reload()
+    return run.reload() if refresh_jobs(run.path.parent, [run], now=now) else run

@@ -1,0 +1,112 @@
+"""A stored run's experiment: to look at the run, to go on with it, or to launch it again."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol
+
+from vptui.runs.store import files, kept_code
+from vptui.runs.store.files import RunError
+
+if TYPE_CHECKING:
+    from vptui.experiments.contract import Experiment
+
+
+class Stored(Protocol):
+    """What the files of rows need to know of a run."""
+
+    @property
+    def id(self) -> str: ...
+
+    @property
+    def path(self) -> Path: ...
+
+    @property
+    def experiment(self) -> str: ...
+
+    @property
+    def state(self) -> str: ...
+
+    @property
+    def params(self) -> Mapping[str, Any]: ...
+
+    @property
+    def columns(self) -> Mapping[str, str]: ...
+
+    @property
+    def command(self) -> str: ...
+
+    @property
+    def problem(self) -> str: ...
+
+
+def _users_experiment(run: Stored, content: bytes | None) -> "Experiment":
+    from vptui.experiments.user.experiment import UserExperiment
+
+    declaration = kept_code.declaration_in(run.path)
+    if (
+        declaration.name != run.experiment
+        or {each.name for each in declaration.arguments} - run.params.keys()
+    ):
+        raise RunError(f"the run's copy of {declaration.name} does not fit its name and parameters")
+    return UserExperiment(declaration, content)
+
+
+def experiment_of(run: Stored) -> "Experiment":
+    """What gives the run's summary, charts and labels. Raises RunError, which says why there is none.
+
+    It executes no code of a user's: for such a run it is a stand-in, made of stored data.
+    """
+    from vptui.experiments.discovery import built_in
+
+    if kept_code.is_users(run.path):
+        return _users_experiment(run, None)
+    if (experiment := built_in(run.experiment)) is None:
+        raise RunError(f"this version of vptui has no experiment {run.experiment}")
+    columns = [(name, kind.__name__) for name, kind in experiment.columns.items()]
+    declared = {parameter.name for parameter in experiment.parameters}
+    if columns != list(run.columns.items()) or declared - run.params.keys():
+        raise RunError(f"{experiment.name} has other parameters or columns than when the run began")
+    return experiment
+
+
+def experiment_to_run(run: Stored) -> "Experiment":
+    """What the run's workers compute with. Raises RunError, which says how to go on."""
+    if kept_code.is_users(run.path):
+        return _users_experiment(run, kept_code.trusted_copy(run.path))
+    try:
+        return experiment_of(run)
+    except RunError as error:
+        advice = "resume it with the version of vptui in its provenance, or start it afresh"
+        raise RunError(f"{error}; {advice}") from None
+
+
+def experiment_to_repeat(run: Stored) -> "Experiment":
+    """The run's experiment as it is today, for a new run. Raises RunError or InputError.
+
+    A user's file is executed to learn that, but only one of this user's, and none from inside the store.
+    """
+    from vptui.experiments import discovery
+
+    if not kept_code.is_users(run.path):
+        if (experiment := discovery.built_in(run.experiment)) is None:
+            raise RunError(f"this version of vptui has no experiment {run.experiment}")
+        return experiment
+    declaration = kept_code.declaration_in(run.path)
+    if not declaration.package and _is_own_file(declaration.path, run.path):
+        return discovery.from_file(declaration.path, declaration.name)
+    if experiment := discovery.discover().experiments.get(declaration.name):
+        return experiment
+    raise RunError(
+        f"{declaration.path} is gone, or is not a file of yours outside the store. The run keeps a copy: "
+        f"read it, and launch it with `vptui run {run.path / files.SOURCE}`"
+    )
+
+
+def _is_own_file(path: str, run_folder: Path) -> bool:
+    try:
+        file = Path(path).resolve()
+        stored = any(file.is_relative_to(each.resolve()) for each in (run_folder, run_folder.parent))
+        return os.path.isabs(path) and not stored and file.is_file() and file.stat().st_uid == os.getuid()
+    except (OSError, ValueError):
+        return False
