@@ -39,7 +39,7 @@ def copies(run: runs.Run, store: Path, count: int, *, grouped: bool = False) -> 
         own: dict[str, object] = {"id": folder.name}
         if grouped:
             own |= {"params": record["params"] | {"c": number / count}, "changed": {"c": str(number / count)}}
-            own["group"] = Membership("g00000", "", ["c"])._asdict()
+            own["group"] = vars(Membership("g00000", "", ["c"]))
         (folder / "run.json").write_text(json.dumps(record | own))
     return store
 

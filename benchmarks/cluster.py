@@ -14,9 +14,9 @@ import psutil
 from benchmarks.figures import REPEATS, Figure
 from benchmarks.running import drive, scratch
 from tests.runs.dask_cluster import DaskCluster
-from vptui.experiments import find_experiment
+from vptui.experiments.contract import Task
+from vptui.experiments.discovery import find_experiment
 from vptui.runs.workers.assignment import assign
-from vptui.runs.workers.batch import work
 from vptui.runs.workers.dask_pool import LONGEST_SLICE, ClusterPool
 from vptui.runs.workers.messages import Answer, Batch
 
@@ -66,7 +66,7 @@ def measure(cluster: DaskCluster) -> tuple[float, float, float]:
     waits = []
     for batch, trip in pool.trips[::8]:
         start = time.perf_counter()
-        work(experiment, params, batch)
+        experiment.compute(params, list(map(Task, batch.units, batch.states)), batch.seconds)
         waits.append(trip - (time.perf_counter() - start))
     return statistics.median(waits), own / len(pool.trips), scheduler / len(pool.trips)
 

@@ -13,8 +13,8 @@ import psutil
 
 from tests.experiments.direct import compute_rows
 from vptui import runs
-from vptui.experiments import find_experiment
 from vptui.experiments.contract import Experiment, Params
+from vptui.experiments.discovery import find_experiment
 from vptui.experiments.table import Table, to_table
 from vptui.runs.host.signals import pause_signals
 from vptui.runs.process.checkpoints import Checkpoints
@@ -22,9 +22,11 @@ from vptui.runs.process.heartbeat import Heartbeat, StopRequest
 from vptui.runs.process.queue import Turn
 from vptui.runs.process.stages import StageRunner, Surroundings
 from vptui.runs.process.stopwatch import Stopwatch
+from vptui.runs.process.warnings import Warnings
 from vptui.runs.store import blocks, journal
 from vptui.runs.store.events import EventLog
 from vptui.runs.store.lock import Lock
+from vptui.runs.store.record import Record
 from vptui.runs.workers.assignment import assign
 from vptui.runs.workers.local_pool import LocalPool
 from vptui.runs.workers.messages import Pool
@@ -40,7 +42,7 @@ class Timing(NamedTuple):
 
 def launch(store: Path, name: str, values: Values, workers: int | None = None) -> runs.Run:
     experiment = find_experiment(name)
-    return runs.launch(store, experiment, experiment.resolve(values), workers=workers)
+    return runs.launch(store, experiment, runs.make_plan(experiment, values), runs.Placement(workers)).runs[0]
 
 
 @contextlib.contextmanager
@@ -83,7 +85,12 @@ def drive(experiment: Experiment, params: Params, pool: Pool) -> Timing:
         assert lock is not None
         heartbeat, start = Heartbeat(lock, stop).start(), time.perf_counter()
         process = Surroundings(
-            EventLog(folder), heartbeat, stop, Turn(lock, heartbeat, pool.size, []), Stopwatch()
+            EventLog(folder),
+            heartbeat,
+            stop,
+            Turn(lock, heartbeat, pool.size, []),
+            Stopwatch(),
+            Warnings(Record("", "", "", {}, {}, {}), print),
         )
         saved = Checkpoints(folder, "", staged=experiment.stages(params) > 1)
         units = StageRunner(experiment, params, pool, saved, process).run()
@@ -99,7 +106,7 @@ def started_run(name: str, values: Values) -> Timing:
     params = experiment.resolve(values)
     experiment.load_kernels(params)
     with contextlib.closing(LocalPool(1, print)) as pool:
-        pool.load(assign(experiment, params), experiment, compiled=True)
+        pool.load(assign(experiment, params), compiled=True)
         while not pool.free:
             pool.collect(0.1)
         return drive(experiment, params, pool)

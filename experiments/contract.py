@@ -2,9 +2,11 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
+
+import numpy as np
 
 from vptui.core.errors import InputError, caution
 from vptui.core.model import Model, Shape
@@ -13,7 +15,12 @@ from vptui.experiments.parameters import Parameter
 from vptui.experiments.spelling import find_name
 from vptui.experiments.table import Columns, Row, Table
 
+if TYPE_CHECKING:
+    from vptui.experiments.own_code import OwnCode
+
 MAX_UNITS = 300_000
+CRASHES = ("error", "worker_died")
+"""Any other failure is an answer: an orbit that escapes, or a branch that folds."""
 
 Params = dict[str, Any]
 """Every parameter's value: a number, a string, or a list of those. It survives JSON unchanged."""
@@ -44,6 +51,10 @@ class Outcome(NamedTuple):
     """Roughly how much of such a unit is done."""
     log: str = ""
     """Text for the run's log, such as a traceback."""
+    warnings: Sequence[str] = ()
+    """For the user, about the whole run. Each is said once."""
+    inputs: Mapping[str, str] = {}
+    """The files that were read, each with a stamp of its content."""
 
 
 @dataclass(frozen=True)
@@ -54,17 +65,20 @@ class Summary:
     """For programs: strict JSON. numpy's values are made plain, and None takes the place of NaN."""
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "values", _plain(self.values))
+        object.__setattr__(self, "values", strict_json(self.values))
 
 
-def _plain(value: Any) -> Any:
+def strict_json(value: Any) -> Any:
+    """numpy's numbers and arrays become Python's, and what is not finite becomes None."""
     if hasattr(value, "tolist"):
-        value = value.tolist()
+        value = float(value) if isinstance(value, np.floating) else value.tolist()
     if isinstance(value, Mapping):
-        return {_plain(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+        return {str(strict_json(key)): strict_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | set | range):
+        return list(map(strict_json, value))
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value if value is None or isinstance(value, str | int | float) else str(value)
 
 
 class Headline(NamedTuple):
@@ -118,6 +132,14 @@ class Experiment(ABC):
     """The most units worth passing to one call of `compute`."""
     side_by_side: ClassVar[int] = 1
     """How many units one core advances as fast as one, so that more workers would gain nothing."""
+    one_by_one: ClassVar[bool] = False
+    """Whether `compute` yields each unit's outcome before it begins the next, which it cannot interrupt."""
+    declares_columns: ClassVar[bool] = True
+    """False if the rows bring more columns than `columns`."""
+    fault_advice: ClassVar[str] = "If memory ran out, try fewer workers; the run's log may say more."
+    """For a unit that keeps ending its worker."""
+    code: "OwnCode | None" = None
+    """What is not part of vptui, and so is kept by each run."""
 
     def parameters_for(self, values: Mapping[str, Any]) -> tuple[Parameter, ...]:
         """With those that these values bring along, as a formula brings its coefficients."""
@@ -229,6 +251,9 @@ class Experiment(ABC):
     def seconds(self, params: Params, workers: int) -> float:
         """About how long the computation takes, start-up and compiling aside."""
 
+    def most_workers(self, params: Params) -> int:
+        return self.total(params)
+
     def stages(self, params: Params) -> int:
         return 1
 
@@ -271,7 +296,7 @@ class Experiment(ABC):
         return all(calls.is_compiled(name, self.shape(params)) for name in self.kernels)
 
     @abstractmethod
-    def compute(self, params: Params, tasks: Sequence[Task], seconds: float) -> list[Outcome]:
+    def compute(self, params: Params, tasks: Sequence[Task], seconds: float) -> Iterable[Outcome]:
         """Work on the tasks, first ones first, for about `seconds`, and give an outcome for each.
 
         Every call makes progress. The rows are the same, to the bit, however units are batched or

@@ -12,7 +12,7 @@ import pkgutil
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from vptui.core.errors import InputError
 from vptui.experiments.contract import Experiment
@@ -212,16 +212,23 @@ def _from_function(function: Callable[..., Any]) -> Experiment:
             f"{declaration.name} is not in a file, and a run keeps a copy of one. Save it as FILE.py "
             "(in a notebook: %%writefile FILE.py), and run that"
         )
-    if package := getattr(sys.modules.get(function.__module__), "__package__", None):
-        return from_file(declaration.path, declaration.name, package)
-    return from_file(declaration.path, declaration.name)
+    package = getattr(sys.modules.get(function.__module__), "__package__", None)
+    return from_file(declaration.path, declaration.name, package or "", function)
 
 
-def from_file(file: str, name: str = "", package: str = "") -> Experiment:
+def as_it_is_now(experiment: Experiment) -> Experiment:
+    """For a form that has been open for a while: a user's files may have been edited. Raises InputError."""
+    if experiment.code is None or not experiment.code.edited():
+        return experiment
+    declaration = cast("UserExperiment", experiment).declaration
+    return from_file(declaration.path, declaration.name, declaration.package)
+
+
+def from_file(file: str, name: str = "", package: str = "", function: object = None) -> Experiment:
     """`name` is needed if the file has several. `package` is the one that it is a module of."""
     from vptui.experiments.user import reading
 
-    found = {each.name: each for each in reading.read_file(os.path.expanduser(file), package)}
+    found = {each.name: each for each in reading.read_file(os.path.expanduser(file), package, function)}
     if not found:
         raise InputError(f"{file} has no experiment; put @vptui.experiment above a function in it")
     if not name and len(found) > 1:

@@ -4,6 +4,8 @@ import os
 
 import pytest
 
+os.environ["MPMATH_NOGMPY"] = "1"  # as for most users; one test does without it
+
 from tests.runs.harness import Lab
 from tests.runs.slurm_cluster import cluster as cluster
 

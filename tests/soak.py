@@ -18,7 +18,7 @@ from pathlib import Path
 
 import psutil
 
-from tests.runs.harness import family, gone, rows, until
+from tests.runs.harness import family, gone, rows, start, until
 from vptui import runs
 from vptui.experiments import find_experiment
 
@@ -74,7 +74,7 @@ def disturb(run, most, chance):
             landed[blow] += 1
         if (run := run.reload()).state in ("interrupted", "paused"):
             runs.read_table(run)
-            run = runs.resume(run, workers=1 + (delay > 0.1))
+            run = runs.resume(run, runs.Placement(workers=1 + (delay > 0.1)))
     run = runs.wait(run)
     return runs.wait(runs.resume(run)) if run.state == "paused" else run, landed
 
@@ -89,12 +89,12 @@ def main():
     for place, (name, values) in enumerate(WORK.items(), 1):
         experiment = find_experiment(name)
         params = experiment.resolve(values)
-        calm = runs.wait(runs.launch(store, experiment, params))
+        calm = runs.wait(start(store, experiment, params))
         if calm.state != "done":
             sys.exit(f"the undisturbed run {calm.path} is {calm.state}: {calm.error}")
         expected = rows(calm)
         while (wanted := options.kills * place // len(WORK) - total.total()) > 0:
-            run, landed = disturb(runs.launch(store, experiment, params), min(wanted, KILLS_PER_RUN), chance)
+            run, landed = disturb(start(store, experiment, params), min(wanted, KILLS_PER_RUN), chance)
             total += landed
             if run.state != "done" or rows(run) != expected or run.summary != calm.summary:
                 sys.exit(f"{run.path} ({run.state}) differs from {calm.path}. {run.error}")

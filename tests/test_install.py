@@ -138,3 +138,9 @@ def test_signs_of_residues_have_a_row_for_each_level(from_wheel):
 def test_holes_in_a_torus_shrink_with_the_period(from_wheel):
     rows = from_wheel.example("holes.py", "level=14,22", "eps=0.01", "grid=64")
     assert 0 < rows.hole[1] < rows.hole[0] / 2
+
+
+@pytest.mark.skipif(sys.prefix != str(ROOT / ".venv"), reason="this is not the environment that make sets up")
+def test_a_folder_named_vptui_does_not_hide_the_package(lab):
+    (lab.folder / "vptui").mkdir()
+    lab.vptui("-c", "from vptui import Map", program=[sys.executable], cwd=lab.folder)

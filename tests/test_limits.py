@@ -43,3 +43,13 @@ def test_a_run_under_a_limit_on_memory(lab):
     said = lab.vptui("show", "last", "--failures").stdout
     assert "not enough memory (`ulimit -v` is 500000)" in said
     assert "fault" not in said
+
+
+def test_where_executable_memory_is_forbidden_it_says_so(lab):
+    forbid = (
+        "import ctypes, sys; ctypes.CDLL(None).prctl(65, 1, 0, 0, 0) and sys.exit(0); import vptui; "  # MDWE
+    )
+    program = f"{forbid}\ntry: vptui.Map().thresholds('llr^3')\nexcept OSError as error: print(error)"
+    if not (said := lab.vptui("-c", program, program=[sys.executable]).stdout):
+        pytest.skip("this kernel cannot forbid it")
+    assert "forbids executable memory" in said

@@ -149,6 +149,7 @@ def is_cached(name: str) -> bool:
 @functools.cache
 def load(name: str) -> dict[str, machine_code.Entry]:
     """The entries of `vptui.core.kernels.NAME`. Safe in many processes at once, with any cache."""
+    machine_code.binding()  # First, since it can tell that no compiled code will run here.
     content = io.BytesIO(_cached(_file(name), lambda: _compile(name)))
     index = json.loads(content.readline())
     return {key: machine_code.Entry(symbol, content.read(size)) for key, symbol, size in index}

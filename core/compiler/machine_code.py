@@ -6,10 +6,18 @@ from typing import Any
 
 
 @functools.cache
-def _llvm() -> Any:
+def binding() -> Any:
     """Imported late: it loads a library of over 100 MB, which commands that only list runs do not need."""
     import llvmlite.binding as llvm
 
+    try:
+        llvm.check_jit_execution()
+    except OSError:
+        raise PermissionError(
+            "this system forbids executable memory, which vptui's compiled kernels need. Ask "
+            "its administrator "
+            "about SELinux's execmem or systemd's MemoryDenyWriteExecute, or use another machine"
+        ) from None
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     return llvm
@@ -17,7 +25,7 @@ def _llvm() -> Any:
 
 def _host_features() -> str:
     try:
-        return str(_llvm().get_host_cpu_features().flatten())
+        return str(binding().get_host_cpu_features().flatten())
     except RuntimeError:  # on some systems LLVM knows only what the name implies
         return ""
 
@@ -30,7 +38,7 @@ def register_width() -> int:
 
 def prepare(text: str, cpu: str | None) -> tuple[Any, Any]:
     """LLVM's machine for the named CPU, or for this one, and the module that it is to compile."""
-    llvm, features = _llvm(), ""
+    llvm, features = binding(), ""
     if cpu is None:
         cpu, features = llvm.get_host_cpu_name(), _host_features()
     module = llvm.parse_assembly(text)
@@ -42,7 +50,7 @@ def prepare(text: str, cpu: str | None) -> tuple[Any, Any]:
 
 class Function:
     def __init__(self, symbol: str, code: bytes) -> None:
-        llvm = _llvm()
+        llvm = binding()
         machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(jit=True)
         self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
         self._engine.add_object_file(llvm.ObjectFileRef.from_data(code))

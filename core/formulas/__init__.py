@@ -14,20 +14,3 @@ from vptui.core.formulas.maps import (
 )
 from vptui.core.formulas.names import COEFFICIENTS, in_letters, likely_fix
 from vptui.core.formulas.writing import symbol
-
-__all__ = [
-    "COEFFICIENTS",
-    "PAPER_FORCE",
-    "PAPER_FREQUENCY",
-    "PAPER_VALUES",
-    "Force",
-    "FormulaError",
-    "Frequency",
-    "constant",
-    "in_letters",
-    "likely_fix",
-    "make_model",
-    "read_force",
-    "read_frequency",
-    "symbol",
-]

@@ -1,10 +1,10 @@
 """The parts of summaries that claims and headlines read, as types. Their fields are the keys of the JSON."""
 
-import functools
-import types
-from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field, fields
-from typing import Any, Self, get_args, get_origin
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any, Self
+
+import msgspec
 
 Interval = tuple[float, float]
 
@@ -14,30 +14,10 @@ class Values:
     @classmethod
     def read(cls, values: Mapping[str, Any]) -> Self:
         """From a summary's values, or a row. Other keys are passed over."""
-        kind: type = cls
-        return cls(**{name: convert(values[name]) for name, convert in _converters(kind) if name in values})
+        return msgspec.convert(values, cls)
 
     def as_dict(self) -> dict[str, Any]:
         return asdict(self)
-
-
-@functools.cache
-def _converters(kind: type[Values]) -> list[tuple[str, Callable[[Any], Any]]]:
-    return [(each.name, _converter(each.type)) for each in fields(kind)]
-
-
-def _converter(kind: Any) -> Callable[[Any], Any]:
-    """From JSON to this type."""
-    origin = get_origin(kind)
-    if origin is types.UnionType:
-        present = _converter(get_args(kind)[0])
-        return lambda value: None if value is None else present(value)
-    if origin is list:
-        item = _converter(get_args(kind)[0])
-        return lambda value: list(map(item, value))
-    if origin is None and issubclass(kind, Values):
-        return kind.read  # type: ignore[no-any-return]
-    return tuple if origin is tuple else lambda value: value
 
 
 @dataclass(frozen=True)

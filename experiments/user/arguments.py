@@ -2,15 +2,17 @@
 
 import contextlib
 import json
+import os
 import sys
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from vptui.core.errors import InputError
 from vptui.experiments.parameters import Number, Numbers, Parameter
 from vptui.experiments.spelling import find_name
 
-KINDS: dict[str, type] = {"bool": bool, "int": int, "float": float, "str": str}
+Kind = Literal["bool", "int", "float", "str", "path"]
+KINDS: dict[str, type] = {"bool": bool, "int": int, "float": float, "str": str, "path": str}
 
 _TRUTH = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
 _LARGEST = {"int": 9e18, "float": sys.float_info.max}
@@ -22,8 +24,7 @@ def _spelled(value: Any) -> str:
 
 @dataclass(frozen=True)
 class Argument(Parameter):
-    kind: str = "float"
-    """One of KINDS."""
+    kind: Kind = "float"
     choices: tuple[Any, ...] = ()
     """The values of a `Literal`."""
     many: bool = False
@@ -40,12 +41,14 @@ class Argument(Parameter):
     def _value(self, raw: Any) -> Any:
         if isinstance(raw, str):
             return self.parse(raw)
+        if isinstance(raw, os.PathLike):
+            return self._value([os.fspath(raw)] if self.many else os.fspath(raw))
         if raw is None and self.optional:
             return None
         if self._is_number:
             return self._number(raw)
         items = raw if self.many and isinstance(raw, list | tuple | range) else [raw]
-        if not all(item is None or isinstance(item, str | int | float) for item in items):
+        if not all(item is None or isinstance(item, str | int | float | os.PathLike) for item in items):
             raise InputError(f"expected {self.accepts}, not {raw!r:.60}")
         values = [self._one(_spelled(item)) for item in items]
         if not values:
@@ -74,7 +77,7 @@ class Argument(Parameter):
     @property
     def verbatim(self) -> bool:
         """Whether a value may hold anything, even what looks like another parameter."""
-        return self.kind == "str" and not self.choices
+        return KINDS[self.kind] is str and not self.choices
 
     @property
     def _is_number(self) -> bool:
@@ -108,7 +111,7 @@ class Argument(Parameter):
         if self.choices:
             options = {_spelled(choice): choice for choice in self.choices}
             return options[text if text in options else find_name(text, options, "a choice")]
-        if self.kind == "str":
+        if KINDS[self.kind] is str:
             return text
         if (truth := _TRUTH.get(text.strip().lower())) is None:
             raise InputError(f"{text[:60]!r} is neither true nor false")
@@ -132,5 +135,5 @@ class Argument(Parameter):
                 self.kind, "texts, with commas between them"
             )
         else:
-            words = {"int": "a whole number", "float": "a number"}.get(self.kind, "text")
+            words = {"int": "a whole number", "float": "a number", "path": "a path"}.get(self.kind, "text")
         return f"{words}, or none" if self.optional else words

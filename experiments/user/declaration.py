@@ -1,9 +1,8 @@
 """All that is known of a user's experiment without running it. A run stores it as JSON."""
 
-from dataclasses import asdict, dataclass, fields
-from typing import Any
+from dataclasses import dataclass
 
-from vptui.experiments.user.arguments import KINDS, Argument
+from vptui.experiments.user.arguments import Argument
 
 
 @dataclass(frozen=True)
@@ -26,39 +25,17 @@ class Declaration:
     """The package that the file is a module of, if it is one."""
     alone: bool = True
     """Whether its file has no other experiment."""
+    generators: tuple[str, ...] = ()
+    """The parameters that get a seeded `numpy.random.Generator`."""
+    own_seed: bool = True
+    """Whether `seed`, if there is one, is a parameter of the function."""
+    one_worker: bool = False
+    warnings: tuple[str, ...] = ()
 
     @property
     def place(self) -> str:
         return f"{self.path}, line {self.line}"
 
-    def to_json(self) -> dict[str, Any]:
-        return asdict(self)
-
-
-def _typed(kind: Any, stored: Any) -> dict[str, Any]:
-    """The fields of a dataclass, from JSON."""
-    values = {}
-    for field in fields(kind):
-        value = stored[field.name]
-        simple = field.type in (str, int, bool)
-        if type(value) is not (field.type if simple else list):
-            raise ValueError(f"`{field.name}` is of the wrong type")
-        values[field.name] = value if simple else tuple(value)
-    return values
-
-
-def read_declaration(stored: Any) -> Declaration:
-    """From JSON that anyone may have written. Raises ValueError."""
-    try:
-        values = _typed(Declaration, stored)
-        values["arguments"] = tuple(Argument(**_typed(Argument, each)) for each in values["arguments"])
-    except (KeyError, TypeError):
-        raise ValueError("a part of it is missing") from None
-    declaration = Declaration(**values)
-    if not all(type(name) is str for name in (*declaration.over, *declaration.y)):
-        raise ValueError("a name is not text")
-    if any(each.kind not in KINDS for each in declaration.arguments):
-        raise ValueError("a parameter's type is unknown")
-    if set(declaration.over) != {each.name for each in declaration.arguments if each.many}:
-        raise ValueError("`over` does not fit the parameters")
-    return declaration
+    def __post_init__(self) -> None:
+        if set(self.over) != {each.name for each in self.arguments if each.many}:
+            raise ValueError("`over` does not fit the parameters")

@@ -4,6 +4,7 @@ import inspect
 import numbers
 import os
 import re
+import sys
 import types
 import typing
 from collections.abc import Callable, Sequence
@@ -18,8 +19,15 @@ from vptui.experiments.user.declaration import Declaration
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _MARK = "_vptui_declaration"
-_KINDS: dict[str, type] = {"bool": bool, "int": numbers.Integral, "float": numbers.Real, "str": str}
-_SUPPORTED = "int, float, str, bool or Literal[...]"
+_KINDS: dict[str, Any] = {
+    "bool": bool,
+    "int": numbers.Integral,
+    "float": numbers.Real,
+    "str": str,
+    "path": os.PathLike,
+}
+_SEED = Argument("seed", "0", "Seeds each unit's random generator, together with the unit's values", "int")
+_SUPPORTED = "int, float, str, bool, Path or Literal[...]"
 _HEADING = re.compile(r"(Args|Arguments|Parameters):?|-{3,}")
 
 
@@ -83,14 +91,15 @@ def experiment(
         if inspect.iscoroutinefunction(plain) or inspect.isasyncgenfunction(plain):
             raise InputError("an experiment is an ordinary function; remove `async`")
         varied = _names("over", over)
-        about, details, arguments = _describe(plain, varied)
+        about, details, arguments, generators = _describe(plain, varied)
+        own_seed = not generators or any(each.name == "seed" for each in arguments)
         declaration = Declaration(
             name=_name(name or plain.__name__),
             about=about,
             details=details,
-            path=os.path.abspath(plain.__code__.co_filename),
+            path=_file_of(plain),
             line=plain.__code__.co_firstlineno,
-            arguments=arguments,
+            arguments=arguments if own_seed else (*arguments, _SEED),
             over=varied,
             x=_column("x", x),
             y=_names("y", y),
@@ -98,6 +107,8 @@ def experiment(
             log_x=bool(log_x),
             log_y=bool(log_y),
             log_colour=bool(log_colour),
+            generators=generators,
+            own_seed=own_seed,
         )
         setattr(function, _MARK, declaration)
         return function
@@ -108,6 +119,12 @@ def experiment(
 def declaration_of(value: object) -> Declaration | None:
     found = inspect.getattr_static(value, _MARK, None)
     return found if isinstance(found, Declaration) else None
+
+
+def _file_of(function: Any) -> str:
+    """In a worker, the code is named for a copy."""
+    named, file = function.__code__.co_filename, function.__globals__.get("__file__")
+    return os.path.abspath(file if isinstance(file, str) and named.endswith(file) else named)
 
 
 def _name(given: object) -> str:
@@ -129,7 +146,7 @@ def _column(option: str, given: object) -> str:
     return given or ""
 
 
-def _describe(function: Any, over: tuple[str, ...]) -> tuple[str, str, tuple[Argument, ...]]:
+def _describe(function: Any, over: tuple[str, ...]) -> tuple[str, str, tuple[Argument, ...], tuple[str, ...]]:
     parameters = inspect.signature(function).parameters
     for name in over:
         if name not in parameters:
@@ -139,11 +156,27 @@ def _describe(function: Any, over: tuple[str, ...]) -> tuple[str, str, tuple[Arg
             raise InputError(f"every row has a column `{name}` already; give the parameter another name")
     text, helps = _read_docstring(inspect.getdoc(function) or "", list(parameters))
     about, _, details = text.partition("\n\n")
+    hints = {name: _hint(each, function.__globals__) for name, each in parameters.items()}
+    generators = tuple(name for name, hint in hints.items() if _is_generator(hint))
+    if {*over, "seed"}.intersection(generators):
+        raise InputError("a Generator is seeded by vptui, so it cannot be in `over` or be named seed")
     arguments = tuple(
-        _argument(each, function.__globals__, helps.get(name, ""), many=name in over)
+        _argument(each, hints[name], helps.get(name, ""), many=name in over)
         for name, each in parameters.items()
+        if name not in generators
     )
-    return " ".join(about.split()) or "An experiment of your own", details.strip(), arguments
+    return " ".join(about.split()) or "An experiment of your own", details.strip(), arguments, generators
+
+
+def _hint(parameter: inspect.Parameter, namespace: dict[str, Any]) -> Any:
+    if isinstance(hint := parameter.annotation, str):
+        return eval(hint, {"Literal": Literal, "Annotated": Annotated} | namespace)
+    return hint
+
+
+def _is_generator(hint: Any) -> bool:
+    random = sys.modules.get("numpy.random")
+    return random is not None and random.Generator in (hint, *typing.get_args(hint))
 
 
 def _read_docstring(docstring: str, names: list[str]) -> tuple[str, dict[str, str]]:
@@ -163,12 +196,10 @@ def _read_docstring(docstring: str, names: list[str]) -> tuple[str, dict[str, st
     return "\n".join(prose).strip(), helps
 
 
-def _argument(parameter: inspect.Parameter, namespace: dict[str, Any], text: str, *, many: bool) -> Argument:
-    name, default, hint = parameter.name, parameter.default, parameter.annotation
+def _argument(parameter: inspect.Parameter, hint: Any, text: str, *, many: bool) -> Argument:
+    name, default = parameter.name, parameter.default
     if parameter.kind not in (parameter.POSITIONAL_OR_KEYWORD, parameter.KEYWORD_ONLY):
         raise InputError(f"{name}: parameters are passed by name, so *args, **kwargs and / cannot be used")
-    if isinstance(hint, str):
-        hint = eval(hint, {"Literal": Literal, "Annotated": Annotated} | namespace)
     if hint is parameter.empty:
         hint = _type_of_default(parameter, many=many)
     if typing.get_origin(hint) is Annotated:
@@ -180,7 +211,8 @@ def _argument(parameter: inspect.Parameter, namespace: dict[str, Any], text: str
     options = [each for each in options if each is not type(None)]
     choices = typing.get_args(options[0]) if typing.get_origin(options[0]) is Literal else ()
     kinds = {_kind(each) for each in ([type(choice) for choice in choices] or options)}
-    kind = "float" if kinds == {"int", "float"} else "str" if choices and len(kinds) > 1 else min(kinds)
+    kinds -= {"str"} if "path" in kinds else set()
+    kind: Any = "float" if kinds == {"int", "float"} else "str" if choices and len(kinds) > 1 else min(kinds)
     if "" in kinds or (len(kinds) > 1 and not choices and kind != "float"):
         advice = ". For a list of values, annotate one value and name the parameter in `over`"
         raise InputError(

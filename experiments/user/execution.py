@@ -1,17 +1,12 @@
-"""Executing the text of a user's file, and saying where in it something went wrong."""
+"""Reading the text of a user's file, and saying where in it something went wrong."""
 
 import codecs
 import contextlib
 import io
-import linecache
-import os
-import sys
 import threading
 import tokenize
 import traceback
-import zlib
 from collections.abc import Iterator
-from types import ModuleType
 
 from vptui.core.errors import InputError
 
@@ -62,36 +57,25 @@ def decode(content: bytes, path: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def execute(content: bytes, path: str, package: str) -> ModuleType:
-    """A module made of `content`, as if it were at `path`. Whatever is there now is not read.
-
-    Modules beside it can be imported, but do not shadow installed ones.
-    """
-    text = decode(content, path)
-    # With no time of change, linecache never looks at the file, and tracebacks quote this text.
-    linecache.cache[path] = (len(text), None, [f"{line}\n" for line in text.split("\n")], path)
-    module = ModuleType(f"{package}{'.' if package else ''}vptui_experiment_{zlib.crc32(content):08x}")
-    module.__file__, module.__package__ = path, package
-    sys.modules[module.__name__] = module  # Dataclasses and pickle look for it there.
-    if not package and (folder := os.path.dirname(path)) not in sys.path:
-        sys.path.append(folder)
-    with users_code():
-        exec(compile(text, path, "exec", dont_inherit=True), vars(module))
-    return module
+def _is_misspelled(error: BaseException, path: str) -> bool:
+    """A worker's code is named for its copy, whose path ends with the original's."""
+    return isinstance(error, SyntaxError) and str(error.filename).endswith(path)
 
 
 def line_of(error: BaseException, path: str) -> int | None:
     """The innermost line of this file that led to the error."""
-    if isinstance(error, SyntaxError) and error.filename == path:
-        return error.lineno
+    if _is_misspelled(error, path):
+        return getattr(error, "lineno", None)
     frames = traceback.walk_tb(error.__traceback__)
-    return next((line for frame, line in reversed(list(frames)) if frame.f_code.co_filename == path), None)
+    return next(
+        (line for frame, line in reversed(list(frames)) if frame.f_code.co_filename.endswith(path)), None
+    )
 
 
 def _cause(error: BaseException, path: str) -> str:
     if isinstance(error, SystemExit):
         return f"it called sys.exit({'' if error.code is None else repr(error.code)})"
-    if isinstance(error, SyntaxError) and error.filename == path:
+    if isinstance(error, SyntaxError) and _is_misspelled(error, path):
         return f"{type(error).__name__}: {error.msg}"
     try:
         text = str(error)
@@ -108,9 +92,9 @@ def explain(error: BaseException, path: str, shown: str = "", otherwise: int | N
     return f"{shown or path}, line {line}: {cause}" if line else f"{shown or path}: {cause}"
 
 
-def users_traceback(error: BaseException, path: str) -> str:
-    """Without the frames of vptui that lead to the user's."""
+def users_traceback(error: BaseException, path: str, copies: str) -> str:
+    """Without the frames of vptui that lead to the user's, and with the files' original paths."""
     first = error.__traceback__
-    while first and first.tb_frame.f_code.co_filename != path:
+    while first and not first.tb_frame.f_code.co_filename.endswith(path):
         first = first.tb_next
-    return "".join(traceback.format_exception(type(error), error, first))
+    return "".join(traceback.format_exception(type(error), error, first)).replace(copies, "")

@@ -1,22 +1,21 @@
 """A user's function as an Experiment. Only `load_kernels` and `compute` execute the file."""
 
-import contextlib
 import functools
-import io
 import itertools
 import math
 import os
 import sys
-import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from vptui.core.errors import InputError
+from vptui.core.errors import InputError, caution, cautions
 from vptui.experiments.chart import Chart
 from vptui.experiments.contract import Experiment, Headline, Outcome, Params, Summary, Task, Unit
+from vptui.experiments.own_code import OwnCode, digest
 from vptui.experiments.table import Row, Table
 from vptui.experiments.user import execution, presentation
 from vptui.experiments.user.arguments import KINDS
@@ -24,23 +23,32 @@ from vptui.experiments.user.declaration import Declaration
 from vptui.experiments.user.decorator import Failure, declaration_of
 from vptui.experiments.user.returned import rows_in
 
-_LOADING = threading.Lock()
 
+class _Loaded:
+    """The function, in the one process that has imported it."""
 
-@functools.lru_cache(maxsize=8)
-def _load(content: bytes, path: str, package: str, name: str) -> Callable[..., Any]:
-    if isinstance(sys.stdout, io.TextIOWrapper):  # A worker is killed at a pause, with whatever it buffers.
-        sys.stdout.reconfigure(line_buffering=True, errors="backslashreplace")
-    try:
-        module = execution.execute(content, path, package)
-    except BaseException as error:
-        print(execution.users_traceback(error, path), end="", file=sys.stderr)
-        raise InputError(f"a worker cannot load {execution.explain(error, path)}") from None
-    for value in list(vars(module).values()):
-        if (declared := declaration_of(value)) and (declared.name, declared.path) == (name, path):
-            function: Callable[..., Any] = value
-            return function
-    raise InputError(f"in a worker, {path} does not define {name} at its top level")
+    def __init__(self, declaration: Declaration, code: OwnCode) -> None:
+        from vptui.experiments.user import carrying, importing, watching
+
+        path, root = declaration.path, importing.unpack(code)
+        self.copies, self.watch = str(root / "files"), watching.Watch(code.folder)
+        try:
+            with cautions() as self.warnings, execution.users_code():
+                module = importing.load(code, root)
+                carrying.apply(code.values, code.main)
+        except BaseException as error:
+            print(execution.users_traceback(error, path, self.copies), end="", file=sys.stderr)
+            raise InputError(f"a worker cannot load {execution.explain(error, path)}") from None
+        self.watch.imported(code.modules)
+        self.logged: set[tuple[str, int | None]] = set()
+        for value in list(vars(module).values()):
+            if (declared := declaration_of(value)) and (declared.name, declared.path) == (
+                declaration.name,
+                path,
+            ):
+                self.function: Callable[..., Any] = value
+                return
+        raise InputError(f"in a worker, {path} does not define {declaration.name} at its top level")
 
 
 class UserExperiment(Experiment):
@@ -50,11 +58,13 @@ class UserExperiment(Experiment):
     position = 1000
     kernels = ()
     batch = 4096
+    one_by_one = True
+    declares_columns = False
+    fault_advice = "Does the experiment call os._exit, crash, or run out of memory?"
 
-    def __init__(self, declaration: Declaration, content: bytes | None = None) -> None:
-        """Without the file's `content` it stands in for the experiment, and cannot compute."""
-        self.declaration, self.content, self.details = declaration, content, declaration.details
-        self._logged: set[tuple[str, int | None]] = set()
+    def __init__(self, declaration: Declaration, code: OwnCode | None = None) -> None:
+        """Without its `code` it stands in for the experiment, and cannot compute."""
+        self.declaration, self.code, self.details = declaration, code, declaration.details
         kinds = {each.name: KINDS[each.kind] for each in declaration.arguments}
         charted = [*declaration.over, declaration.x, *declaration.y, declaration.colour]
         vars(self).update(  # For other experiments, these belong to the class.
@@ -65,6 +75,16 @@ class UserExperiment(Experiment):
             columns={name: kinds[name] for name in declaration.over} | {"status": str, "message": str},
             main_columns=tuple(dict.fromkeys(filter(None, charted))) if declaration.y else (),
         )
+
+    def launched_here(self) -> "UserExperiment":
+        return UserExperiment(self.declaration, self.code and self.code.launched_here())
+
+    def validate(self, params: Params) -> None:
+        for warning in self.declaration.warnings:
+            caution(warning)
+
+    def most_workers(self, params: Params) -> int:
+        return 1 if self.declaration.one_worker else self.total(params)
 
     def command(self, params: Params) -> list[str]:
         verb, name, *values = super().command(params)
@@ -83,43 +103,53 @@ class UserExperiment(Experiment):
         return list(itertools.product(*(params[name] for name in self.declaration.over)))
 
     def load_kernels(self, params: Params) -> None:
-        self._function()
+        _ = self._loaded
 
-    def _function(self) -> Callable[..., Any]:
-        if self.content is None:
+    @functools.cached_property
+    def _loaded(self) -> _Loaded:
+        if self.code is None:
             raise InputError(f"{self.name} is only described here, and cannot be run")
-        with _LOADING:
-            return _load(self.content, self.declaration.path, self.declaration.package, self.name)
+        return _Loaded(self.declaration, self.code)
 
-    def compute(self, params: Params, tasks: Sequence[Task], seconds: float) -> list[Outcome]:
-        function, deadline = self._function(), time.monotonic() + seconds
-        fixed = {each.name: params[each.name] for each in self.parameters}
-        outcomes = []
-        with execution.users_code():
-            for task in tasks:
-                given = self.identify(params, task.unit)
-                outcomes.append(self._call(function, fixed | given, given))
-                if time.monotonic() > deadline:
-                    break
-        with contextlib.suppress(OSError, ValueError):
-            sys.stdout.flush()
-        return outcomes + [Outcome()] * (len(tasks) - len(outcomes))
+    def compute(self, params: Params, tasks: Sequence[Task], seconds: float) -> Iterator[Outcome]:
+        loaded, deadline = self._loaded, time.monotonic() + seconds
+        for task in tasks:
+            with cautions() as said, execution.users_code():
+                outcome = self._call(params, self.identify(params, task.unit))
+                inputs = loaded.watch.after_unit()
+            warnings, loaded.warnings = [*loaded.warnings, *said], []
+            yield outcome._replace(warnings=warnings, inputs=inputs) if warnings or inputs else outcome
+            if time.monotonic() > deadline:
+                return
 
-    def _call(self, function: Callable[..., Any], values: Params, given: Row) -> Outcome:
+    def _arguments(self, params: Params, given: Row) -> Params:
+        values = {each.name: params[each.name] for each in self.parameters} | given
+        for each in self.declaration.arguments:
+            if each.kind == "path" and values[each.name] is not None:
+                values[each.name] = Path(os.path.expanduser(values[each.name]))
+        for name in self.declaration.generators:
+            text = repr((name, values["seed"], sorted(given.items())))
+            values[name] = np.random.default_rng(int(digest(text.encode()), 16))
+        if not self.declaration.own_seed:
+            del values["seed"]
+        return values
+
+    def _call(self, params: Params, given: Row) -> Outcome:
         """Rows that a generator gave before it failed are kept. A worker logs each kind of error once."""
         rows: list[Row] = []
+        loaded, path = self._loaded, self.declaration.path
         try:
-            for row in rows_in(function(**values), given):
+            for row in rows_in(loaded.function(**self._arguments(params, given)), given):
                 rows.append(row)
         except Failure as failure:
             rows.append(given | {"status": failure.status, "message": failure.message})
         except BaseException as error:
-            path = self.declaration.path
             message = execution.explain(error, path, self.figure, self.declaration.line)
             rows.append(given | {"status": "error", "message": message})
-            if (kind := (type(error).__name__, execution.line_of(error, path))) not in self._logged:
-                self._logged.add(kind)
-                return Outcome(rows, log=f"{self.label(given)}:\n{execution.users_traceback(error, path)}")
+            if (kind := (type(error).__name__, execution.line_of(error, path))) not in loaded.logged:
+                loaded.logged.add(kind)
+                traceback = execution.users_traceback(error, path, loaded.copies)
+                return Outcome(rows, log=f"{self.label(given)}:\n{traceback}")
         return Outcome(rows or [given | dict.fromkeys(("status", "message"), np.array([], object))])
 
     def identify(self, params: Params, unit: Unit) -> Row:

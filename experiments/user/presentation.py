@@ -1,8 +1,10 @@
 """The summary, headline and charts of a user's experiment, from its declaration and its rows alone."""
 
+import contextlib
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -17,11 +19,26 @@ from vptui.text import counted
 _MOST_SERIES = 6
 _MOST_LINES = 6
 _MOST_CHARTS = 12
+_DOUBLE_DIGITS = 15
 
 
 def label(row: Row, names: Iterable[str]) -> str:
     cells = {name: row[name] for name in names if name in row}
     return ", ".join(f"{name} = {f'{v:.10g}' if isinstance(v, float) else v}" for name, v in cells.items())
+
+
+def _with_numbers(declaration: Declaration, table: Table) -> Table:
+    """Numbers that are kept as text, for their many digits, are summed up and drawn as doubles."""
+    found = dict(table)
+    for name in table.keys() - {*declaration.over, "status", "message"}:
+        if table[name].dtype == object and any(
+            len(text) > _DOUBLE_DIGITS or "/" in text for text in table[name]
+        ):
+            with contextlib.suppress(ValueError, ArithmeticError):
+                found[name] = np.array(
+                    [float(Fraction(text) if "/" in text else text or "nan") for text in table[name]]
+                )
+    return found
 
 
 def _results(declaration: Declaration, table: Table) -> list[str]:
@@ -42,6 +59,7 @@ def _missing(declaration: Declaration, table: Table) -> str:
 
 def summary(declaration: Declaration, table: Table) -> Summary:
     """For each numeric column: its value if there is one row, else `min_`, `max_` and `mean_` of it."""
+    table = _with_numbers(declaration, table)
     good, count = ok_rows(table), len(table["status"])
     lines: list[str] = []
     values: dict[str, Any] = {}
@@ -94,6 +112,7 @@ def _axis(table: Table, name: str, log: bool) -> tuple[Axis, NDArray[Any]]:
 
 def charts(declaration: Declaration, table: Table) -> list[Chart]:
     """The declared chart, and then one for each other numeric column."""
+    table = _with_numbers(declaration, table)
     results = _results(declaration, table)
     varied = [name for name in declaration.over if (table[name] != table[name][:1]).any()]
     x = declaration.x if declaration.x in table else next(iter(varied or declaration.over), "")

@@ -1,31 +1,69 @@
-"""The process that runs a user's file to learn what it declares: `python -m vptui.experiments.user.probe`.
+"""The process that imports a user's file to learn what it declares: `python -m vptui.experiments.user.probe`.
 
-Its arguments are `file PATH PACKAGE` or `entry MODULE ATTRIBUTE`. It prints one JSON value: the fault, or
-each experiment's declaration with the bytes of its file. It ends early if its standard input is closed.
+Its standard input brings a `Question`, and is then held open: the process ends when that is closed. It writes
+a pickle of the experiments that it found, or of the fault.
 """
 
 import functools
 import importlib
+import importlib.util
 import inspect
-import json
 import os
+import pickle
+import re
 import sys
+import tempfile
 import threading
 import traceback
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from vptui.core.errors import InputError
-from vptui.experiments.user import execution
+from vptui.core.errors import InputError, caution, cautions
+from vptui.experiments import own_code
+from vptui.experiments.own_code import Module, OwnCode
+from vptui.experiments.user import carrying, execution
 from vptui.experiments.user.declaration import Declaration
 from vptui.experiments.user.decorator import declaration_of
+from vptui.experiments.user.importing import Finder
+from vptui.experiments.user.reading import Question
+from vptui.experiments.user.watching import open_for_writing
 
 
-def _in_file(path: str, package: str) -> list[tuple[Declaration, bytes]]:
-    content = Path(path).read_bytes()
+class _Found(NamedTuple):
+    declaration: Declaration
+    main: str
+    modules: dict[str, Module]
+
+
+def _module_name(path: str, package: str) -> str:
+    """The one that `import` would use, unless that is another module's."""
+    if package:
+        return f"{package}.{Path(path).stem}".removesuffix(".__init__")
+    name = Path(path).stem
+    if "." in name or name in sys.modules or name in sys.stdlib_module_names or _is_another(name, path):
+        return "vptui_experiment_" + re.sub(r"\W", "_", name)
+    return name
+
+
+def _is_another(name: str, path: str) -> bool:
+    spec = importlib.util.find_spec(name)
+    return bool(spec and spec.origin and os.path.realpath(spec.origin) != os.path.realpath(path))
+
+
+def _in_file(question: Question) -> list[_Found]:
+    path, package = question.place, question.package
+    main = _module_name(path, package)
+    root = Path(path).parents[len(package.split(".")) if package else 0]
+    kept = [str(root / "modules")] if (root / "experiment.json").exists() else []  # beside a run's copy
+    folders = [folder for folder in (*kept, str(root)) if own_code.is_own(folder)]
+    modules, _ = own_code.gather({main: Module(path, Path(path).read_bytes())}, folders)
+    sys.path += [*folders, *question.search_path]
+    sys.argv[:] = question.argv or [path]
+    Finder(modules).install()
     try:
-        module = execution.execute(content, path, package)
+        module = importlib.import_module(main)
     except BaseException as error:
         raise InputError(execution.explain(error, path)) from None
     found: dict[str, Declaration] = {}
@@ -36,13 +74,16 @@ def _in_file(path: str, package: str) -> list[tuple[Declaration, bytes]]:
             and found.setdefault(each.name, each) != each
         ):
             raise InputError(f"{each.place}: the name {each.name} is taken by line {found[each.name].line}")
-    return [(replace(each, package=package, alone=len(found) == 1), content) for each in found.values()]
+    return [
+        _Found(replace(each, package=package, alone=len(found) == 1), main, modules)
+        for each in found.values()
+    ]
 
 
-def _in_entry_point(module: str, attribute: str) -> list[tuple[Declaration, bytes]]:
+def _in_entry_point(question: Question) -> list[_Found]:
+    module, _, attribute = map(str.strip, question.place.partition("[")[0].partition(":"))
     try:
-        with execution.users_code():
-            named: Any = importlib.import_module(module)
+        named: Any = importlib.import_module(module)
         named = functools.reduce(getattr, filter(None, attribute.split(".")), named)
     except BaseException as error:
         folder = f"{os.sep}{module.partition('.')[0]}"
@@ -54,10 +95,51 @@ def _in_entry_point(module: str, attribute: str) -> list[tuple[Declaration, byte
     for value in list(vars(named).values()) if inspect.ismodule(named) else [named]:
         if each := declaration_of(value):
             home = sys.modules[value.__module__]
-            found[each.name] = replace(each, package=home.__package__ or ""), Path(each.path).read_bytes()
+            file = {home.__name__: Module(each.path, Path(each.path).read_bytes())}
+            found[each.name] = _Found(replace(each, package=home.__package__ or ""), home.__name__, file)
     if not found:
         raise InputError(f"{module}: its entry point leads to no function with @vptui.experiment")
     return list(found.values())
+
+
+def _code(found: _Found, question: Question, imported: Iterable[str]) -> OwnCode:
+    """With the modules that were imported by other means, or from folders that the file put on the path."""
+    paths = own_code.loaded(imported)
+    modules = {name: Module(path, Path(path).read_bytes()) for name, path in paths.items()} | found.modules
+    folders = [
+        os.path.abspath(folder) for folder in sys.path if os.path.isdir(folder) and own_code.is_own(folder)
+    ]
+    tops = [Path(path).parents[1] for name, path in paths.items() if "." not in name and "__init__" in path]
+    modules, libraries = own_code.gather(modules, dict.fromkeys([*folders, *map(str, tops)]))
+    libraries |= {found.main.partition(".")[0]} - modules.keys()
+    values = carrying.choose(question.offer, found.main, question.called) if question.offer else b""
+    search_path = tuple(dict.fromkeys(folders))
+    return OwnCode(found.main, modules, tuple(sorted(libraries)), search_path, "", question.argv, values)
+
+
+def _answer(question: Question) -> list[tuple[Declaration, OwnCode]]:
+    before, files = set(sys.modules), open_for_writing()
+    with cautions() as said, execution.users_code():
+        found = _in_entry_point(question) if question.is_entry_point else _in_file(question)
+        imported = sys.modules.keys() - before
+        codes = [_code(each, question, imported) for each in found]
+        emptied = {str(each.name) for each in open_for_writing() if each not in files and _is_emptied(each)}
+        if emptied:
+            caution(
+                f"The file opens {', '.join(sorted(emptied))} for writing at its top. Each "
+                "process that imports it "
+                "empties that again, so the run has one worker, and a resume loses what was "
+                'written. Use mode "a".'
+            )
+    return [
+        (replace(each.declaration, warnings=tuple(said), one_worker=bool(emptied)), code)
+        for each, code in zip(found, codes, strict=True)
+    ]
+
+
+def _is_emptied(file: Any) -> bool:
+    name = getattr(file, "name", None)
+    return "w" in str(getattr(file, "mode", "")) and isinstance(name, str) and os.path.isfile(name)
 
 
 def _end_with_caller(lifeline: int) -> None:
@@ -66,22 +148,20 @@ def _end_with_caller(lifeline: int) -> None:
 
 
 def main() -> None:
+    question = pickle.load(sys.stdin.buffer)
     threading.Thread(target=_end_with_caller, args=[os.dup(0)], daemon=True).start()
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    with os.fdopen(os.dup(1), "w") as reply:
+    with os.fdopen(os.dup(1), "wb") as reply, tempfile.TemporaryDirectory() as compiled:
         os.dup2(2, 1)  # What the file prints stays out of the reply.
-        kind, *words = sys.argv[1:]
-        del sys.argv[1:]  # The file may read its command line.
-        read = _in_file if kind == "file" else _in_entry_point
-        answer: dict[str, Any]
+        os.environ["NUMBA_CACHE_DIR"] = compiled
+        answer: object
         try:
-            found = read(*words)
-            answer = {"found": [(each.to_json(), content.hex()) for each, content in found]}
+            answer = _answer(question)
         except InputError as error:
-            answer = {"fault": str(error)}
+            answer = str(error)
         except OSError as error:
-            answer = {"fault": f"{error.filename} cannot be read: {error.strerror}"}
-        json.dump(answer, reply)
+            answer = f"{error.filename} cannot be read: {error.strerror}"
+        pickle.dump(answer, reply)
     os._exit(0)  # Threads that the file started are not waited for.
 
 

@@ -3,12 +3,12 @@ import pytest
 
 from tests.results.samples import store as store
 from tests.results.samples import store_group, store_run
-from vptui.api.run import Run, public_group, public_run
+from vptui.api.run import Run, public
 from vptui.core.errors import InputError
 
 
 def test_a_run_reads_as_its_summary(store):
-    run = public_run(store_run(store, "a1done", name="<b>", c=4)).reload()
+    run = public(store_run(store, "a1done", name="<b>", c=4)).reload()
     assert type(run) is Run and len(run.results) == 48
     assert repr(run) == '<Run a1done decay "<b>": done, 48/48, 9 failed; c=4; ε_cr ≈ 0.01000>'
     assert str(run) == 'a1done decay "<b>": done, 48/48, 9 failed\nc=4\nε_cr ≈ 0.01000'
@@ -17,13 +17,13 @@ def test_a_run_reads_as_its_summary(store):
 
 
 def test_a_run_whose_rows_are_gone_still_shows(store):
-    run = public_run(store_run(store, "a1done"))
+    run = public(store_run(store, "a1done"))
     (run.path / "results.parquet").unlink()
     assert "results.parquet" in run._repr_mimebundle_()["text/plain"]
 
 
 def test_figures_neither_follow_nor_change_the_users_settings(store):
-    run = public_run(store_run(store, "a1done"))
+    run = public(store_run(store, "a1done"))
     with matplotlib.rc_context({"axes.facecolor": "red", "font.size": 30}):
         before = matplotlib.rcParams.copy()
         (axes,) = run.figure("log").axes
@@ -35,7 +35,7 @@ def test_figures_neither_follow_nor_change_the_users_settings(store):
 
 
 def test_a_group_is_a_sequence_with_a_table_and_a_chart(store):
-    group = public_group(store_group(store, "g7", {"c": [0, 1]})).reload()
+    group = public(store_group(store, "g7", {"c": [0, 1]})).reload()
     assert [type(run) for run in group] == [Run] * len(group) and group[-1].params["c"] == 1
     assert group.table["eps_cr"].tolist() == [0.05, 0.025]
     assert group.results.groupby("c").size().tolist() == [48, 48]

@@ -152,7 +152,7 @@ def test_show(stored):
     assert (failed["unit"], failed["eps"], failed["eps_reached"]) == (3, None, 0.25)
     head, *lines = [line.split("\t") for line in stored.vptui("show", "first", "--rows").stdout.splitlines()]
     values = [line[head.index("eps")] or "nan" for line in lines]
-    assert values == rows(runs.find_run(stored.store, "first"))["eps"]
+    assert values == rows(runs.find(stored.store, "first"))["eps"]
 
 
 def test_a_damaged_run_says_what_is_wrong(stored):

@@ -5,8 +5,8 @@ import signal
 
 from tests.runs.harness import PATIENCE, edit_json, until
 from vptui import runs
-from vptui.results.reproduction import Request, launch_reproduction, pause_reproduction
-from vptui.results.scorecard import Scorecard, folder_in, live_owner, read_scorecard
+from vptui.results.scorecard import Scorecard, read_scorecard
+from vptui.runs.control.reproduce import Request, pause_reproduction, start_reproduction, supervisor_of
 
 GOLDEN = "reproduce", "--only", "golden-circle"
 LONG = "reproduce", "--only", "crossing-time", "--workers", "1"
@@ -52,7 +52,8 @@ def test_runs_are_used_again_and_scored_again_but_never_those_of_other_code(lab)
     assert (claim["verdict"], claim["runs"]) == ("differs", [first])
 
     edit_json(record, lambda run: run["provenance"].update(code="of another version"))
-    edit_json(folder_in(lab.store) / "scorecard.json", lambda kept: kept.update(code="of another version"))
+    for name in ("scorecard.json", "plan.json"):
+        edit_json(lab.store / ".reproduce" / name, lambda kept: kept.update(code="of another version"))
     assert read_scorecard(lab.store).stale
     [second] = ids(lab.json(*GOLDEN))
     assert not read_scorecard(lab.store).stale
@@ -62,14 +63,14 @@ def test_runs_are_used_again_and_scored_again_but_never_those_of_other_code(lab)
 
 def test_the_work_outlives_its_terminal_and_a_second_command_follows_it(lab):
     process = lab.start(*GOLDEN, start_new_session=True)
-    until(lambda: runs.list_runs(lab.store), "a run")
+    until(lambda: (owner := supervisor_of(lab.store)) and "detached" in owner.status, "its supervisor")
     os.killpg(process.pid, signal.SIGHUP)
-    until(lambda: not live_owner(lab.store), "the end")
-    [claim] = read_scorecard(lab.store).claims
-    assert claim.verdict == "agrees"
-    assert launch_reproduction(lab.store, Request(("golden-circle",)))
-    assert not launch_reproduction(lab.store, Request())
-    assert ids(lab.json(*GOLDEN)) == set(claim.runs)
+    until(lambda: not supervisor_of(lab.store), "the end")
+    [claim] = lab.json("reproduce", "--show")
+    assert claim["verdict"] == "agrees"
+    assert start_reproduction(lab.store, Request(("golden-circle",)))
+    assert not start_reproduction(lab.store, Request())
+    assert ids(lab.json(*GOLDEN)) == set(claim["runs"])
 
 
 def test_it_pauses_with_its_runs_and_goes_on_with_the_same_ones(lab):
@@ -85,12 +86,14 @@ def test_it_pauses_with_its_runs_and_goes_on_with_the_same_ones(lab):
 
         process = lab.start(*LONG)
         until(lambda: len(live()) >= 2, "the runs to be resumed")
-        os.kill(live_owner(lab.store).status["pid"], signal.SIGKILL)
+        os.kill(supervisor_of(lab.store).status["pid"], signal.SIGKILL)
         assert "interrupted" in process.communicate(timeout=PATIENCE)[1]
         assert process.returncode == 1
 
         process = lab.start(*LONG, "--json")
-        until(lambda: (owner := live_owner(lab.store)) and "runs" in owner.status, "it to take them over")
+        until(
+            lambda: (owner := supervisor_of(lab.store)) and "detached" in owner.status, "it to take them over"
+        )
         cancelled = runs.cancel(lab.newest())
         error = json.loads(process.communicate(timeout=PATIENCE)[0])["error"]
         assert cancelled.id in error
@@ -100,10 +103,10 @@ def test_it_pauses_with_its_runs_and_goes_on_with_the_same_ones(lab):
 
 
 def test_a_damaged_scorecard_counts_as_none(tmp_path):
-    folder_in(tmp_path).mkdir()
+    (tmp_path / ".reproduce").mkdir()
     whole = {"code": "", "studies": ["x"], "runs": [], "full": {}, "quick": {}, "error": ""}
     claim = ["claim", "paper", "ours", "agrees", "", "x", []]
     spoilt = [[claim[:3]], [[*claim[:3], "fine", *claim[4:]]], [[1, *claim[1:]]], [[]], 3]
     for content in ("", "[]", "{}", *(json.dumps(whole | {"full": {"x": each}}) for each in spoilt)):
-        (folder_in(tmp_path) / "scorecard.json").write_text(content)
+        ((tmp_path / ".reproduce") / "scorecard.json").write_text(content)
         assert read_scorecard(tmp_path) == Scorecard()

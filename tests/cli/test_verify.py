@@ -4,7 +4,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from tests.runs.harness import computing, edit_json, finish, rows
+from tests.runs.harness import computing, edit_json, finish, rows, start
 from vptui import runs
 from vptui.core.errors import InputError
 from vptui.experiments import find_experiment
@@ -13,7 +13,7 @@ from vptui.results.verification import can_verify, launch_verification, plan_ver
 
 def stored(lab, name, **values):
     experiment = find_experiment(name)
-    return finish(runs.launch(lab.store, experiment, experiment.resolve(values), workers=1))
+    return finish(start(lab.store, experiment, experiment.resolve(values), workers=1))
 
 
 def move(run, column, index, by):
@@ -36,7 +36,7 @@ def test_a_run_on_another_map_is_confirmed_until_a_value_is_moved_by_1e_7(lab):
     check = lab.json("verify", run.id)
     assert (check["experiment"], check["state"], check["summary"]["confirmed"]) == ("verify", "done", 5)
     assert check["provenance"]["command"] == f"vptui verify {run.id}"
-    table = runs.read_table(runs.find_run(lab.store, check["id"]))
+    table = runs.read_table(runs.find(lab.store, check["id"]))
     assert table["stored"][table["why"] == "headline"].tolist() == [run.summary["peak"]["eps"]]
 
     move(run, "eps", 2, 1e-7)

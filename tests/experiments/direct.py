@@ -1,7 +1,7 @@
 """Experiments called in this process, with no run around them."""
 
-from vptui.experiments import find_experiment
 from vptui.experiments.contract import Experiment, Params, Task
+from vptui.experiments.discovery import find_experiment
 from vptui.experiments.paper.scoring import Evidence
 from vptui.experiments.table import Row, to_table
 
@@ -17,7 +17,7 @@ def compute_rows(
         while waiting:
             numbers = list(waiting)[:size]
             outcomes = experiment.compute(params, [waiting[number] for number in numbers], seconds)
-            for number, outcome in zip(numbers, outcomes, strict=True):
+            for number, outcome in zip(numbers, outcomes, strict=False):
                 if outcome.rows is None:
                     waiting[number] = Task(units[number], outcome.state)
                 else:

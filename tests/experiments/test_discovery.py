@@ -68,7 +68,7 @@ def test_the_users_folder_with_all_that_can_be_wrong_in_it(folder, monkeypatch, 
 
 def test_a_file_is_read_again_only_when_it_has_changed(folder):
     (folder / "a.py").write_text(text("one"))
-    assert discovery.choose_experiment("one") is discovery.choose_experiment("One")
+    assert discovery.choose_experiment("one").declaration is discovery.choose_experiment("One").declaration
     (folder / "a.py").write_text(text("one", "1 / 0"))
     with pytest.raises(InputError, match=r"(?s)not an experiment.*a\.py, line 2: ZeroDivisionError"):
         discovery.choose_experiment("one")

@@ -73,6 +73,7 @@ HARD_TO_FIT = [
     {"n": [1, 2], "same" * 30: ["M" * 120] * 2, **{f"k{n}": [np.pi] * 2 for n in range(20)}},
     {f"{n}": [f"{letter * 9}", letter] for n, letter in enumerate("mwQ%&@+=fr")},
     {"empty": []},
+    {"path": ["l^٣", "r^²", "l^3"]},
 ]
 
 

@@ -99,7 +99,7 @@ def test_the_rows_of_a_group_may_differ_in_columns_and_types(monkeypatch):
     }
     monkeypatch.setattr(runs, "read_arrow", lambda run: tables[run.id])
     group = runs.Group("g", tuple(replace(member(eps, eps=eps), varied=("eps",)) for eps in (1.0, 2.0)))
-    assert exported_rows.of_group(group).to_pydict() == {
+    assert exported_rows.rows_of(group).to_pydict() == {
         **{"run": ["r1.0", "r2.0"], "params.eps": [1, 2], "eps": [0.5, 0.7]},
         **{"n": [1, 1.5], "word": ["1", "a"], "more": [None, True]},
     }

@@ -45,6 +45,10 @@ def reach(run, condition):
     return until(look, f"the run {run.id}")
 
 
+def start(store, experiment, params, name="", **placement):
+    return runs.launch(store, experiment, runs.Plan([params]), runs.Placement(**placement), name=name)
+
+
 def computing(run):
     return reach(run, lambda now: now.phase == "computing" and now.progress.fraction > 0)
 
@@ -117,7 +121,7 @@ class Lab:
 
     def launch(self, *, name="", workers=None, scheduler=None, **values):
         params = TOY.resolve(values)
-        return runs.launch(self.store, TOY, params, name=name, workers=workers, scheduler=scheduler)
+        return start(self.store, TOY, params, name=name, workers=workers, scheduler=scheduler)
 
     def toy(self, **values):
         return TOY, TOY.resolve(values)

@@ -1,14 +1,15 @@
 """What counts as a run's code."""
 
+import re
 import sys
 
 import numpy
 import pytest
 
 from vptui.experiments import all_experiments, find_experiment
+from vptui.experiments.discovery import from_file
 from vptui.runs.code import installed
-from vptui.runs.code.fingerprint import Code, code_of, digest, fingerprint, is_current, library_version
-from vptui.runs.code.installed import SourceFile
+from vptui.runs.code.fingerprint import code_of, digest, fingerprint, is_current, library_version
 
 
 def test_it_has_all_that_python_imports_for_an_experiment(lab):
@@ -20,6 +21,11 @@ def test_it_has_all_that_python_imports_for_an_experiment(lab):
     before = lab.vptui("-c", program.replace(".catalog.critical_zoom", ""), program=[sys.executable, "-P"])
     after = lab.vptui("-c", program, program=[sys.executable, "-P"])
     imported = {name for name in set(after.stdout.split()) - set(before.stdout.split()) if "vptui" in name}
+    imported = {
+        name
+        for name in imported
+        if not re.search(r"\.(paper|chart|spelling|formulas.errors|text)", name)
+    }
     found = fingerprint(code_of(find_experiment("critical-zoom")))
     assert len(imported) > 5
     assert {name.removeprefix("vptui.").replace(".", "/") + ".py" for name in imported} <= found.keys()
@@ -43,7 +49,13 @@ def test_an_edit_changes_the_code_of_those_experiments_that_import_it(monkeypatc
 
     assert changed_by("vptui.experiments.catalog.c_sweep") == {"c-sweep"}
     assert changed_by("vptui.experiments.table") == set(all_experiments())
-    assert changed_by("vptui.runs.store.listing") == set()
+    for module in (
+        "runs.store.listing",
+        "runs.workers.main",
+        "experiments.paper.published",
+        "experiments.chart",
+    ):
+        assert changed_by(f"vptui.{module}") == set()
 
 
 @pytest.mark.parametrize("name", ["numba", "pyarrow", "pytest"])
@@ -54,17 +66,20 @@ def test_versions_are_those_of_the_metadata(name):
 
 
 def test_a_users_file_brings_its_neighbours_and_their_libraries(tmp_path):
+    def code():
+        return fingerprint(code_of(from_file(str(tmp_path / "mine.py"))))
+
     (tmp_path / "helper.py").write_text("def f():\n    from rich.text import (\n        Text,\n    )\n")
-    text = b"import os, helper as h  # import pandas\r\nimport vptui\r\n"
-    code = Code((), SourceFile(str(tmp_path / "mine.py"), text))
-    before = fingerprint(code)
-    assert before.keys() - fingerprint(Code(())).keys() == {"mine.py", "helper.py", "rich"}
+    text = b"import os, helper as h  # import pandas\r\nimport vptui\r\n@vptui.experiment\ndef mine(): ...\n"
+    (tmp_path / "mine.py").write_bytes(text)
+    before = code()
+    assert {"mine.py", "helper.py", "rich"} <= before.keys() and "pandas" not in before
     (tmp_path / "helper.py").write_text("import rich")
-    assert [name for name, value in fingerprint(code).items() if value != before[name]] == ["helper.py"]
+    assert [name for name, value in code().items() if value != before[name]] == ["helper.py"]
     (tmp_path / "helper/parts").mkdir(parents=True)
-    (tmp_path / "helper/__init__.py").touch()
+    (tmp_path / "helper/__init__.py").write_text("def later():\n    from .parts import deep")
     (tmp_path / "helper/parts/deep.py").write_text("import typer")
-    assert {"helper.py", "typer"} <= fingerprint(code).keys()
+    assert {"helper/__init__.py", "helper/parts/deep.py", "typer"} <= code().keys()
 
 
 def test_a_run_is_current_only_if_every_start_was():

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from vptui.plot.matplotlib_import import import_with_settings
 from vptui.results import wording
-from vptui.runs import Group, Run, RunError
+from vptui.runs import Entry, Group, Run, RunError
 from vptui.text import counted, printable, sentence
 
 if TYPE_CHECKING:
@@ -28,20 +28,25 @@ def figure_of(chart: "Chart", members: Sequence[Run]) -> "Figure":
     return make_figure(chart, about=map_note(members))
 
 
-def one_line(entry: Run | Group) -> str:
-    summary = wording.stored_summary(entry)[:1] if isinstance(entry, Run) else []
-    parts = [wording.status_line(entry), wording.changes(entry, 20), *(summary or [wording.headline(entry)])]
+def stored_result(entry: Entry) -> list[str]:
+    return (
+        wording.stored_summary(entry)
+        if isinstance(entry, Run)
+        else [entry.headline]
+        if entry.headline
+        else []
+    )
+
+
+def one_line(entry: Entry) -> str:
+    parts = [wording.status_line(entry), wording.changes(entry, 20), *stored_result(entry)[:1]]
     return printable(f"<{type(entry).__name__} {'; '.join(filter(None, parts))}>")
 
 
-def heading(entry: Run | Group) -> list[str]:
+def heading(entry: Entry) -> list[str]:
     """From the record alone."""
-    lines = [wording.status_line(entry), wording.changes(entry, 60)]
-    if isinstance(entry, Group):
-        lines.append(wording.headline(entry))
-    else:
-        lines += [entry.problem, entry.error]
-    return [printable(line) for line in lines if line]
+    lines = [wording.status_line(entry), wording.changes(entry, 60), entry.note, entry.problem, entry.error]
+    return [printable(line) for line in (*lines, *(f"Warning: {each}" for each in entry.warnings)) if line]
 
 
 def _as_html(lines: Sequence[str], charts: "Sequence[Chart]", members: Sequence[Run]) -> tuple[str, str]:
@@ -86,7 +91,7 @@ def group_bundle(group: Group) -> dict[str, str]:
     from vptui.results.comparison import compare
 
     comparison = compare(group.runs)
-    lines = heading(group)
+    lines = [*heading(group), *stored_result(group), *comparison.warnings]
     for index, run in enumerate(group.runs[:_RUNS_SHOWN]):
         outcome = comparison.outcome(index) or wording.state_of(run)
         lines.append(

@@ -11,7 +11,7 @@ from typing import Any
 
 from vptui.plot.glyphs import needs_ascii, to_ascii
 from vptui.results import wording
-from vptui.results.wording import Entry
+from vptui.runs import Entry
 
 _BAR = 24
 _SECONDS_BETWEEN_MESSAGES = 0.25
@@ -34,7 +34,7 @@ class _NotebookBar:
         if words == self._words or now < self._sent + _SECONDS_BETWEEN_MESSAGES:
             return
         self._sent, self._words = now, words
-        bar = f'<progress value="{wording.fraction_done(entry):.3f}" max="1"></progress>'
+        bar = f'<progress value="{entry.fraction:.3f}" max="1"></progress>'
         bundle = {"text/plain": words, "text/html": f"{bar} <code>{html.escape(words)}</code>"}
         if self._handle is None:
             self._handle = self._display(bundle, raw=True, display_id=True)
@@ -72,7 +72,7 @@ def bar_line(entry: Entry, width: int, *, ascii_only: bool) -> str:
     """The bar gives way to the words where there is no room for both."""
     words = wording.progress_words(entry)
     words, (full, empty) = (to_ascii(words), "#-") if ascii_only else (words, "━─")
-    bar = (full * int(min(wording.fraction_done(entry), 1) * _BAR)).ljust(_BAR, empty)
+    bar = (full * int(min(entry.fraction, 1) * _BAR)).ljust(_BAR, empty)
     return (f"{bar}  {words}" if width >= _BAR + 2 + len(words) else words)[:width]
 
 

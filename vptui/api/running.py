@@ -2,18 +2,21 @@
 
 import os
 import shlex
-import warnings
 from collections.abc import Callable, Mapping
-from typing import Any, TypeVar, overload
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, overload
 
 from vptui import runs
 from vptui.api.progress import progress_display
-from vptui.api.run import Group, Run, public_group, public_run
+from vptui.api.run import Group, Run, public
+from vptui.api.warning import warn
 from vptui.core.errors import InputError
 from vptui.runs import RunError
 
+if TYPE_CHECKING:
+    from vptui.experiments.contract import Experiment
+
 Store = str | os.PathLike[str] | None
-Entry = TypeVar("Entry", runs.Run, runs.Group)
 Target = str | os.PathLike[str] | Callable[..., Any]
 
 
@@ -47,50 +50,49 @@ def run(
     """
     from vptui.experiments.discovery import choose_experiment
 
-    experiment, folder = choose_experiment(name), runs.store_path(store)
+    experiment = choose_experiment(name)
     if not isinstance(params := {} if params is None else params, Mapping):
         raise InputError(f"params: give a dict of parameters, not {params!r:.60}", "params")
     if twice := params.keys() & values.keys():
         raise InputError(f"{min(twice)} is given twice, in params and by itself", min(twice))
-    given, placement = {**params, **values}, runs.Placement(workers, scheduler, slurm, not detach)._asdict()
-    if slurm is None and (warning := runs.logout_warning()):
-        warnings.warn(warning, stacklevel=2)
-    if each is not None:
-        plan = runs.plan_group(experiment, given, each, preset)
-        group = runs.launch_group(folder, experiment, plan, name=run_name, **placement)
-        return public_group(group if detach else _finished(group, runs.wait_group, runs.pause_group))
-    started = runs.launch(
-        folder, experiment, experiment.resolve(given, preset), name=run_name, preset=preset, **placement
-    )
-    return public_run(started if detach else _finished(started, runs.wait, runs.pause))
+    plan = runs.make_plan(experiment, {**params, **values}, each, preset)
+    placement = runs.Placement(workers, scheduler, slurm, not detach)
+    return start(runs.store_path(store), experiment, plan, placement, name=run_name)
 
 
-def _finished(started: Entry, wait: Callable[..., Entry], pause: Callable[[Entry], Entry]) -> Entry:
-    what = "group" if isinstance(started, runs.Group) else "run"
+def start(
+    store: Path, experiment: "Experiment", plan: runs.Plan, placement: runs.Placement, **labels: str
+) -> Run | Group:
+    """Launch it, and unless it is detached, follow it to its end."""
+    warn(plan.warnings)
+    if placement.slurm is None and (warning := runs.logout_warning()):
+        warn([warning])
+    entry = runs.launch(store, experiment, plan, placement, **labels)
+    if not placement.attached:
+        return public(entry)
     try:
         with progress_display() as show:
-            ended = wait(started, watch=show)
+            entry = runs.wait(entry, watch=show)
     except KeyboardInterrupt as interrupt:
-        if pause(started).resumable:
-            command = shlex.join(["vptui", "resume", started.id, "--store", str(started.path.parent)])
-            interrupt.add_note(f"The {what} is paused: {command}")
+        if runs.pause(entry).resumable:
+            command = shlex.join(["vptui", "resume", entry.id, "--store", str(store)])
+            interrupt.add_note(f"The {entry.kind} is paused: {command}")
         raise
-    if ended.state != "done":
-        members = ended.runs if isinstance(ended, runs.Group) else [ended]
-        error = next((member.error for member in members if member.error), f"it was {ended.state}")
-        raise RunError(f"the {what} {ended.id} did not finish: {error}")
-    return ended
+    warn(text for text in entry.warnings if text not in plan.warnings)
+    if entry.state != "done":
+        raise RunError(
+            f"the {entry.kind} {entry.id} did not finish: {entry.error or f'it was {entry.state}'}"
+        )
+    return public(entry)
 
 
-def load(run: "str | runs.Run | runs.Group", store: Store = None) -> Run | Group:
+def load(run: "str | runs.Entry", store: Store = None) -> Run | Group:
     """A stored run in any state, by id, a unique part of one, a name, or `last`; or a group, by id or name.
 
     Raises InputError unless just one fits, and RunError if its record cannot be read.
     """
-    if not isinstance(run, runs.Run | runs.Group):
+    if not isinstance(run, runs.Entry):
         run = runs.find(runs.store_path(store), str(run), last_run=True)
-    if isinstance(run, runs.Group):
-        return public_group(runs.reload_group(run))
     if not (found := runs.current(run)).experiment:
         raise RunError(f"the run {found.id} cannot be read: {found.problem}")
-    return public_run(found)
+    return public(found)

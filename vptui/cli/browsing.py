@@ -26,8 +26,7 @@ from vptui.cli.common import (
 )
 from vptui.core.errors import InputError
 from vptui.results import selection, wording
-from vptui.results.wording import Entry
-from vptui.runs import Group, Run, RunError
+from vptui.runs import Entry, Run, RunError
 from vptui.text import counted, duration, printable, sentence
 
 if TYPE_CHECKING:
@@ -60,7 +59,7 @@ def _heading(experiment: "Experiment") -> str:
 
 def _print_experiment(experiment: "Experiment") -> None:
     say(f"{_heading(experiment)}\n{_wrapped(experiment.about, '')}")
-    if experiment.kind != "own":
+    if not experiment.code:
         seconds = experiment.seconds(experiment.resolve(), runs.worker_budget())
         say(f"With its defaults it computes for about {duration(max(seconds, 1))} here.")
     elif details := getattr(experiment, "details", ""):
@@ -72,7 +71,7 @@ def _print_experiment(experiment: "Experiment") -> None:
         say("\nPresets (--preset NAME):")
         for name, values in experiment.presets.items():
             say(f"  {name}\n{_wrapped(' '.join(f'{key}={text}' for key, text in values.items()))}")
-    more = ", and those that its rows bring" if experiment.kind == "own" else ""
+    more = ", and those that its rows bring" if not experiment.declares_columns else ""
     say(f"\nColumns:\n{_wrapped(', '.join(experiment.columns) + more, '  ')}")
 
 
@@ -120,7 +119,7 @@ def experiments(
 def _entries(found: list[Run], typed: str, members: bool) -> Iterator[Entry]:
     """A group is one entry, unless it was named, or the filter picks only some of its runs."""
     for entry in selection.matching(runs.grouped(found), typed):
-        if isinstance(entry, Run):
+        if entry.kind == "run":
             yield entry
             continue
         picked = selection.matching(entry.runs, typed)
@@ -199,64 +198,51 @@ def show(
     if params + rows + failures + log + (chart is not None) > 1:
         raise InputError("give just one of --chart, --params, --rows, --failures and --log")
     entry = find_entry(reference, store)
+    if log:
+        logs = {f"{run.id} {wording.varied(run)}": runs.read_log(run) for run in entry.runs if run != entry}
+        logs[f"The group {entry.id} itself"] = text = runs.read_log(entry)
+        if len(logs) > 1:
+            text = "\n".join(f"{whose}:\n{lines.rstrip()}" for whose, lines in logs.items() if lines)
+        return print_json(text) if as_json else say(text.rstrip("\n"))
     if isinstance(entry, Run):
-        _show_run(runs.examined(entry), chart, params, rows, failures, log, as_json)
+        entry = runs.examined(entry)
     elif params or rows:
         raise InputError(
             f"{entry.id} is a group of {counted(len(entry.runs), 'run')}; name one of them, such as "
             f"{entry.runs[0].id}. `{report.command_for(entry, 'ls')}` lists them"
         )
-    else:
-        _show_group(entry, chart, failures, log, as_json)
-
-
-def _show_group(group: Group, chart: str | None, failures: bool, log: bool, as_json: bool) -> None:
-    from vptui.results.loading import load_rows
-
-    failed = [run for run in group.runs if run.failures]
-    if log:
-        logs = {f"{run.id} {wording.varied(run)}": runs.read_log(run) for run in group.runs}
-        logs[f"The group {group.id} itself"] = runs.read_log(group)
-        text = "\n".join(f"{whose}:\n{lines.rstrip()}" for whose, lines in logs.items() if lines)
-        print_json(text) if as_json else say(text)
-    elif failures and as_json:
-        print_json([row | {"run": run.id} for run in failed for row in _records(run, only_failures=True)])
-    elif failures:
-        for run in failed:
-            say(printable(f"{run.id} {wording.varied(run)}:"))
-            report.print_failures(load_rows(run))
-    elif as_json:
-        print_json([run.to_json() for run in group.runs])
-    else:
-        report.print_report(group, chart=chart, details=True)
-        if group.resumable and not group.live:
-            say(f"\n{sentence(report.why_unfinished(group))}")
-
-
-def _show_run(
-    run: Run, chart: str | None, params: bool, rows: bool, failures: bool, log: bool, as_json: bool
-) -> None:
-    if log:
-        text = runs.read_log(run)
-        return print_json(text) if as_json else say(text.rstrip("\n"))
     if as_json and not (params or rows or failures):
-        print_json(_summarised(run).to_json())
-    if run.problem and not (params and run.experiment):
+        print_json((_summarised(entry) if isinstance(entry, Run) else entry).to_json())
+    run = entry.runs[0]
+    if entry.problem and not (params and run.experiment):
         again = f". This computes it again: {run.command}" if run.command and run.damaged else ""
         raise RunError(f"the run {run.id} cannot be read: {run.problem}{again}")
     if params:
         from vptui.cli.values import write_file
 
         print_json(run.params) if as_json else say(write_file(run))
-    elif as_json and (rows or failures):
-        print_json(_records(run, only_failures=failures))
     elif rows:
-        _print_rows(run)
+        print_json(_records(run, only_failures=False)) if as_json else _print_rows(run)
     elif failures:
-        from vptui.results.loading import load_rows
-
-        report.print_failures(load_rows(run))
+        _print_failures(entry, as_json)
     elif not as_json:
-        report.print_report(run, chart=chart, details=True)
-        if run.resumable:
-            say(f"\n{sentence(report.why_unfinished(run))}")
+        report.print_report(entry, chart=chart, details=True)
+        if entry.resumable and not entry.live:
+            say(f"\n{sentence(report.why_unfinished(entry))}")
+
+
+def _print_failures(entry: Entry, as_json: bool) -> None:
+    """Those of a group say which run they belong to."""
+    from vptui.results.loading import load_rows
+
+    found = []
+    for run in [run for run in entry.runs if run.failures or run is entry]:
+        whose = {} if run is entry else {"run": run.id}
+        if as_json:
+            found += [row | whose for row in _records(run, only_failures=True)]
+            continue
+        if whose:
+            say(printable(f"{run.id} {wording.varied(run)}:"))
+        report.print_failures(load_rows(run))
+    if as_json:
+        print_json(found)

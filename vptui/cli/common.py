@@ -8,7 +8,8 @@ rich and the experiments inside its functions.
 import json
 import os
 import sys
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, TextIO
 
@@ -16,8 +17,7 @@ import typer
 
 from vptui import runs
 from vptui.cli.completion import run_references
-
-Entry = runs.Run | runs.Group
+from vptui.text import printable
 
 
 @dataclass
@@ -27,6 +27,7 @@ class _Given:
     store: Path | None = None
     ascii_only: bool = False
     json_printed: bool = False
+    warned: set[str] = field(default_factory=set)
 
 
 given = _Given()
@@ -47,7 +48,7 @@ StoreOption = Annotated[
         help="The folder of runs. Default: $VPTUI_STORE, else vptui/runs in your data directory.",
     ),
 ]
-"""Give it to `runs.store_path`, or to `find`."""
+"""Give it to `runs.store_path`, or to `find_entry`."""
 
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
 
@@ -70,13 +71,8 @@ RunArgument = Annotated[
 ]
 
 
-def find(reference: str, store: Path | None) -> runs.Run:
-    return runs.current(runs.find_run(runs.store_path(store), reference))
-
-
-def find_entry(reference: str, store: Path | None) -> Entry:
-    found = runs.find(runs.store_path(store), reference)
-    return runs.reload_group(found) if isinstance(found, runs.Group) else runs.current(found)
+def find_entry(reference: str, store: Path | None) -> runs.Entry:
+    return runs.current(runs.find(runs.store_path(store), reference))
 
 
 def ascii_only() -> bool:
@@ -96,7 +92,7 @@ def use_colour() -> bool:
 
 def plain(text: str) -> str:
     """Lines of text as they are printed: without control characters, and in ASCII if need be."""
-    text = runs.printable(text, lines=True)
+    text = printable(text, lines=True)
     if text.isascii() or not ascii_only():
         return text
     from vptui.plot.glyphs import to_ascii
@@ -114,11 +110,13 @@ def warn(text: str) -> None:
     print(plain(text), file=sys.stderr, flush=True)
 
 
+def warn_once(warnings: Iterable[str]) -> None:
+    for text in warnings:
+        if text not in given.warned:
+            given.warned.add(text)
+            warn(f"Warning: {text}")
+
+
 def print_json(value: Any) -> None:
     given.json_printed = True
     print(json.dumps(value, allow_nan=False, indent=2 if is_terminal(sys.stdout) else None))
-
-
-def print_entry_json(entry: Entry) -> None:
-    """A group is the list of its runs."""
-    print_json([run.to_json() for run in entry.runs] if isinstance(entry, runs.Group) else entry.to_json())

@@ -7,11 +7,20 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from vptui.cli import report
-from vptui.cli.common import AsciiOption, JsonOption, StoreOption, find_entry, print_json, say, warn
+from vptui.cli.common import (
+    AsciiOption,
+    JsonOption,
+    StoreOption,
+    find_entry,
+    print_json,
+    say,
+    warn,
+    warn_once,
+)
 from vptui.cli.completion import run_references
 from vptui.cli.export import ChartOption, ColumnsOption, ForceOption, is_table, target
 from vptui.core.errors import InputError
-from vptui.runs import Group, Run, RunError
+from vptui.runs import Run, RunError
 from vptui.text import counted, printable
 
 if TYPE_CHECKING:
@@ -22,8 +31,8 @@ if TYPE_CHECKING:
 def _members(references: Sequence[str], store: Path | None) -> tuple[list[Run], bool]:
     """The runs, and whether a group was named."""
     entries = [find_entry(each, store) for each in references]
-    found = {run.id: run for each in entries for run in (each.runs if isinstance(each, Group) else [each])}
-    has_group = any(isinstance(each, Group) for each in entries)
+    found = {run.id: run for each in entries for run in each.runs}
+    has_group = any(each.kind == "group" for each in entries)
     if len(found) < 2 and not has_group:
         raise InputError(f"give a group, or two or more different runs to compare, not just {entries[0].id}")
     return list(found.values()), has_group
@@ -89,6 +98,7 @@ def compare(
         raise InputError("--columns is for the table that --out writes")
     writes_table = path is not None and is_table(path, columns)
     comparison = comparing.compare(compared)
+    warn_once(comparison.warnings)
     order = range(len(compared)) if sort is None else comparison.order(sort)
     overlays = comparing.overlaid(compared)
     charts = [*comparison.charts, *overlays] if has_group else [*overlays, *comparison.charts]
@@ -110,6 +120,7 @@ def compare(
                 "differences": comparison.differences,
                 "table": report.records(comparison.table, order),
                 "charts": [each.name for each in charts],
+                "warnings": comparison.warnings,
             }
         )
         return

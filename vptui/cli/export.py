@@ -8,7 +8,7 @@ import typer
 from vptui.cli import report
 from vptui.cli.common import JsonOption, RunArgument, StoreOption, find_entry, print_json, say, warn
 from vptui.core.errors import InputError
-from vptui.runs import Group, Run, RunError
+from vptui.runs import Entry, RunError
 from vptui.text import counted
 
 ChartOption = Annotated[
@@ -37,31 +37,24 @@ def is_table(path: Path, columns: str | None) -> bool:
     return path.suffix.lower() in TABLES
 
 
-def _write_rows(entry: Run | Group, path: Path, force: bool, columns: str | None) -> tuple[int, str]:
+def _write_rows(entry: Entry, path: Path, force: bool, columns: str | None) -> tuple[int, str]:
     from vptui.results.export import export_entry
 
     rows, remark = export_entry(entry, path, force=force, columns=columns)
     if remark:
         warn(remark)
-    if isinstance(entry, Run):
+    if entry.kind == "run":
         return rows, f"Wrote {counted(rows, 'row')} to {path}"
     hint = f"For one row per run: {report.command_for(entry, 'compare')} --out FILE"
     return rows, f"Wrote {counted(rows, 'row')} of {counted(len(entry.runs), 'run')} to {path}\n{hint}"
 
 
-def _write_chart(entry: Run | Group, path: Path, force: bool, name: str | None) -> tuple[str, str]:
-    from vptui.results.comparison import compare
+def _write_chart(entry: Entry, path: Path, force: bool, name: str | None) -> tuple[str, str]:
+    from vptui.results.comparison import charts_of
     from vptui.results.export import export_chart
-    from vptui.results.loading import load_results
 
-    if isinstance(entry, Group):
-        comparison = compare(entry.runs)
-        charts = comparison.charts_for(name)
-        picked = comparison.chart(name, charts)
-    else:
-        results = load_results(entry)
-        charts, picked = results.charts, results.chart(name)
-    export_chart(picked, path, force=force, of=entry.runs if isinstance(entry, Group) else [entry])
+    picked, charts = charts_of(entry, name)
+    export_chart(picked, path, force=force, of=entry.runs)
     words = f"Wrote the chart {picked.name} to {path}"
     if name is None and (others := ", ".join(each.name for each in charts if each is not picked)):
         words += f"\n--chart picks another: {others}"
@@ -91,8 +84,7 @@ def export(
     else:
         wrote["rows"], words = _write_rows(entry, path, force, columns)
     if entry.state != "done":
-        kind = "group" if isinstance(entry, Group) else "run"
-        warn(f"The {kind} {entry.id} is {entry.state}, so this holds only its rows so far.")
+        warn(f"The {entry.kind} {entry.id} is {entry.state}, so this holds only its rows so far.")
     if as_json:
         print_json({"id": entry.id, "state": entry.state, "path": str(path.absolute()), **wrote})
     else:

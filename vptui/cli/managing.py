@@ -9,28 +9,24 @@ from vptui import runs
 from vptui.cli import completion, report
 from vptui.cli.common import (
     AsciiOption,
-    Entry,
     JsonOption,
     RunArgument,
     StoreOption,
     find_entry,
     plain,
-    print_entry_json,
     print_json,
     say,
 )
-from vptui.cli.watching import conclude, pause_entry, wait_for, watch_run
+from vptui.cli.watching import conclude, watch_run
 from vptui.core.errors import InputError
 from vptui.results import wording
-from vptui.runs import Group, RunError
-from vptui.runs.control.groups import check_group_removable
-from vptui.runs.control.remove import check_removable
+from vptui.runs import Entry, RunError
 from vptui.text import counted
 
 
 def _print_state(entry: Entry, as_json: bool) -> None:
     if as_json:
-        print_entry_json(entry)
+        print_json(entry.to_json())
         return
     say(wording.status_line(entry))
     if entry.state == "paused":
@@ -59,10 +55,10 @@ def wait(
     """Wait in silence until a run stops; exit 0 if it is done."""
     if timeout is not None and not timeout >= 0:
         raise InputError(f"--timeout is a number of seconds, 0 or more, not {timeout:g}")
-    run = wait_for(find_entry(reference, store), timeout)
+    run = runs.wait(find_entry(reference, store), timeout)
     if run.live:
         _print_state(run, as_json)
-        raise RunError(f"the run {run.id} is still {run.state}")
+        raise RunError(f"the {run.kind} {run.id} is still {run.state}")
     conclude(run, as_json, brief=True)
 
 
@@ -73,7 +69,7 @@ def pause(
     ascii_only: AsciiOption = False,
 ) -> None:
     """Stop a run so that it can be resumed."""
-    _print_state(pause_entry(find_entry(reference, store)), as_json)
+    _print_state(runs.pause(find_entry(reference, store)), as_json)
 
 
 def cancel(
@@ -83,8 +79,7 @@ def cancel(
     ascii_only: AsciiOption = False,
 ) -> None:
     """Stop a run for good. It keeps its rows."""
-    entry = find_entry(reference, store)
-    _print_state(runs.cancel_group(entry) if isinstance(entry, Group) else runs.cancel(entry), as_json)
+    _print_state(runs.cancel(find_entry(reference, store)), as_json)
 
 
 def rename(
@@ -95,9 +90,7 @@ def rename(
     ascii_only: AsciiOption = False,
 ) -> None:
     """Give a run another name."""
-    entry = find_entry(reference, store)
-    renamed = runs.rename_group(entry, name) if isinstance(entry, Group) else runs.rename(entry, name)
-    _print_state(renamed, as_json)
+    _print_state(runs.label(find_entry(reference, store), name=name), as_json)
 
 
 def _confirm(doomed: list[Entry], count: int) -> None:
@@ -127,14 +120,14 @@ def rm(
 ) -> None:
     """Delete runs and their results."""
     found = {entry.id: entry for entry in (find_entry(reference, store) for reference in references)}
-    doomed = [entry for entry in found.values() if isinstance(entry, Group) or entry.group not in found]
-    ids = [run.id for entry in doomed for run in (entry.runs if isinstance(entry, Group) else [entry])]
+    doomed = [entry for entry in found.values() if entry.group not in found]
+    ids = [run.id for entry in doomed for run in entry.runs]
     for entry in doomed:
-        check_group_removable(entry) if isinstance(entry, Group) else check_removable(entry)
+        runs.check_removable(entry)
     if not yes:
         _confirm(doomed, len(ids))
     for entry in doomed:
-        runs.remove_group(entry) if isinstance(entry, Group) else runs.remove(entry)
+        runs.remove(entry)
         if not as_json:
             say(f"Removed {wording.title(entry)}.")
     if as_json:

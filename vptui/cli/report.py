@@ -11,10 +11,9 @@ from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 from unicodedata import combining, east_asian_width
 
-from vptui.cli.common import ascii_only, given, plain, say, use_colour
+from vptui.cli.common import ascii_only, given, plain, say, use_colour, warn_once
 from vptui.results import wording
-from vptui.results.wording import Entry
-from vptui.runs import Group, Run
+from vptui.runs import Entry, Group, Run
 from vptui.text import counted, duration, printable, sentence
 
 if TYPE_CHECKING:
@@ -62,8 +61,8 @@ def _result_or_progress(entry: Entry) -> str:
     if not entry.experiment:
         return ""
     if entry.state == "done":
-        return wording.shortened(wording.headline(entry), 30)
-    if isinstance(entry, Group):
+        return wording.shortened(entry.headline, 30)
+    if len(entry.runs) > 1:
         return f"{wording.percent_done(entry)}, {entry.counts['done']:,} done"
     if wording.doing(entry) in ("compiling", "suspended"):
         return entry.phase
@@ -74,9 +73,12 @@ def listing(entries: Iterable[Entry]) -> list[str]:
     rows = [["ID", "EXPERIMENT", "STATE", "RESULT", "FAILED", "AGE", "NAME AND PARAMETERS"]]
     now = time.time()
     for entry in entries:
-        about = [entry.name, wording.job_words(entry), wording.changes(entry, _WIDEST_VALUE)]
-        if isinstance(entry, Run):
-            about = [entry.problem, *about, entry.error, f"(on {entry.host})" if entry.host else ""]
+        about = [entry.problem, entry.name, wording.job_words(entry), wording.changes(entry, _WIDEST_VALUE)]
+        about += [
+            entry.error,
+            f"(on {entry.host})" if entry.host else "",
+            f"# {entry.note}" if entry.note else "",
+        ]
         rows.append(
             [
                 entry.id[:24],
@@ -205,6 +207,7 @@ def _print_group(group: Group, chart: str | None, details: bool) -> None:
     from vptui.results.descriptions import map_note
 
     comparison = compare(group.runs)
+    warn_once(comparison.warnings)
     charts = comparison.charts_for(chart)
     chosen = comparison.chart(chart, charts) if charts or chart is not None else None
     if details:
@@ -220,6 +223,9 @@ def _print_group(group: Group, chart: str | None, details: bool) -> None:
 def print_report(entry: Entry, *, chart: str | None = None, details: bool = False) -> None:
     """The state; then a run's chart, summary and failures so far, or a group's table and chart."""
     say(wording.status_line(entry))
+    warn_once(entry.warnings)
+    if entry.note:
+        say(f"Note: {entry.note}")
     if isinstance(entry, Group):
         _print_group(entry, chart, details)
     else:
@@ -229,10 +235,10 @@ def print_report(entry: Entry, *, chart: str | None = None, details: bool = Fals
 def why_unfinished(entry: Entry) -> str:
     """For a run or a group that is neither live nor done."""
     go_on = f" To go on: {command_for(entry, 'resume')}" if entry.resumable else ""
-    if isinstance(entry, Group):
+    if len(entry.runs) > 1:
         states = ", ".join(f"{count:,} {state}" for state, count in entry.counts.items())
-        causes = [f" The run {run.id} failed: {run.error.rstrip('.')}." for run in entry.runs if run.error]
-        return f"the group {entry.id} is not done: of its runs, {states}.{''.join(causes[:1])}{go_on}"
+        cause = f" {sentence(entry.error).rstrip('.')}." if entry.error else ""
+        return f"the group {entry.id} is not done: of its runs, {states}.{cause}{go_on}"
     if entry.problem:
         return f"the run {entry.id} cannot be read: {entry.problem}"
     reason = {
@@ -240,4 +246,4 @@ def why_unfinished(entry: Entry) -> str:
         "interrupted": f"was interrupted: {wording.job_words(entry) or 'its process is gone'}",
         "cancelled": "was cancelled",
     }.get(entry.state, f"is {entry.state}")
-    return f"the run {entry.id} {reason}.{go_on}"
+    return f"the {entry.kind} {entry.id} {reason}.{go_on}"

@@ -21,10 +21,10 @@ from vptui.runs.store import files
 from vptui.text import counted, percent
 
 if TYPE_CHECKING:
-    from vptui.results.reproduction import Request
-    from vptui.results.scorecard import Scored
-    from vptui.runs.store.lock import Owner
+    from vptui.results.scorecard import Scorecard, Scored
+    from vptui.runs.control.reproduce import Request
 
+_POLL = 0.1
 _COURTESY = 1.0
 """Seconds for another command to read its scorecard, before ours begins to replace it."""
 
@@ -33,7 +33,7 @@ class _Progress:
     """On standard error: one line that is redrawn in a terminal, and elsewhere one for each run that ends."""
 
     def __init__(self) -> None:
-        self._redraws, self._shown, self._greeted = is_terminal(sys.stderr), "", False
+        self._redraws, self._shown = is_terminal(sys.stderr), ""
 
     def _write(self, text: str) -> None:
         with contextlib.suppress(OSError):  # The scorecard is still wanted when nobody reads this.
@@ -48,17 +48,13 @@ class _Progress:
             self._shown = ""
             self._write("\r\x1b[K")
 
-    def update(self, owner: "Owner") -> None:
-        from vptui.results.scorecard import fraction_of
-
-        status = owner.status
-        if not self._greeted and type(reused := status.get("reused")) is int and reused:
-            self._greeted = True
-            self.note(f"Going on from {counted(reused, 'finished run')}; --fresh would make them anew.")
-        if "runs" not in status:
-            return
-        done = f"{status.get('runs_done')} of {status['runs']} runs"
-        line = plain(f"{percent(fraction_of(owner))}, {done}: {status.get('doing')}")
+    def update(self, card: "Scorecard") -> None:
+        done = f"{sum(run.state == 'done' for run in card.needed)} of {len(card.needed)} runs"
+        running = [run for run in card.needed if run.state == "running"]
+        doing = sorted({"compiling" if run.phase == "compiling" else run.experiment for run in running})
+        line = plain(
+            f"{percent(card.fraction)}, {done}: {', '.join(doing) or ('scoring' if card.due else 'waiting')}"
+        )
         if self._redraws and line != self._shown:
             self._shown = line
             self._write(f"\r{line[: shutil.get_terminal_size().columns - 1]}\x1b[K")
@@ -67,57 +63,58 @@ class _Progress:
             self._write(f"{line}\n")
 
 
-def _follow(store: Path, request: "Request") -> None:
+def _follow(store: Path, request: "Request") -> "Scorecard":
     """To its end. Ctrl-C and batch systems' warnings pause it; the loss of the terminal does not."""
-    from vptui.results.reproduction import POLL, launch_reproduction, pause_reproduction
-    from vptui.results.scorecard import live_owner
+    from vptui.results.scorecard import read_scorecard, score_what_is_done
+    from vptui.runs.control import reproduce
 
-    progress, ours = _Progress(), False
+    progress, listing, ours = _Progress(), runs.Listing(store), False
     received: list[int] = []
     for number in pause_signals():
         signal.signal(number, lambda number, frame: received.append(number))
     while not ours and not received:
-        ours = launch_reproduction(store, request, attached=True)
-        if not ours and (owner := live_owner(store)):
-            ours = owner.status.get("request") == request.write()
+        if ours := reproduce.start_reproduction(store, request, attached=True):
+            if reused := reproduce.read_reproduction(store).reused:
+                progress.note(
+                    f"Going on from {counted(reused, 'finished run')}; --fresh would make them anew."
+                )
+        elif owner := reproduce.supervisor_of(store):
+            ours = owner.status.get("request") == repr(request)
             progress.note(
                 f"A reproduction is going on in this store; {'following' if ours else 'waiting for'} it."
             )
-        while not received and (owner := live_owner(store)):
-            progress.update(owner)
-            time.sleep(POLL)
+        while not received and (card := read_scorecard(store, listing)).live:
+            progress.update(card)
+            score_what_is_done(store, card.needed, most=1) if card.due else time.sleep(_POLL)
         if not ours:
             time.sleep(_COURTESY)
     progress.clear()
     signal.signal(signal.SIGINT, signal.default_int_handler)
     if received and ours:
-        pause_reproduction(store)
+        reproduce.pause_reproduction(store)
     if signal.SIGINT in received:
         progress.note("Paused. The same command goes on from here." if ours else "The other one goes on.")
         raise typer.Exit(130)
     if not ours:
         raise runs.RunError("stopped while waiting for another reproduction, which goes on")
+    return read_scorecard(store, listing)
 
 
 def _reproduced(store: Path, request: "Request") -> "list[Scored]":
-    from vptui.results.scorecard import Kept
-
     if warning := runs.logout_warning():
         warn(f"Warning: {warning}")
-    _follow(store, request)
-    kept = Kept.read(store)
-    scores = kept.scores(request.quick)
-    if kept.error or not scores or set(request.only or kept.studies) - scores.keys():
+    if not (card := _follow(store, request)).latest:
         again = "the same command, without --fresh," if request.fresh else "the same command"
         raise runs.RunError(
-            f"{kept.error or 'the scorecard is gone'}. What is done is kept, and {again} goes on."
+            f"{card.error or 'the reproduction is paused'}. What is done is kept, and {again} goes on."
         )
-    return [claim for name in request.only or kept.studies for claim in scores[name]]
+    return card.latest
 
 
 def _kept(store: Path, only: tuple[str, ...]) -> "list[Scored]":
-    from vptui.results.scorecard import read_scorecard
+    from vptui.results.scorecard import read_scorecard, score_what_is_done
 
+    score_what_is_done(store, runs.list_runs(store))
     card = read_scorecard(store)
     if not (claims := [each for each in card.claims if not only or each.experiment in only]):
         raise runs.RunError(f"{store} keeps no such scores; run vptui reproduce without --show")
@@ -156,7 +153,7 @@ def _write(folder: Path, store: Path, claims: "list[Scored]", quick: bool, force
         )
     }
     for run_id, stem in stems.items():
-        run = runs.find_run(store, run_id)
+        run = runs.find(store, run_id).runs[0]
         export_entry(run, folder / f"{stem}.csv", force=force)
         for chart in load_results(run).charts:
             export_chart(chart, folder / f"{stem}.{chart.name}.png", force=force)
@@ -232,12 +229,10 @@ def reproduce(
     from vptui.experiments.paper.scoring import DIFFERS
     from vptui.experiments.paper.studies import STUDIES
     from vptui.experiments.spelling import find_name
-    from vptui.results.reproduction import Request
+    from vptui.runs.control.reproduce import Request
 
     if show and (quick or fresh or out is not None or workers is not None):
-        raise InputError(
-            "--show computes nothing, so it does not go with --quick, --fresh, --out or --workers"
-        )
+        raise InputError("--show runs nothing, so it does not go with --quick, --fresh, --out or --workers")
     wanted = {find_name(name, STUDIES, "an experiment") for each in only or [] for name in each.split(",")}
     request = Request(tuple(name for name in STUDIES if name in wanted), quick, fresh, workers)
     runs.Placement(workers).checked()

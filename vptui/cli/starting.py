@@ -13,19 +13,19 @@ from vptui import runs
 from vptui.cli import completion, report
 from vptui.cli.common import (
     AsciiOption,
-    Entry,
     JsonOption,
     RunArgument,
     StoreOption,
     find_entry,
-    print_entry_json,
+    print_json,
     say,
     warn,
+    warn_once,
 )
 from vptui.cli.watching import Watch, conclude, run_in_foreground
 from vptui.core.errors import InputError
 from vptui.results import wording
-from vptui.runs.store import kept_code
+from vptui.runs import Entry
 
 if TYPE_CHECKING:
     from vptui.experiments.contract import Experiment
@@ -78,7 +78,7 @@ def start_and_report(
     if placement.slurm is None and (warning := runs.quit_warning()):
         warn(warning)
     if as_json:
-        print_entry_json(entry)
+        print_json(entry.to_json())
     elif not entry.live:
         say(wording.status_line(entry))
     else:
@@ -155,21 +155,16 @@ def run(
     typed, varied = values.read_words(chosen, words or []), values.read_each(chosen, each or [])
     filed = {key: value for path in params or [] for key, value in values.read_file(chosen, path).items()}
     given = {key: value for key, value in filed.items() if key not in varied} | typed
-    if varied:
-        plan = runs.plan_group(chosen, given, varied, preset)
-    else:
-        plan = runs.Plan([chosen.resolve(given, preset)], (), preset)
+    plan = runs.make_plan(chosen, given, varied or None, preset)
     folder, placement = runs.store_path(store), runs.Placement(workers, scheduler, slurm, not detach)
+    warn_once(plan.warnings)
 
     def start(watch: Watch | None) -> Entry:
-        if go_on:
-            found = runs.continue_run(folder, chosen, plan, name, placement, watch)
-            if kept_code.differs((found.runs[0] if isinstance(found, runs.Group) else found).path, chosen):
-                warn(f"Warning: {experiment} has been edited since. The run keeps to its own copy.")
-            return found
-        if varied:
-            return runs.launch_group(folder, chosen, plan, name=name, **placement._asdict())
-        return runs.launch(folder, chosen, plan.params[0], name=name, preset=preset, **placement._asdict())
+        if not go_on:
+            return runs.launch(folder, chosen, plan, placement, name=name)
+        found = runs.continue_run(folder, chosen, plan, name, placement, watch)
+        warn_once(wording.edited_code(found))
+        return found
 
     start_and_report(start, placement, as_json)
 
@@ -190,17 +185,13 @@ def resume(
     """
     stopped, placement = find_entry(reference, store), runs.Placement(workers, scheduler, slurm, not detach)
     if stopped.state == "done":
-        warn(f"The {'group' if isinstance(stopped, runs.Group) else 'run'} {stopped.id} is already done.")
+        warn(f"The {stopped.kind} {stopped.id} is already done.")
         return conclude(stopped, as_json, brief=detach)
-    last = stopped.runs[-1] if isinstance(stopped, runs.Group) else stopped
+    last = stopped.runs[-1]
+    warn_once(wording.edited_code(stopped))
     if stopped.resumable and last.scheduler and not scheduler:
         warn(f"The run was on the cluster at {last.scheduler}; without --scheduler it goes on here.")
     if stopped.resumable and stopped.slurm is not None and slurm is None:
         warn(f"The run was in a Slurm job; without --slurm {shlex.quote(stopped.slurm)} it goes on here.")
-
-    def start(watch: Watch | None) -> Entry:
-        if isinstance(stopped, runs.Group):
-            return runs.resume_group(stopped, **placement._asdict())
-        return runs.resume(stopped, **placement._asdict())
-
-    start_and_report(start, placement, as_json, runs.EventReader(stopped.path, from_now=True))
+    events = runs.EventReader(stopped.path, from_now=True)
+    start_and_report(lambda _: runs.resume(stopped, placement), placement, as_json, events)

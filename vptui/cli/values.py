@@ -134,8 +134,9 @@ def read_file(experiment: "Experiment", path: Path) -> dict[str, Any]:
                 except InputError:
                     raise ValueError(f"these parameters are for {value}, not {experiment.name}") from None
         values = _by_name(experiment, pairs)
-        for name, value in values.items():
-            experiment.parameter(name).read(value)
+        for each in experiment.parameters:
+            if each.name in values:
+                each.read(values[each.name])
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: {error}") from None
     if not values:
@@ -154,7 +155,8 @@ def write_file(run: Run) -> str:
     """TOML with every parameter, so that it repeats the run even if a default changes."""
     try:
         experiment = experiment_of(run)
-        declared, unused = {each.name: each for each in experiment.parameters}, experiment.unused(run.params)
+        declared = {each.name: each for each in experiment.parameters_for(run.params)}
+        unused = experiment.unused(run.params)
     except (RunError, InputError):
         declared, unused = {}, {}
     lines = [f"# vptui run {json.dumps(run.experiment)[1:-1]} --params THIS_FILE"]

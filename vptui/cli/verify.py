@@ -43,14 +43,14 @@ def verify(
     The check is a run of its own, and Ctrl-C pauses it. The exit code is 0 if every row of the check is
     confirmed within its stated error, and 1 if one is not.
     """
-    from vptui.experiments import find_experiment
+    from vptui.experiments.discovery import find_experiment
     from vptui.experiments.parameters import Number, Numbers
     from vptui.results.verification import MOST_ROWS, plan_verification
 
     if rows is not None and (sample is not None or seed):
         raise InputError("--rows names the rows, so it does not go with --sample or --seed")
     checked, indices, size = find_entry(reference, store), None, None
-    if isinstance(checked, runs.Group):
+    if not isinstance(checked, runs.Run):
         ids = " ".join(run.id for run in checked.runs[:8])
         raise InputError(f"{checked.id} is a group; verify its runs one by one, beginning with {ids}")
     if rows is not None:
@@ -61,13 +61,13 @@ def verify(
     params = plan_verification(checked, indices, sample=size, seed=seed, max_period=max_period)
     placement, launched = runs.Placement(workers, scheduler, slurm, not detach), []
 
-    def start(watch: object) -> runs.Run:
+    def start(watch: object) -> runs.Entry:
         experiment = find_experiment("verify")
         launched.append(
-            runs.launch(runs.store_path(store), experiment, params, name=name, **placement._asdict())
+            runs.launch(runs.store_path(store), experiment, runs.Plan([params]), placement, name=name)
         )
         return launched[0]
 
     start_and_report(start, placement, as_json)
-    if not detach and launched[0].reload().failures:
+    if not detach and runs.current(launched[0]).failures:
         raise typer.Exit(1)

@@ -13,9 +13,9 @@ import typer
 from vptui import runs
 from vptui.api.progress import bar_line
 from vptui.cli import report
-from vptui.cli.common import Entry, ascii_only, is_terminal, plain, print_entry_json, say, warn
+from vptui.cli.common import ascii_only, given, is_terminal, plain, print_json, say, warn, warn_once
 from vptui.results import wording
-from vptui.runs import Group, Run, RunError
+from vptui.runs import Entry, RunError
 from vptui.runs.host.signals import pause_signals
 from vptui.runs.store import files
 from vptui.text import printable
@@ -50,6 +50,9 @@ class Display:
             self._write("\r\x1b[K")
 
     def update(self, run: Entry) -> None:
+        if not given.warned.issuperset(run.warnings):
+            self.clear()
+            warn_once(run.warnings)
         for event in self._events.read():
             if event["event"] == "note":
                 self.print(printable(str(event.get("message"))))
@@ -60,7 +63,7 @@ class Display:
                 elif self._streamed == _STREAMED + 1:
                     self.print("Further failures are only counted.")
         words, now = plain(printable(wording.progress_words(run))), time.monotonic()
-        phase = run.state if isinstance(run, Group) else run.phase
+        phase = run.phase or run.state
         if self._redraws:
             line = bar_line(run, shutil.get_terminal_size().columns - 1, ascii_only=ascii_only())
             if line != self._line:
@@ -76,23 +79,12 @@ class Display:
 Watch = Callable[[Entry], None]
 
 
-def wait_for(entry: Entry, timeout: float | None = None, watch: Watch | None = None) -> Entry:
-    return (
-        runs.wait_group(entry, timeout, watch)
-        if isinstance(entry, Group)
-        else runs.wait(entry, timeout, watch)
-    )
-
-
-def pause_entry(entry: Entry) -> Entry:
-    return runs.pause_group(entry) if isinstance(entry, Group) else runs.pause(entry)
-
-
 def conclude(entry: Entry, as_json: bool, *, brief: bool = False) -> None:
     """Print a run or group that has stopped. Raises RunError unless it is done."""
-    finished = entry.state == "done" and not (isinstance(entry, Run) and entry.problem)
+    finished = entry.state == "done" and not entry.problem
+    warn_once(entry.warnings)
     if as_json:
-        print_entry_json(entry)
+        print_json(entry.to_json())
     elif brief or not finished:
         say(wording.status_line(entry))
     else:
@@ -111,7 +103,7 @@ def watch_run(entry: Entry, as_json: bool) -> None:
     if entry.live:
         display = Display(entry, as_json, runs.EventReader(entry.path, from_now=True))
         try:
-            entry = wait_for(entry, watch=display.update)
+            entry = runs.wait(entry, watch=display.update)
         except KeyboardInterrupt:
             display.clear()
             warn(f"The run goes on. To stop it: {report.command_for(entry, 'pause')}")
@@ -172,12 +164,12 @@ def follow_to_end(
             raise RunError("stopped while another process had the run, which goes on") from None
         display = foreground.display_of(entry)
         with contextlib.suppress(_Signalled):
-            entry = wait_for(entry, watch=foreground.watch)
+            entry = runs.wait(entry, watch=foreground.watch)
         signal.signal(signal.SIGINT, signal.default_int_handler)
         if entry.live:
             with contextlib.suppress(RunError):  # The state that it is left in tells the rest.
-                pause_entry(entry)
-            entry = wait_for(entry, timeout=0)
+                runs.pause(entry)
+            entry = runs.wait(entry, timeout=0)
     finally:
         foreground.end()
     interrupted = signal.SIGINT in foreground.received
@@ -193,6 +185,6 @@ def run_in_foreground(
     entry, interrupted = follow_to_end(start, as_json, events)
     if interrupted and entry.state == "paused":
         if as_json:
-            print_entry_json(entry)
+            print_json(entry.to_json())
         raise typer.Exit(130)
     conclude(entry, as_json)

@@ -24,7 +24,8 @@ from vptui.results.descriptions import ABSENT, unused_parameters, written
 from vptui.results.loading import load_results, pick_chart
 from vptui.results.overlays import overlays
 from vptui.results.trends import Outcomes, Varied, trends
-from vptui.runs import Run, RunError
+from vptui.runs import Entry, Run, RunError
+from vptui.runs.code import fingerprint
 from vptui.text import counted
 
 MOST_OVERLAID = 40
@@ -47,6 +48,7 @@ class Comparison:
     main_columns: Sequence[str]
     charts: Sequence[Chart]
     """The main result against the parameters. One point makes a chart only if more may come."""
+    warnings: Sequence[str] = ()
 
     def row(self, index: int) -> tuple[Row, str]:
         """A row, and a few words that name it."""
@@ -202,7 +204,28 @@ def compare(compared: Sequence[Run]) -> Comparison:
     charts = trends(varied, outcomes[0], _without_result(compared, outcomes[0])) if outcomes else []
     if not any(run.live or run.resumable for run in compared):
         charts = [chart for chart in charts if _points(chart) > 1]
-    return Comparison(compared, headlines, differing, table, results, interval, main, charts)
+    return Comparison(
+        compared, headlines, differing, table, results, interval, main, charts, _other_code(compared)
+    )
+
+
+def _other_code(compared: Sequence[Run]) -> list[str]:
+    """A jump between runs may come from the code, and not from their parameters."""
+    by_code: dict[str, dict[str, Run]] = {}
+    sources: dict[str, Any] = {}
+    for run in compared:
+        for start in fingerprint.starts(run.provenance):
+            by_code.setdefault(run.experiment, {}).setdefault(code := str(start.get("code")), run)
+            if isinstance(start.get("sources"), dict):
+                sources[code] = start["sources"]
+    found = []
+    for made_by in by_code.values():
+        if len(made_by) > 1:
+            old, new = (sources.get(code, {}) for code in list(made_by)[:2])
+            which = f" ({fingerprint.differences(old, new)})" if old and new else ""
+            ids = " and ".join(dict.fromkeys(run.id for run in list(made_by.values())[:2]))
+            found.append(f"These runs were made by different code{which}; see the provenance of {ids}.")
+    return found
 
 
 def _points(chart: Chart) -> int:
@@ -227,3 +250,11 @@ def overlaid(compared: Sequence[Run]) -> list[Chart]:
         return overlays(charts)
     sample = f"{len(picked)} of {len(compared):,} runs are drawn"
     return [replace(each, note="; ".join(filter(None, (sample, each.note)))) for each in overlays(charts)]
+
+
+def charts_of(entry: Entry, name: str | None = None) -> tuple[Chart, Sequence[Chart]]:
+    """The main chart of a run or a group, or the one named; and those that it was picked from."""
+    if isinstance(entry, Run):
+        return (results := load_results(entry)).chart(name), results.charts
+    charts = (comparison := compare(entry.runs)).charts_for(name)
+    return comparison.chart(name, charts), charts

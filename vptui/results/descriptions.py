@@ -26,16 +26,15 @@ def by_kind(experiments: Iterable[Experiment]) -> dict[str, list[Experiment]]:
     return {heading: found for heading, found in headed.items() if found}
 
 
-def estimate(experiment: Experiment, params: Params | Sequence[Params], workers: int | None = None) -> str:
+def estimate(experiment: Experiment, planned: Sequence[Params], workers: int | None = None) -> str:
     """Of a run, or of a group's runs. It looks into the kernel cache, so an app calls it in a thread."""
-    planned = [params] if isinstance(params, dict) else params
     sample = planned[:: math.ceil(len(planned) / _MOST_SAMPLED)]
     units = sum(map(experiment.total, planned))
     workers = max(min(workers or runs.worker_budget(), units), 1)
     size = counted(units, "unit")
-    if not isinstance(params, dict):
+    if len(planned) > 1:
         size = f"{counted(len(planned), 'run')}, {size}"
-    if experiment.kind == "own":
+    if experiment.code:
         return f"{size} on {counted(workers, 'worker')}"
     seconds = sum(experiment.seconds(each, workers) for each in sample) * len(planned) / len(sample)
     if len(planned) > 1:

@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from vptui import runs
 from vptui.core.errors import InputError
 from vptui.experiments.chart import Chart
 from vptui.experiments.spelling import find_name
@@ -17,7 +16,7 @@ from vptui.plot.matplotlib_import import import_without_settings
 from vptui.plot.scale import Scale
 from vptui.results.comparison import Comparison
 from vptui.results.descriptions import map_note
-from vptui.runs import Group, Run, RunError
+from vptui.runs import Entry, Run, RunError
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -54,12 +53,12 @@ def _named(table: "pa.Table", typed: str, whose: str) -> "pa.Table":
     return table.select(list(dict.fromkeys(found)))
 
 
-def export_entry(entry: Run | Group, path: Path, *, force: bool, columns: str | None = None) -> Written:
+def export_entry(entry: Entry, path: Path, *, force: bool, columns: str | None = None) -> Written:
     """A run's rows, or those of all runs of a group. `columns` are names as typed."""
     from vptui.results import exported_rows, paper_table
 
-    members = entry.runs if isinstance(entry, Group) else (entry,)
-    table = exported_rows.of_group(entry) if isinstance(entry, Group) else runs.read_arrow(entry)
+    members = entry.runs
+    table = exported_rows.rows_of(entry)
     if path.suffix.lower() == ".csv" or columns is not None:
         table = exported_rows.with_own_map(table, members)
     chosen = None if columns is None else _named(table, columns, entry.id)

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from vptui import runs
 from vptui.results.descriptions import own_map, written
-from vptui.runs import Group, Run
+from vptui.runs import Entry, Run
 from vptui.version import VERSION
 
 
@@ -41,9 +41,11 @@ def _repeats(table: pa.Table, name: str, value: Any) -> bool:
     return name not in table.column_names or set(pc.unique(table[name]).to_pylist()) <= {value}
 
 
-def of_group(group: Group) -> pa.Table:
-    """All runs' rows, after `run` and the parameters that vary. Raises RunError if one is damaged."""
+def rows_of(group: Entry) -> pa.Table:
+    """A group's come after `run` and the parameters that vary. Raises RunError if a run is damaged."""
     tables = list(map(runs.read_arrow, group.runs))
+    if group.kind == "run":
+        return tables[0]
     leading = {"run": [run.id for run in group.runs]}
     leading |= {name: [_single(run, name) for run in group.runs] for name in group.varied}
     for place, (name, values) in enumerate(leading.items()):

@@ -1,19 +1,28 @@
-"""The scorecard that a store keeps: what `reproduce` has scored so far, and which runs it made."""
+"""The scorecard of a store: the paper's claims, scored against the runs of its reproduction.
 
-import functools
+Whoever looks scores the studies whose runs are done. That takes seconds, so the scores are kept in a file.
+"""
+
+import contextlib
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from vptui import runs
 from vptui.experiments.paper.scoring import SHORT as SHORT
-from vptui.experiments.paper.scoring import VERDICTS
-from vptui.runs.code import fingerprint, installed
+from vptui.experiments.paper.scoring import VERDICTS, Evidence, score
+from vptui.results import wording
+from vptui.runs import Run, RunError
+from vptui.runs.code import fingerprint
+from vptui.runs.control.reproduce import Reproduction, current_code, read_reproduction, supervisor_of
 from vptui.runs.store import files
-from vptui.runs.store.lock import Owner, read_owner
+from vptui.runs.store.supervision import REPRODUCTION
 from vptui.text import counted, percent, sentence
 
-_FILE = "scorecard.json"
+_FILE = f"{REPRODUCTION}/scorecard.json"
+_START_SECONDS = 0.4
 
 
 class Scored(NamedTuple):
@@ -27,67 +36,68 @@ class Scored(NamedTuple):
     """The ids of that experiment's runs, in the order of its needs."""
 
 
-def folder_in(store: Path) -> Path:
-    """Listings pass over hidden folders."""
-    return store / ".reproduce"
-
-
-@functools.cache
-def current_code() -> str:
-    """A digest of the claims, the experiments, and all that they import."""
-    catalog = [name for name in installed.sources() if name.startswith("vptui.experiments.catalog.")]
-    code = fingerprint.Code(("vptui.experiments.paper.studies", *catalog))
-    return fingerprint.digest(fingerprint.fingerprint(code))
-
-
-def _texts(value: Any) -> list[str]:
-    if not isinstance(value, list) or not all(isinstance(each, str) for each in value):
-        raise ValueError("not a list of texts")
-    return value
-
-
-def _scored(value: Any) -> Scored:
-    claim, paper, ours, verdict, reason, experiment = _texts(value[:-1])
-    if verdict not in VERDICTS:
-        raise ValueError("an unknown verdict")
-    return Scored(claim, paper, ours, verdict, reason, experiment, _texts(value[-1]))
-
-
-def _scores(value: Any) -> dict[str, list[Scored]]:
-    return {name: [_scored(each) for each in claims] for name, claims in dict(value).items()}
-
-
 @dataclass
-class Kept:
-    """The content of scorecard.json. Only the owner of its folder's lock writes it."""
-
+class _Kept:
     code: str = ""
     studies: list[str] = field(default_factory=list)
     """All that there are, in the order of the scorecard."""
-    runs: list[str] = field(default_factory=list)
-    """The ids of those to go on from."""
     full: dict[str, list[Scored]] = field(default_factory=dict)
     quick: dict[str, list[Scored]] = field(default_factory=dict)
-    error: str = ""
-    """Why the last reproduction stopped short. While one goes on, what to say if its process is killed."""
+    scored_for: dict[str, str] = field(default_factory=dict)
+    """The id of the reproduction that each study's scores belong to."""
 
-    @classmethod
-    def read(cls, store: Path) -> "Kept":
-        """Empty if the file is missing or damaged: all of it can be computed again."""
-        found = files.read_json(folder_in(store) / _FILE)
-        try:
-            code, error = _texts([found["code"], found["error"]])
-            lists = _texts(found["studies"]), _texts(found["runs"])
-            return cls(code, *lists, _scores(found["full"]), _scores(found["quick"]), error)
-        except (TypeError, ValueError, LookupError):
-            return cls()
+    def __post_init__(self) -> None:
+        if any(each.verdict not in VERDICTS for own in (self.quick | self.full).values() for each in own):
+            raise ValueError("an unknown verdict")
 
-    def write(self, store: Path) -> None:
-        with files.writing_to(folder_in(store)):
-            files.write_json(folder_in(store) / _FILE, vars(self))
 
-    def scores(self, quick: bool) -> dict[str, list[Scored]]:
-        return self.quick if quick else self.full
+_unwritten: dict[Path, _Kept] = {}
+"""The scores of stores that this user may only read."""
+
+
+def _kept(store: Path, plan: Reproduction) -> _Kept:
+    """Without the scores that this reproduction replaces. A damaged file is only scored again."""
+    kept = _unwritten.get(store) or files.read_typed(store / _FILE, _Kept) or _Kept()
+    if plan.code and plan.code != kept.code:
+        return _Kept(plan.code)
+    scores = kept.quick if plan.request.quick else kept.full
+    for name in plan.studies:
+        if kept.scored_for.get(f"{plan.request.quick} {name}") != plan.id:
+            scores.pop(name, None)
+    return kept
+
+
+def _due(plan: Reproduction, kept: _Kept, found: Mapping[str, Run]) -> list[str]:
+    scores = kept.quick if plan.request.quick else kept.full
+    done = {run.id for run in found.values() if run.state == "done" and not run.problem}
+    due = [name for name, needed in plan.studies.items() if name not in scores and done >= {*needed.values()}]
+    return due if due and plan.code == current_code() else []
+
+
+def score_what_is_done(store: Path, stored: Sequence[Run], most: int | None = None) -> None:
+    """Of `most` studies, or of all. Raises RunError."""
+    from vptui.experiments.discovery import find_experiment
+    from vptui.experiments.paper.studies import STUDIES
+
+    plan, by_id = read_reproduction(store), {run.id: run for run in stored}
+    for name in _due(plan, _kept(store, plan), by_id)[:most]:
+        found = {label: by_id[run] for label, run in plan.studies[name].items()}
+        for run in found.values():
+            if not fingerprint.is_current(run.provenance, find_experiment(run.experiment)):
+                raise RunError(
+                    f"vptui has changed since the reproduction began, so the run {run.id} is not scored"
+                )
+        evidence = {label: Evidence(runs.read_table(run), run.summary) for label, run in found.items()}
+        claims = score(name, STUDIES[name], evidence, plan.request.quick)
+        kept, ids = _kept(store, plan), [run.id for run in found.values()]
+        kept.studies, kept.scored_for[f"{plan.request.quick} {name}"] = list(STUDIES), plan.id
+        (kept.quick if plan.request.quick else kept.full)[name] = [
+            Scored(*each, name, ids) for each in claims
+        ]
+        _unwritten[store] = kept
+        with contextlib.suppress(OSError):
+            files.write_json(store / _FILE, vars(kept))
+            del _unwritten[store]
 
 
 def tally(claims: list[Scored]) -> str:
@@ -103,6 +113,12 @@ class Scorecard:
     missing: list[str] = field(default_factory=list)
     """The experiments that are not scored."""
     live: bool = False
+    due: bool = False
+    """Whether runs are done that `score_what_is_done` has yet to score."""
+    needed: list[Run] = field(default_factory=list)
+    """The runs of the latest reproduction."""
+    latest: list[Scored] = field(default_factory=list)
+    """Its own claims, once they are all scored."""
     fraction: float = 0.0
     quick: bool = False
     """Whether some claims that take long are left out."""
@@ -131,27 +147,41 @@ class Scorecard:
         return " ".join(notes) or "Every claim is scored."
 
 
-def live_owner(store: Path) -> Owner | None:
-    """The process that is reproducing the paper in this store. Its status has the progress."""
-    owner = read_owner(folder_in(store))
-    return owner if owner and owner.alive() else None
+def _why_stopped(plan: Reproduction, found: Mapping[str, Run]) -> str:
+    if len(found) < len(plan.seconds):
+        return "the reproduction lacks a run, which was removed or never made"
+    short = [run for run in found.values() if run.state != "done" or run.problem]
+    for run in short:
+        if run.problem or run.state in ("failed", "cancelled"):
+            cause = run.problem or run.error.rstrip(".")
+            return f"the run {wording.title(run)} is {run.state}{f': {cause}' if cause else ''}"
+    if any(run.state != "paused" for run in short):
+        return "the reproduction was interrupted: its process is gone"
+    return "the reproduction is paused" if short else "vptui has changed since the reproduction began"
 
 
-def fraction_of(owner: Owner) -> float:
-    fraction = owner.status.get("fraction")
-    return fraction if type(fraction) is float else 0.0
-
-
-def read_scorecard(store: Path) -> Scorecard:
-    """It reads one small file, and computes nothing."""
-    owner, kept = live_owner(store), Kept.read(store)  # A process writes its last scores before it ends.
-    scores = kept.quick | kept.full
+def read_scorecard(store: Path, listing: runs.Listing | None = None) -> Scorecard:
+    """It computes nothing."""
+    supervised, plan = supervisor_of(store) is not None, read_reproduction(store)
+    stored = (listing or runs.Listing(store)).poll() if plan.seconds else []
+    found = {run.id: run for run in stored if run.id in plan.seconds}
+    kept, weights = (
+        _kept(store, plan),
+        {run: seconds + _START_SECONDS for run, seconds in plan.seconds.items()},
+    )
+    scores, own = kept.quick | kept.full, kept.quick if plan.request.quick else kept.full
+    due, complete = bool(_due(plan, kept, found)), own.keys() >= plan.studies.keys()
     return Scorecard(
         claims=[claim for name in kept.studies for claim in scores.get(name, [])],
         missing=[name for name in kept.studies if name not in scores],
-        live=owner is not None,
-        fraction=fraction_of(owner) if owner else 0.0,
+        live=supervised or due,
+        due=due,
+        needed=list(found.values()),
+        latest=[claim for name in plan.studies for claim in own[name]] if complete else [],
+        fraction=round(
+            sum(weights[run.id] * run.fraction for run in found.values()) / (sum(weights.values()) or 1), 3
+        ),
         quick=bool(kept.quick.keys() - kept.full.keys()),
         stale=bool(scores) and kept.code != current_code(),
-        error="" if owner else kept.error,
+        error="" if supervised or due or complete else _why_stopped(plan, found),
     )

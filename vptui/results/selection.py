@@ -4,18 +4,13 @@ from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 from vptui.results import wording
-from vptui.results.wording import Entry
-from vptui.runs import Group, Run
+from vptui.runs import Entry, Run
 
 _Listed = TypeVar("_Listed", bound=Entry)
 
 
 def _by_state(entry: Entry) -> tuple[bool, bool, int]:
     return not entry.live, entry.state == "done", wording.STATES.index(wording.state_of(entry))
-
-
-def _seconds(entry: Entry) -> float:
-    return sum(run.seconds for run in entry.runs) if isinstance(entry, Group) else entry.seconds
 
 
 ORDERS: dict[str, Callable[[Entry], Any]] = {
@@ -25,7 +20,7 @@ ORDERS: dict[str, Callable[[Entry], Any]] = {
     "by name": lambda entry: (not entry.name, entry.name.casefold()),
     "by experiment": lambda entry: entry.experiment,
     "most failures first": lambda entry: -entry.failures,
-    "longest first": lambda entry: -_seconds(entry),
+    "longest first": lambda entry: -entry.seconds,
 }
 
 
@@ -34,16 +29,13 @@ def matching(entries: Iterable[_Listed], typed: str) -> list[_Listed]:
     words = typed.casefold().split()
     if not words:
         return list(entries)
-    return [
-        entry
-        for entry in entries
-        if any(_matches(run, words) for run in (entry.runs if isinstance(entry, Group) else (entry,)))
-    ]
+    return [entry for entry in entries if any(_matches(run, words) for run in entry.runs)]
 
 
 def _matches(run: Run, words: list[str]) -> bool:
     facts = [run.id, run.name, run.experiment, wording.state_of(run), run.group or "", run.group_name]
     facts += [wording.changes(run), *map("=".join, run.changed.items()), run.headline]
+    facts += [run.note, run.group_labels.get("note", ""), *run.exports, *run.group_labels.get("exports", ())]
     if run.job:
         facts.append(wording.job_words(run))
     if run.failures:

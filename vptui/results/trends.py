@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vptui.core.formulas import symbol
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.plot.scale import Floats
 
 _MOST_CHARTS = 4
 _MOST_SERIES = 8
 _LONGEST_TICK = 16
-_SYMBOLS = {"eps": "ε", "delta": "δ", "beta": "β", "gamma": "γ"}
 
 
 class Varied(NamedTuple):
@@ -87,7 +87,7 @@ def _follows(other: Varied, leader: Varied) -> bool:
 
 def _axis(varied: Varied) -> tuple[Axis, Floats]:
     """It spans all runs, also those that have no result yet."""
-    label = _SYMBOLS.get(varied.name, varied.name)
+    label = symbol(varied.name)
     if varied.numbers is None:
         places = {text: place for place, text in enumerate(dict.fromkeys(varied.texts))}
         names = map(str, range(1, len(places) + 1)) if varied.is_wordy else places

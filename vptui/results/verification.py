@@ -12,10 +12,9 @@ import numpy as np
 from vptui import runs
 from vptui.core.errors import InputError
 from vptui.core.formulas import COEFFICIENTS
-from vptui.experiments import find_experiment
 from vptui.experiments.catalog.verify import STEP_SECONDS, Case
 from vptui.experiments.contract import Params
-from vptui.experiments.discovery import built_in
+from vptui.experiments.discovery import built_in, find_experiment
 from vptui.experiments.maps import map_values, own_coefficients
 from vptui.experiments.table import Table, row_at
 from vptui.runs import Run
@@ -169,6 +168,6 @@ def plan_verification(
     return experiment.resolve(given | {"options": " ".join(options)})
 
 
-def launch_verification(store: Path, run: Run, rows: Sequence[int] | None = None) -> Run:
+def launch_verification(store: Path, run: Run, rows: Sequence[int] | None = None) -> runs.Entry:
     """Of these rows, counted from 0, or of the default sample."""
-    return runs.launch(store, find_experiment("verify"), plan_verification(run, rows))
+    return runs.launch(store, find_experiment("verify"), runs.Plan([plan_verification(run, rows)]))

@@ -1,13 +1,12 @@
 """Runs and groups in words, for lists and status lines. Nothing here reads rows, or imports numpy."""
 
+import contextlib
 from collections.abc import Mapping
 from typing import Any
 
-from vptui.runs import Group, Run
+from vptui.runs import Entry, Run, RunError
+from vptui.runs.store import kept_code
 from vptui.text import counted, duration, percent, printable
-
-Entry = Run | Group
-"""What a list holds."""
 
 STATES = (
     *("queued", "running", "paused", "done", "cancelled", "failed", "interrupted"),
@@ -30,34 +29,30 @@ _SLURM_REASONS = {
 
 def state_of(entry: Entry) -> str:
     """A run that this user or this version cannot read is `unreadable`: nothing is wrong with it."""
-    if isinstance(entry, Group) or not entry.problem:
+    if not entry.problem:
         return entry.state
     return "damaged" if entry.damaged else "unreadable"
 
 
 def doing(entry: Entry) -> str:
     """The state, or for a running run that is not computing, what it does instead."""
-    if isinstance(entry, Group):
-        return entry.state
     busy = entry.state == "running" and entry.phase not in ("", "computing", "waiting")
     return entry.phase if busy or entry.phase == "starting" else state_of(entry)
 
 
-def fraction_done(entry: Entry) -> float:
-    return entry.fraction if isinstance(entry, Group) else entry.progress.fraction
-
-
 def percent_done(entry: Entry) -> str:
-    return percent(fraction_done(entry), done=entry.state == "done")
+    return percent(entry.fraction, done=entry.state == "done")
 
 
 def time_left(entry: Entry) -> str:
-    left = entry.progress.seconds_left if isinstance(entry, Run) and entry.state == "running" else None
+    left = entry.runs[0].progress.seconds_left if len(entry.runs) == 1 and entry.state == "running" else None
     return "" if left is None else f"{duration(max(left, 1))} left"
 
 
 def failed(entry: Entry) -> str:
-    return f"{entry.failures:,} failed" if entry.failures else ""
+    if not entry.failures:
+        return ""
+    return f"{entry.failures:,} failed" if len(entry.runs) == 1 else counted(entry.failures, "failed row")
 
 
 def job_words(entry: Entry) -> str:
@@ -69,19 +64,6 @@ def job_words(entry: Entry) -> str:
     if job.state == "PENDING":
         state = _SLURM_REASONS.get(reason, "waits")
     return printable(f"Slurm job {job.id} {state}" + (f" ({reason})" if reason else ""))
-
-
-def headline(entry: Entry) -> str:
-    """The main result in a few words. A group has the range of its runs' results so far."""
-    if isinstance(entry, Run):
-        return entry.headline
-    stored = [run.stored_headline for run in entry.runs if run.stored_headline and run.state == "done"]
-    values = [each["value"] for each in stored if each["value"] is not None]
-    if not values:
-        return ""
-    label = next(each["label"] for each in stored if each["value"] is not None)
-    ends = dict.fromkeys(f"{value:.4g}" for value in (min(values), max(values)))
-    return f"{label} {' to '.join(ends)}".strip()
 
 
 def _typed(value: Any) -> str:
@@ -105,14 +87,15 @@ def varied(run: Run) -> str:
 
 def changes(entry: Entry, longest: int | None = None) -> str:
     """What a group varies, the preset, and what else was set, each value cut to `longest` characters."""
-    if isinstance(entry, Group):
-        run, words = entry.runs[0], [f"{counted(len(entry.runs), 'run')} over {', '.join(entry.varied)}"]
-    else:
-        run, words = entry, _settings(_varied(entry), longest)
+    run = entry.runs[0]
     beside = run.beyond_preset if run.preset else run.changed
     rest = _settings({key: text for key, text in beside.items() if key not in run.varied}, longest)
     rest = [f"preset {run.preset}", *rest] if run.preset else rest
-    return ("; " if isinstance(entry, Group) else " ").join([*words, " ".join(rest)] if rest else words)
+    if entry is run:
+        return " ".join([*_settings(_varied(run), longest), *rest])
+    return "; ".join(
+        filter(None, (f"{counted(len(entry.runs), 'run')} over {', '.join(run.varied)}", " ".join(rest)))
+    )
 
 
 def shortened(text: str, longest: int | None) -> str:
@@ -123,42 +106,32 @@ def title(entry: Entry) -> str:
     return printable(" ".join(filter(None, (entry.id, entry.experiment, entry.name and f'"{entry.name}"'))))
 
 
-def _group_progress(group: Group) -> list[str]:
-    done = f"{group.counts['done']:,}/{len(group.runs):,} runs"
-    others = [f"{count:,} {state}" for state, count in group.counts.items() if state != "done"]
-    return [
-        done if group.state == "done" else f"{done} ({percent_done(group)})",
-        *others,
-        counted(group.failures, "failed row") if group.failures else "",
-    ]
-
-
-def _run_progress(run: Run) -> list[str]:
-    if run.live and run.phase == "waiting":
-        return ["" if run.job and run.job.state != "RUNNING" else "queued behind other runs"]
-    if run.live and run.phase != "computing":
-        return [_PHASES.get(run.phase, run.phase)]
-    units = f"{run.progress.done:,}/{run.progress.total:,}"
-    return [
-        units if run.state == "done" else f"{units} ({percent_done(run)})",
-        time_left(run),
-        failed(run),
-        counted(run.workers, "worker") if run.live else "",
-    ]
+def count(entry: Entry) -> tuple[str, list[str]]:
+    """A run's units that are done, or a group's runs; and the states of a group's other runs."""
+    if isinstance(entry, Run):
+        return f"{entry.progress.done:,}/{entry.progress.total:,}", []
+    others = [f"{number:,} {state}" for state, number in entry.counts.items() if state != "done"]
+    return f"{entry.counts['done']:,}/{len(entry.runs):,} runs", others
 
 
 def progress_words(entry: Entry) -> str:
-    words = _group_progress(entry) if isinstance(entry, Group) else _run_progress(entry)
+    done, others = count(entry)
+    if entry.live and entry.phase == "waiting":
+        words = ["" if entry.job and entry.job.state != "RUNNING" else "queued behind other runs"]
+    elif entry.live and entry.phase not in ("computing", ""):
+        words = [_PHASES.get(entry.phase, entry.phase)]
+    else:
+        words = [done if entry.state == "done" else f"{done} ({percent_done(entry)})", *others]
+        words += [f"{entry.reused:,} reused" if entry.reused else "", time_left(entry), failed(entry)]
+        words.append(counted(entry.runs[0].workers, "worker") if entry.live and entry.phase else "")
     return ", ".join(filter(None, (*words, job_words(entry))))
 
 
 def status_line(entry: Entry) -> str:
     if not entry.experiment:
         return f"{title(entry)}: {state_of(entry)}"
-    state: str = entry.state
-    if isinstance(entry, Run) and entry.host:
-        state += f" on {printable(entry.host)}"
-    if isinstance(entry, Run) and not entry.live and entry.seconds:
+    state = f"{entry.state} on {printable(entry.host)}" if entry.host else entry.state
+    if len(entry.runs) == 1 and not entry.live and entry.seconds:
         state += f" {'in' if entry.state == 'done' else 'after'} {duration(entry.seconds)}"
     return f"{title(entry)}: {state}, {progress_words(entry)}"
 
@@ -171,6 +144,17 @@ def changes_on_resuming(run: Run) -> list[str]:
         for each in (resumes if isinstance(resumes, list) else ())
         if isinstance(each, dict) and isinstance(changed := each.get("changes"), list) and changed
     ]
+
+
+def edited_code(entry: Entry) -> list[str]:
+    """For one who goes on with a run after editing its files."""
+    with contextlib.suppress(RunError):
+        if edited := kept_code.edited(entry.runs[0].path):
+            return [
+                f"{', '.join(edited)} has been edited since. The run keeps to its own copy; "
+                "to use your changes, launch it again."
+            ]
+    return []
 
 
 def stored_summary(run: Run) -> list[str]:

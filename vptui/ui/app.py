@@ -18,6 +18,7 @@ from vptui.ui.background import Failed, explain
 from vptui.ui.dialogs.questions import Confirm
 from vptui.ui.keys import KEYS
 from vptui.ui.screens.main_screen import MainScreen
+from vptui.ui.terminal import escapes
 from vptui.ui.terminal.driver import TerminalDriver
 from vptui.ui.widgets.field import Field
 from vptui.ui.widgets.lines import plain
@@ -96,6 +97,11 @@ class VptuiApp(App[None]):
             options.setdefault("timeout", 12)
         options["markup"] = False
         super().notify(plain(message).plain, **options)
+
+    def copy_to_clipboard(self, text: str) -> None:
+        self._clipboard = text
+        if self._driver:
+            self._driver.write(escapes.clipboard(text, os.environ))
 
     def on_failed(self, message: Failed) -> None:
         self.notify(explain(message.error), severity="error")

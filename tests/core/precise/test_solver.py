@@ -1,6 +1,7 @@
 """The second opinion, against mpmath's floats, closed forms and the kernels."""
 
 import math
+import sys
 import time
 
 import mpmath
@@ -108,3 +109,12 @@ def test_the_plain_solver_stays_on_the_branch_and_stops_at_its_end():
 def test_a_cosine_is_refused():
     with pytest.raises(InputError, match="cosine"):
         Orbit((1, 1, 2), "S1", Model((Harmonic(1.0, 1, 0, True),)))
+
+
+def test_a_walk_can_be_saved_where_mpmath_uses_gmpy2(lab):
+    program = (
+        "import json, mpmath.libmp as m; from vptui.core.precise.arithmetic import harmonics; "
+        "print(m.BACKEND, len(json.dumps(harmonics(1 << 160, 2))) > 0)"
+    )
+    without = ["env", "-u", "MPMATH_NOGMPY", sys.executable]
+    assert lab.vptui("-c", program, program=without).stdout.split() == ["gmpy", "True"]

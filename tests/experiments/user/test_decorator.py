@@ -1,5 +1,6 @@
 """From a signature and a docstring to parameters."""
 
+import dataclasses
 import json
 from typing import Annotated, Literal
 
@@ -8,9 +9,10 @@ import pytest
 
 import vptui
 from vptui.core.errors import InputError
-from vptui.experiments.user.declaration import read_declaration
+from vptui.experiments.user.declaration import Declaration
 from vptui.experiments.user.decorator import declaration_of
 from vptui.experiments.user.experiment import UserExperiment
+from vptui.runs.store.files import typed
 
 
 @vptui.experiment(over=["eps", "word", "mode"], x="eps", y="height")
@@ -149,11 +151,11 @@ def test_a_wrong_signature_says_what_to_do(options, definition, cause):
 
 
 def test_a_stored_declaration_is_checked():
-    stored = json.loads(json.dumps(EXPERIMENT.declaration.to_json()))
-    assert read_declaration(stored) == EXPERIMENT.declaration
+    stored = json.loads(json.dumps(dataclasses.asdict(EXPERIMENT.declaration)))
+    assert typed(stored, Declaration) == EXPERIMENT.declaration
     for damage in ({"over": ["k"]}, {"y": [1]}, {"name": 3}, {"arguments": [7]}):
         with pytest.raises(ValueError):
-            read_declaration(stored | damage)
+            typed(stored | damage, Declaration)
 
 
 def test_a_failure_cannot_pass_for_success():

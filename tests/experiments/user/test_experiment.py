@@ -11,7 +11,7 @@ import pytest
 
 from vptui.core.errors import InputError
 from vptui.experiments.contract import Task
-from vptui.experiments.user import execution
+from vptui.experiments.own_code import Module, OwnCode
 from vptui.experiments.user.decorator import declaration_of
 from vptui.experiments.user.experiment import UserExperiment
 from vptui.plot.text import chart_text
@@ -22,21 +22,28 @@ NAN = float("nan")
 
 
 @pytest.fixture(autouse=True)
-def _own_import_path(monkeypatch):
-    monkeypatch.setattr(sys, "path", sys.path.copy())
+def _as_in_a_worker(monkeypatch, tmp_path):
+    for name in ("path", "meta_path", "argv"):
+        monkeypatch.setattr(sys, name, getattr(sys, name).copy())
+    monkeypatch.setattr(sys, "addaudithook", lambda hook: None)  # which could never be taken out again
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    monkeypatch.setenv("NUMBA_CACHE_DIR", "")
+    yield
+    sys.modules.pop("mine", None)
 
 
 def made(body, options="over='n'", signature="n: int = 1"):
     """The body starts at line 4."""
     head = f"import sys, numpy as np, vptui\n@vptui.experiment({options})\ndef mine({signature}):\n"
     content = (head + textwrap.indent(body, "    ")).encode()
-    experiment = UserExperiment(declaration_of(execution.execute(content, PATH, "").mine), content)
-    return pickle.loads(pickle.dumps(experiment))
+    exec(compile(content, PATH, "exec"), namespace := {})
+    code = OwnCode("mine", {"mine": Module(PATH, content)})
+    return pickle.loads(pickle.dumps(UserExperiment(declaration_of(namespace["mine"]), code)))
 
 
 def computed(experiment, **given):
     params = experiment.resolve(given)
-    outcomes = experiment.compute(params, list(map(Task, experiment.units(params, 0, {}))), 1e6)
+    outcomes = list(experiment.compute(params, list(map(Task, experiment.units(params, 0, {}))), 1e6))
     numbered = [(number, row) for number, outcome in enumerate(outcomes) for row in outcome.rows]
     block = blocks.Block(memoryview(blocks.encode(None, *zip(*numbered, strict=True), {})))
     return params, blocks.assemble(experiment.columns, [block]), "".join(each.log for each in outcomes)
@@ -65,6 +72,27 @@ def computed(experiment, **given):
             "return {'n': 2, 'status': 'stable'}",
             {"n_returned": [2.0, NAN], "status_returned": ["stable"] * 2},
         ),
+        (
+            "import pandas\nt = pandas.DataFrame({'line': ['S1', 'S2', 'S1'], 'e': [1, 5, 2 + n]})\n"
+            "return t.groupby('line').agg(['mean'])",
+            {"n": [1, 1, 2, 2], "line": ["S1", "S2"] * 2, "e_mean": [2.0, 5.0, 2.5, 5.0]},
+        ),
+        (
+            "import pandas\nreturn {'m': pandas.Series([n], pandas.Index([0.5], name='at'))}",
+            {"at": [0.5, 0.5], "m": [1, 2]},
+        ),
+        ("import pandas\nreturn pandas.DataFrame({'a': [0, n]})[1:]", {"a": [1, 2]}),
+        (
+            "import mpmath, decimal\nwith mpmath.workdps(30):\n    third = mpmath.mpf(n) / 3\n"
+            "return {'m': third, 'd': decimal.Decimal(n) / 3, "
+            "'short': decimal.Decimal('0.1'), 'h': mpmath.mpf(0.5)}",
+            {
+                "m": ["0.333333333333333333333333333333317", "0.666666666666666666666666666666634"],
+                "d": ["0.3333333333333333333333333333", "0.6666666666666666666666666667"],
+                "short": [0.1, 0.1],
+                "h": [0.5, 0.5],
+            },
+        ),
         ("a = np.zeros(1)\nyield {'a': a}\na += 1", {"a": [0.0, 0.0]}),
     ],
 )
@@ -92,6 +120,7 @@ def test_a_table_with_its_own_failures_keeps_them():
         ("return {'a': {}}", "error", "`a` is a dict"),
         ("return {'a': np.eye(2)}", "error", "`a` has the shape (2, 2)"),
         ("return {'a': [1], 'b': [1, 2]}", "error", "`a` has 1, `b` has 2"),
+        ("import pandas\nreturn pandas.DataFrame([[1, 2]], columns=['a', 'a'])", "error", "two columns"),
         ("vptui.run('spiral-thresholds')", "error", "line 4: an experiment cannot start a run"),
         ("raise vptui.Failure('escaped', 'Too far.')", "escaped", "Too far."),
     ],
@@ -112,7 +141,14 @@ def test_the_traceback_quotes_the_copy_and_earlier_rows_are_kept():
 def test_a_slice_ends_after_the_unit_that_uses_it_up():
     experiment = made("return n")
     outcomes = experiment.compute(experiment.resolve(), [Task((1,)), Task((2,))], -1)
-    assert [each.rows is not None for each in outcomes] == [True, False]
+    assert [each.rows is not None for each in outcomes] == [True]
+
+
+def test_numbers_that_are_kept_as_text_are_still_summed_up():
+    experiment = made("import fractions\nreturn {'a': fractions.Fraction(n, 3)}")
+    params, table, _ = computed(experiment, n="1..3")
+    assert table["a"].tolist() == ["1/3", "2/3", "1.0"]
+    assert experiment.summary(params, table).values["mean_a"] == pytest.approx(2 / 3)
 
 
 def test_a_stand_in_cannot_compute():

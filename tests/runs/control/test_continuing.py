@@ -37,7 +37,7 @@ def test_a_name_that_is_free_again_makes_a_new_run(lab):
         plan = runs.Plan([lab.toy()[1]], ())
         return finish(runs.continue_run(lab.store, lab.toy()[0], plan, "x", runs.Placement()))
 
-    first = runs.rename(go(), "y")
+    first = runs.label(go(), name="y")
     assert first.id != go().id == go().id
 
 

@@ -14,12 +14,12 @@ from vptui.runs.store.lock import read_owner
 
 def launch(lab, each, **values):
     toy = lab.toy()[0]
-    return runs.launch_group(lab.store, toy, runs.plan_group(toy, values, each), name="sweep")
+    return runs.launch(lab.store, toy, runs.make_plan(toy, values, each), name="sweep")
 
 
 def busy(group, count=2):
     def look():
-        now = runs.reload_group(group)
+        now = runs.current(group)
         assert now.live
         return sum(run.phase == "computing" for run in now.runs) >= count and now
 
@@ -31,7 +31,7 @@ def supervisor(group):
 
 
 def finished(group):
-    group = runs.wait_group(group, PATIENCE)
+    group = runs.wait(group, PATIENCE)
     assert group.state == "done", group.counts
     assert all(rows(run) == expected_rows(run) for run in group.runs)
     return group
@@ -51,8 +51,6 @@ def test_each_makes_every_combination_in_order(lab):
     assert lab.json("wait", "last") == made
     lab.vptui("rename", group.id, "y")
     assert runs.find(lab.store, "y").id == group.id
-    with pytest.raises(InputError, match="is a group"):
-        runs.find_run(lab.store, "y")
     assert lab.json("rm", "y", made[0]["id"], "--yes") == {"removed": [run["id"] for run in made]}
     assert os.listdir(lab.store) == []
 
@@ -86,7 +84,7 @@ def test_waiting_runs_have_no_process_and_one_resume_follows_a_reboot(lab):
     for process in everything:
         process.kill()
     until(lambda: all(map(gone, everything)))
-    assert runs.reload_group(group).counts == {"interrupted": 6}
+    assert runs.current(group).counts == {"interrupted": 6}
     lab.hurry()
     lab.vptui("resume", "sweep")
     finished(group)
@@ -98,15 +96,15 @@ def test_pause_resume_and_cancel(lab):
     assert runs.cancel(group.runs[3]).state == "cancelled"
     kill(group.runs[0])
     until(lambda: group.runs[0].reload().state == "interrupted", "the supervisor to let it go")
-    assert runs.resume_group(group).runs[4].state == "queued"
+    assert runs.resume(group).runs[4].state == "queued"
     with pytest.raises(runs.RunError, match="pause or cancel it first"):
-        runs.remove_group(group)
+        runs.remove(group)
 
     group = busy(group)
     processes = [supervisor(group), *(each for run in group.runs if run.pid for each in family(run))]
-    assert runs.pause_group(group).counts == {"paused": 4, "cancelled": 1}
+    assert runs.pause(group).counts == {"paused": 4, "cancelled": 1}
     assert all(map(gone, processes))
-    busy(runs.resume_group(group), 1)
-    assert runs.cancel_group(group).counts == {"cancelled": 5}
+    busy(runs.resume(group), 1)
+    assert runs.cancel(group).counts == {"cancelled": 5}
     with pytest.raises(runs.RunError, match="was cancelled"):
-        runs.resume_group(group)
+        runs.resume(group)

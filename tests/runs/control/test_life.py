@@ -67,7 +67,7 @@ def test_pause_inside_long_units_then_resume(lab):
     assert paused.progress.fraction >= run.progress.fraction > 0
     assert runs.pause(paused) == paused
 
-    resumed = reach(runs.resume(paused, workers=1), lambda now: now.phase == "computing")
+    resumed = reach(runs.resume(paused, runs.Placement(workers=1)), lambda now: now.phase == "computing")
     assert resumed.progress.fraction >= paused.progress.fraction
     lab.hurry()
     assert rows(finish(run)) == expected_rows(run)
@@ -129,7 +129,7 @@ def test_a_stopped_process_is_alive_and_can_be_paused(lab):
 
 def test_rename_and_remove(lab):
     run = computing(lab.launch(**LONG, name="old"))
-    assert runs.rename(run, "new").name == "new"
+    assert runs.label(run, name="new").name == "new"
     with pytest.raises(runs.RunError, match=r"is running.*pause or cancel"):
         runs.remove(run)
     assert runs.pause(run).name == "new"

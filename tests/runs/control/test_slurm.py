@@ -18,6 +18,7 @@ from tests.runs.harness import (
     finish,
     reach,
     rows,
+    start,
     until,
 )
 from vptui import runs
@@ -58,14 +59,14 @@ def test_a_waiting_run_exists_and_stopping_it_ends_its_job(lab, cluster):
     job = started["job"]["id"]
     assert (started["state"], started["pid"]) == ("queued", None)
     assert cluster.job(job, "Comment") == "$(touch x); a b"
-    other = runs.launch(lab.store, *lab.toy(), slurm="--begin=now+1hour")
+    other = start(lab.store, *lab.toy(), slurm="--begin=now+1hour")
 
     (lab.store / ".squeue.json").unlink(missing_ok=True)
     asked = cluster.calls("squeue")
     said = lab.vptui("ls", "--store", lab.store).stdout
     assert all(word in said for word in (job, "JobHeldUser", other.job.id, "BeginTime"))
     assert cluster.calls("squeue") == asked + 1
-    run = runs.find_run(lab.store, started["id"])
+    run = runs.find(lab.store, started["id"])
     assert run.to_json()["job"] == {"id": job, "state": "PENDING", "reason": "JobHeldUser"}
     with pytest.raises(runs.RunError, match=f"is queued for the Slurm job {job}"):
         runs.resume(run)
@@ -89,7 +90,7 @@ def test_a_refusal_is_in_slurms_words_and_changes_nothing(lab, cluster):
     assert os.listdir(lab.store) == []
     run = runs.pause(submit(lab, "--hold"))
     with pytest.raises(runs.RunError, match="unrecognized option '--nonsense'"):
-        runs.resume(run, slurm="--nonsense")
+        runs.resume(run, runs.Placement(slurm="--nonsense"))
     assert run.reload() == run
 
 
@@ -100,7 +101,7 @@ def test_scancel_leaves_the_run_resumable_and_pause_ends_a_running_job(lab, clus
     stopped = until(lambda: not now(run).live and now(run), "the job's end")
     assert (stopped.state, stopped.job.state) == ("paused", "CANCELLED")
 
-    run = computing(runs.resume(run, slurm=""))
+    run = computing(runs.resume(run, runs.Placement(slurm="")))
     assert run.job.id != stopped.job.id
     cluster("scontrol", "suspend", run.job.id)
     until(lambda: now(run).phase == "suspended", "the suspension")
@@ -214,3 +215,17 @@ def test_the_dask_jobqueue_recipe(lab, cluster):
     run = lab.newest()
     assert (run.state, rows(run)) == ("done", expected_rows(run))
     assert run.provenance["worker_cpus"]
+
+
+def test_a_sites_settings_and_odd_options_cost_a_job_nothing(lab, cluster, monkeypatch):
+    """The toy is found only through the environment. With SLURM_CLUSTERS, a job's own questions would
+    fail."""
+    monkeypatch.setenv("SBATCH_EXPORT", "NONE")
+    run = computing(submit(lab, "-Q -t 400-0 --export=ALL,SLURM_CLUSTERS=other"))
+    reach(run, lambda seen: seen.progress.partial)
+    assert cluster.job(run.job.id, "RestartCnt") == "0"
+    cluster("scancel", "--batch", "--signal=USR1", run.job.id)
+    restarted(cluster, run, 1)
+    runs.cancel(run)
+    run = finish(submit(lab, "--quiet", "units=2"))
+    assert rows(run) == expected_rows(run)

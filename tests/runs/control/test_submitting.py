@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from tests.runs.harness import start
 from vptui import runs
 from vptui.core.errors import InputError
 from vptui.runs.slurm import tracking
@@ -39,7 +40,7 @@ def slurm(lab, monkeypatch):
 )
 def test_options_that_would_submit_something_else_are_refused(lab, slurm, options, cause):
     with pytest.raises(InputError, match=cause):
-        runs.launch(lab.store, *lab.toy(), slurm=options)
+        start(lab.store, *lab.toy(), slurm=options)
     assert not lab.store.exists()
 
 
@@ -52,7 +53,7 @@ def test_without_slurm_it_says_so(lab):
 
 
 def test_squeue_is_asked_seldom_and_believed_only_about_our_job(lab, slurm):
-    run = runs.launch(lab.store, *lab.toy(), slurm="-t 5 --wait-all-nodes=1")
+    run = start(lab.store, *lab.toy(), slurm="-t 5 --wait-all-nodes=1")
     assert (run.state, run.job, run.slurm) == ("queued", ("17", "PENDING", ""), "-t 5 --wait-all-nodes=1")
     (slurm / "squeue.says").write_text(f"CLUSTER: north\n@vptui@17|PENDING|Priority|{run.path}/job.sh\n")
     for _ in range(20):
@@ -62,7 +63,7 @@ def test_squeue_is_asked_seldom_and_believed_only_about_our_job(lab, slurm):
     assert "--clusters=north" in asked
 
     shutil.copytree(lab.store, lab.folder / "copy")
-    assert runs.cancel(runs.find_run(lab.folder / "copy", run.id)).state == "cancelled"
+    assert runs.cancel(runs.find(lab.folder / "copy", run.id)).state == "cancelled"
     (slurm / "squeue.says").write_text("@vptui@17|RUNNING|None|/home/other/job.sh\n")
     assert runs.current(run, now=True).state == "interrupted"
     assert runs.cancel(run).state == "cancelled"
@@ -70,8 +71,27 @@ def test_squeue_is_asked_seldom_and_believed_only_about_our_job(lab, slurm):
 
 
 def test_a_silent_squeue_loses_no_run(lab, slurm):
-    run = runs.launch(lab.store, *lab.toy(), slurm="")
+    run = start(lab.store, *lab.toy(), slurm="")
     (slurm / "squeue").write_text("#!/bin/sh\necho Unable to contact slurm controller >&2; exit 1\n")
     run = runs.current(run, now=True)
     assert (run.state, run.job.reason) == ("queued", "Unable to contact slurm controller")
     assert runs.pause(run).state == "paused"
+
+
+def test_another_cluster_with_the_same_home_asks_the_right_one_or_says_that_it_cannot(
+    lab, slurm, monkeypatch
+):
+    def on(cluster):
+        (slurm / "scontrol").write_text(f"#!/bin/sh\necho 'ClusterName   = {cluster}'\n")
+        (slurm / "scontrol").chmod(0o755)
+        monkeypatch.setenv("SLURM_CONF", str(lab.folder / cluster))
+
+    on("north")
+    (slurm / "sbatch.says").write_text("17\n")
+    run = start(lab.store, *lab.toy(), slurm="")
+    on("south")
+    refuses = 'case "$*" in *--clusters=north*) echo no slurmdbd >&2; exit 1;; esac'
+    (slurm / "squeue").write_text(f"#!/bin/sh\n{refuses}\n")
+    assert (runs.current(run, now=True).state, runs.current(run).job.state) == ("queued", "UNKNOWN")
+    on("north")
+    assert runs.current(run, now=True).state == "interrupted"

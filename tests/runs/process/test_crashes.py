@@ -23,13 +23,13 @@ from tests.runs.harness import (
     until,
 )
 from vptui import runs
-from vptui.runs.process.provenance import latest_start
+from vptui.runs.code.fingerprint import starts
 from vptui.runs.store import journal, lock
 
 
 def checkpointed(run):
     """Waits for states on the disk, and gives them."""
-    code = latest_start(run.reload().provenance)["code"]
+    code = starts(run.reload().provenance)[-1]["code"]
     return until(lambda: journal.read_states(run.path, code)[0], "a checkpoint")
 
 
@@ -57,7 +57,7 @@ def test_kills_at_random_moments_across_stages(lab):
     for _ in range(5):
         time.sleep(chance.uniform(0, 1.2))
         assert kill(run.reload()).state == "interrupted"
-        run = runs.resume(run, workers=chance.randint(1, 2))
+        run = runs.resume(run, runs.Placement(workers=chance.randint(1, 2)))
     lab.hurry()
     run = finish(run)
     assert rows(run) == expected_rows(run)
@@ -167,7 +167,7 @@ def test_of_simultaneous_resumes_one_wins(lab):
     run = kill(computing(lab.launch(**LONG)))
     racer = (
         "import sys; from vptui import runs\n"
-        "run = runs.find_run(runs.store_path(), 'last'); print(flush=True); sys.stdin.read()\n"
+        "run = runs.find(runs.store_path(), 'last'); print(flush=True); sys.stdin.read()\n"
         "try: print(runs.resume(run).pid)\n"
         "except runs.RunError as error: sys.exit(str(error))"
     )

@@ -3,7 +3,7 @@
 import sys
 
 from tests.runs.dask_cluster import DaskCluster
-from tests.runs.harness import expected_rows, family, finish, kill, reach, rows, until
+from tests.runs.harness import expected_rows, family, finish, kill, reach, rows, start, until
 from vptui import runs
 from vptui.experiments import find_experiment
 from vptui.runs.store import journal
@@ -14,7 +14,7 @@ ZOOM = {"depth": 6, "stages": 4, "min_period": 20_000, "final_period": 100_000}
 def launch(lab, name, values, **options):
     experiment = find_experiment(name)
     experiment.load_kernels(params := experiment.resolve(values))
-    return experiment, runs.launch(lab.store, experiment, params, **options)
+    return experiment, start(lab.store, experiment, params, **options)
 
 
 def test_a_zoom_killed_in_the_middle_goes_on_with_dask(lab):
@@ -23,7 +23,7 @@ def test_a_zoom_killed_in_the_middle_goes_on_with_dask(lab):
     with DaskCluster(lab.folder) as cluster:
         cluster.add_worker()
         cluster.add_worker()
-        run = finish(runs.resume(run, scheduler=cluster.address))
+        run = finish(runs.resume(run, runs.Placement(scheduler=cluster.address)))
     assert rows(run) == expected_rows(run, experiment)
 
 

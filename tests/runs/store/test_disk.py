@@ -1,5 +1,6 @@
 """A store that is full or read-only."""
 
+import errno
 import os
 import resource
 import shutil
@@ -11,6 +12,7 @@ import pytest
 import vptui
 from tests.runs.harness import expected_rows, finish, reach, rows
 from vptui import runs
+from vptui.runs.store.lock import Lock
 
 
 def test_a_file_that_cannot_grow(lab):
@@ -89,3 +91,27 @@ def test_a_disk_that_someone_else_fills(lab, remount):
     remount("size=20m")
     lab.hurry()
     assert rows(finish(runs.resume(run))) == expected_rows(run)
+
+
+def test_a_busy_file_leaves_no_half_of_a_run(lab, monkeypatch):
+    run, unlink = finish(lab.launch()), os.unlink
+
+    def busy(path, **options):
+        if os.fspath(path).endswith("run.json"):
+            raise OSError(errno.EBUSY, "Device or resource busy")
+        unlink(path, **options)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "unlink", busy)
+        runs.remove(run)
+    assert not runs.list_runs(lab.store)
+    runs.remove(finish(lab.launch()))
+    assert not os.listdir(lab.store)
+
+
+def test_a_listing_that_misses_the_lock_does_not_lose_it(tmp_path, monkeypatch):
+    lock = Lock.take(tmp_path, {})
+    monkeypatch.setattr(os, "listdir", lambda folder: [])
+    assert lock.held()
+    lock.path.unlink()
+    assert not lock.held()

@@ -19,7 +19,7 @@ PAUSED = Path(__file__).parents[1] / "format-1-paused"
 @pytest.mark.parametrize("run_id", sorted(path.name for path in PAUSED.iterdir()))
 def test_it_opens_on_the_papers_map_and_resumes(lab, run_id):
     shutil.copytree(PAUSED, lab.store)
-    paused = runs.find_run(lab.store, run_id)
+    paused = runs.find(lab.store, run_id)
     experiment, old = find_experiment(paused.experiment), runs.read_table(paused)
     assert 0 < len(old["status"]) == paused.progress.done < paused.progress.total
     assert paused.params == experiment.resolve(paused.changed)

@@ -28,7 +28,18 @@ def test_its_runs_open_whole():
 
 
 def test_its_paused_run_resumes(lab):
-    paused = runs.find_run(lab.store, "rest")
+    paused = runs.find(lab.store, "rest")
     before = runs.read_table(paused)["steps"].tolist()
     assert (paused.state, len(before)) == ("paused", 3)
     assert runs.read_table(finish(runs.resume(paused)))["steps"].tolist() == [10**8] * 3 + before
+
+
+def test_a_users_paused_run_resumes(lab):
+    for path in (lab.store / "w4ited", *(lab.store / "w4ited").iterdir()):
+        path.chmod(path.stat().st_mode & ~0o022)
+    before = vptui.load("waited")
+    assert (before.state, before.results["n"].tolist()) == ("paused", [0, 1, 1])
+    lab.hurry()
+    found = vptui.load(finish(runs.resume(before)).id).results
+    assert found.columns.tolist() == ["n", "t", "half", "word", "status", "message"]
+    assert (found["t"].tolist(), found["word"].tolist()[:2]) == ([0, 0, 1, 0, 1, 2], ["", "odd"])

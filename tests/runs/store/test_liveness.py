@@ -22,7 +22,7 @@ def test_a_copy_of_a_live_run_is_interrupted(lab, host):
     for name in ("one", "two"):
         subprocess.run(["cp", "-a", lab.store, lab.folder / name], capture_output=True)
     (lab.folder / "link").symlink_to(lab.store)
-    one, two, linked = (runs.find_run(lab.folder / name, run.id) for name in ("one", "two", "link"))
+    one, two, linked = (runs.find(lab.folder / name, run.id) for name in ("one", "two", "link"))
     assert (one.state, two.state, linked.state) == ("interrupted", "interrupted", "running")
     runs.remove(two)
     assert runs.pause(computing(runs.resume(one))).state == "paused"

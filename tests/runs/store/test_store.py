@@ -15,6 +15,7 @@ from vptui.cli import report
 from vptui.core.errors import InputError
 from vptui.runs.store import listing as listings
 from vptui.runs.store.run import examined
+from vptui.text import printable
 
 FORMAT_1 = Path(__file__).parents[1] / "format-1"
 DONE, PAUSED = "d2done", "p3rest"
@@ -24,7 +25,7 @@ DONE, PAUSED = "d2done", "p3rest"
 def stored(lab):
     """The store of format 1. It was written once, and must be readable for ever."""
     shutil.copytree(FORMAT_1, lab.store)
-    return lambda run_id=DONE: runs.find_run(lab.store, run_id)
+    return lambda run_id=DONE: runs.find(lab.store, run_id)
 
 
 def test_format_1_can_be_read_and_resumed(lab, stored):
@@ -39,7 +40,7 @@ def test_format_1_can_be_read_and_resumed(lab, stored):
 
 
 def test_references(lab, stored):
-    runs.rename(stored(PAUSED), "Done")
+    runs.label(stored(PAUSED), name="Done")
     assert [stored(word).id for word in ("last", "first", "FIRST", "2d", "Done", "D2DONE")] == [
         *(PAUSED, DONE, DONE, DONE, PAUSED, DONE)
     ]
@@ -49,7 +50,7 @@ def test_references(lab, stored):
     for outside in (".", "..", f"../store/{DONE}", "a\0b"):
         with pytest.raises(InputError, match="no run"):
             stored(outside)
-    runs.rename(stored(PAUSED), "first")
+    runs.label(stored(PAUSED), name="first")
     with pytest.raises(InputError, match=f"ambiguous.*{PAUSED}, {DONE}"):
         stored("first")
 
@@ -62,11 +63,12 @@ def test_a_listing_reads_only_what_changed(lab, stored, monkeypatch):
     monkeypatch.setattr(
         listings,
         "read_run",
-        lambda path, known, real=listings.read_run: read.append(path.name) or real(path, known),
+        lambda path, *known, real=listings.read_run: read.append(path.name) or real(path, *known),
     )
     assert listing.poll() == before
     assert read == []
-    runs.rename(before[1], "other")
+    runs.label(before[1], name="other")
+    read.clear()
     assert [run.name for run in listing.poll()] == ["", "other"]
     assert read == [DONE]
     runs.remove(before[0])
@@ -148,7 +150,7 @@ def test_strays_and_bad_bytes_do_no_harm(lab, stored):
         file.write(b'ent": "late"}\n')
         assert reader.read() == [{"time": "t", "event": "late"}]
     (run.path / "log.txt").write_bytes(b"ok \xff\x1b[2J")
-    assert runs.printable(runs.read_log(run)) == "ok \ufffd\\x1b[2J"
+    assert printable(runs.read_log(run)) == "ok \ufffd\\x1b[2J"
 
 
 def test_damaged_results_are_never_read_as_other_numbers(stored):

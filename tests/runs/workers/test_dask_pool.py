@@ -45,7 +45,7 @@ def test_a_run_outlives_a_pause_a_worker_and_the_scheduler(lab, cluster):
     assert (paused.state, gone(own)) == ("paused", True)
     assert paused.provenance["worker_cpus"] == [paused.provenance["cpu"]]
 
-    run = runs.resume(run, scheduler=cluster.address)
+    run = runs.resume(run, runs.Placement(scheduler=cluster.address))
     reach(run, lambda now: now.workers == 2 and now.progress.fraction > paused.progress.fraction)
     workers[0].kill()
     left = reach(run, lambda now: now.workers == 1)
@@ -156,7 +156,7 @@ def test_compiling_once_a_paused_worker_and_a_users_long_unit(lab, cluster):
     assert "at unit 39" in runs.read_log(users)
 
     lab.hurry()
-    assert rows(finish(runs.resume(run, scheduler=cluster.address))) == expected_rows(run)
+    assert rows(finish(runs.resume(run, runs.Placement(scheduler=cluster.address)))) == expected_rows(run)
 
 
 def test_an_unreachable_scheduler_leaves_no_run(lab):

@@ -2,8 +2,7 @@
 
 import psutil
 
-from tests.runs.harness import until
-from vptui import runs
+from tests.runs.harness import start, until
 from vptui.experiments.discovery import from_file
 
 SOURCE = """
@@ -27,9 +26,7 @@ def awkward(n: int = 0, stuck: int = -1, exits: int = -1, raises_below: int = 0)
 def launch_awkward(lab, workers=None, scheduler=None, **values):
     (file := lab.folder / "awkward.py").write_text(SOURCE)
     experiment = from_file(str(file))
-    return runs.launch(
-        lab.store, experiment, experiment.resolve(values), workers=workers, scheduler=scheduler
-    )
+    return start(lab.store, experiment, experiment.resolve(values), workers=workers, scheduler=scheduler)
 
 
 def stuck_processes(lab):

@@ -147,7 +147,7 @@ def test_slurms_refusal_keeps_the_form_and_only_options_that_it_took_are_remembe
 
 def test_a_run_resumes_on_slurm_with_no_options(user, slurm, sample_store):
     user.press("end", "up", "W", "right", "enter")
-    run = runs.find_run(sample_store, "d4wait")
+    run = runs.find(sample_store, "d4wait")
     assert (run.state, run.slurm, run.job.id) == ("queued", "", "41")
 
 

@@ -67,7 +67,7 @@ def test_sort(user):
 def test_rename(user, sample_store):
     user.burst("n", *"quiz dex", "enter")
     user.wait_for("a1done quiz dex")
-    assert runs.find_run(sample_store, "a1done").name == "quiz dex"
+    assert runs.find(sample_store, "a1done").name == "quiz dex"
     user.burst("n", "ctrl+u", *"last", "enter")
     user.wait_for("cannot be named")
 

@@ -126,7 +126,7 @@ def test_export_asks_before_it_replaces(user, sample_store):
     user.wait_for("Wrote 48 rows")
     with Path("out.csv").open() as file:
         written = [float(row["eps"]) for row in csv.DictReader(file)]
-    assert written == runs.read_table(runs.find_run(sample_store, "a1done"))["eps"].tolist()
+    assert written == runs.read_table(runs.find(sample_store, "a1done"))["eps"].tolist()
 
 
 def test_export_writes_the_chart_on_the_screen(user):

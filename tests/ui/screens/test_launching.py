@@ -1,13 +1,13 @@
 """From a row of a real run to a new run."""
 
-from tests.runs.harness import finish
+from tests.runs.harness import finish, start
 from vptui import runs
 from vptui.experiments import find_experiment
 
 
 def done(store, name, **values):
     experiment = find_experiment(name)
-    return finish(runs.launch(store, experiment, experiment.resolve(values), workers=1))
+    return finish(start(store, experiment, experiment.resolve(values), workers=1))
 
 
 def test_v_verifies_the_row_under_the_cursor_of_a_sorted_table(real_store, open_app):

@@ -116,8 +116,8 @@ def test_under_gnu_screen_there_is_no_24_bit_colour(lab, open_terminal):
 
 
 def test_the_title_shows_progress_and_a_group_rings_once_unless_that_is_off(lab, open_terminal):
-    plan = runs.plan_group(TOY, {"steps": 2000, "nap": 0.1}, {"units": "1,2"})
-    group = runs.launch_group(lab.store, TOY, plan, name="a\x1b]0;\x07b")
+    plan = runs.make_plan(TOY, {"steps": 2000, "nap": 0.1}, {"units": "1,2"})
+    group = runs.launch(lab.store, TOY, plan, name="a\x1b]0;\x07b")
     app = open_terminal(VPTUI)
     app.wait_until(lambda: rb"% a\x1b]0;\x07b - vptui" + b"\a" in app.received)
     lab.hurry()

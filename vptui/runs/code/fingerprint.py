@@ -4,13 +4,12 @@ It is found by reading import statements. Nothing is executed, so a worker can b
 """
 
 import functools
-import glob
 import hashlib
 import importlib.util
 import os
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from vptui.runs.code import installed
@@ -22,10 +21,15 @@ if TYPE_CHECKING:
 Fingerprint = dict[str, str]
 """For each file, the digest of its content. For each library, its version."""
 
-_WORKERS = ("vptui.runs.workers.main", "vptui.runs.workers.dask_tasks")
-_PACKING_ROWS = ("vptui.runs.workers", "vptui.runs.store.blocks", "vptui.runs.store.inferred")
-_FOLLOWED = ("vptui.core", "vptui.experiments", "vptui.api.map", *_PACKING_ROWS)
-_KERNEL_LOADER, _KERNELS = "vptui.core.compiler.cache", "vptui.core.kernels."
+_ROWS = ("vptui.runs.workers.batch", "vptui.runs.store.blocks")
+_FOLLOWED = ("vptui.core", "vptui.experiments", "vptui.api.map", *_ROWS)
+_NO_ROWS = (
+    *(f"vptui.experiments.{name}" for name in ("paper", "chart", "discovery", "spelling")),
+    *(f"vptui.experiments.user.{name}" for name in ("presentation", "reading")),
+    "vptui.core.formulas.errors",
+)
+"""These decide no row, though files that do import them."""
+_KERNEL_LOADER, _KERNELS = "vptui.core.compiler.cache", ("vptui.core.kernels.", "vptui.core.compiler.")
 _NUMERICAL = {"numpy", "numba", "llvmlite", "mpmath"}
 
 _IMPORT = re.compile(rb"\n[ \t]*(?:from +([\w.]+) +import +(\([^)]*\)|.*)|import +([^\n#;]*))")
@@ -36,17 +40,17 @@ class Code(NamedTuple):
     """Where the search for a run's code begins."""
 
     modules: tuple[str, ...]
-    users_file: SourceFile | None = None
-    users_package: str = ""
+    kept: Mapping[str, str] = {}
+    """The digests of a user's files."""
+    libraries: tuple[str, ...] = ()
+    """Those that they import."""
 
 
 def code_of(experiment: "Experiment") -> Code:
     modules = tuple(kind.__module__ for kind in type(experiment).__mro__)
-    if experiment.kind != "own":
+    if (own := experiment.code) is None:
         return Code(modules)
-    own: Any = experiment
-    file = SourceFile(own.declaration.path, own.content or b"")
-    return Code((*modules, "vptui.api.map"), file, own.declaration.package.partition(".")[0])
+    return Code((*modules, "vptui.api.map"), own.digests(), own.libraries)
 
 
 def _imports(content: bytes) -> Iterator[tuple[str, str]]:
@@ -84,66 +88,31 @@ def library_version(name: str) -> str:
     return " or ".join(versions) or _hash(SourceFile.read(origin).content)
 
 
-def _follow(roots: Iterable[str], visit: Callable[[str], Iterable[str]]) -> None:
-    waiting, seen = list(roots), set()
+def of_modules(roots: Iterable[str], left_out: tuple[str, ...] = ()) -> Fingerprint:
+    """Of these modules of ours, and all that they import from `core/` and `experiments/`."""
+    sources, found, waiting, seen = installed.sources(), {}, list(roots), set()
     while waiting:
-        if (name := waiting.pop()) not in seen:
-            seen.add(name)
-            waiting += visit(name)
-
-
-def _our_code(roots: Iterable[str]) -> Fingerprint:
-    sources, found = installed.sources(), {}
-
-    def visit(module: str) -> Iterator[str]:
+        if (module := waiting.pop()) in seen:
+            continue
+        seen.add(module)
         if (library := module.partition(".")[0]) in _NUMERICAL:
             found[library] = library_version(library)
-        if not module.startswith(_FOLLOWED):
-            return
+        if not module.startswith(_FOLLOWED) or module.startswith(left_out):
+            continue
         source = sources.get(module) or SourceFile.read(_origin(module) or "")
         found[module.removeprefix("vptui.").replace(".", "/") + ".py"] = _hash(source.content)
         for parent, name in _imports(source.content):
-            yield f"{parent}.{name}" if f"{parent}.{name}" in sources else parent
+            waiting.append(f"{parent}.{name}" if f"{parent}.{name}" in sources else parent)
         if module == _KERNEL_LOADER:  # It imports them by their names.
-            yield from (name for name in sources if name.startswith(_KERNELS))
-
-    _follow(roots, visit)
-    return found
-
-
-def _beside(folder: str, name: str) -> bytes:
-    """The text of a module or a whole package in this folder, if there is one."""
-    place = os.path.join(folder, name)
-    paths = [f"{place}.py"]
-    if os.path.isfile(os.path.join(place, "__init__.py")):
-        paths = sorted(glob.glob(os.path.join(glob.escape(place), "**", "*.py"), recursive=True))
-    return b"\n".join(SourceFile.read(path).content for path in paths)
-
-
-def _users_code(file: SourceFile, package: str) -> Fingerprint:
-    """The file, the modules beside it that it imports, and the libraries that any of them import."""
-    folder, found = os.path.dirname(file.path), {os.path.basename(file.path): _hash(file.content)}
-
-    def imported(content: bytes) -> set[str]:
-        names = {module.partition(".")[0] for module, _ in _imports(content)}
-        return names - sys.stdlib_module_names - {"", "vptui"}
-
-    def visit(name: str) -> set[str]:
-        if beside := _beside(folder, name):
-            found.setdefault(f"{name}.py", _hash(beside))
-        else:
-            found[name] = library_version(name)
-        return imported(beside)
-
-    _follow(imported(file.content) | {package} - {""}, visit)
+            waiting += [name for name in sources if name.startswith(_KERNELS)]
     return found
 
 
 def fingerprint(code: Code) -> Fingerprint:
     """Of this process, if it has pinned its code, and otherwise of one that started now."""
-    found = _our_code((*code.modules, *_WORKERS))
-    if code.users_file:
-        found |= _users_code(code.users_file, code.users_package)
+    found = of_modules((*code.modules, *_ROWS), _NO_ROWS)
+    found |= {name: full[:16] for name, full in code.kept.items()}
+    found |= {name: library_version(name) for name in code.libraries}
     return dict(sorted(found.items())) | {"python": "{}.{}".format(*sys.version_info)}
 
 
@@ -157,9 +126,14 @@ def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> str:
     return ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")
 
 
+def starts(provenance: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    """The provenance itself describes a run's first start, and holds the later ones under `resumes`."""
+    resumes = provenance.get("resumes")
+    found = [provenance, *(resumes if isinstance(resumes, list) else ())]
+    return [each for each in found if isinstance(each, Mapping) and "started" in each]
+
+
 def is_current(provenance: Mapping[str, Any], experiment: "Experiment") -> bool:
     """Whether each start of a run so far had the code that a new run would have."""
-    if "started" not in provenance:
-        return True
     today = digest(fingerprint(code_of(experiment)))
-    return all(start.get("code") == today for start in (provenance, *provenance.get("resumes", [])))
+    return all(start.get("code") == today for start in starts(provenance))

@@ -27,6 +27,7 @@ def place_in_queue(record: Record) -> dict[str, Any]:
         "launcher": os.getpid(),
         "job": machine.allocation(),
         "slurm_job": slurm_job(),
+        "slurm_cluster": os.environ.get("SLURM_CLUSTER_NAME", ""),
         "needs": 0 if record.scheduler else record.workers,
         "admitted": False,
     }
@@ -67,6 +68,7 @@ def spawn(lock: Lock, module: str, *arguments: object, attached: bool) -> "subpr
         assert process.stdin is not None
         try:
             _reap_in_background(process)
+            lock.status["detached"] = process.pid
             lock.hand_to(process.pid)
             with contextlib.suppress(BrokenPipeError):
                 process.stdin.write(b"\n")

@@ -1,78 +1,104 @@
-"""Making a run, and starting it."""
+"""Making a run or a group, and starting it. A group's runs wait without processes, for their supervisor."""
 
+import contextlib
 import os
 import shlex
 import shutil
+import time
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from vptui.runs.control.detached_process import place_in_queue, spawn
 from vptui.runs.control.names import check_name, new_ids, publish
 from vptui.runs.control.placement import Placement
+from vptui.runs.control.plan import Plan
 from vptui.runs.host import machine
-from vptui.runs.host.processes import RUN
+from vptui.runs.host.processes import RUN, SUPERVISOR
 from vptui.runs.slurm import tracking
 from vptui.runs.store import files, kept_code
 from vptui.runs.store.events import record_event
+from vptui.runs.store.group import Entry
+from vptui.runs.store.listing import Listing
 from vptui.runs.store.lock import Lock
-from vptui.runs.store.record import Progress, Record, timestamp, write_record
-from vptui.runs.store.run import Run
+from vptui.runs.store.record import Membership, Progress, Record, timestamp, write_record
+from vptui.runs.store.submission import forget_submission
 from vptui.version import VERSION
 
 if TYPE_CHECKING:
     from vptui.experiments.contract import Experiment, Params
+    from vptui.experiments.user.experiment import UserExperiment
+
+_DRAFTS = "new"
+"""In a group's folder: its runs, until they are moved out into the store."""
 
 
 def launch(
-    store: Path,
-    experiment: "Experiment",
-    params: "Params",
-    *,
-    name: str = "",
-    preset: str | None = None,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    slurm: str | None = None,
-    attached: bool = False,
-) -> Run:
-    """Make a run, and start its process or submit its job. `params` come from `experiment.resolve`.
+    store: Path, experiment: "Experiment", plan: Plan, placement: Placement = Placement(), **labels: str
+) -> Entry:
+    """Make the run or the group, and start its process or submit its job. `labels` are its name and note.
 
     Returns at once, but for the seconds that a scheduler or sbatch takes. If it raises, there is no folder.
     """
-    check_name(name)
-    placement = Placement(workers, scheduler, slurm, attached).checked(experiment)
-    return launch_as(store / new_ids(store, 1)[0], experiment, params, name, preset, placement)
+    check_name(labels.get("name", ""))
+    return launch_as(store / new_ids(store, 1)[0], experiment, plan, placement.checked(experiment), **labels)
 
 
 def launch_as(
-    folder: Path,
-    experiment: "Experiment",
-    params: "Params",
-    name: str,
-    preset: str | None,
-    placement: Placement,
-) -> Run:
+    folder: Path, experiment: "Experiment", plan: Plan, placement: Placement, name: str = "", note: str = ""
+) -> Entry:
     """Raises IdTaken if the folder has come to exist."""
-    record = new_record(folder.name, experiment, params, preset, placement)
-    record.name, record.supervisor = name, "" if placement.slurm is None else "job"
-    made = draft_in(folder.parent)
-    with files.writing_to(folder.parent):
+    store, made, now = folder.parent, draft_in(folder.parent), time.time()
+    ids = [each for each in new_ids(store, len(plan.params) + 1) if each != folder.name]
+    with files.writing_to(store):
         try:
-            write_draft(made, record, experiment)
-            lock = Lock(made, 1, place_in_queue(record))
+            for number, params in enumerate(plan.params):
+                record = new_record(ids[number], experiment, params, plan.preset, placement)
+                record.created = timestamp(now + number * 1e-5)  # which keeps them in order
+                record.warnings = list(plan.warnings)
+                if plan.varied:
+                    record.group, record.supervisor = Membership(folder.name, name, [*plan.varied]), "group"
+                else:
+                    record.id, record.name = folder.name, name
+                    record.supervisor = "" if placement.slurm is None else "job"
+                write_draft(made / _DRAFTS / record.id if plan.varied else made, record, experiment)
+            if plan.varied:
+                files.write_json(made / files.NAME, name)
+            if note:
+                files.write_json(made / files.NOTE, note)
+            lock = Lock(made, 1, {} if plan.varied else place_in_queue(record))
             lock.hand_to(os.getpid())
             publish(made, folder)
             made = lock.folder = folder
-            files.sync_folder(folder.parent)
-            if placement.slurm is None:
-                spawn(lock, RUN, attached=placement.attached)
+            files.sync_folder(store)
+            if plan.varied or placement.slurm is not None:
+                hand_to_supervisor(lock, placement)
             else:
-                tracking.submit(folder, placement.slurm, placement.workers)
-                lock.release()
+                spawn(lock, RUN, attached=placement.attached)
         except Exception:
             shutil.rmtree(made, ignore_errors=True)
             raise
-    return Run(folder.name, folder).reload()
+        publish_drafts(folder)
+    return Listing(store).entry(folder.name)
+
+
+def hand_to_supervisor(lock: Lock, placement: Placement) -> None:
+    """Here, or in a Slurm job."""
+    if placement.slurm is None:
+        forget_submission(lock.folder)
+        spawn(lock, SUPERVISOR, placement.workers or 0, attached=placement.attached)
+    else:
+        tracking.submit(lock.folder, placement.slurm, placement.workers)
+        lock.release()
+
+
+def publish_drafts(folder: Path) -> None:
+    """Anyone may do it, so a launch that is killed half way loses none of its runs."""
+    with contextlib.suppress(FileNotFoundError):
+        for name in os.listdir(folder / _DRAFTS):
+            with contextlib.suppress(FileNotFoundError):
+                (folder / _DRAFTS / name).rename(folder.with_name(name))
+        files.sync_folder(folder.parent)
+        (folder / _DRAFTS).rmdir()
 
 
 def draft_in(store: Path) -> Path:
@@ -83,19 +109,16 @@ def draft_in(store: Path) -> Path:
 def new_record(
     run_id: str, experiment: "Experiment", params: "Params", preset: str | None, placement: Placement
 ) -> Record:
-    from vptui.experiments.spelling import find_name
-
     beyond_preset = changed = experiment.changed(params)
     if preset is not None:
-        preset = find_name(preset, experiment.presets, f"a preset of {experiment.name}")
+        preset = experiment.preset_name(preset)
         given = experiment.resolve({}, preset)
         beyond_preset = {
-            each.name: each.write(params[each.name])
-            for each in experiment.parameters
-            if params[each.name] != given[each.name] and each.name not in experiment.unused(params)
+            each.name: changed.get(each.name) or each.write(params[each.name])
+            for each in experiment.parameters_for(params)
+            if params[each.name] != given.get(each.name) and each.name not in experiment.unused(params)
         }
     words = ["vptui", *experiment.command(params)]
-    total = experiment.total(params)
     return Record(
         id=run_id,
         experiment=experiment.name,
@@ -108,8 +131,8 @@ def new_record(
             "host": machine.identity().host,
             "versions": {"vptui": VERSION},
         },
-        progress=Progress(total=total),
-        workers=placement.worker_count(total),
+        progress=Progress(total=experiment.total(params)),
+        workers=placement.worker_count(experiment.most_workers(params)),
         scheduler=placement.scheduler,
         slurm=placement.slurm,
         preset=preset,
@@ -120,6 +143,7 @@ def new_record(
 
 def write_draft(folder: Path, record: Record, experiment: "Experiment") -> None:
     folder.mkdir(parents=True)
-    kept_code.keep(folder, experiment)
+    if experiment.code:
+        kept_code.keep(folder, cast("UserExperiment", experiment).declaration, experiment.code)
     write_record(folder, record)
     record_event(folder, "state", state="queued")

@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from vptui.core.errors import InputError
-from vptui.runs.control.groups import launch_group_as, publish_drafts, reload_group, resume_group
-from vptui.runs.control.launch import launch_as
+from vptui.runs.control.launch import launch_as, publish_drafts
 from vptui.runs.control.names import IdTaken, check_name, ids_for_name
 from vptui.runs.control.placement import Placement
 from vptui.runs.control.plan import Plan
@@ -17,10 +16,9 @@ from vptui.runs.control.take_lock import refusal
 from vptui.runs.slurm.tracking import current
 from vptui.runs.store import files
 from vptui.runs.store.files import RunError
-from vptui.runs.store.group import Group, with_groups
+from vptui.runs.store.group import Entry, with_groups
 from vptui.runs.store.listing import list_runs
 from vptui.runs.store.lock import read_owner
-from vptui.runs.store.run import Run
 
 if TYPE_CHECKING:
     from vptui.experiments.contract import Experiment, Params
@@ -28,7 +26,7 @@ if TYPE_CHECKING:
 _POLL = 0.5
 
 
-def _named(store: Path, name: str) -> Run | Group | None:
+def _named(store: Path, name: str) -> Entry | None:
     found = [each for each in with_groups(list_runs(store)) if each.name == name]
     if len(found) > 1:
         ids = ", ".join(each.id for each in found[:8])
@@ -37,8 +35,8 @@ def _named(store: Path, name: str) -> Run | Group | None:
 
 
 def _find_or_make(
-    store: Path, experiment: "Experiment", plan: Plan, name: str, placement: Placement
-) -> tuple[Run | Group, bool]:
+    store: Path, experiment: "Experiment", plan: Plan, name: str, note: str, placement: Placement
+) -> tuple[Entry, bool]:
     """Also gives whether it is new. All who find none try the same id, and only one gets it."""
     with files.writing_to(store):
         store.mkdir(parents=True, exist_ok=True)
@@ -58,9 +56,7 @@ def _find_or_make(
             folder = store / next(ids)
             continue
         try:
-            if plan.varied:
-                return launch_group_as(folder, experiment, plan, name, placement), True
-            return launch_as(folder, experiment, plan.params[0], name, plan.preset, placement), True
+            return launch_as(folder, experiment, plan, placement, name, note), True
         except IdTaken:
             continue
 
@@ -73,11 +69,11 @@ def _difference(experiment: "Experiment", stored: "Params", given: "Params") -> 
     return "; ".join(f"{name}={written(name, stored)}, not {written(name, given)}" for name in names[:3])
 
 
-def _require_same(found: Run | Group, experiment: "Experiment", plan: Plan) -> None:
-    stored = [run.params for run in (found.runs if isinstance(found, Group) else [found])]
+def _require_same(found: Entry, experiment: "Experiment", plan: Plan) -> None:
+    stored = [run.params for run in found.runs]
     if found.experiment != experiment.name:
         other = f"is a run of {found.experiment}"
-    elif isinstance(found, Group) != bool(plan.varied) or len(stored) != len(plan.params):
+    elif (found.kind == "group") != bool(plan.varied) or len(stored) != len(plan.params):
         other = f"has {len(stored)} combinations of values, not {len(plan.params)}"
     elif differences := [
         each for pair in zip(stored, plan.params, strict=True) if (each := _difference(experiment, *pair))
@@ -88,10 +84,9 @@ def _require_same(found: Run | Group, experiment: "Experiment", plan: Plan) -> N
     raise InputError(f"{found.name!r} ({found.id}) {other}. Give the same as before, or another --name")
 
 
-def _heartbeats(found: Run | Group) -> list[float] | None:
+def _heartbeats(found: Entry) -> list[float] | None:
     """None if there is no doubt that it lives: only a process on another host can be dead unseen."""
-    runs = found.runs if isinstance(found, Group) else [found]
-    owners = [read_owner(run.path) for run in runs if run.host and run.phase != "suspended"]
+    owners = [read_owner(run.path) for run in found.runs if run.host and run.phase != "suspended"]
     return [owner.beat for owner in owners if owner] or None
 
 
@@ -102,7 +97,8 @@ def continue_run(
     name: str,
     placement: Placement,
     watch: Callable[[Any], None] | None = None,
-) -> Run | Group:
+    note: str = "",
+) -> Entry:
     """Returns once it is done, or has been started by this call.
 
     While another process has it, this waits its turn, and gives `watch` what it sees. A caller that is
@@ -112,29 +108,23 @@ def continue_run(
     if not name.strip():
         raise InputError("--continue finds the run by its name, so it needs --name", "name")
     placement = placement.checked(experiment)
-    found, new = _find_or_make(store, experiment, plan, name, placement)
+    found, new = _find_or_make(store, experiment, plan, name, note, placement)
     if new:
         return found
     _require_same(found, experiment, plan)
-    first, options = _heartbeats(found), placement._asdict()
+    first = _heartbeats(found)
     waits = placement.attached and placement.slurm is None
     while found.state != "done":
         if not found.live:
             try:
-                return (
-                    resume_group(found, **options) if isinstance(found, Group) else resume(found, **options)
-                )
+                return resume(found, placement)
             except RunError:
-                if (now := _reloaded(found)).state != "done" and not now.live:
+                if (now := current(found)).state != "done" and not now.live:
                     raise
         elif not waits and ((beats := _heartbeats(found)) is None or beats != first):
             break
         if watch:
             watch(found)
         time.sleep(_POLL)
-        found = _reloaded(found)
+        found = current(found)
     return found
-
-
-def _reloaded(found: Run | Group) -> Run | Group:
-    return reload_group(found) if isinstance(found, Group) else current(found)

@@ -1,4 +1,4 @@
-"""Ids and names."""
+"""Ids, names and notes."""
 
 import errno
 import itertools
@@ -10,9 +10,10 @@ from pathlib import Path
 from vptui.core.errors import InputError
 from vptui.runs.control.take_lock import refusal
 from vptui.runs.store import files
-from vptui.runs.store.run import Run
+from vptui.runs.store.group import SameEntry
+from vptui.runs.store.listing import Listing
 
-MAX_NAME = 200
+MAX_NAME, MAX_NOTE = 200, 10_000
 
 _LETTERS, _DIGITS = "abcdfghjkmnpqrstuvwxyz", "23456789"
 
@@ -51,18 +52,22 @@ def publish(draft: Path, folder: Path) -> None:
         raise
 
 
-def check_name(name: str) -> None:
+def check_name(name: object) -> None:
     if not isinstance(name, str) or len(name) > MAX_NAME:
         raise InputError(f"a run's name is text of at most {MAX_NAME} characters", "name")
     if name.strip().casefold() == "last":
         raise InputError("a run cannot be named `last`: that always means the newest run", "name")
 
 
-def rename(run: Run, name: str) -> Run:
-    """Also while the run is live. An empty name takes the name away."""
-    check_name(name)
-    if not (run := run.reload()).experiment:
-        raise refusal(run, "renamed")
-    with files.writing_to(run.path):
-        files.write_json(run.path / files.NAME, name)
-    return run.reload()
+def label(entry: SameEntry, **labels: object) -> SameEntry:
+    """Give it a `name`, a `note` or its `exports`, also while it is live. An empty one takes that away."""
+    check_name(labels.get("name", ""))
+    if not isinstance(note := labels.get("note", ""), str) or len(note) > MAX_NOTE:
+        raise InputError(f"a note is text of at most {MAX_NOTE:,} characters", "note")
+    if not (entry := (listing := Listing(entry.path.parent)).again(entry)).experiment:
+        raise refusal(entry, "renamed" if "name" in labels else "given a note")
+    with files.writing_to(entry.path):
+        entry.path.mkdir(exist_ok=True)  # A group's runs may have been copied without it.
+        for key, value in labels.items():
+            files.write_json(entry.path / files.LABELS[key], value)
+    return listing.again(entry)

@@ -1,23 +1,31 @@
-"""The combinations that `--each` asks for, all checked before any run is made."""
+"""From the values that were given to the parameters of each run, all checked before any run is made."""
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from vptui.core.errors import InputError
+from vptui.core.errors import InputError, cautions
 
 if TYPE_CHECKING:
     from vptui.experiments.contract import Experiment, Params
     from vptui.experiments.parameters import Parameter
+    from vptui.runs.store.run import Run
 
 MAX_RUNS = 1000
 
 
 class Plan(NamedTuple):
+    """Of a single run, unless something is varied."""
+
     params: "list[Params]"
-    varied: tuple[str, ...]
+    varied: tuple[str, ...] = ()
     preset: str | None = None
+    warnings: Sequence[str] = ()
+    each: Sequence[str] = ()
+    """The options of `vptui run` that make the group."""
+    extends: "Sequence[Run]" = ()
+    """The runs whose units may be taken."""
 
 
 def _values(parameter: "Parameter", given: Any) -> list[Any]:
@@ -29,10 +37,9 @@ def _values(parameter: "Parameter", given: Any) -> list[Any]:
     return list(itertools.islice(given, MAX_RUNS + 1))
 
 
-def plan_group(
-    experiment: "Experiment", given: Mapping[str, Any], each: Mapping[str, Any], preset: str | None = None
-) -> Plan:
-    """The last key of `each` varies fastest. Raises InputError."""
+def _lists(
+    experiment: "Experiment", given: Mapping[str, Any], each: Mapping[str, Any]
+) -> dict[str, list[Any]]:
     if not isinstance(each, Mapping) or not each:
         raise InputError("each: name a parameter and its values, as in c=0:1:5", "each")
     fixed, lists = {experiment.parameter(key).name for key in given}, {}
@@ -43,16 +50,33 @@ def plan_group(
         lists[name] = _values(parameter, values)
         if not lists[name]:
             raise InputError(f"each: {name} has no values", name)
-    if (count := math.prod(map(len, lists.values()))) > MAX_RUNS:
-        many = f"{count:,}" if all(isinstance(values, str) for values in each.values()) else "more"
-        raise InputError(f"these values make {many} runs; the limit for a group is {MAX_RUNS:,}", "each")
-    planned: dict[str, Params] = {}
-    for combination in itertools.product(*lists.values()):
-        chosen = dict(zip(lists, combination, strict=True))
-        try:
-            params = experiment.resolve({**given, **chosen}, preset)
-        except InputError as error:
-            words = " ".join(f"{name}={value!s:.60}" for name, value in chosen.items())
-            raise InputError(f"with {words}: {error}", error.parameter) from None
-        planned.setdefault(repr([params[name] for name in lists]), params)
-    return Plan(list(planned.values()), tuple(lists), preset)
+    return lists
+
+
+def make_plan(
+    experiment: "Experiment",
+    given: Mapping[str, Any],
+    each: Mapping[str, Any] | None = None,
+    preset: str | None = None,
+) -> Plan:
+    """`each` makes a group, in which its last key varies fastest. Raises InputError."""
+    from vptui.experiments.spelling import find_name
+
+    with cautions() as warnings:
+        if each is None:
+            return Plan([experiment.resolve(given, preset)], (), preset, warnings)
+        lists = _lists(experiment, given, each)
+        if (count := math.prod(map(len, lists.values()))) > MAX_RUNS:
+            many = f"{count:,}" if all(isinstance(values, str) for values in each.values()) else "more"
+            raise InputError(f"these values make {many} runs; the limit for a group is {MAX_RUNS:,}", "each")
+        planned: dict[str, Params] = {}
+        for combination in itertools.product(*lists.values()):
+            chosen = dict(zip(lists, combination, strict=True))
+            try:
+                params = experiment.resolve({**given, **chosen}, preset)
+            except InputError as error:
+                words = " ".join(f"{name}={value!s:.60}" for name, value in chosen.items())
+                raise InputError(f"with {words}: {error}", error.parameter) from None
+            varied = tuple(name if name in params else find_name(name, params, "") for name in lists)
+            planned.setdefault(repr([params[name] for name in varied]), params)
+    return Plan(list(planned.values()), varied, preset, warnings)

@@ -1,4 +1,4 @@
-"""Deleting a run. One that cannot be deleted stays as it was."""
+"""Deleting a run or a group. One that cannot be deleted stays as it was."""
 
 import contextlib
 import errno
@@ -9,12 +9,16 @@ import time
 from pathlib import Path
 
 from vptui.runs.control.take_lock import HANDOVER, POLL, refusal
+from vptui.runs.slurm.tracking import current
 from vptui.runs.store import files
 from vptui.runs.store.files import RunError
+from vptui.runs.store.group import Entry
 from vptui.runs.store.listing import list_runs
 from vptui.runs.store.lock import LEFT_OVER, Lock, read_owner
 from vptui.runs.store.record import OVER
 from vptui.runs.store.run import Run
+
+_DELETED = ".old-"
 
 
 def _require_deletable(folder: Path, names: list[str]) -> None:
@@ -31,10 +35,15 @@ def _require_deletable(folder: Path, names: list[str]) -> None:
         raise RunError(f"cannot delete {folder / strangers[0]}{files.whose(folder / strangers[0])}")
 
 
-def check_removable(run: Run) -> None:
+def check_removable(entry: Entry) -> None:
     """Raises RunError with the reason why `remove` would."""
-    if run.live or (run.problem and not run.experiment and not run.damaged):
-        raise refusal(run, "removed")
+    if entry.live or (entry.problem and not entry.experiment and not entry.damaged):
+        raise refusal(entry, "removed")
+    for run in entry.runs:
+        _check_files(run)
+
+
+def _check_files(run: Run) -> None:
     _require_deletable(run.path.parent, [run.path.name])
     if run.path.is_symlink():
         return
@@ -68,47 +77,40 @@ def _lock(run: Run) -> Lock | None:
 
 
 def _delete_folder(folder: Path) -> None:
-    """Out of sight first, so that nobody reads half a run. It comes back if the system refuses after all."""
-    hidden = folder.with_name(f".old-{os.urandom(4).hex()}")
+    """In one step it is out of sight, and so deleted. What is busy, as an open file on NFS is, goes later."""
     with files.writing_to(folder):
         if folder.is_symlink():
             folder.unlink()
             return
         try:
-            folder.rename(hidden)
-        except OSError:  # Even that may need room.
-            hidden = folder
-        try:
-            shutil.rmtree(hidden)
-        except OSError:
-            with contextlib.suppress(OSError):
-                if os.path.exists(hidden / files.RECORD):
-                    hidden.rename(folder)
-            if os.path.exists(folder):
+            folder.rename(folder.with_name(f"{_DELETED}{os.urandom(4).hex()}"))
+        except OSError as error:
+            if error.errno not in (errno.ENOSPC, errno.EDQUOT):
                 raise
+            for name in (files.RECORD, files.EVENTS):  # Without these it is no run.
+                (folder / name).unlink(missing_ok=True)
+            shutil.rmtree(folder, ignore_errors=True)
 
 
-def remove(run: Run) -> None:
-    """Delete a run that is not live, with all its files. The last of a group takes the group with it."""
-    delete_run(run)
-    if run.group and all(other.group != run.group for other in list_runs(run.path.parent)):
-        delete_group_folder(run.path.with_name(run.group))
-
-
-def delete_group_folder(folder: Path) -> None:
-    """A run's record may name any folder as its group, so only one that looks like a group's is deleted."""
-    with contextlib.suppress(OSError, RunError):
-        own = (files.NAME, files.LOG, files.JOB, files.JOB_SCRIPT, files.JOB_STARTS)
-        if all(name in own or LEFT_OVER.fullmatch(name) for name in os.listdir(folder)):
-            _delete_folder(folder)
-
-
-def delete_run(run: Run) -> None:
-    check_removable(run := run.reload())
-    lock = _lock(run)
-    try:
-        _delete_folder(run.path)
-    except RunError:
-        if lock:
-            lock.release(for_good=run.state in OVER)
-        raise
+def remove(entry: Entry) -> None:
+    """Delete all its runs, or none. The last of a group takes the group with it."""
+    check_removable(entry := current(entry))
+    store, group = entry.path.parent, entry.runs[0].group
+    for run in entry.runs:
+        lock = _lock(run)
+        try:
+            _delete_folder(run.path)
+        except RunError:
+            if lock:
+                lock.release(for_good=run.state in OVER)
+            raise
+    if group and all(other.group != group for other in list_runs(store)):
+        # A record may name any folder as its group, so only one that looks like a group's is deleted.
+        with contextlib.suppress(OSError, RunError):
+            if all(
+                name in files.OF_A_SUPERVISOR or LEFT_OVER.fullmatch(name)
+                for name in os.listdir(store / group)
+            ):
+                _delete_folder(store / group)
+    for deleted in store.glob(f"{_DELETED}*"):
+        shutil.rmtree(deleted, ignore_errors=True)

@@ -1,14 +1,12 @@
 """Bringing a run to rest: its results, its summary and its last state."""
 
 import contextlib
-import math
 import traceback
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
-import numpy as np
-
+from vptui.experiments.contract import CRASHES, strict_json
 from vptui.experiments.table import Table
 from vptui.runs.store import blocks, files, journal, parquet
 from vptui.runs.store.events import record_event
@@ -20,7 +18,6 @@ from vptui.runs.store.record import (
     OVER,
     Record,
     StoredHeadline,
-    current_name,
     timestamp,
     write_record,
 )
@@ -30,24 +27,11 @@ from vptui.runs.store.submission import forget_submission
 _NO_HEADLINE = StoredHeadline(text="", label="", value=None, low=None, high=None)
 
 
-def _strict_json(value: Any) -> Any:
-    """numpy's numbers and arrays become Python's, and what is not finite becomes None."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = float(value) if isinstance(value, np.floating) else value.tolist()
-    if isinstance(value, dict):
-        return {str(_strict_json(key)): _strict_json(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | set | range):
-        return list(map(_strict_json, value))
-    if isinstance(value, float) and not math.isfinite(value):
-        return None
-    return value if value is None or isinstance(value, str | int | float) else str(value)
-
-
 def summarise(run: Run, table: Table) -> dict[str, Any]:
     """A fault here must not cost the rows."""
     try:
         summary = experiment_of(run).summary(run.params, table)
-        values: dict[str, Any] = _strict_json(summary.values | {"text": list(map(str, summary.lines))})
+        values: dict[str, Any] = strict_json(summary.values | {"text": list(map(str, summary.lines))})
     except RunError as error:
         return {"text": [f"There is no summary: {error}"]}
     except Exception as error:
@@ -61,7 +45,7 @@ def _headline(run: Run, summary: dict[str, Any]) -> StoredHeadline:
     try:
         if (found := experiment_of(run).headline(run.params, summary)) is None:
             return _NO_HEADLINE
-        value, low, high = (None if each is None else _strict_json(float(each)) for each in found[2:])
+        value, low, high = (None if each is None else strict_json(float(each)) for each in found[2:])
     except Exception:
         return _NO_HEADLINE
     return StoredHeadline(text=str(found.text), label=str(found.label), value=value, low=low, high=high)
@@ -90,8 +74,10 @@ def close_run(
     folder, closed = lock.folder, replace(record)
     run = _described(folder, closed)
     table = _gather(run, closed, units)
+    if state == "done" and len(table["status"]) >= 3 and set(table["status"]) <= set(CRASHES):
+        raise RunError(f"every unit failed. The first: {table['message'][0].rstrip('.')}")
     closed.results = parquet.write_results(run, table)
-    closed.columns = parquet.column_kinds(table)
+    closed.columns = blocks.column_kinds(table)
     closed.failures = int((table["status"] != "ok").sum())
     if state in OVER:
         closed.progress, closed.supervisor = replace(closed.progress, partial=0.0), ""
@@ -100,7 +86,7 @@ def close_run(
         closed.summary = summarise(run, table)
         closed.headline = _headline(run, closed.summary)
     closed.state, closed.error, closed.ended = state, "", timestamp()
-    closed.name = current_name(folder, record.name)
+    closed.name = files.labels(folder).get("name", record.name)
     progress = closed.progress
     record_event(folder, "progress", done=progress.done, total=progress.total, fraction=progress.fraction)
     record_event(folder, "state", state=state)

@@ -1,4 +1,4 @@
-"""Pausing a run, and cancelling it."""
+"""Pausing and cancelling a run or a group."""
 
 import contextlib
 import os
@@ -6,21 +6,22 @@ import signal
 import time
 
 from vptui.runs.control.take_lock import HANDOVER, POLL, lock_stopped, refusal, try_lock
-from vptui.runs.control.wait import wait
+from vptui.runs.control.wait import outlast, wait
 from vptui.runs.slurm import commands
 from vptui.runs.slurm.tracking import current, end_job
 from vptui.runs.store import files
 from vptui.runs.store.events import record_event
 from vptui.runs.store.files import RunError
+from vptui.runs.store.group import SameEntry
 from vptui.runs.store.lock import SILENCE, Owner, read_owner
 from vptui.runs.store.record import timestamp, write_record
 from vptui.runs.store.run import Run
+from vptui.runs.store.submission import read_submission
 
 
 def _signal(owner: Owner, number: signal.Signals) -> bool:
-    if not (owner.local and owner.alive()) or owner.status["pid"] == owner.status.get(
-        "launcher", owner.status["pid"]
-    ):
+    is_launcher = owner.status.get("launcher", owner.status.get("pid")) == owner.status.get("pid")
+    if is_launcher or not (owner.local and owner.alive()):
         return False
     try:
         os.kill(owner.status["pid"], number)
@@ -64,19 +65,9 @@ def withdraw(run: Run, state: str = "paused") -> bool:
     return True
 
 
-def _end_suspended(run: Run, request: str) -> None:
-    """A suspended process answers nothing. scancel kills it, which costs what any crash does."""
-    if run.supervisor == "job" and run.submission:
-        commands.cancel(run.submission)
-    elif (run := current(run, now=True)).phase == "suspended" and run.job and run.job.suspended:
-        raise RunError(
-            f"the run {run.id} will {request} when its Slurm job {run.job.id} is no longer suspended"
-        )
-
-
-def _stop(run: Run, request: str) -> Run:
-    """Returns when the run is no longer live, and its own job is ended."""
-    deadline, submission, killed = time.monotonic() + SILENCE + HANDOVER, run.submission, False
+def _await_stop(run: Run, request: str) -> None:
+    """Returns when the run is no longer live."""
+    deadline = time.monotonic() + SILENCE + HANDOVER
     while (run := run.reload()).live:
         if time.monotonic() > deadline:
             raise RunError(f"the run {run.id} was asked to {request}, but has not stopped yet")
@@ -85,41 +76,67 @@ def _stop(run: Run, request: str) -> Run:
                 time.sleep(POLL)
             continue
         ask(owner, request)
-        if run.phase == "suspended" and not killed:
-            _end_suspended(run, request)
-            killed = True
+        if run.phase == "suspended" and (job := current(run, now=True).job) and job.suspended:
+            raise RunError(
+                f"the run {run.id} will {request} when its Slurm job {job.id} is no longer suspended"
+            )
         if not wait(run, timeout=0.5).live:
             with contextlib.suppress(OSError):
                 (run.path / f"{request}.{owner.number}").unlink()
-    if killed and run.state == "interrupted":
-        withdraw(run)
-    end_job(run.path, submission)
-    return run.reload()
 
 
-def pause(run: Run) -> Run:
-    """Returns when the run is paused and its processes are gone, or when it has just ended by itself."""
-    was_live = (run := current(run)).live
-    run = _stop(run, "pause")
-    if run.state == "paused" or (was_live and run.state == "done"):
-        return run
-    raise RunError(run.error) if was_live and run.error else refusal(run, "paused")
+def _stop(entry: SameEntry, request: str) -> SameEntry:
+    """Returns when none of its runs is live, and its own job or supervisor has ended."""
+    submission, owner, killed = read_submission(entry.path), read_owner(entry.path), set()
+    if submission and entry.job and entry.job.suspended:  # It answers nothing. This costs what a crash does.
+        commands.cancel(submission)
+        killed, entry = {run.id for run in entry.runs if run.live}, current(entry, now=True)
+    while entry.live:
+        for run in reversed(entry.runs):  # From the far end, so that none starts in place of another.
+            if run.live and run.waits_for_its_turn:
+                withdraw(run)
+        live = [run for run in current(entry).runs if run.live]
+        for other in filter(None, (read_owner(run.path) for run in live[1:] if run.pid)):
+            ask(other, request)
+        for run in live:
+            _await_stop(run, request)
+        entry = current(entry)
+    for run in entry.runs:
+        if run.id in killed and run.state == "interrupted":
+            withdraw(run)
+    end_job(entry.path, submission)
+    outlast(owner)
+    return current(entry)
 
 
-def cancel(run: Run) -> Run:
-    """End a run for good. It keeps its rows."""
-    was_live = (run := current(run)).live
-    run = _stop(run, "cancel")
-    if run.state == "cancelled" or (was_live and run.state == "done"):
-        return run
+def pause(entry: SameEntry) -> SameEntry:
+    """Returns when it is paused and its processes are gone, or when it has just ended by itself."""
+    entry = current(entry)
+    live = {run.id for run in entry.runs if run.live}
+    entry = _stop(entry, "pause")
+    if failed := [run for run in entry.runs if run.id in live and run.error]:
+        raise RunError(failed[0].error)
+    if entry.state != "paused" and not any(
+        run.id in live and run.state in ("paused", "done") for run in entry.runs
+    ):
+        raise refusal(entry, "paused")
+    return entry
+
+
+def cancel(entry: SameEntry) -> SameEntry:
+    """End its runs for good. They keep their rows, and those that are done stay so."""
     from vptui.runs.control.save_results import close_run
 
-    lock, record = lock_stopped(run, "cancelled")
-    with files.writing_to(run.path):
-        try:
-            close_run(lock, record, "cancelled")
-        except BaseException:
-            lock.release()
-            raise
-        lock.release(for_good=True)
-    return run.reload()
+    if (entry := current(entry)).state == "done" or not entry.experiment:
+        raise refusal(entry, "cancelled")
+    for run in _stop(entry, "cancel").runs:
+        if run.resumable:
+            lock, record = lock_stopped(run, "cancelled")
+            with files.writing_to(run.path):
+                try:
+                    close_run(lock, record, "cancelled")
+                except BaseException:
+                    lock.release()
+                    raise
+                lock.release(for_good=True)
+    return current(entry)

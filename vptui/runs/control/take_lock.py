@@ -5,6 +5,7 @@ import time
 from vptui.runs.slurm.tracking import current
 from vptui.runs.store import files
 from vptui.runs.store.files import RunError
+from vptui.runs.store.group import Entry
 from vptui.runs.store.lock import Lock, read_owner
 from vptui.runs.store.record import LIVE, OVER, Record, read_record
 from vptui.runs.store.run import Run
@@ -14,7 +15,7 @@ HANDOVER = 5.0
 """The longest that a lock is held on a run which is not live: while it is resumed, or its process exits."""
 
 
-def refusal(run: Run, action: str) -> RunError:
+def refusal(run: Entry, action: str) -> RunError:
     if not run.experiment:
         return RunError(f"the run {run.id} cannot be {action}: {run.problem}")
     where = (
@@ -26,9 +27,9 @@ def refusal(run: Run, action: str) -> RunError:
         advice = (
             "; pause or cancel it first" if action == "removed" else f"; `vptui watch {run.id}` follows it"
         )
-    elif run.state == "cancelled" and action == "resumed":
-        advice = f"; this starts it afresh: {run.command}"
-    return RunError(f"the run {run.id} {state}, so it cannot be {action}{advice}")
+    elif run.state == "cancelled" and action == "resumed" and len(run.runs) == 1:
+        advice = f"; this starts it afresh: {run.runs[0].command}"
+    return RunError(f"the {run.kind} {run.id} {state}, so it cannot be {action}{advice}")
 
 
 def try_lock(run: Run) -> tuple[Lock, Record] | None:

@@ -78,6 +78,7 @@ def run_stages(
         from vptui.runs.process.checkpoints import Checkpoints
         from vptui.runs.process.provenance import record_start
         from vptui.runs.process.stages import StageRunner, Surroundings
+        from vptui.runs.process.warnings import Warnings
         from vptui.runs.workers.assignment import assign
 
         params = record.params
@@ -85,9 +86,7 @@ def run_stages(
         experiment = experiment_to_run(run)
         assignment = assign(experiment, params)
         if local:
-            local.load(
-                assignment, experiment, compiled=_is_compiled(experiment, record, turn, heartbeat, stop)
-            )
+            local.load(assignment, compiled=_is_compiled(experiment, record, turn, heartbeat, stop))
         start = record_start(record, assignment.fingerprint)
         gc.freeze()
         gc.enable()
@@ -104,8 +103,9 @@ def run_stages(
         saved = Checkpoints(lock.folder, start["code"], staged=experiment.stages(params) > 1)
         if saved.states_dropped:
             start["states_dropped"] = saved.states_dropped
+        warnings = Warnings(record, save)
         runner = StageRunner(
-            experiment, params, pool, saved, Surroundings(events, heartbeat, stop, turn, stopwatch)
+            experiment, params, pool, saved, Surroundings(events, heartbeat, stop, turn, stopwatch, warnings)
         )
         save()
         (lock.folder / files.RESULTS).unlink(missing_ok=True)  # From a pause, and about to be out of date.

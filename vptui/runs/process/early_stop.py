@@ -1,14 +1,12 @@
 """Giving up a run in which every unit crashes, but not one that only begins in a bad corner."""
 
+from vptui.experiments.contract import CRASHES
 from vptui.runs.process.scheduling import Backlog
 from vptui.runs.store.files import RunError
 from vptui.runs.workers.messages import Reply
 from vptui.text import counted
 
 _FIRST, _SAMPLE = 3, 9
-
-_CRASHES = ("error", "worker_died")
-"""Any other failure is an answer: an orbit that escapes, or a branch that folds."""
 
 
 class EarlyStop:
@@ -25,7 +23,7 @@ class EarlyStop:
         """Raises RunError. Call it once the reply's rows are kept."""
         if self._ruled_out:
             return
-        crashes = [failure["message"] for failure in reply.failures if failure["status"] in _CRASHES]
+        crashes = [failure["message"] for failure in reply.failures if failure["status"] in CRASHES]
         if reply.advanced or len(crashes) < len(reply.ended):
             self._ruled_out = True
             return
@@ -38,7 +36,8 @@ class EarlyStop:
         self._sample -= reply.ended.keys()
         # Among a handful, the units that other workers hold may be the only sound ones.
         if not self._sample and (not backlog.remaining or self._crashed >= _FIRST + _SAMPLE):
-            advice = " `vptui resume` goes on regardless." if backlog.remaining else ""
+            advice = " Mend that, and launch it again."
+            advice += " `vptui resume` goes on regardless, with the same code." if backlog.remaining else ""
             raise RunError(
                 f"every unit failed, so the run was stopped after {counted(self._crashed, 'unit')}. "
                 f"The first: {self._first_message.rstrip('.')}.{advice}"

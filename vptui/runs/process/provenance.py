@@ -10,14 +10,8 @@ from vptui.runs.store.record import Record, timestamp
 from vptui.version import VERSION
 
 Start = dict[str, Any]
-"""The provenance itself describes a run's first start, and holds the later ones under `resumes`."""
 
 _LIBRARIES = ("numpy", "numba", "llvmlite", "pyarrow")
-
-
-def latest_start(provenance: Start) -> Start:
-    start: Start = (provenance["resumes"] or [provenance])[-1]
-    return start
 
 
 def _describe(record: Record, fingerprint: Fingerprint) -> Start:
@@ -49,7 +43,7 @@ def record_start(record: Record, fingerprint: Fingerprint) -> Start:
     if "resumes" not in provenance:
         provenance |= start | {"sources": fingerprint, "resumes": []}
         return provenance
-    before = latest_start(provenance)
+    before = (provenance["resumes"] or [provenance])[-1]
     start["changes"] = _changes(before, start)
     if before.get("code") != start["code"]:
         known = [each["sources"] for each in (provenance, *provenance["resumes"]) if "sources" in each]

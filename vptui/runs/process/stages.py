@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from vptui import limits
-from vptui.experiments.contract import Experiment, Params, Unit
+from vptui.experiments.contract import Experiment, Outcome, Params, Unit
 from vptui.runs.process.checkpoints import CHECKPOINT_SECONDS, Checkpoints, stage_digest
 from vptui.runs.process.early_stop import EarlyStop
 from vptui.runs.process.heartbeat import Chore, Heartbeat, StopRequest
@@ -16,6 +16,7 @@ from vptui.runs.process.progress import ProgressTracker
 from vptui.runs.process.queue import Turn
 from vptui.runs.process.scheduling import ATTEMPTS, Backlog
 from vptui.runs.process.stopwatch import Stopwatch
+from vptui.runs.process.warnings import Warnings
 from vptui.runs.store import files
 from vptui.runs.store.events import EventLog
 from vptui.runs.workers.batch import reply
@@ -23,8 +24,8 @@ from vptui.runs.workers.messages import Batch, Fault, Pool, Reply
 
 _SHORTEST_SLICE, _LONGEST_SLICE = 0.1, 0.5
 _TICK = 0.1
-_FIRST_BATCH_OF_OWN = 8
-"""A user's function may fail on every unit, which is best found out from a few."""
+_FIRST_ONE_BY_ONE = 8
+"""Every unit may fail, which is best found out from a few. Units that share the lanes need full batches."""
 _GRACE = 1.0
 """How long after a worker's SIGTERM a batch system may take to send this process its own."""
 
@@ -37,6 +38,7 @@ class Surroundings(NamedTuple):
     stop: StopRequest
     turn: Turn
     stopwatch: Stopwatch
+    warnings: Warnings
 
 
 class _Stage(NamedTuple):
@@ -52,12 +54,13 @@ class StageRunner:
         self, experiment: Experiment, params: Params, pool: Pool, saved: Checkpoints, process: Surroundings
     ) -> None:
         self._experiment, self._params, self._pool, self._saved = experiment, params, pool, saved
-        self._events, self._heartbeat, self._stop, self._turn, self._stopwatch = process
+        self._events, self._heartbeat, self._stop, self._turn, self._stopwatch, self._warnings = process
         estimate = experiment.seconds(params, max(pool.size, 1))
         self._tracker = ProgressTracker(experiment.total(params), saved.ended, estimate)
         self._early_stop = EarlyStop(resumed=bool(saved.ended or saved.states))
         self._cpu_seconds_left: float | None = experiment.seconds(params, 1) or None
         self._last_event = (time.monotonic(), 0.0)
+        self._most_workers = experiment.most_workers(params)
         self._began: float | None = None
         self._slices_end = 0.0
         if saved.damaged:
@@ -93,9 +96,7 @@ class StageRunner:
         weights = {number: experiment.weight(params, unit) for number, unit in enumerate(units, first)}
         self._tracker.begin_stage(range(first, first + len(units)), weights, saved.ended, saved.states)
         waiting = {number: weight for number, weight in weights.items() if number not in saved.ended}
-        backlog = Backlog(
-            waiting, experiment.batch, _FIRST_BATCH_OF_OWN if experiment.kind == "own" else None
-        )
+        backlog = Backlog(waiting, experiment.batch, _FIRST_ONE_BY_ONE if experiment.one_by_one else None)
         return _Stage(units, first, backlog, stage + 1 == experiment.stages(params))
 
     def _run_stage(self, stage: _Stage) -> None:
@@ -120,9 +121,8 @@ class StageRunner:
     def _wanted(self, stage: _Stage) -> int:
         """Workers. The last units are gathered, if one core advances several as fast as one."""
         remaining = stage.backlog.remaining
-        if remaining == len(stage.units):
-            return remaining
-        return math.ceil(remaining / self._experiment.side_by_side)
+        share = 1 if remaining == len(stage.units) else self._experiment.side_by_side
+        return min(math.ceil(remaining / share), self._most_workers)
 
     def _submit(self, stage: _Stage, workers: int, *, gathering: bool) -> None:
         pool, now, states = self._pool, time.monotonic(), self._saved.states
@@ -140,6 +140,7 @@ class StageRunner:
             self._began, self._slices_end = self._began or now, max(self._slices_end, now + seconds)
 
     def _keep(self, answer: Reply, stage: _Stage) -> None:
+        self._warnings.take(answer)
         self._saved.keep(answer)
         self._tracker.count(answer.ended, answer.advanced)
         if answer.log:
@@ -158,19 +159,14 @@ class StageRunner:
         row = self._experiment.identify(self._params, stage.units[number - stage.first])
         message = f"{ATTEMPTS} times on this unit alone, {fault.message}. {self._advice(fault)}".rstrip()
         row |= {"status": fault.status, "message": message}
-        self._keep(reply(self._experiment, {number: [row]}, {}, fault.details), stage)
+        self._keep(reply(self._experiment, self._params, {number: Outcome([row], log=fault.details)}), stage)
 
     def _advice(self, fault: Fault) -> str:
         if fault.status == "error":
-            if not fault.details:
-                return ""
-            ours = "This is a fault in vptui; the" if self._experiment.kind != "own" else "The"
-            return f"{ours} run's log has the traceback."
+            return "This is a fault in vptui; the run's log has the traceback." if fault.details else ""
         if limit := limits.memory_limit():
             return f"Memory may have run out: {limit}."
-        if self._experiment.kind == "own":
-            return "Does the experiment call os._exit, crash, or run out of memory?"
-        return "If memory ran out, try fewer workers; the run's log may say more."
+        return self._experiment.fault_advice
 
     def _note(self, message: str) -> None:
         self._events.write("note", {"message": message})

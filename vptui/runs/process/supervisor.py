@@ -1,7 +1,7 @@
 """Starts runs that wait without a process: `python -m vptui.runs.process.supervisor FOLDER WORKERS [job]`.
 
-FOLDER is a group's, or that of one run. With `job`, this is the script of the folder's Slurm job. It starts
-a run only when none of its others is waiting in the queue, so a thousand cost as little as one.
+FOLDER is a group's, a reproduction's, or one run's. With `job`, this is the script of the folder's Slurm job.
+It starts a run only when none of its others is waiting in the queue, so a thousand cost as little as one.
 """
 
 import contextlib
@@ -14,8 +14,9 @@ from pathlib import Path
 
 from vptui.runs.code import installed
 from vptui.runs.control.detached_process import ask_to_pause
-from vptui.runs.control.groups import publish_drafts
+from vptui.runs.control.launch import publish_drafts
 from vptui.runs.control.placement import Placement
+from vptui.runs.control.reproduce import read_reproduction
 from vptui.runs.control.resume import start
 from vptui.runs.control.stop import withdraw
 from vptui.runs.control.take_lock import try_lock
@@ -31,6 +32,7 @@ from vptui.runs.store.lock import SILENCE, Lock, read_owner
 from vptui.runs.store.record import Supervisor, read_record, timestamp, write_record
 from vptui.runs.store.run import Run, read_run
 from vptui.runs.store.submission import forget_submission, read_submission
+from vptui.runs.store.supervision import REPRODUCTION
 
 _POLL = 0.05
 _LOOK = 2.0
@@ -43,20 +45,18 @@ _KILLS = 3
 class Starter:
     def __init__(self, folder: Path, workers: int, job: str, stop: StopRequest) -> None:
         self._folder, self._workers, self._job, self._stop = folder, workers, job, stop
-        self._kind: Supervisor = "job" if os.path.exists(folder / files.RECORD) else "group"
+        self._kind: Supervisor = "reproduce" if folder.name == REPRODUCTION else "group"
+        if os.path.exists(folder / files.RECORD):
+            self._kind = "job"
         self._listing = Listing(folder.parent)
         self._started: dict[Path, subprocess.Popen[bytes]] = {}
         self._starts: Counter[Path] = Counter()
         self._unwritable: set[Path] = set()
 
-    @property
-    def is_group(self) -> bool:
-        return self._kind == "group"
-
     def runs(self) -> list[Run]:
-        if self.is_group:
-            return [run for run in reversed(self._listing.poll()) if run.group == self._folder.name]
-        return list(filter(None, [read_run(self._folder)]))
+        if self._kind == "job":
+            return list(filter(None, [read_run(self._folder)]))
+        return [run for run in reversed(self._listing.poll()) if run.shared_folder == self._folder.name]
 
     def unfinished(self) -> list[Run]:
         """Those that are this supervisor's to start, in their order."""
@@ -69,8 +69,14 @@ class Starter:
         """Until no run is left, or it is asked to stop. Its runs have ended or paused by then."""
         waiting: deque[Run] = deque()
         next_look = 0.0
+        needed = set(read_reproduction(self._folder.parent).seconds if self._kind == "reproduce" else ())
         while not self._stop.state:
             self._collect()
+            if needed and needed - {
+                run.id for run in self._listing.poll() if run.live or run.state == "done"
+            }:
+                self._stop.pause()  # Without one of its runs, a reproduction could not be scored.
+                break
             if not waiting and (not self._started or time.monotonic() >= next_look):
                 waiting.extend(run for run in self.unfinished() if run.path not in self._started)
                 next_look = time.monotonic() + _LOOK
@@ -103,6 +109,7 @@ class Starter:
             # Runs side by side fill the vector lanes better than one after another, each spread thin.
             share = max(cpus.worker_budget() // left, 1)
             workers = self._workers or None if record.scheduler else self._workers or share
+            workers = record.workers if self._kind == "reproduce" else workers
             placement = Placement(workers, record.scheduler, record.slurm, attached=True)
             self._started[run.path] = start(lock, record, placement, self._kind)
             self._starts[run.path] += 1
@@ -182,8 +189,7 @@ def _run_job(folder: Path, workers: int, stop: StopRequest) -> None:
     if not _wait_for_handover(folder, job, stop):
         return
     starter = Starter(folder, workers, job, stop)
-    if starter.is_group:
-        publish_drafts(folder)
+    publish_drafts(folder)
     if not stop.state:
         starter.work_in_job()
     if not _is_jobs(folder, job):

@@ -1,5 +1,6 @@
 """Slurm's commands. Each gets its words as a list, so none passes through a shell."""
 
+import functools
 import os
 import re
 import shlex
@@ -39,6 +40,8 @@ class NoSlurm(RunError):
 def _call(*words: str, seconds: float = _ASK_SECONDS) -> str:
     """Raises RunError with the command's own words."""
     environment = {key: value for key, value in os.environ.items() if not _NOT_INHERITED.fullmatch(key)}
+    if words[0] != "sbatch":  # It chooses where a new job goes, but would send any question there too.
+        environment.pop("SLURM_CLUSTERS", None)
     try:
         ended = subprocess.run(
             words,
@@ -77,7 +80,9 @@ def split_options(options: str) -> list[str]:
         takes_value = re.fullmatch(r"-\w|--[\w-]+", before)
         if word in ("--", ":") or not (word.startswith("-") or takes_value):  # sbatch would run it
             raise InputError(f"slurm: {word!r} is not an option of sbatch; options start with -", "slurm")
-    return words
+    # Told to be quiet, sbatch would not name the job.
+    loud = (re.sub(r"^-[HOsvQ]+", lambda flags: flags[0].replace("Q", ""), word) for word in words)
+    return [word for word in loud if not re.fullmatch(r"-|--qui(et?)?", word)]
 
 
 def check_options(options: str) -> None:
@@ -96,6 +101,7 @@ def submit(folder: Path, options: str, command: Sequence[str]) -> tuple[str, str
     log = str(folder / files.LOG)
     output = os.devnull if "\\" in log else log.replace("%", "%%")  # Slurm reads patterns in this name.
     ours = [f"--job-name=vptui-{folder.name}", f"--output={output}", "--open-mode=append", "--requeue"]
+    ours.append("--export=ALL")  # Some sites set SBATCH_EXPORT=NONE.
     # --parsable stands twice: an option of the user's that lacks its value swallows the second.
     words = ["--parsable", *ours, *split_options(options), "--parsable", str(folder / files.JOB_SCRIPT)]
     try:
@@ -107,6 +113,26 @@ def submit(folder: Path, options: str, command: Sequence[str]) -> tuple[str, str
     if not (found := re.findall(r"^(?:Submitted batch job )?([0-9]+)(?:;(\S+))?\s*$", said, re.MULTILINE)):
         raise RunError(f"sbatch named no job. It said: {said.strip() or 'nothing'}")
     return found[-1][0], found[-1][1]
+
+
+@functools.cache
+def _name_by(configuration: str | None) -> str:
+    found = re.search(r"^ClusterName\s*=\s*(\S+)", _call("scontrol", "show", "config"), re.MULTILINE)
+    return found[1] if found else ""
+
+
+def local_cluster() -> str:
+    """Its name, or nothing if Slurm does not say."""
+    try:
+        return _name_by(os.environ.get("SLURM_CONF"))
+    except RunError:
+        return ""
+
+
+def cluster_of(submission: Submission) -> str:
+    """Empty for the local one. Each cluster has its own job ids, even where they share a home."""
+    is_elsewhere = submission.home and local_cluster() not in ("", submission.home)
+    return submission.cluster or (submission.home if is_elsewhere else "")
 
 
 def _on(cluster: str) -> list[str]:
@@ -124,24 +150,22 @@ def _squeue(ids: Sequence[str], cluster: str, *options: str) -> str:
 
 
 def states(submissions: Sequence[Submission]) -> dict[str, Job]:
-    """By `Submission.key`, from one question to each cluster. Raises RunError."""
-    answers = {}
-    for cluster in {each.cluster for each in submissions}:
-        asked = [each for each in submissions if each.cluster == cluster]
-        said = _squeue(sorted({each.id for each in asked}), cluster, f"--format={_MARK}%A|%T|%r|%o")
-        listed = {words[0]: words for each in said.split(_MARK) if len(words := each.split("|", 3)) == 4}
-        for each in asked:
-            _, state, reason, command = listed.get(each.id, ("", GONE, "", ""))
-            if each.token not in command:
-                state, reason = GONE, ""
-            answers[each.key] = Job(each.id, state, "" if reason == "None" else reason)
+    """By `Submission.key`, from one question to the cluster that has them all. Raises RunError."""
+    ids, answers = sorted({each.id for each in submissions}), {}
+    said = _squeue(ids, cluster_of(submissions[0]), f"--format={_MARK}%A|%T|%r|%o")
+    listed = {words[0]: words for each in said.split(_MARK) if len(words := each.split("|", 3)) == 4}
+    for each in submissions:
+        _, state, reason, command = listed.get(each.id, ("", GONE, "", ""))
+        if each.token not in command:
+            state, reason = GONE, ""
+        answers[each.key] = Job(each.id, state, "" if reason == "None" else reason)
     return answers
 
 
 def cancel(submission: Submission) -> None:
     """Unless the id has since gone to another job. Raises RunError."""
     if states([submission])[submission.key].active:
-        _call("scancel", *_on(submission.cluster), submission.id)
+        _call("scancel", *_on(cluster_of(submission)), submission.id)
 
 
 def requeue(job: str) -> None:
@@ -159,9 +183,7 @@ class Standing(NamedTuple):
 
 
 def _seconds(text: str) -> float | None:
-    """From [DAYS-][HOURS:]MINUTES:SECONDS. A job past its limit has the time `INVALID` left."""
-    if text == "INVALID":
-        return 0.0
+    """From [DAYS-][HOURS:]MINUTES:SECONDS. A time below zero, or above a year, is `INVALID`."""
     if not (found := re.fullmatch(r"(?:(\d+)-)?(?:(\d+):)?(\d+):(\d+)", text)):
         return None
     return sum(int(part or 0) * unit for part, unit in zip(found.groups(), (86400, 3600, 60, 1), strict=True))
@@ -173,4 +195,6 @@ def standing(job: str) -> Standing:
     words = [word.strip() for word in _squeue([job], "", f"--Format={fields}").split("|")]
     if len(words) < 5:
         raise RunError(f"squeue does not know the job {job}")
-    return Standing(words[0], words[1], words[2][:1].isdigit(), _seconds(words[3]), _seconds(words[4]))
+    left, limit = _seconds(words[3]), _seconds(words[4])
+    is_past = words[3] == "INVALID" and limit is not None
+    return Standing(words[0], words[1], words[2][:1].isdigit(), 0.0 if is_past else left, limit)

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from vptui.runs.host.processes import SUPERVISOR, python
 from vptui.runs.slurm import commands
 from vptui.runs.store.files import RunError
-from vptui.runs.store.listing import list_runs
+from vptui.runs.store.group import SameEntry
+from vptui.runs.store.listing import Listing, list_runs
 from vptui.runs.store.origin import origin_of
 from vptui.runs.store.run import Run
 from vptui.runs.store.submission import (
@@ -39,9 +40,10 @@ _asked: dict[Path, _Asked] = {}
 def submit(folder: Path, options: str, workers: int | None) -> Submission:
     """The caller holds the folder's lock, which the job waits for. If Slurm refuses, nothing has changed."""
     before = read_submission(folder)
+    home = commands.local_cluster()
     try:
         job, cluster = commands.submit(folder, options, python(SUPERVISOR, folder, workers or 0, "job"))
-        submission = Submission(job, cluster, options, folder.name, origin_of(folder))
+        submission = Submission(job, cluster, options, folder.name, origin_of(folder), home)
         write_submission(folder, submission)  # Without this, the job ends as soon as it starts.
     except BaseException:
         if before is None:
@@ -91,13 +93,12 @@ def refresh_jobs(store: Path, shown: Iterable[Run] | None = None, *, now: bool =
             submissions[run.submission.key] = run.submission
     answers = {key: before[key] for key in submissions.keys() & before.keys()}
     asked = [each for key, each in submissions.items() if key not in answers or answers[key].active]
-    try:
-        answers |= commands.states(asked)
-    except commands.NoSlurm as error:
-        if not answers:  # Otherwise those who can ask know better.
-            answers = {each.key: Job(each.id, "UNKNOWN", str(error)) for each in asked}
-    except RunError as error:
-        answers = {each.key: Job(each.id, "UNKNOWN", str(error)) for each in asked} | answers
+    for cluster in set(map(commands.cluster_of, asked)):
+        there = [each for each in asked if commands.cluster_of(each) == cluster]
+        try:
+            answers |= commands.states(there)
+        except RunError as error:  # What those who could ask were told still stands.
+            answers = {each.key: Job(each.id, "UNKNOWN", str(error)) for each in there} | answers
     write_answers(store, answers)
     return answers != before
 
@@ -108,7 +109,8 @@ def current_runs(store: Path) -> list[Run]:
     return list_runs(store) if refresh_jobs(store, runs) else runs
 
 
-def current(run: Run, *, now: bool = False) -> Run:
-    """As `reload`, with Slurm's news."""
-    run = run.reload()
-    return run.reload() if refresh_jobs(run.path.parent, [run], now=now) else run
+def current(entry: SameEntry, *, now: bool = False, listing: Listing | None = None) -> SameEntry:
+    """The run or the group as it is now, with Slurm's news. Raises RunError if it has been removed."""
+    listing = listing or Listing(entry.path.parent)
+    entry = listing.again(entry)
+    return listing.again(entry) if refresh_jobs(listing.store, entry.runs, now=now) else entry

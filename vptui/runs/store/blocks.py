@@ -1,23 +1,34 @@
-"""The rows of some units as bytes: made by a worker, and kept in the journal as they come.
+"""The rows of some units as bytes, which the journal keeps as they come.
 
 A block is a JSON head and then raw little-endian columns. A column has one value for each `Row`, unless
-some Row holds an array in it: so what a million rows share is stored once.
+some Row holds an array in it: so what a million rows share is stored once. Text is in the head, and so is
+a column of mixed types.
+
+Where an experiment does not declare its columns, a column's type is decided only when all its cells are
+together, so that it does not depend on how the units were batched:
+
+    bool    if every cell is one
+    int     if every cell is a whole number that fits in 64 bits
+    float   if every cell is missing, or a number that a float holds exactly
+    str     otherwise, so that no digit is lost
 """
 
 import json
+import math
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vptui.experiments.table import Columns, Row, Table, row_count, to_table
-from vptui.runs.store import inferred
 
 _LONG = 100_000
 _LENGTH = struct.Struct("<Q")
-_STORED: dict[type, str] = {float: "<f8", int: "<i8", bool: "?"}
+_STORED = {"float": "<f8", "int": "<i8", "bool": "?"}
+_KINDS = {"f": "float", "i": "int", "b": "bool", "O": "str", "U": "str"}
+_LAST = ("status", "message")
 
 
 def pack(head: Any, *bodies: bytes) -> bytes:
@@ -30,37 +41,62 @@ def unpack(payload: memoryview) -> tuple[Any, memoryview]:
     return json.loads(bytes(payload[_LENGTH.size : end])), payload[end:]
 
 
+def column_kinds(table: Table) -> dict[str, str]:
+    """As run.json names them."""
+    return {name: _KINDS[column.dtype.kind] for name, column in table.items()}
+
+
+def _exact(cells: Any) -> NDArray[Any]:
+    """An array in which each cell keeps its type. A missing cell is NaN."""
+    if type(cells) is np.ndarray and cells.dtype != object:
+        return cells
+    cells = [math.nan if cell is None else cell for cell in cells]
+    kinds = set(map(type, cells))
+    fits = kinds in ({float}, {bool}) or (kinds == {int} and -(2**63) <= min(cells) <= max(cells) < 2**63)
+    return np.array(cells, kinds.pop() if fits else object)
+
+
+def _joined(parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
+    parts = [part for part in parts if len(part)] or parts
+    return np.concatenate(parts, dtype=None if len({part.dtype for part in parts}) == 1 else object)
+
+
 def encode(
     columns: Columns | None, units: Sequence[int], rows: Sequence[Row], failures: dict[int, int]
 ) -> bytes:
     """`units` holds the number of each Row's unit, and `failures` the failed rows of each unit.
 
-    Without `columns`, the rows bring their own, and the block is laid out as `inferred` says.
+    Without `columns`, the rows bring their own, and the block keeps the keys of each.
     """
-    if columns is None:
-        layout, bodies = inferred.lay_out(units, rows)
-        return pack({"units": list(units), "failures": list(failures.items())} | layout, *bodies)
     wide = {name for row in rows for name, value in row.items() if type(value) is np.ndarray}
-    if unknown := set().union(*rows) - set(columns):
-        raise ValueError(f"rows hold columns that the experiment does not declare: {sorted(unknown)}")
     counts = [row_count(row) for row in rows] if wide else [1] * len(rows)
-    shared = (
-        [{name: value for name, value in row.items() if name not in wide} for row in rows] if wide else rows
-    )
-    table = to_table({name: kind for name, kind in columns.items() if name not in wide}, shared)
-    if wide:
-        table |= to_table({name: columns[name] for name in wide}, rows)
-    head = {
-        "units": list(units),
-        "counts": counts,
-        "failures": list(failures.items()),
-        "wide": sorted(wide),
-        "text": {name: list(map(str, table[name])) for name, kind in columns.items() if kind is str},
-    }
-    numeric = (
-        table[name].astype(_STORED[kind], copy=False) for name, kind in columns.items() if kind is not str
-    )
-    return pack(head, *(column.tobytes() for column in numeric))
+    head = {"units": list(units), "counts": counts, "failures": list(failures.items()), "wide": sorted(wide)}
+    if columns is None:
+        spellings: dict[tuple[str, ...], int] = {}
+        head["spelling"] = [spellings.setdefault(tuple(row), len(spellings)) for row in rows]
+        head["keys"] = list(spellings)
+        table = {
+            name: _column([row.get(name) for row in rows], counts if name in wide else None)
+            for name in dict.fromkeys(name for keys in spellings for name in keys)
+        }
+    else:
+        if unknown := set().union(*rows) - set(columns):
+            raise ValueError(f"rows hold columns that the experiment does not declare: {sorted(unknown)}")
+        shared = [{name: row[name] for name in row.keys() - wide} for row in rows] if wide else rows
+        table = to_table({name: kind for name, kind in columns.items() if name not in wide}, shared)
+        table |= to_table({name: columns[name] for name in wide}, rows if wide else [])
+        table |= {name: np.array([*map(str, table[name])], object) for name in table if columns[name] is str}
+    kinds = column_kinds(table)
+    text = {name: table[name].tolist() for name in table if kinds[name] == "str"}
+    numeric = (table[name].astype(_STORED[kinds[name]], copy=False) for name in table if name not in text)
+    return pack(head | {"kinds": kinds, "text": text}, *(column.tobytes() for column in numeric))
+
+
+def _column(cells: list[Any], counts: list[int] | None) -> NDArray[Any]:
+    if counts is None:
+        return _exact(cells)
+    parts = (_exact(cell if type(cell) is np.ndarray else [cell]) for cell in cells)
+    return _joined([np.broadcast_to(part, count) for part, count in zip(parts, counts, strict=True)])
 
 
 class Block:
@@ -69,12 +105,28 @@ class Block:
         self.units: list[int] = self.head["units"]
         self.counts: list[int] = self.head["counts"]
         self.failures: dict[int, int] = dict(self.head["failures"])
+        if "cells" in self.head:
+            self.head, self.body = unpack(memoryview(encode(None, self.units, self._of_format_2(), {})))
 
-    def columns(self, columns: Columns) -> dict[str, NDArray[Any]]:
-        """As stored: with one value for each Row, or for each row."""
+    def _of_format_2(self) -> list[Row]:
+        """A user's rows had all their cells in the head, but for arrays of numbers."""
+        rows: list[Row] = [{} for _ in self.counts]
+        for name in sorted(self.head["first"], key=self.head["first"].get):
+            for row, cell, count in zip(rows, self.head["cells"][name], self.counts, strict=True):
+                if type(cell) is dict:
+                    cell = np.frombuffer(self.body, _STORED[_KINDS[cell["type"]]], count, cell["at"])
+                row[name] = np.array(cell, object) if type(cell) is list else cell
+        return [
+            row if count else {"status": np.array([])} for row, count in zip(rows, self.counts, strict=True)
+        ]
+
+    def columns(self, declared: Columns) -> dict[str, NDArray[Any]]:
+        """As stored: with one value for each Row, or for each row. Older blocks do not name their own."""
         found, offset, rows = {}, 0, sum(self.counts)
-        for name, kind in columns.items():
-            if kind is str:
+        for name, kind in self.head.get(
+            "kinds", {name: declared[name].__name__ for name in declared}
+        ).items():
+            if kind == "str":
                 found[name] = np.array(self.head["text"][name], dtype=object)
             else:
                 length = rows if name in self.head["wide"] else len(self.counts)
@@ -82,14 +134,26 @@ class Block:
                 offset += found[name].nbytes
         return found
 
-    def is_wide(self, name: str) -> bool:
-        return name in self.head["wide"]
+    def keys(self, declared: Columns) -> list[Sequence[str]]:
+        """Of each Row."""
+        if "keys" not in self.head:
+            return [list(declared)] * len(self.counts)
+        return [self.head["keys"][place] for place in self.head["spelling"]]
 
     def split(self, name: str, column: NDArray[Any]) -> list[NDArray[Any]]:
         """A stored column as one array for each Row, without copying it."""
-        if self.is_wide(name):
+        if name in self.head["wide"]:
             return np.split(column, np.cumsum(self.counts[:-1], dtype=int))
         return [np.broadcast_to(column[n : n + 1], count) for n, count in enumerate(self.counts)]
+
+    def rows(self, declared: Columns) -> Iterator[tuple[int, Row]]:
+        """Each Row as it was given, after the number of its unit."""
+        cells = {
+            name: self.split(name, column) if name in self.head["wide"] else column.tolist()
+            for name, column in self.columns(declared).items()
+        }
+        for place, (unit, keys) in enumerate(zip(self.units, self.keys(declared), strict=True)):
+            yield unit, {name: cells[name][place] for name in keys}
 
 
 def _same(column: NDArray[Any]) -> bool:
@@ -104,6 +168,21 @@ def compact(column: NDArray[Any]) -> NDArray[Any]:
     )
 
 
+def _typed(column: NDArray[Any]) -> NDArray[Any]:
+    if column.dtype != object or (kinds := set(map(type, column))) == {str}:
+        return column
+    large = [each for each in column if type(each) is int and abs(each) > 2**53] if int in kinds else []
+    if kinds <= {bool, int} and all(-(2**63) <= each < 2**63 for each in large):
+        return column.astype(np.int64 if int in kinds else bool)
+    if (
+        float in kinds
+        and str not in kinds
+        and all(abs(each) < 2**1023 and float(each) == each for each in large)
+    ):
+        return column.astype(float)
+    return np.array(["" if each != each else str(each) for each in column], object)
+
+
 def assemble(columns: Columns, blocks: Sequence[Block], before: int | None = None) -> Table:
     """The rows in the order of their units, of all units or of those numbered below `before`."""
     # A unit that is there twice counts once. Its rows are the same both times.
@@ -113,23 +192,21 @@ def assemble(columns: Columns, blocks: Sequence[Block], before: int | None = Non
         units += [-1 if n in seen or (before is not None and n >= before) else n for n in block.units]
         seen.update(block.units)
     order = np.argsort(units, kind="stable")[units.count(-1) :]
-    if not len(order):
+    counts = np.array([count for block in blocks for count in block.counts], int)
+    if not len(order := order[counts[order] > 0]):
         return to_table(columns, [])
-    counts = np.concatenate([block.counts for block in blocks])[order]
-    if "cells" in blocks[0].head:
-        if not counts.any():
-            return to_table(columns, [])
-        found = inferred.assemble([(block.head, block.body) for block in blocks], order)
-        return {name: compact(column) for name, column in found.items()}
-    stored = [block.columns(columns) for block in blocks]
-    table = {}
-    for name in columns:
-        if any(block.is_wide(name) for block in blocks):
-            pieces = [
-                piece for b, own in zip(blocks, stored, strict=True) for piece in b.split(name, own[name])
-            ]
-            table[name] = np.concatenate([pieces[place] for place in order])
+    names, counts = list(columns), counts[order]
+    if "keys" in blocks[0].head:
+        keys = [own for block in blocks for own in block.keys(columns)]
+        distinct = {id(keys[place]): keys[place] for place in order.tolist()}.values()
+        names = sorted(dict.fromkeys(name for own in distinct for name in own), key=_LAST.__contains__)
+    stored, table = [block.columns(columns) for block in blocks], {}
+    for name in names:
+        parts = [own.get(name, np.full(len(b.counts), np.nan)) for b, own in zip(blocks, stored, strict=True)]
+        if any(name in block.head["wide"] for block in blocks):
+            pieces = [piece for b, part in zip(blocks, parts, strict=True) for piece in b.split(name, part)]
+            table[name] = compact(_typed(_joined([pieces[place] for place in order])))
         else:
-            values = np.concatenate([own[name] for own in stored])[order]
-            table[name] = compact(values if counts.max() == counts.min() == 1 else np.repeat(values, counts))
+            values = _typed(_joined(parts)[order])
+            table[name] = compact(values if counts.max() == 1 else np.repeat(values, counts))
     return table

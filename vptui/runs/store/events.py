@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from vptui.runs.store import files
-from vptui.runs.store.group import Group
+from vptui.runs.store.group import Entry
 from vptui.runs.store.record import timestamp
-from vptui.runs.store.run import Run
 
 Event = dict[str, Any]
 """Always with `time` (ISO 8601) and `event`, which says what else there is.
@@ -78,7 +77,7 @@ class EventReader:
         return events
 
 
-def read_log(run: Run | Group, limit: int = 256_000) -> str:
+def read_log(run: Entry, limit: int = 256_000) -> str:
     """The last `limit` bytes of the log. Pass them through `printable` before they reach a terminal."""
     path = run.path / files.LOG
     try:

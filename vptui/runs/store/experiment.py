@@ -5,11 +5,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
+from vptui.core.errors import InputError
 from vptui.runs.store import files, kept_code
 from vptui.runs.store.files import RunError
 
 if TYPE_CHECKING:
     from vptui.experiments.contract import Experiment
+    from vptui.experiments.own_code import OwnCode
 
 
 class Stored(Protocol):
@@ -40,7 +42,7 @@ class Stored(Protocol):
     def problem(self) -> str: ...
 
 
-def _users_experiment(run: Stored, content: bytes | None) -> "Experiment":
+def _users_experiment(run: Stored, code: "OwnCode | None") -> "Experiment":
     from vptui.experiments.user.experiment import UserExperiment
 
     declaration = kept_code.declaration_in(run.path)
@@ -49,7 +51,7 @@ def _users_experiment(run: Stored, content: bytes | None) -> "Experiment":
         or {each.name for each in declaration.arguments} - run.params.keys()
     ):
         raise RunError(f"the run's copy of {declaration.name} does not fit its name and parameters")
-    return UserExperiment(declaration, content)
+    return UserExperiment(declaration, code)
 
 
 def experiment_of(run: Stored) -> "Experiment":
@@ -63,22 +65,38 @@ def experiment_of(run: Stored) -> "Experiment":
         return _users_experiment(run, None)
     if (experiment := built_in(run.experiment)) is None:
         raise RunError(f"this version of vptui has no experiment {run.experiment}")
-    columns = [(name, kind.__name__) for name, kind in experiment.columns.items()]
-    declared = {parameter.name for parameter in experiment.parameters}
-    if columns != list(run.columns.items()) or declared - run.params.keys():
+    try:
+        columns = [(name, kind.__name__) for name, kind in experiment.columns_for(dict(run.params)).items()]
+        missing = {parameter.name for parameter in experiment.parameters_for(run.params)} - run.params.keys()
+    except (InputError, TypeError, AttributeError):  # Its formulas were edited.
+        columns, missing = [], set()
+    if columns != list(run.columns.items()) or missing:
         raise RunError(f"{experiment.name} has other parameters or columns than when the run began")
     return experiment
 
 
 def experiment_to_run(run: Stored) -> "Experiment":
     """What the run's workers compute with. Raises RunError, which says how to go on."""
-    if kept_code.is_users(run.path):
-        return _users_experiment(run, kept_code.trusted_copy(run.path))
+    if code := kept_code.trusted_code(run.path):
+        return _users_experiment(run, code)
     try:
         return experiment_of(run)
     except RunError as error:
         advice = "resume it with the version of vptui in its provenance, or start it afresh"
         raise RunError(f"{error}; {advice}") from None
+
+
+def unknown_code(run: Stored) -> list[str]:
+    """The files that `experiment_to_repeat` would execute, though they are not what the run keeps.
+
+    A run may have been copied from anyone, and may name any file. So the user is asked about these first.
+    """
+    return kept_code.edited(run.path) if kept_code.is_users(run.path) and _file_of(run) else []
+
+
+def _file_of(run: Stored) -> str | None:
+    declaration = kept_code.declaration_in(run.path)
+    return declaration.path if not declaration.package and _is_own_file(declaration.path, run.path) else None
 
 
 def experiment_to_repeat(run: Stored) -> "Experiment":
@@ -93,8 +111,8 @@ def experiment_to_repeat(run: Stored) -> "Experiment":
             raise RunError(f"this version of vptui has no experiment {run.experiment}")
         return experiment
     declaration = kept_code.declaration_in(run.path)
-    if not declaration.package and _is_own_file(declaration.path, run.path):
-        return discovery.from_file(declaration.path, declaration.name)
+    if file := _file_of(run):
+        return discovery.from_file(file, declaration.name)
     if experiment := discovery.discover().experiments.get(declaration.name):
         return experiment
     raise RunError(

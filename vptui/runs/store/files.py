@@ -7,15 +7,19 @@ import math
 import os
 import re
 import stat
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TypeVar
+
+import msgspec
 
 RECORD = "run.json"
 RESULTS = "results.parquet"
 EVENTS = "events.jsonl"
 LOG = "log.txt"
 NAME = "name.json"
+NOTE = "note.json"
+EXPORTS = "exports.json"
 JOURNAL = "rows.journal"
 STATES = "states.checkpoint"
 RESERVE = "reserve"
@@ -24,8 +28,16 @@ JOB_SCRIPT = "job.sh"
 JOB_STARTS = "job-starts.json"
 SOURCE = "experiment.py"
 DECLARATION = "experiment.json"
-NAMES = {RECORD, RESULTS, EVENTS, LOG, NAME, JOURNAL, STATES, RESERVE}
-NAMES |= {JOB, JOB_SCRIPT, JOB_STARTS, SOURCE, DECLARATION}
+MODULES = "modules"
+VALUES = "values.pickle"
+EARLIER = "earlier"
+LABELS = {"name": NAME, "note": NOTE, "exports": EXPORTS}
+"""What anyone may write at any time, also while the run goes on."""
+OF_A_SUPERVISOR = {*LABELS.values(), LOG, JOB, JOB_SCRIPT, JOB_STARTS}
+NAMES = {RECORD, RESULTS, EVENTS, JOURNAL, STATES, RESERVE, SOURCE, DECLARATION, MODULES, VALUES, EARLIER}
+NAMES |= OF_A_SUPERVISOR
+
+Kind = TypeVar("Kind")
 
 _REMEDIES = {
     errno.ENOSPC: "The disk is full; free some space.",
@@ -143,6 +155,32 @@ def read_json(path: Path) -> Any:
         return parse_json(read_file(path)[0])
     except (OSError, ValueError):
         return None
+
+
+def typed(value: Any, kind: type[Kind]) -> Kind:
+    """JSON that anyone may have written, as a dataclass. Raises ValueError, which says what does not fit."""
+    try:
+        return msgspec.convert(value, kind)
+    except msgspec.ValidationError as error:
+        raise ValueError(str(error).replace("`$.", "`")) from None
+
+
+def read_typed(path: Path, kind: type[Kind]) -> Kind | None:
+    """None if the file is missing or damaged."""
+    try:
+        return typed(read_json(path), kind)
+    except ValueError:
+        return None
+
+
+def labels(folder: Path, names: Container[str] | None = None) -> dict[str, Any]:
+    """Those that the folder has. `names` are its entries, if they are at hand."""
+    found = {
+        key: read_typed(folder / name, tuple[str, ...] if key == "exports" else str)
+        for key, name in LABELS.items()
+        if names is None or name in names
+    }
+    return {key: value for key, value in found.items() if value is not None}
 
 
 def probe(folder: Path) -> float:

@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, ClassVar, TypeVar
 
 from vptui.runs.store.record import State
 from vptui.runs.store.run import Run
@@ -19,11 +20,16 @@ _PRECEDENCE: tuple[State, ...] = ("running", "queued", "failed", "interrupted", 
 
 @dataclass(frozen=True)
 class Group:
-    """A group at one moment."""
+    """A group at one moment. Its properties are those of a `Run`, summed up."""
 
     id: str
     runs: tuple[Run, ...]
     """At least one, in the order of their combinations."""
+
+    kind: ClassVar[str] = "group"
+    group = host = pid = None
+    problem = phase = ""
+    damaged = False
 
     @property
     def path(self) -> Path:
@@ -32,6 +38,14 @@ class Group:
     @property
     def name(self) -> str:
         return self.runs[0].group_name
+
+    @property
+    def note(self) -> str:
+        return str(self.runs[0].group_labels.get("note", ""))
+
+    @property
+    def exports(self) -> tuple[str, ...]:
+        return tuple(self.runs[0].group_labels.get("exports", ()))
 
     @property
     def experiment(self) -> str:
@@ -65,11 +79,35 @@ class Group:
 
     @property
     def fraction(self) -> float:
-        return sum(run.progress.fraction for run in self.runs) / len(self.runs)
+        return sum(run.fraction for run in self.runs) / len(self.runs)
+
+    @property
+    def seconds(self) -> float:
+        return sum(run.seconds for run in self.runs)
 
     @property
     def failures(self) -> int:
         return sum(run.failures for run in self.runs)
+
+    @property
+    def reused(self) -> int:
+        return sum(run.reused for run in self.runs)
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys(text for run in self.runs for text in run.warnings))
+
+    @property
+    def error(self) -> str:
+        return next((f"its run {run.id} failed: {run.error}" for run in self.runs if run.error), "")
+
+    @property
+    def headline(self) -> str:
+        """The range of its runs' results so far."""
+        stored = [run.stored_headline for run in self.runs if run.stored_headline and run.state == "done"]
+        values = {each["value"]: each["label"] for each in stored if each["value"] is not None}
+        ends = dict.fromkeys(f"{value:.4g}" for value in (min(values), max(values))) if values else {}
+        return f"{next(iter(values.values()), '')} {' to '.join(ends)}".strip()
 
     @property
     def job(self) -> Job | None:
@@ -81,8 +119,16 @@ class Group:
     def slurm(self) -> str | None:
         return next((run.slurm for run in self.runs if run.slurm is not None), None)
 
+    def to_json(self) -> list[dict[str, Any]]:
+        return [run.to_json() for run in self.runs]
 
-def grouped(runs: Iterable[Run]) -> list[Run | Group]:
+
+Entry = Run | Group
+"""What a user selects, and what commands, the app and Python act on."""
+SameEntry = TypeVar("SameEntry", bound=Entry)
+
+
+def grouped(runs: Iterable[Run]) -> list[Entry]:
     """Each group as one entry, in the place of the first of its runs."""
     entries: list[Run | str] = []
     members: dict[str, list[Run]] = {}
@@ -101,6 +147,6 @@ def grouped(runs: Iterable[Run]) -> list[Run | Group]:
     ]
 
 
-def with_groups(runs: Sequence[Run]) -> list[Run | Group]:
+def with_groups(runs: Sequence[Run]) -> list[Entry]:
     """All that a name or an id can stand for."""
-    return [*runs, *(each for each in grouped(runs) if isinstance(each, Group))]
+    return [*runs, *grouped(run for run in runs if run.group)]

@@ -1,39 +1,70 @@
-"""What a run of a user's experiment keeps: a copy of the file, and what it declares, as data.
+"""What a run of a user's experiment keeps: copies of the user's code, and what it declares, as data.
 
-The declaration is for anyone to read. The copy is given out only if nobody else could have written it.
+The declaration is for anyone to read. The copies are given out only if nobody else could have written them.
 """
 
-import hashlib
 import os
 import shlex
 import stat
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
+from vptui.experiments.own_code import Module, OwnCode, digest, file_name, gather
 from vptui.runs.store import files
 from vptui.runs.store.files import RunError
 
 if TYPE_CHECKING:
-    from vptui.experiments.contract import Experiment
     from vptui.experiments.user.declaration import Declaration
 
 _OTHERS_WRITE = stat.S_IWGRP | stat.S_IWOTH
+Kind = TypeVar("Kind")
 
 
-def keep(folder: Path, experiment: "Experiment") -> None:
-    """Into a new run's folder, if the experiment is a user's. Whatever the umask, others may only read."""
-    from vptui.experiments.user.experiment import UserExperiment
+@dataclass(frozen=True)
+class _Index:
+    """The part of experiment.json that describes the code. Format 2 has only the first two fields."""
 
-    if not isinstance(experiment, UserExperiment):
-        return
-    if experiment.content is None:
-        raise RunError(f"{experiment.name} is known only from a stored run; launch it from its file")
-    folder.chmod(folder.stat().st_mode & ~_OTHERS_WRITE)
-    with files.replacing(folder / files.SOURCE) as file:
-        file.write(experiment.content)
-    digest = hashlib.sha256(experiment.content).hexdigest()
-    files.write_json(folder / files.DECLARATION, experiment.declaration.to_json() | {"sha256": digest})
-    for path in (folder / files.SOURCE, folder / files.DECLARATION):
+    path: str
+    sha256: str
+    main: str = "vptui_experiment"
+    modules: dict[str, tuple[str, str]] = field(default_factory=dict)
+    """The path and the digest of each other module."""
+    values: str = ""
+    libraries: tuple[str, ...] = ()
+    search_path: tuple[str, ...] = ()
+    folder: str = ""
+    argv: tuple[str, ...] = ()
+    launch: str = ""
+
+    def copies(self) -> dict[str, str]:
+        """The digests of the files in the run's folder."""
+        modules = {_copy_of(name, path): sha256 for name, (path, sha256) in self.modules.items()}
+        return {files.SOURCE: self.sha256} | modules | ({files.VALUES: self.values} if self.values else {})
+
+
+def _copy_of(name: str, path: str) -> str:
+    return f"{files.MODULES}/{file_name(name, path)}"
+
+
+def keep(folder: Path, declaration: "Declaration", code: OwnCode) -> None:
+    """Into a new run's folder. Whatever the umask, others may only read."""
+    others = {name: each for name, each in code.modules.items() if name != code.main}
+    contents = {_copy_of(name, each.path): each.content for name, each in others.items()}
+    contents |= {files.SOURCE: code.modules[code.main].content} | (
+        {files.VALUES: code.values} if code.values else {}
+    )
+    for name, content in contents.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        with files.replacing(folder / name) as file:
+            file.write(content)
+    index = vars(code) | {
+        "sha256": digest(contents[files.SOURCE]),
+        "modules": {name: (each.path, digest(each.content)) for name, each in others.items()},
+        "values": digest(code.values) if code.values else "",
+    }
+    files.write_json(folder / files.DECLARATION, asdict(declaration) | index)
+    for path in (folder, folder / files.SOURCE, folder / files.DECLARATION):
         path.chmod(path.stat().st_mode & ~_OTHERS_WRITE)
 
 
@@ -41,30 +72,38 @@ def is_users(folder: Path) -> bool:
     return os.path.lexists(folder / files.DECLARATION) or os.path.lexists(folder / files.SOURCE)
 
 
-def _stored(folder: Path) -> dict[str, Any]:
-    if not isinstance(stored := files.read_json(folder / files.DECLARATION), dict):
-        raise RunError(f"{files.DECLARATION} is damaged or missing")
-    return stored
+def _read(folder: Path, kind: type[Kind]) -> Kind:
+    stored: Any = files.read_json(folder / files.DECLARATION)
+    try:
+        return files.typed(stored, kind)
+    except ValueError as error:
+        raise RunError(
+            f"{files.DECLARATION} is damaged{' or missing' if stored is None else f': {error}'}"
+        ) from None
 
 
 def declaration_in(folder: Path) -> "Declaration":
     """Executes nothing. Raises RunError."""
-    from vptui.experiments.user.declaration import read_declaration
+    from vptui.experiments.user.declaration import Declaration
 
-    try:
-        return read_declaration(_stored(folder))
-    except ValueError as error:
-        raise RunError(f"{files.DECLARATION} is damaged: {error}") from None
+    return _read(folder, Declaration)
 
 
-def differs(folder: Path, experiment: "Experiment") -> bool:
-    """Whether the user's file is no longer what the run keeps."""
-    content = getattr(experiment, "content", None)
-    return content is not None and hashlib.sha256(content).hexdigest() != _stored(folder).get("sha256")
+def edited(folder: Path) -> list[str]:
+    """The user's files that are there, but are no longer what the run keeps. It executes nothing."""
+    if not is_users(folder):
+        return []
+    index, found = _read(folder, _Index), []
+    for path, sha256 in ((index.path, index.sha256), *index.modules.values()):
+        try:
+            found += [path] if digest(files.read_file(path)[0]) != sha256 else []
+        except (OSError, ValueError):
+            continue
+    return found
 
 
 def _refuse_if_open_to_others(folder: Path) -> None:
-    """The folder counts, since whoever can write to it can replace its files."""
+    """The folder counts, since whoever can write to it can replace its files. The modules have digests."""
     copy = shlex.quote(str(folder / files.SOURCE))
     paths = (folder / files.SOURCE, folder / files.DECLARATION, folder)
     found = {path: path.stat() if path == folder else path.lstat() for path in paths}
@@ -83,23 +122,36 @@ def _refuse_if_open_to_others(folder: Path) -> None:
         )
 
 
-def trusted_copy(folder: Path) -> bytes:
-    """The text to execute. Raises RunError, which says how to go on."""
+def trusted_code(folder: Path) -> OwnCode | None:
+    """The code to execute, if the run keeps any. Raises RunError, which says how to go on."""
+    if not is_users(folder):
+        return None
     try:
         _refuse_if_open_to_others(folder)
-        content = files.read_file(folder / files.SOURCE)[0]
+        index = _read(folder, _Index)
+        contents = {name: files.read_file(folder / name)[0] for name in index.copies()}
     except OSError as error:
         name = os.path.basename(error.filename or files.SOURCE)
         raise RunError(f"the run {folder.name} needs its {name}: {error.strerror}") from None
-    if hashlib.sha256(content).hexdigest() != _stored(folder).get("sha256"):
-        raise RunError(
-            f"{folder / files.SOURCE} has changed since the run began, so new rows would not belong with "
-            "the old ones. Undo the change, or start afresh with `vptui run` and that file"
-        )
-    return content
+    for name, sha256 in index.copies().items():
+        if digest(contents[name]) != sha256:
+            raise RunError(
+                f"{folder / name} has changed since the run began, so new rows would not belong with "
+                "the old ones. Undo the change, or start afresh with `vptui run` and that file"
+            )
+    modules = {
+        name: Module(path, contents[_copy_of(name, path)]) for name, (path, _) in index.modules.items()
+    }
+    modules[index.main] = Module(index.path, contents[files.SOURCE])
+    if not index.launch:
+        return _of_format_2(folder, modules[index.main])
+    rest = index.libraries, index.search_path, index.folder, index.argv, contents.get(files.VALUES, b"")
+    return OwnCode(index.main, modules, *rest, index.launch)
 
 
-def check_copy(folder: Path) -> None:
-    """Raises RunError if the run keeps code that must not be executed."""
-    if is_users(folder):
-        trusted_copy(folder)
+def _of_format_2(folder: Path, file: Module) -> OwnCode:
+    """It kept only the file, so the modules beside the original are taken as they are now."""
+    package, beside = declaration_in(folder).package, os.path.dirname(file.path)
+    main = f"{package}{'.' if package else ''}vptui_experiment"
+    modules, libraries = gather({main: file}, [] if package else [beside])
+    return OwnCode(main, modules, tuple(sorted(libraries)), () if package else (beside,), launch=folder.name)

@@ -5,11 +5,11 @@ import os
 import time
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from vptui.core.errors import InputError
 from vptui.runs.store.files import RunError
-from vptui.runs.store.group import Group, grouped, with_groups
+from vptui.runs.store.group import Entry, SameEntry, grouped, with_groups
 from vptui.runs.store.run import Run, read_run
 from vptui.runs.store.supervision import Supervision, Supervisors
 
@@ -75,7 +75,7 @@ class Listing:
                 continue
             if (fresh := read_run(self.store / name, supervisors)) != run:
                 run, news = fresh, True
-            group = supervisors.of_group(run.group) if run and run.group else None
+            group = supervisors.of_shared(run.shared_folder) if run and run.shared_folder else None
             known[name] = _Known(changed if abs(now - changed) > _SETTLED else None, group, run)
         if news or known.keys() != self._known.keys():
             runs = [each.run for each in known.values() if each.run]
@@ -83,19 +83,27 @@ class Listing:
         self._known = known
         return list(self._newest_first)
 
-    def group(self, group: str) -> Group:
-        """Raises RunError if none of its runs is left."""
-        for found in grouped(run for run in self.poll() if run.group == group):
-            assert isinstance(found, Group)
-            return found
-        raise RunError(f"the group {group} has been removed")
+    def entry(self, name: str) -> Entry:
+        """The run or the group of this id, as it is now. Raises RunError if it has been removed."""
+        found = read_run(self.store / name) or next(
+            iter(grouped(r for r in self.poll() if r.group == name)), None
+        )
+        if found is None:
+            raise RunError(f"{name} has been removed")
+        return found
+
+    def again(self, entry: SameEntry) -> SameEntry:
+        try:
+            return cast(SameEntry, self.entry(entry.path.name))
+        except RunError:
+            raise RunError(f"the {entry.kind} {entry.id} has been removed") from None
 
 
 def _may_have_changed(run: Run, group: Supervision | None, supervisors: Supervisors) -> bool:
     """Although its folder has not."""
-    if run.group and supervisors.of_group(run.group) != group:
+    if run.shared_folder and supervisors.of_shared(run.shared_folder) != group:
         return True
-    if run.supervisor == "group" and run.pid is None and run.phase in ("", "waiting"):
+    if run.waits_for_its_turn and run.phase in ("", "waiting"):
         return False
     return run.live or run.submission is not None
 
@@ -105,16 +113,11 @@ def list_runs(store: Path) -> list[Run]:
     return Listing(store).poll()
 
 
-def find_run(store: Path, reference: str) -> Run:
-    """By id, `last`, name, or a part of an id, in that order. Raises InputError unless just one fits."""
-    found = find(store, reference, last_run=True)
-    if isinstance(found, Group):
-        raise InputError(f"{reference!r} is a group; name one of its runs: {_ids(found.runs)}")
-    return found
+def find(store: Path, reference: str, *, last_run: bool = False) -> Entry:
+    """By id, `last`, name, or a part of an id, in that order. Raises InputError unless just one fits.
 
-
-def find(store: Path, reference: str, *, last_run: bool = False) -> Run | Group:
-    """As `find_run`, but a group too. If the newest run is in a group, `last` is that group."""
+    If the newest run is in a group, `last` is that group, unless `last_run` is set.
+    """
     if reference in run_folders(store) and (run := read_run(store / reference)):
         return run
     runs, folded = list_runs(store), reference.strip().casefold()
@@ -144,5 +147,5 @@ def find(store: Path, reference: str, *, last_run: bool = False) -> Run | Group:
     raise InputError(f"no run in {store} matches {reference[:200]!r}; {hint}")
 
 
-def _ids(found: Sequence[Run | Group]) -> str:
+def _ids(found: Sequence[Entry]) -> str:
     return ", ".join(each.id for each in found[:8]) + (", ..." if len(found) > 8 else "")

@@ -123,7 +123,7 @@ class Lock:
         except FileExistsError:
             return None
         try:
-            if not lock.held():
+            if not all(lock.held() for _ in range(3)):  # A listing can also miss another's file.
                 lock.path.unlink(missing_ok=True)
                 return None
             lock.hand_to(os.getpid())
@@ -144,7 +144,8 @@ class Lock:
     def held(self) -> bool:
         """False once the run was given up for dead and locked by another, or its folder was deleted."""
         try:
-            return _last_number(os.listdir(self.folder)) == self.number
+            # A listing can miss a file that is being replaced, so our own is looked for by its name.
+            return _last_number(os.listdir(self.folder)) <= self.number and os.path.lexists(self.path)
         except FileNotFoundError:
             return False
 
@@ -161,8 +162,8 @@ class Lock:
                 path = self.folder / name
                 if not LEFT_OVER.fullmatch(name) or name.endswith(f".{self.number}"):
                     continue
-                # A fresh probe or name is another process's work in hand.
-                others = name.startswith((".probe.", f".{files.NAME}."))
+                # A fresh probe or label is another process's work in hand.
+                others = name.startswith((".probe.", *(f".{label}." for label in files.LABELS.values())))
                 if not others or time.time() - path.stat().st_mtime > SILENCE:
                     path.unlink()
 

@@ -22,7 +22,11 @@ def _from_format_1(document: Document) -> Document:
     return added | {"slurm": None, "supervisor": ""} | document | {"params": params}
 
 
-_STEPS: dict[int, Callable[[Document], Document]] = {1: _from_format_1}
+def _from_format_2(document: Document) -> Document:
+    return {"reused": 0, "warnings": []} | document
+
+
+_STEPS: dict[int, Callable[[Document], Document]] = {1: _from_format_1, 2: _from_format_2}
 FORMAT = max(_STEPS) + 1
 
 

@@ -17,14 +17,13 @@ from numpy.typing import NDArray
 
 from vptui.experiments.table import Table, to_table
 from vptui.runs.store import files
-from vptui.runs.store.blocks import compact
+from vptui.runs.store.blocks import column_kinds, compact
 from vptui.runs.store.experiment import Stored
 from vptui.runs.store.files import RunError
-from vptui.runs.store.record import COLUMN_TYPES, FORMAT, OVER, read_record
+from vptui.runs.store.record import COLUMN_TYPES, FORMAT, OVER, Checksum, read_record
 from vptui.version import VERSION
 
 _TYPES = {"float": pa.float64(), "int": pa.int64(), "bool": pa.bool_(), "str": pa.string()}
-_KINDS = {"f": "float", "i": "int", "b": "bool", "O": "str", "U": "str"}
 _GROUP = 1 << 17
 
 
@@ -50,11 +49,6 @@ def _array(kind: str, column: NDArray[Any]) -> Any:
     else:
         buffers = [_bits(~np.isnan(column)) if kind == "float" else None, pa.py_buffer(column.copy())]
     return pa.Array.from_buffers(_TYPES[kind], len(column), buffers)
-
-
-def column_kinds(table: Table) -> dict[str, str]:
-    """As run.json names them. A user's experiment has only the columns that its rows turn out to have."""
-    return {name: _KINDS[column.dtype.kind] for name, column in table.items()}
 
 
 def _schema(run: Stored, columns: Mapping[str, str]) -> Any:
@@ -87,7 +81,7 @@ def _column(array: Any) -> NDArray[Any]:
     return np.where(_flags(valid, array), values, np.nan) if array.null_count else values
 
 
-def write_results(run: Stored, table: Table) -> dict[str, int]:
+def write_results(run: Stored, table: Table) -> Checksum:
     """Gives the file's size and checksum, for run.json."""
     schema, sink = _schema(run, column_kinds(table)), pa.BufferOutputStream()
     # A dictionary of floats that all differ takes longer to build than the rest of the file.

@@ -3,9 +3,11 @@
 import contextlib
 import functools
 import os
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from vptui.runs.store import files
 from vptui.runs.store.experiment import experiment_of
@@ -22,13 +24,12 @@ from vptui.runs.store.record import (
     State,
     StoredHeadline,
     Supervisor,
-    current_name,
     parse_timestamp,
     read_record,
     timestamp,
 )
 from vptui.runs.store.submission import Job, Submission
-from vptui.runs.store.supervision import Supervision, Supervisors, enclosing_job
+from vptui.runs.store.supervision import REPRODUCTION, Supervision, Supervisors, enclosing_job
 
 if TYPE_CHECKING:
     from vptui.experiments.contract import Headline
@@ -36,7 +37,9 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Run:
-    """A run at one moment."""
+    """A run at one moment. It has all that a `Group` has, so most code need not ask which it holds."""
+
+    kind: ClassVar[str] = "run"
 
     id: str
     path: Path
@@ -48,6 +51,12 @@ class Run:
     """The parameters that differed from the defaults at launch, as one would type them."""
     progress: Progress = field(default_factory=Progress)
     failures: int = 0
+    reused: int = 0
+    """The units that it took from the run that it extends."""
+    warnings: list[str] = field(default_factory=list)
+    note: str = ""
+    exports: tuple[str, ...] = ()
+    """The names of the files that it was exported to."""
     summary: dict[str, Any] = field(default_factory=dict, repr=False)
     """The experiment's values, and its lines under `text`. Empty until the run is done."""
     provenance: dict[str, Any] = field(default_factory=dict, repr=False)
@@ -78,6 +87,7 @@ class Run:
     """Those of `changed` that the preset does not account for."""
     group: str | None = None
     group_name: str = ""
+    group_labels: Mapping[str, Any] = field(default_factory=dict, repr=False)
     varied: tuple[str, ...] = ()
     """The parameters in which the runs of its group differ."""
     job: Job | None = None
@@ -85,6 +95,27 @@ class Run:
     submission: Submission | None = field(default=None, repr=False)
     supervisor: Supervisor = field(default="", repr=False)
     stored_headline: StoredHeadline | None = field(default=None, repr=False)
+
+    @property
+    def runs(self) -> "tuple[Run, ...]":
+        return (self,)
+
+    @property
+    def counts(self) -> Counter[State]:
+        return Counter([self.state])
+
+    @property
+    def fraction(self) -> float:
+        return self.progress.fraction
+
+    @property
+    def shared_folder(self) -> str | None:
+        """That of the supervisor which it shares with other runs."""
+        return REPRODUCTION if self.supervisor == "reproduce" else self.group
+
+    @property
+    def waits_for_its_turn(self) -> bool:
+        return self.supervisor in ("group", "reproduce") and self.pid is None
 
     @property
     def live(self) -> bool:
@@ -129,6 +160,9 @@ class Run:
                 "seconds_left": progress.seconds_left,
             },
             "failures": self.failures,
+            "reused": self.reused,
+            "warnings": self.warnings,
+            "note": self.note or self.group_labels.get("note", ""),
             "summary": self.summary,
             "headline": self.headline or None,
             "preset": self.preset,
@@ -197,13 +231,11 @@ def read_run(folder: Path, supervisors: Supervisors | None = None) -> Run | None
             owner, alive = again, again.alive()
     if owner:
         record.catch_up(owner.status)
-    if files.NAME in names:
-        record.name = current_name(folder, record.name)
     supervisors = supervisors or Supervisors(folder.parent)
-    facts = _recorded(folder, record)
+    facts = _recorded(folder, record) | files.labels(folder, names)
     if record.group:
-        renamed = supervisors.of_group(record.group.id).name
-        facts["group_name"] = record.group.name if renamed is None else renamed
+        labels = supervisors.of_shared(record.group.id).labels
+        facts |= {"group_name": labels.get("name", record.group.name), "group_labels": labels}
     if record.state in (*LIVE, "paused"):
         facts |= _present(folder, record, owner, alive, supervisors)
     return Run(**facts)
@@ -232,8 +264,8 @@ def _present(
     supervision = Supervision()
     if record.supervisor == "job":
         supervision = supervisors.of_run(folder)
-    elif record.supervisor == "group" and record.group:
-        supervision = supervisors.of_group(record.group.id)
+    elif record.supervisor:
+        supervision = supervisors.of_shared(record.group.id if record.group else REPRODUCTION)
     submission, job = supervision.submission, supervision.job
     if record.state in LIVE and owner and not is_copy(folder, owner.status.get("origin")):
         if inside := enclosing_job(owner):

@@ -6,12 +6,12 @@ The answer is kept in one file for the whole store, so that all its readers shar
 import contextlib
 import os
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from vptui.runs.store import files
 from vptui.runs.store.origin import is_copy
-from vptui.runs.store.record import check_fields
 
 ANSWERS = ".squeue.json"
 
@@ -38,7 +38,8 @@ class Job(NamedTuple):
         return self.state in ("SUSPENDED", "STOPPED")
 
 
-class Submission(NamedTuple):
+@dataclass(frozen=True)
+class Submission:
     """job.json."""
 
     id: str
@@ -48,6 +49,8 @@ class Submission(NamedTuple):
     token: str = ""
     """A word of the job's command. Slurm uses ids again, and every cluster has its own."""
     origin: Any = None
+    home: str = ""
+    """The name of the cluster that it was submitted from. Others may share the store."""
 
     @property
     def key(self) -> str:
@@ -55,18 +58,12 @@ class Submission(NamedTuple):
 
 
 def read_submission(folder: Path) -> Submission | None:
-    stored = files.read_json(folder / files.JOB)
-    try:
-        check_fields(stored, dict.fromkeys(Submission._fields[:-1], (str,)))
-    except ValueError:
-        return None
-    if not stored["id"].isdigit() or is_copy(folder, stored.get("origin")):
-        return None
-    return Submission(*map(stored.get, Submission._fields))
+    found = files.read_typed(folder / files.JOB, Submission)
+    return found if found and found.id.isdigit() and not is_copy(folder, found.origin) else None
 
 
 def write_submission(folder: Path, submission: Submission) -> None:
-    files.write_json(folder / files.JOB, submission._asdict())
+    files.write_json(folder / files.JOB, vars(submission))
 
 
 def forget_submission(folder: Path) -> None:
@@ -75,26 +72,20 @@ def forget_submission(folder: Path) -> None:
             (folder / name).unlink()
 
 
-_unwritten: dict[Path, dict[str, Any]] = {}
+_unwritten: dict[Path, dict[str, Job]] = {}
 """The answers for stores that this user may only read."""
 
 
 def read_answers(store: Path) -> dict[str, Job]:
     """By `Submission.key`."""
-    stored = _unwritten.get(store) or files.read_json(store / ANSWERS)
-    return {
-        key: Job(*words)
-        for key, words in (stored.items() if isinstance(stored, dict) else ())
-        if isinstance(words, list) and list(map(type, words)) == [str] * 3
-    }
+    return _unwritten.get(store) or files.read_typed(store / ANSWERS, dict[str, Job]) or {}
 
 
 def write_answers(store: Path, answers: Mapping[str, Job]) -> None:
-    stored = {key: list(job) for key, job in answers.items()}
     try:
-        files.write_json(store / ANSWERS, stored, durable=False)
+        files.write_json(store / ANSWERS, answers, durable=False)
     except OSError:
-        _unwritten[store] = stored
+        _unwritten[store] = dict(answers)
     else:
         _unwritten.pop(store, None)
 

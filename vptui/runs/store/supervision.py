@@ -1,20 +1,24 @@
-"""Whether anyone is going to start a run that has no process: a Slurm job, or its group's process."""
+"""Whether anyone is going to start a run that has no process: a Slurm job, or a supervisor."""
 
 import functools
+from collections.abc import Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from vptui.runs.store import files
 from vptui.runs.store.lock import Owner, read_owner
 from vptui.runs.store.submission import Job, Submission, read_answers, read_submission
+
+REPRODUCTION = ".reproduce"
+"""The folder of the supervisor that reproduces the paper. Listings pass over hidden folders."""
 
 
 class Supervision(NamedTuple):
     alive: bool = False
     submission: Submission | None = None
     job: Job | None = None
-    name: str | None = None
-    """Of a group that was renamed."""
+    labels: Mapping[str, Any] = {}
+    """A group's name, note and exports."""
 
 
 class Supervisors:
@@ -38,16 +42,16 @@ class Supervisors:
         job = self.job(submission)
         return Supervision(job.active, submission, job)
 
-    def of_group(self, group: str) -> Supervision:
-        if group not in self._read:
-            folder = self._store / group
-            owner, name = read_owner(folder), files.read_json(folder / files.NAME)
-            found = self.of_run(folder)._replace(name=name if isinstance(name, str) else None)
-            self._read[group] = found._replace(alive=True) if owner and owner.alive() else found
-        return self._read[group]
+    def of_shared(self, name: str) -> Supervision:
+        """Of a folder whose supervisor starts several runs."""
+        if name not in self._read:
+            owner = read_owner(folder := self._store / name)
+            found = self.of_run(folder)._replace(labels=files.labels(folder))
+            self._read[name] = found._replace(alive=True) if owner and owner.alive() else found
+        return self._read[name]
 
 
-def enclosing_job(owner: Owner | None) -> Submission | None:
+def enclosing_job(owner: Owner) -> Submission | None:
     """The Slurm job in which a run's process was started, whoever submitted it."""
-    job = owner.status.get("slurm_job") if owner else None
-    return Submission(job) if isinstance(job, str) and job.isdigit() else None
+    job, home = owner.status.get("slurm_job"), str(owner.status.get("slurm_cluster", ""))
+    return Submission(job, home=home) if isinstance(job, str) and job.isdigit() else None

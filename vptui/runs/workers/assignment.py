@@ -18,10 +18,6 @@ class Assignment(NamedTuple):
     pickled: bytes
     """The experiment and the parameters, which mean nothing to a worker with other code."""
 
-    @property
-    def is_users(self) -> bool:
-        return self.code.users_file is not None
-
     def unpack(self) -> tuple[Experiment, Params]:
         experiment, params = pickle.loads(self.pickled)
         return experiment, params
@@ -32,7 +28,7 @@ def assign(experiment: Experiment, params: Params) -> Assignment:
     return Assignment(code, fingerprint(code), pickle.dumps((experiment, params)))
 
 
-def prepare(assignment: Assignment) -> Refusal | None:
+def prepare(assignment: Assignment) -> tuple[Experiment, Params] | Refusal:
     """Make this process, which has pinned its code, ready to compute."""
     if different := differences(assignment.fingerprint, fingerprint(assignment.code)):
         return Refusal(different, other_code=True)
@@ -46,4 +42,4 @@ def prepare(assignment: Assignment) -> Refusal | None:
         traceback.print_exc()
         cause = limits.explain(error) or f"{type(error).__name__}: {error}"[:500]
         return Refusal(f"the kernels cannot be loaded: {cause}")
-    return None
+    return experiment, params

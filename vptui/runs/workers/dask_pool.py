@@ -109,8 +109,7 @@ class ClusterPool:
                 raise WorkerGone
             if await self._dask.is_stalled(address):
                 raise WorkerPaused
-            if not assignment.is_users:
-                await self._load_kernels(address, nodes[address].host)
+            await self._compile(address, nodes[address].host)
         except WorkerGone:
             self._known.discard(address)
         except WorkerPaused:
@@ -132,16 +131,15 @@ class ClusterPool:
         finally:
             task.cancel()
 
-    async def _load_kernels(self, address: str, host: str) -> None:
+    async def _compile(self, address: str, host: str) -> None:
         """One worker compiles. Where hosts do not share its cache, one worker on each of them follows."""
-        load = partial(self._run, address, dask_tasks.load_kernels, self._pickled)
 
         async def compile_if_due() -> bool:
             if await self._dask.tell(address, dask_tasks.is_compiled, self._pickled):
                 return False
             self._compiling += 1
             try:
-                await load()
+                await self._run(address, dask_tasks.compile_kernels, self._pickled)
             finally:
                 self._compiling -= 1
             return True
@@ -152,15 +150,13 @@ class ClusterPool:
                     self._compiled_once = await compile_if_due()
             async with self._host_compiles[host]:
                 await compile_if_due()
-        await load()
 
     async def _wait_for_memory(self, address: str) -> None:
         if address in self._paused:
             return
         self._paused.add(address)
         self._post.put(partial(self._drop, address, died=False))
-        if self._assignment.is_users:
-            await self._dask.tell(address, dask_tasks.end_users_processes, self._token)
+        await self._dask.tell(address, dask_tasks.end_processes, self._token)
         while await self._dask.is_stalled(address):
             await asyncio.sleep(2 * _POLL)
         self._paused.discard(address)
@@ -168,11 +164,7 @@ class ClusterPool:
 
     async def _compute(self, slot: _Slot, batch: Batch) -> None:
         try:
-            if self._assignment.is_users:
-                await self._compute_in_process(slot, batch)
-            else:
-                answer = await self._run(slot.address, dask_tasks.compute, self._pickled, pickle.dumps(batch))
-                self._post.put(lambda: self._take(slot, [(batch.numbers, pickle.loads(answer))], busy=False))
+            await self._compute_in_process(slot, batch)
         except WorkerGone:
             self._post.put(partial(self._drop, slot.address, died=True))
             self._known.discard(slot.address)
@@ -183,9 +175,7 @@ class ClusterPool:
         sent: bytes | None = pickle.dumps(batch)
         while True:
             assignment, slot.has_process = None if slot.has_process else self._pickled, True
-            answer = await self._run(
-                slot.address, dask_tasks.visit_users_process, slot.name, assignment, sent
-            )
+            answer = await self._run(slot.address, dask_tasks.visit, slot.name, assignment, sent)
             if (visit := pickle.loads(answer)) is None:  # It was ended while it had no work, or we slept.
                 slot.has_process = False
                 self._post.put(lambda: self._take(slot, [(slot.numbers, UNTOUCHED)], busy=False))
@@ -273,7 +263,7 @@ class ClusterPool:
         return answers
 
     def close(self) -> None:
-        """Batches under way end within their slice, and a user's function at once."""
+        """Batches under way end at once."""
         for task in (self._watching, *(slot.task for slot in self._slots)):
             if task:
                 task.cancel()
@@ -281,7 +271,7 @@ class ClusterPool:
         async def leave() -> None:
             hosts = {slot.address for slot in self._slots if slot.has_process}
             await asyncio.gather(
-                *(self._dask.tell(address, dask_tasks.end_users_processes, self._token) for address in hosts)
+                *(self._dask.tell(address, dask_tasks.end_processes, self._token) for address in hosts)
             )
             await self._dask.client.close()
 

@@ -1,10 +1,9 @@
 """What runs on a Dask worker. Arguments and results are bytes, or Dask would search every unit for futures.
 
-Our own experiments compute in the worker's threads. A user's function gets a process of its own, which a
-pause can end in the middle of a unit, and whose crash does not take the Dask worker with it.
+Each thread of a Dask worker tends one worker process like those of a local run. A pause can end that in the
+middle of a unit, and its crash does not take the Dask worker with it.
 """
 
-import functools
 import os
 import pickle
 import tempfile
@@ -12,26 +11,14 @@ import threading
 import time
 from typing import NamedTuple
 
-from vptui.experiments.contract import Experiment, Params
 from vptui.runs.store.files import RunError
 from vptui.runs.workers.assignment import Assignment, prepare
-from vptui.runs.workers.batch import work
 from vptui.runs.workers.local_pool import LocalPool
-from vptui.runs.workers.messages import Answer, Batch
+from vptui.runs.workers.messages import Answer, Batch, Refusal
 
-_VISIT = 0.5
+_VISIT = 1.8
 _ABANDONED = 30.0
-"""Seconds without a visit after which a user's process is ended: its run may have been killed."""
-
-_PREPARING = threading.Lock()
-
-
-@functools.lru_cache(maxsize=8)
-def _prepared(assignment: bytes) -> tuple[Experiment, Params]:
-    unpacked: Assignment = pickle.loads(assignment)
-    if refusal := prepare(unpacked):
-        raise RunError(f"its code has changed ({refusal.reason})" if refusal.other_code else refusal.reason)
-    return unpacked.unpack()
+"""Seconds without a visit after which a process is ended: its run may have been killed."""
 
 
 def is_compiled(assignment: bytes) -> bool:
@@ -39,15 +26,9 @@ def is_compiled(assignment: bytes) -> bool:
     return bool(experiment.is_compiled(params))
 
 
-def load_kernels(assignment: bytes) -> None:
-    with _PREPARING:
-        _prepared(assignment)
-
-
-def compute(assignment: bytes, batch: bytes) -> bytes:
-    with _PREPARING:
-        experiment, params = _prepared(assignment)
-    return pickle.dumps(work(experiment, params, pickle.loads(batch)))
+def compile_kernels(assignment: bytes) -> None:
+    if isinstance(refusal := prepare(pickle.loads(assignment)), Refusal):
+        raise RunError(f"its code has changed ({refusal.reason})" if refusal.other_code else refusal.reason)
 
 
 class Visit(NamedTuple):
@@ -56,12 +37,12 @@ class Visit(NamedTuple):
     busy: bool
 
 
-class _UsersProcess:
+class _Process:
     def __init__(self, assignment: Assignment) -> None:
         self._output = tempfile.TemporaryFile()  # noqa: SIM115
         self._sent = 0
         self._pool = LocalPool(1, note=lambda _: None, output=self._output)
-        self._pool.load(assignment, assignment.unpack()[0], compiled=True)
+        self._pool.load(assignment, compiled=True)
         self._batch: Batch | None = None
         self._in_use = threading.Lock()
         self._closing = False
@@ -96,26 +77,26 @@ class _UsersProcess:
             self._output.close()
 
 
-_processes: dict[str, _UsersProcess] = {}
+_processes: dict[str, _Process] = {}
 
 
-def _end_when_abandoned(slot: str, process: _UsersProcess) -> None:
+def _end_when_abandoned(slot: str, process: _Process) -> None:
     while (left := process.last_visit + _ABANDONED - time.monotonic()) > 0:
         time.sleep(left)
     if _processes.get(slot) is process:
-        end_users_processes(slot)
+        end_processes(slot)
 
 
-def visit_users_process(slot: str, assignment: bytes | None, batch: bytes | None) -> bytes:
+def visit(slot: str, assignment: bytes | None, batch: bytes | None) -> bytes:
     """The first visit brings the assignment. Gives a Visit, or None if the process is gone."""
     if assignment and slot not in _processes:
-        _processes[slot] = _UsersProcess(pickle.loads(assignment))
+        _processes[slot] = _Process(pickle.loads(assignment))
         threading.Thread(target=_end_when_abandoned, args=(slot, _processes[slot]), daemon=True).start()
     process = _processes.get(slot)
     return pickle.dumps(process.visit(pickle.loads(batch) if batch else None) if process else None)
 
 
-def end_users_processes(prefix: str) -> None:
+def end_processes(prefix: str) -> None:
     for slot in list(_processes):
         if slot.startswith(prefix) and (process := _processes.pop(slot, None)):
             process.close()

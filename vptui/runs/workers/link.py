@@ -3,6 +3,7 @@
 Not a multiprocessing Connection: that reads one message at a time, and a worker may send 50,000 a second.
 """
 
+import contextlib
 import pickle
 import socket
 import struct
@@ -61,4 +62,6 @@ class Link:
         return messages, is_open
 
     def close(self) -> None:
+        with contextlib.suppress(OSError):
+            self._socket.shutdown(socket.SHUT_RDWR)
         self._socket.close()

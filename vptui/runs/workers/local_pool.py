@@ -15,7 +15,7 @@ from vptui.runs.workers.local_worker import LocalWorker
 from vptui.runs.workers.messages import Answer, Batch
 
 if TYPE_CHECKING:
-    from vptui.experiments.contract import Experiment
+    from vptui.experiments.contract import Experiment, Params
     from vptui.runs.workers.assignment import Assignment
 
 _FALSE_STARTS = 5
@@ -30,21 +30,21 @@ class LocalPool:
         self._note, self._output = note, output
         self._workers: list[LocalWorker] = []
         self._selector = selectors.DefaultSelector()
-        self._job: tuple[Assignment, Experiment] | None = None
+        self._job: tuple[Assignment, tuple[Experiment, Params]] | None = None
         self._compiling = False
         self._false_starts = 0
         self._cannot_grow = ""
         """Why no more workers are started."""
         self._grow(size)
 
-    def load(self, assignment: "Assignment", experiment: "Experiment", *, compiled: bool) -> None:
-        self._job, self._compiling = (assignment, experiment), not compiled
+    def load(self, assignment: "Assignment", *, compiled: bool) -> None:
+        self._job, self._compiling = (assignment, assignment.unpack()), not compiled
         self._assign()
 
     def _assign(self) -> None:
         """One worker compiles, and the others then find the kernels in the cache."""
         for worker in self._workers[: 1 if self._compiling else None]:
-            if self._job and worker.experiment is None:
+            if self._job and worker.work is None:
                 worker.assign(*self._job)
 
     def _grow(self, size: int) -> None:
@@ -145,8 +145,7 @@ class LocalPool:
             raise RunError(f"the workers keep dying as they start ({worker.death}); {cause}")
 
     def close(self) -> None:
-        """Workers write nothing, so killing them costs at most one slice of work."""
         for worker in self._workers:
-            worker.kill()
+            worker.dismiss()
         while self._workers:
             self._workers.pop().stop()

@@ -5,36 +5,31 @@ import os
 import signal
 import socket
 import subprocess
-import sys
 import time
+from itertools import filterfalse
 from typing import IO, TYPE_CHECKING, Any
 
 from vptui import environment
+from vptui.runs.host.processes import WORKER, python
 from vptui.runs.host.signals import pause_signals
 from vptui.runs.workers.link import Link
-from vptui.runs.workers.messages import Answer, Batch, Fault, Refusal, Reply
+from vptui.runs.workers.messages import Answer, Batch, Fault, Refusal
 
 if TYPE_CHECKING:
-    from vptui.experiments.contract import Experiment
+    from vptui.experiments.contract import Experiment, Outcome, Params
     from vptui.runs.workers.assignment import Assignment
-    from vptui.runs.workers.batch import Ended
 
 _OVERDUE = 0.1
 """So many seconds after its slice, a batch is taken to be held up by one long unit."""
+_TO_LEAVE = 10.0
+"""The seconds that a worker with no batch gets to end by itself."""
 
 
 class LocalWorker:
     def __init__(self, output: IO[bytes] | None = None) -> None:
         """Raises OSError. What it prints goes to `output`, or where this process prints."""
         ours, theirs = socket.socketpair()
-        command = [
-            sys.executable,
-            "-P",
-            "-m",
-            "vptui.runs.workers.main",
-            str(theirs.fileno()),
-            str(os.getpid()),
-        ]
+        command = python(WORKER, theirs.fileno(), os.getpid())
         # The mask is inherited, so no warning ends the worker before it can ignore them.
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, {*pause_signals(), signal.SIGHUP})
         try:
@@ -50,21 +45,21 @@ class LocalWorker:
                 self.link = Link(socket.socket(fileno=ours.detach()))
         finally:
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)
-        self.experiment: Experiment | None = None
+        self.work: tuple[Experiment, Params] | None = None
         self.ready = self.busy = False
         self.refusal: Refusal | None = None
         self.death = ""
         """How it ended, once it has."""
         self._numbers: list[int] = []
-        self._ended: list[Ended] = []
+        self._outcomes: dict[int, Outcome] = {}
         self._deadline = 0.0
 
     def _send(self, message: Any) -> None:
         with contextlib.suppress(OSError):  # If it has died, `answers` finds out.
             self.link.send(message)
 
-    def assign(self, assignment: "Assignment", experiment: "Experiment") -> None:
-        self.experiment = experiment
+    def assign(self, assignment: "Assignment", work: "tuple[Experiment, Params]") -> None:
+        self.work = work
         self._send(assignment)
 
     def submit(self, batch: Batch) -> None:
@@ -72,13 +67,13 @@ class LocalWorker:
         self._send((batch, self._deadline))
 
     @property
-    def _runs_users_code(self) -> bool:
-        return self.experiment is not None and self.experiment.kind == "own"
+    def _one_by_one(self) -> bool:
+        return self.work is not None and self.work[0].one_by_one
 
     @property
     def held(self) -> bool:
         """Whether it is past its slice, in a unit that cannot be interrupted."""
-        return self.busy and self._runs_users_code and time.monotonic() > self._deadline + _OVERDUE
+        return self.busy and self._one_by_one and time.monotonic() > self._deadline + _OVERDUE
 
     def answers(self) -> list[Answer]:
         """Takes in what the worker has sent. Never waits."""
@@ -87,8 +82,8 @@ class LocalWorker:
         messages, is_open = self.link.drain()
         answers: list[Answer] = []
         for message in messages:
-            if type(message) is tuple:
-                self._ended.append(message)
+            if type(message) is dict:
+                self._outcomes |= message
             elif not self.ready:
                 self.ready, self.refusal = message is None, message
             else:
@@ -101,42 +96,51 @@ class LocalWorker:
             answers += self._give_back(keep=1)
         return answers
 
-    def _finish(self, answer: Reply | Fault | None) -> list[Answer]:
-        answers = self._give_back(keep=0 if answer is None else 1) if self._runs_users_code else []
-        if answer is not None and self._numbers:
-            answers.append((self._numbers, answer))
+    def _finish(self, fault: Fault | None) -> list[Answer]:
+        """A fault is put down to the units that were under way."""
+        answers = self._give_back(keep=0 if fault is None else 1 if self._one_by_one else len(self._numbers))
+        if fault is not None and self._numbers:
+            answers.append((self._numbers, fault))
         self.busy, self._numbers = False, []
         return answers
 
     def _give_back(self, keep: int) -> list[Answer]:
-        """The units of a user's experiment that have ended or not begun. It may keep the one in between."""
-        from vptui.runs.workers.batch import reply
+        """All units but the first `keep` of those that have no outcome."""
+        from vptui.runs.workers.batch import fault_of, reply
 
-        ended, self._ended = self._ended, []
-        numbers, count = self._numbers, len(ended)
-        self._numbers, back = numbers[count : count + keep], numbers[:count] + numbers[count + keep :]
-        if not back or self.experiment is None:
+        outcomes, self._outcomes = self._outcomes, {}
+        kept = [number for number in self._numbers if number not in outcomes][:keep]
+        back, self._numbers = [*filterfalse(set(kept).__contains__, self._numbers)], kept
+        if not back or self.work is None:
             return []
-        rows = {number: own for number, own, _ in ended}
-        return [(back, reply(self.experiment, rows, {}, "".join(log for _, _, log in ended)))]
+        try:
+            return [(back, reply(*self.work, outcomes))]
+        except Exception as error:
+            return [(back, fault_of(error))]
 
-    def kill(self) -> None:
+    def dismiss(self) -> None:
+        """One with no batch may end by itself. Any other is killed, which costs one slice of work at most."""
+        if self.busy or not self.ready:
+            self._kill()
+        self.link.close()
+
+    def _kill(self) -> None:
         """With the processes that a user's function has started."""
-        if not self._runs_users_code or self._process.poll() is not None:
-            self._process.kill()
-            return
-        import psutil
-
         children = []
-        with contextlib.suppress(psutil.Error):
-            children = psutil.Process(self._process.pid).children(recursive=True)
+        if self.work and self.work[0].code and self._process.poll() is None:
+            import psutil
+
+            with contextlib.suppress(psutil.Error):
+                children = psutil.Process(self._process.pid).children(recursive=True)
         self._process.kill()
         for child in children:
-            with contextlib.suppress(psutil.Error):
+            with contextlib.suppress(Exception):
                 child.kill()
 
     def stop(self) -> None:
-        self.kill()
+        self.dismiss()
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(_TO_LEAVE)
+        self._kill()
         code = self._process.wait()
-        self.link.close()
         self.death = f"exit code {code}" if code >= 0 else f"signal {-code}, {signal.strsignal(-code)}"

@@ -1,7 +1,8 @@
 """A worker process: `python -m vptui.runs.workers.main SOCKET PARENT`.
 
 It is sent an assignment, and answers None once it is ready, or a refusal. Then it is sent batches, each with
-a deadline. It answers one with a reply or a fault; for a user's experiment, with each unit and then None.
+a deadline. It sends the units' outcomes as it has them, and then None, or a fault. It ends when the socket
+closes.
 """
 
 import contextlib
@@ -14,13 +15,18 @@ import socket
 import sys
 import threading
 import time
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from vptui import limits
 from vptui.runs.code import installed
 from vptui.runs.host import cpus
 from vptui.runs.host.signals import pause_signals
 from vptui.runs.workers.link import Link
-from vptui.runs.workers.messages import Refusal
+from vptui.runs.workers.messages import Batch, Refusal
+
+if TYPE_CHECKING:
+    from vptui.experiments.contract import Experiment, Outcome, Params
 
 _PR_SET_PDEATHSIG = 1
 _NICENESS = 10
@@ -32,7 +38,7 @@ def _serve(link: Link) -> None:
     gc.disable()
     try:
         from vptui.runs.workers.assignment import prepare
-        from vptui.runs.workers.batch import fault_of, work, work_one_by_one
+        from vptui.runs.workers.batch import fault_of
     except Exception as error:
         if not (cause := limits.explain(error)):
             raise
@@ -42,23 +48,41 @@ def _serve(link: Link) -> None:
     gc.freeze()
     gc.enable()
     assignment = link.receive()
-    link.send(refusal := prepare(assignment))
-    if refusal:
+    if isinstance(prepared := prepare(assignment), Refusal):
+        link.send(prepared)
         return
+    link.send(None)
     gc.freeze()
-    experiment, params = assignment.unpack()
     while True:
-        batch, deadline = link.receive()
-        if not assignment.is_users:
-            link.send(work(experiment, params, batch))
-            continue
         try:
-            for ended in work_one_by_one(experiment, params, batch, deadline):
-                link.send(ended)
+            batch, deadline = link.receive()
+        except EOFError:
+            # A user's code may have files to close. Ours has nothing that is worth the wait.
+            sys.exit() if prepared[0].code else os._exit(0)
+        try:
+            for outcomes in _outcomes(*prepared, batch, deadline):
+                link.send(outcomes)
         except Exception as error:
             link.send(fault_of(error))
         else:
             link.send(None)
+
+
+def _outcomes(
+    experiment: "Experiment", params: "Params", batch: Batch, deadline: float
+) -> "Iterator[dict[int, Outcome]]":
+    """Of the units that ended or got further. No unit but the first is begun after the deadline."""
+    from vptui.experiments.contract import Task
+
+    tasks = list(map(Task, batch.units, batch.states))
+    found = (
+        {number: outcome}
+        for number, task, outcome in zip(
+            batch.numbers, tasks, experiment.compute(params, tasks, deadline - time.monotonic()), strict=False
+        )
+        if outcome.rows is not None or outcome.state not in (None, task.state)
+    )
+    yield from found if experiment.one_by_one else [{n: each for part in found for n, each in part.items()}]
 
 
 def _ignore_warning_signals() -> None:
@@ -84,7 +108,6 @@ def _end_with(parent: int) -> None:
 
 def main() -> None:
     descriptor, parent = map(int, sys.argv[1:])
-    del sys.argv[1:]  # A user's file may read its command line.
     _ignore_warning_signals()
     faulthandler.enable()
     _end_with(parent)

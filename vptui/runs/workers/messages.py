@@ -1,5 +1,6 @@
 """What passes between a run and its workers, and what a run asks of any pool of them."""
 
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol
 
 if TYPE_CHECKING:
@@ -25,6 +26,8 @@ class Reply(NamedTuple):
     failures: list[dict[str, Any]]
     """The details of `failure` events."""
     log: str = ""
+    warnings: Sequence[str] = ()
+    inputs: Mapping[str, str] = {}
 
 
 UNTOUCHED = Reply(b"", {}, {}, [])
@@ -41,7 +44,7 @@ class Fault(NamedTuple):
 
 
 Answer = tuple[list[int], Reply | Fault]
-"""Units that are back from a worker. A batch of a user's experiment may come back in parts."""
+"""Units that are back from a worker. A batch may come back in parts."""
 
 
 class Refusal(NamedTuple):

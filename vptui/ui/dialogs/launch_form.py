@@ -11,7 +11,7 @@ from textual.widget import Widget
 from vptui.core.errors import InputError
 from vptui.experiments.contract import Experiment
 from vptui.experiments.parameters import Parameter
-from vptui.runs import Group, Placement, Run
+from vptui.runs import Entry, Placement
 from vptui.ui.background import Background
 from vptui.ui.dialogs import placement_rows
 from vptui.ui.dialogs.form import Form
@@ -43,7 +43,7 @@ def _as_typed(parameter: Parameter, value: Any) -> str:
     return str(value)
 
 
-class LaunchForm(Form[Run | Group]):
+class LaunchForm(Form[Entry]):
     """A field that the user has not touched only shows what the run would get, and is not sent."""
 
     def __init__(self, store: Path, experiment: Experiment, filled: Filled | None = None) -> None:
@@ -120,6 +120,7 @@ class LaunchForm(Form[Run | Group]):
             [(f"  {name}", plain(text, "cyan")) for name, text in checked.understood.items()]
         )
         if plan := checked.plan:
+            self.outlook += [line for text in plan.warnings for line in prose(f"! {text}", "yellow")]
             for name, default in self._defaults().items():
                 parameter, field = self.experiment.parameter(name), self._parameters[name]
                 if name not in request.given:

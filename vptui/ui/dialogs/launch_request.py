@@ -8,8 +8,9 @@ from typing import NamedTuple
 from vptui import runs
 from vptui.core.errors import InputError
 from vptui.experiments.contract import Experiment
+from vptui.experiments.discovery import as_it_is_now
 from vptui.results.descriptions import estimate
-from vptui.runs import Group, Placement, Plan, Run
+from vptui.runs import Entry, Placement, Plan
 from vptui.ui.dialogs.form import Faults
 from vptui.ui.dialogs.placement_rows import TypedPlacement, remember
 
@@ -56,32 +57,24 @@ class Request(NamedTuple):
                 return Checked({"--each": InputError(getattr(error, "reason", str(error)))})
             return Checked({error.parameter or "": error})
         workers = placement.workers or (None if placement.slurm is None else 1)
-        cost = estimate(self.experiment, plan.params if plan.varied else plan.params[0], workers)
+        cost = estimate(self.experiment, plan.params, workers)
         understood = self.experiment.understood(plan.params[0])
         typed = {name: text for name, text in understood.items() if name in self.given}
         unused = {} if plan.varied else self.experiment.unused(plan.params[0])
         return Checked({}, plan, placement, cost, typed, unused)
 
     def _plan(self) -> Plan:
-        if not self.each:
-            return Plan([self.experiment.resolve(self.given, self.preset)], (), self.preset)
-        return runs.plan_group(self.experiment, self.given, split_each(self.each), self.preset)
+        return runs.make_plan(
+            self.experiment, self.given, split_each(self.each) if self.each else None, self.preset
+        )
 
-    def launch(self, store: Path) -> Run | Group | Faults:
-        checked = self.check()
-        if (plan := checked.plan) is None:
+    def launch(self, store: Path) -> Entry | Faults:
+        experiment = as_it_is_now(self.experiment)
+        checked = self._replace(experiment=experiment).check()
+        if checked.plan is None:
             return checked.faults
-        placement = checked.placement
-        where = placement._asdict()
-        launched: Run | Group
-        if plan.varied:
-            launched = runs.launch_group(store, self.experiment, plan, name=self.name, **where)
-        else:
-            params = plan.params[0]
-            launched = runs.launch(
-                store, self.experiment, params, name=self.name, preset=self.preset, **where
-            )
-        remember(placement)
+        launched = runs.launch(store, experiment, checked.plan, checked.placement, name=self.name)
+        remember(checked.placement)
         return launched
 
 

@@ -92,8 +92,15 @@ class ComparePane(Pane):
             self.entitle(plain(title), plain(group.state))
         else:
             self.entitle(plain(f"Comparing {counted(len(self.compared), 'run')}"), plain("esc goes back"))
-        if (job := prose(wording.job_words(group) if group else "", "cyan")) != self.banner.paragraphs:
-            self.banner.show(job)
+        warnings = [
+            *(group.warnings if group else ()),
+            *(self.comparison.warnings if self.comparison else ()),
+        ]
+        banner = prose(wording.job_words(group) if group else "", "cyan") + prose(
+            " ".join(warnings), "yellow"
+        )
+        if (banner := banner + prose(group.note if group else "", "dim")) != self.banner.paragraphs:
+            self.banner.show(banner)
         self.on_resize()
 
     def _if_current(self, handle: Callable[[Any], object]) -> Callable[[Any], object]:
@@ -105,6 +112,7 @@ class ComparePane(Pane):
 
     def _take(self, comparison: Comparison) -> None:
         self.comparison = comparison
+        self._describe()
         self.table.show(comparison.table)
         self._show_charts()
         if self.group is None or not comparison.charts:

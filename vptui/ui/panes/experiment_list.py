@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 from rich.text import Text
 
-from vptui.experiments import all_experiments
 from vptui.experiments.contract import Experiment
-from vptui.experiments.discovery import Fault
+from vptui.experiments.discovery import Fault, all_experiments
 from vptui.results.descriptions import by_kind
 from vptui.ui.widgets.lines import Rows, plain, spread
 

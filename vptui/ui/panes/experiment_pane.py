@@ -41,7 +41,7 @@ def _about_fault(fault: Fault) -> list[Paragraph]:
 
 def _cost(experiment: Experiment) -> str:
     try:
-        return f"With the defaults: {estimate(experiment, experiment.resolve())}."
+        return f"With the defaults: {estimate(experiment, [experiment.resolve()])}."
     except InputError as error:
         return f"The defaults are not enough: {error}."
 

@@ -3,7 +3,7 @@
 from rich.text import Text
 
 from vptui.results import wording
-from vptui.results.wording import Entry
+from vptui.runs import Entry
 from vptui.ui.widgets.lines import plain
 
 _LOOKS = {

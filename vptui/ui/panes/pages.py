@@ -42,7 +42,9 @@ def _when(moment: float | None) -> str | None:
 def about_run(run: Run) -> list[Paragraph]:
     facts = {
         "name": run.name or None,
+        "note": run.note or run.group_labels.get("note") or None,
         "state": wording.state_of(run),
+        "warning": run.warnings,
         "problem": run.problem or run.error or None,
         "started": _when(run.created),
         "ended": _when(run.ended),
@@ -55,6 +57,7 @@ def about_run(run: Run) -> list[Paragraph]:
         "resumed": wording.changes_on_resuming(run),
         "group": run.group,
         "preset": run.preset,
+        "exported as": ", ".join(run.exports) or None,
         "folder": run.path,
         "command": run.command or None,
     }

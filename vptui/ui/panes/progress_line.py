@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from rich.text import Text
 
 from vptui.results import wording
-from vptui.results.wording import Entry
-from vptui.runs import Group, Run
+from vptui.runs import Entry
 from vptui.text import duration
 from vptui.ui.panes import marks
 from vptui.ui.widgets.lines import Lines, plain
@@ -22,25 +21,24 @@ class ProgressLine(Lines):
     def lines(self) -> Sequence[Text]:
         if not (entry := self.entry) or not entry.experiment:
             return []
-        parts = _of_group(entry) if isinstance(entry, Group) else _of_run(entry)
-        words = plain(" · ").join(filter(None, [*map(plain, parts), marks.failures(entry)]))
+        words = plain(" · ").join(filter(None, [*map(plain, _parts(entry)), marks.failures(entry)]))
         width = self.size.width - max(words.cell_len + 1, 22)
         if width < 4:
             return [words]
-        filled = width if entry.state == "done" else min(int(wording.fraction_done(entry) * width), width - 1)
+        filled = width if entry.state == "done" else min(int(entry.fraction * width), width - 1)
         return [Text.assemble(("━" * filled, marks.ink(entry)), ("─" * (width - filled), "dim"), " ", words)]
 
 
-def _of_group(group: Group) -> list[str]:
-    others = [f"{count:,} {state}" for state, count in group.counts.items() if state != "done"]
-    return [f"{group.counts['done']:,}/{len(group.runs):,} runs", *others]
-
-
-def _of_run(run: Run) -> list[str]:
-    doing = wording.doing(run)
+def _parts(entry: Entry) -> list[str]:
+    doing, (done, others) = wording.doing(entry), wording.count(entry)
     pace = {
-        "running": wording.time_left(run),
+        "running": wording.time_left(entry),
         "compiling": "compiling the kernels, once",
-        "queued": "queued" if run.job else "waiting for free workers",
-    }.get(doing, doing if run.live else duration(run.seconds))
-    return [f"{run.progress.done:,}/{run.progress.total:,}", pace]
+        "queued": "queued" if entry.job else "waiting for free workers",
+    }.get(doing, doing if entry.live else duration(entry.seconds))
+    return [
+        done,
+        *others,
+        "" if len(entry.runs) > 1 else pace,
+        f"{entry.reused:,} reused" if entry.reused else "",
+    ]

@@ -7,8 +7,7 @@ from rich.text import Text
 from vptui import runs
 from vptui.results import wording
 from vptui.results.selection import ORDERS, matching
-from vptui.results.wording import Entry
-from vptui.runs import Group, Run
+from vptui.runs import Entry, Group, Run
 from vptui.text import duration
 from vptui.ui.panes import marks
 from vptui.ui.widgets.lines import Rows, plain, spread
@@ -56,7 +55,7 @@ class RunList(Rows):
     @property
     def open_group(self) -> str | None:
         """The id of the open group that the cursor is on, or in."""
-        group = self.group.id if self.group else self.run.group if self.run else None
+        group = self.entry.runs[0].group if self.entry else None
         return group if group in self.opened else None
 
     @property
@@ -66,6 +65,12 @@ class RunList(Rows):
         found = [run for run in reversed(self.everything) if run.id in places or run.group in places]
         return sorted(found, key=lambda run: places[run.group if run.group in places else run.id])
 
+    @property
+    def marked_entries(self) -> list[Entry]:
+        """A marked run of a marked group counts once."""
+        everything = (*self.entries, *(run for run in self.everything if run.group))
+        return [each for each in everything if each.id in self.marked and each.group not in self.marked]
+
     def take(self, found: list[Run], trouble: str) -> None:
         self.notice, self.looked = trouble, True
         self._hold(found)
@@ -73,19 +78,19 @@ class RunList(Rows):
 
     def _hold(self, found: list[Run]) -> None:
         self.everything, self.entries = found, runs.grouped(found)
-        self.interrupted = [each for each in self.entries if _is_interrupted(each)]
+        self.interrupted = [each for each in self.entries if each.counts["interrupted"]]
         present = {name for run in found for name in (run.id, run.group)} if self.marked else ()
         self.marked = [each for each in self.marked if each in present]
 
     def add(self, entry: Entry) -> None:
         """Select what was just launched, without waiting for the next look at the store."""
         known = {run.id for run in self.everything}
-        new = [run for run in reversed(members(entry)) if run.id not in known]
+        new = [run for run in reversed(entry.runs) if run.id not in known]
         self._hold(new + self.everything)
         self.reveal(entry)
 
     def reveal(self, entry: Entry) -> None:
-        if isinstance(entry, Run) and entry.group:
+        if entry.group:
             self.opened.add(entry.group)
         if not matching([entry], self.words):
             self.words = ""
@@ -105,7 +110,7 @@ class RunList(Rows):
     def _unfolded(self, entries: list[Entry]) -> Iterator[Entry]:
         for entry in sorted(entries, key=ORDERS[self.order]):
             yield entry
-            if isinstance(entry, Group) and entry.id in self.opened:
+            if entry.id in self.opened:
                 inside = matching(entry.runs, self.words)
                 yield from inside if self.order == _FIRST_ORDER else sorted(inside, key=ORDERS[self.order])
 
@@ -137,31 +142,23 @@ class RunList(Rows):
 
     def item(self, index: int, width: int) -> Sequence[Text]:
         entry = self.shown[index]
-        in_group = isinstance(entry, Run) and entry.group is not None
-        called = entry.name or (wording.varied(entry) if isinstance(entry, Run) else "") or entry.experiment
+        in_group = entry.group is not None
+        called = entry.name or (wording.varied(entry.runs[0]) if in_group else "") or entry.experiment
         indent = plain("│ " if in_group else "", "dim")
         first = Text.assemble(indent, marks.mark(entry), " ", plain(entry.id, "dim"), " ", plain(called))
         marked = Text("◆" if entry.id in self.marked else "", "magenta")
-        opener = "  " if isinstance(entry, Run) else "▾ " if entry.id in self.opened else "▸ "
+        opener = "  " if entry.kind == "run" else "▾ " if entry.id in self.opened else "▸ "
         changes = "" if in_group and not entry.name else wording.changes(entry, width)
         second = _second_line(entry, changes, width - len(indent) - len(opener))
         return [spread(first, marked, width), Text.assemble(indent, opener, second)]
 
 
-def members(entry: Entry) -> Sequence[Run]:
-    return entry.runs if isinstance(entry, Group) else (entry,)
-
-
-def _is_interrupted(entry: Entry) -> bool:
-    return entry.counts["interrupted"] > 0 if isinstance(entry, Group) else entry.state == "interrupted"
-
-
 def _second_line(entry: Entry, changes: str, width: int) -> Text:
     """The result or the progress, the failures and what was set. If that is too long, with fewer words."""
     done = wording.state_of(entry) == "done"
-    headline = wording.headline(entry) if done else ""
+    headline = entry.headline if done else ""
     lead = plain(headline) if headline else plain(_progress(entry), "dim" if done else marks.ink(entry))
-    sweep = done and isinstance(entry, Group)
+    sweep = done and entry.kind == "group"
     parts, between = [lead, marks.failures(entry), plain(changes, "cyan")], plain(" · ")
     if changes and between.join(filter(None, parts)).cell_len > width:
         between = plain(" " if done else " · ")
@@ -185,7 +182,7 @@ def _progress(entry: Entry) -> str:
         case "running":
             words = f"{wording.percent_done(entry)} {wording.time_left(entry)}".strip()
         case "done":
-            words = f"done in {duration(entry.seconds)}" if isinstance(entry, Run) else doing
+            words = f"done in {duration(entry.seconds)}" if len(entry.runs) == 1 else doing
         case "paused" | "interrupted" | "cancelled" | "failed":
             words = f"{doing} {wording.percent_done(entry)}"
         case _:

@@ -99,7 +99,9 @@ class RunPane(Pane):
         self.progress.show(run)
         self.tabs.alarms = {"failures": run.failures}
         self.tabs.repaint()
-        self.banner.show(prose(_trouble(run), "red") + prose(_job(run), "cyan"))
+        self.banner.show(
+            prose(_trouble(run), "red") + prose(_job(run), "cyan") + prose(" ".join(run.warnings), "yellow")
+        )
         self._detail()
 
     def _detail(self) -> None:
@@ -206,6 +208,8 @@ class RunPane(Pane):
 
 def _trouble(run: Run) -> str:
     advice = " Press r to resume it." if run.resumable else ""
+    if run.error.startswith("every unit failed"):
+        return f"{run.error.partition(' Mend that')[0]} Mend that, and press a to launch it again."
     if run.problem or run.error:
         return run.problem or f"{run.error.rstrip('.')}.{advice}"
     if run.state == "interrupted":

@@ -7,11 +7,9 @@ from textual.dom import DOMNode
 
 from vptui.results import wording
 from vptui.results.scorecard import Scorecard
-from vptui.results.wording import Entry
-from vptui.runs import Group
+from vptui.runs import Entry
 from vptui.text import counted, percent
 from vptui.ui import settings
-from vptui.ui.panes.run_list import members
 from vptui.ui.terminal import escapes
 from vptui.ui.terminal.driver import TerminalDriver
 from vptui.ui.widgets.lines import ascii_only
@@ -69,7 +67,7 @@ def title(entries: Sequence[Entry], card: Scorecard | None) -> str:
         return f"{percent(card.fraction)} reproduce - vptui"
     if not (live := [entry for entry in entries if entry.live]):
         return ""
-    runs = [run for entry in live for run in members(entry)]
+    runs = [run for entry in live for run in entry.runs]
     done = percent(sum(run.progress.fraction for run in runs) / len(runs))
     what = live[0].name or live[0].experiment if len(live) == 1 else counted(len(runs), "run")
     return f"{done if any(entry.state == 'running' for entry in live) else 'queued'} {what} - vptui"
@@ -79,15 +77,13 @@ def _has_stopped(before: Entry | None, after: Entry) -> bool:
     """Deleting one of a group's runs may change its state, and is no news."""
     if after.live or before is None or before.live:
         return not after.live
-    return before.state != after.state and len(members(before)) == len(members(after))
+    return before.state != after.state and len(before.runs) == len(after.runs)
 
 
 def _ending(entry: Entry) -> str:
     called = f"{entry.name or entry.experiment} {entry.id}".strip()
-    if isinstance(entry, Group):
-        return (
-            f"{called}: {', '.join(filter(None, (wording.progress_words(entry), wording.headline(entry))))}"
-        )
+    if len(entry.runs) > 1:
+        return f"{called}: {', '.join(filter(None, (wording.progress_words(entry), entry.headline)))}"
     done = f"is done, with {wording.failed(entry)}" if entry.failures else "is done"
     news = {
         "done": f"{done}: {entry.headline}" if entry.headline else done,

@@ -1,18 +1,18 @@
 """The keys that take results out of the app: to a file, or to the clipboard."""
 
+import os
 from functools import partial
 from typing import Any
 
 from rich.text import Text
 
 from vptui.results.export import export_comparison, export_entry
-from vptui.results.wording import Entry
-from vptui.runs import Run
+from vptui.runs import Entry, Run
 from vptui.text import counted, printable
 from vptui.ui.dialogs.export_dialog import ExportDialog, ExportedChart, ExportedTable
 from vptui.ui.dialogs.questions import Menu
-from vptui.ui.panes.run_list import members
 from vptui.ui.screens.layout import Layout
+from vptui.ui.terminal import escapes
 from vptui.ui.widgets.lines import plain
 
 
@@ -39,7 +39,7 @@ class Exporting:
         elif panes.detail is pane:
             await self._export_comparison()
         elif (run := panes.selected_run()) and panes.show_run():
-            await self._export_rows(run, ExportedChart.on_show(panes.pane.chart, members(run)))
+            await self._export_rows(run, ExportedChart.on_show(panes.pane.chart, run.runs))
 
     async def _export_rows(self, entry: Entry, chart: ExportedChart | None) -> None:
         stem = f"{entry.experiment}-{entry.id}".replace("/", "-")
@@ -78,8 +78,13 @@ class Exporting:
 
         def chosen(index: int | None) -> None:
             if index is not None:
-                app.copy_to_clipboard(printable(str(offers[index][1]), lines=True))
-                app.notify(f"Sent {offers[index][0]} to the terminal's clipboard")
+                name, value = offers[index]
+                app.copy_to_clipboard(text := printable(str(value), lines=True))
+                if escapes.has_no_clipboard(os.environ):
+                    words = f"This terminal lets no program copy. Hold shift, and select it here:\n{text}"
+                    app.notify(words, severity="warning", timeout=30)
+                else:
+                    app.notify(f"Sent {name} to the terminal's clipboard")
 
         options = [
             Text.assemble(plain(name.ljust(8), "dim"), " ", plain(str(value)[:200])) for name, value in offers

@@ -8,8 +8,7 @@ from itertools import islice
 from vptui import runs
 from vptui.experiments.contract import Experiment
 from vptui.results.verification import can_verify
-from vptui.results.wording import Entry
-from vptui.runs import Group, Run
+from vptui.runs import Entry, Run
 from vptui.ui.screens.layout import Layout
 from vptui.ui.widgets.chart_view import ChartView
 from vptui.ui.widgets.key_bar import Hint
@@ -72,7 +71,7 @@ def _control(entry: Entry) -> Iterator[Hint]:
 
 
 def _in_the_list(panes: Layout, entry: Entry) -> Iterator[Hint]:
-    listed, is_group = panes.runs, isinstance(entry, Group)
+    listed, is_group = panes.runs, entry.kind == "group"
     yield "enter", "close" if is_group and listed.open_group else "open"
     if is_group:
         yield "c", "compare"

@@ -7,17 +7,16 @@ from pathlib import Path
 
 from vptui import runs
 from vptui.core.errors import InputError
-from vptui.experiments import find_experiment
 from vptui.experiments.contract import Experiment, Link
+from vptui.experiments.discovery import find_experiment
 from vptui.experiments.parameters import Numbers
 from vptui.results.descriptions import written
 from vptui.results.verification import launch_verification
-from vptui.results.wording import Entry
-from vptui.runs import Group, Run, RunError
-from vptui.runs.store.experiment import experiment_to_repeat
+from vptui.runs import Entry, Group, Run, RunError
+from vptui.runs.store.experiment import experiment_to_repeat, unknown_code
 from vptui.ui.background import Background
 from vptui.ui.dialogs.launch_form import Filled, LaunchForm
-from vptui.ui.panes.run_list import members
+from vptui.ui.dialogs.questions import Confirm
 from vptui.ui.screens.control import placement_of
 from vptui.ui.screens.layout import Layout
 from vptui.ui.screens.store_watch import StoreWatch
@@ -49,10 +48,24 @@ class Launching:
         """It waits for the thread, so that the keys that follow find the form open."""
         if not (entry := self._panes.selected()):
             return
-        try:
-            await self.open_form(*await asyncio.to_thread(_to_repeat, entry))
-        except (RunError, InputError) as error:
-            self._panes.notify(str(error), severity="error")
+
+        async def repeat(wanted: bool | None = True) -> None:
+            try:
+                if wanted:
+                    await self.open_form(*await asyncio.to_thread(_to_repeat, entry))
+            except (RunError, InputError) as error:
+                self._panes.notify(str(error), severity="error")
+
+        unknown = []
+        with contextlib.suppress(RunError):  # `repeat` says what is damaged.
+            unknown = await asyncio.to_thread(unknown_code, entry.runs[0])
+        if not unknown:
+            return await repeat()
+        words = (
+            f"{', '.join(unknown)} is not the code that this run keeps. To launch again, it is "
+            "executed as it is now."
+        )
+        await self._panes.app.push_screen(Confirm("Execute the file?", words, "execute it", "back"), repeat)
 
     async def action_deeper(self, kind: str) -> None:
         pane = self._panes.pane
@@ -85,7 +98,7 @@ def _to_follow(link: Link) -> tuple[Experiment, Filled]:
 
 
 def _to_repeat(entry: Entry) -> tuple[Experiment, Filled]:
-    run = members(entry)[0]
+    run = entry.runs[0]
     if not run.experiment:
         raise RunError(run.problem)
     experiment = experiment_to_repeat(run)
@@ -102,7 +115,7 @@ def _to_repeat(entry: Entry) -> tuple[Experiment, Filled]:
 
 def _settings(experiment: Experiment, run: Run, preset: str | None) -> dict[str, str]:
     """What was set at its launch, and whatever has had its default changed since."""
-    declared = [each.name for each in experiment.parameters if each.name in run.params]
+    declared = [each.name for each in experiment.parameters_for(run.params) if each.name in run.params]
     values = {
         name: written(run, name)
         for name in declared

@@ -5,8 +5,7 @@ from textual.containers import Container, Vertical
 from textual.message import Message
 from textual.widget import Widget
 
-from vptui.results.wording import Entry
-from vptui.runs import Run
+from vptui.runs import Entry, Run
 from vptui.ui.panes.compare_pane import ComparePane
 from vptui.ui.panes.experiment_list import ExperimentList, Reproduction
 from vptui.ui.panes.experiment_pane import ExperimentPane

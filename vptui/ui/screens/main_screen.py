@@ -12,7 +12,6 @@ from textual.widget import Widget
 
 from vptui.experiments.contract import Experiment
 from vptui.experiments.discovery import Found
-from vptui.results.reproduction import is_part_of_reproduction
 from vptui.ui.dialogs.help import Help
 from vptui.ui.keys import bindings
 from vptui.ui.panes.run_list import RunList
@@ -62,7 +61,7 @@ class MainScreen(Screen[None]):
     def _start_watching(self) -> None:
         """Only after the first paint, which reading runs and importing pyarrow would hold up."""
         self.run_worker(self.watcher.follow(self._seen))
-        self.run_worker(self.watcher.follow_jobs())
+        self.run_worker(self.watcher.follow_up())
 
     @property
     def _quitting(self) -> bool:
@@ -84,8 +83,12 @@ class MainScreen(Screen[None]):
             before, is_news = listed.entries, not listed.notice
             listed.take(look.runs, look.trouble)
             if is_news:
-                quiet = reproducing or bool(look.card and look.card.live)
-                news = [each for each in listed.entries if not (quiet and is_part_of_reproduction(each))]
+                quiet = (
+                    {run.id for run in look.card.needed}
+                    if look.card and (reproducing or look.card.live)
+                    else ()
+                )
+                news = [each for each in listed.entries if each.id not in quiet]
                 self.announcing.ended(before, news)
         if look.card and look.card != card:
             self.panes.scorecard.take(look.card)

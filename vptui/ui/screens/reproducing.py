@@ -1,10 +1,10 @@
-"""Starting and pausing `reproduce`, which goes on in a process of its own."""
+"""Starting and pausing `reproduce`, which goes on when the app ends."""
 
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from vptui.results.reproduction import pause_reproduction, start_reproduction
+from vptui.runs.control.reproduce import Request, pause_reproduction, start_reproduction
 from vptui.ui.background import Background
 from vptui.ui.dialogs.questions import Menu
 from vptui.ui.panes.experiment_list import Reproduction
@@ -13,9 +13,9 @@ from vptui.ui.screens.store_watch import StoreWatch
 from vptui.ui.widgets.lines import plain
 
 _WAYS = {
-    "The whole paper, going on from the runs that are done": {},
-    "Quickly, without the runs that take long": {"quick": True},
-    "The whole paper, with every run made again": {"fresh": True},
+    "The whole paper, going on from the runs that are done": Request(),
+    "Quickly, without the runs that take long": Request(quick=True),
+    "The whole paper, with every run made again": Request(fresh=True),
 }
 
 
@@ -40,7 +40,7 @@ class Reproducing:
         def chosen(index: int | None) -> None:
             if index is not None:
                 self.paused_here = False
-                self._do(partial(start_reproduction, self._store, **list(_WAYS.values())[index]))
+                self._do(partial(start_reproduction, self._store, list(_WAYS.values())[index]))
 
         await self._panes.app.push_screen(
             Menu("Reproduce the paper", list(map(plain, _WAYS)), "start"), chosen

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from vptui import runs
-from vptui.results.scorecard import Scorecard, read_scorecard
+from vptui.results.scorecard import Scorecard, read_scorecard, score_what_is_done
 from vptui.runs import Listing, Run, RunError
 from vptui.ui.background import in_daemon_thread
 
@@ -38,7 +38,7 @@ class StoreWatch:
     def _poll(self) -> tuple[Look, float]:
         start = time.thread_time()
         try:
-            found, card = self._listing.poll(), read_scorecard(self._listing.store)
+            found, card = self._listing.poll(), read_scorecard(self._listing.store, self._listing)
             look = Look(found, card, live=card.live or any(run.live for run in found))
         except RunError as error:
             look = Look([], trouble=str(error))
@@ -59,10 +59,15 @@ class StoreWatch:
                 async with asyncio.timeout(min(pause, 10)):
                     await self._woken.wait()
 
-    async def follow_jobs(self) -> None:
-        """Apart from the looks, so that a slow squeue holds up neither the list nor quitting."""
+    async def follow_up(self) -> None:
+        """Asks Slurm, and scores the paper's claims. Both are slow, and must not hold up the list or
+        quitting."""
         while True:
             await asyncio.sleep(_IDLE)
+            if (card := self._latest.card) and card.due:
+                with contextlib.suppress(RunError):
+                    await in_daemon_thread(partial(score_what_is_done, self._listing.store, card.needed))
+                self.wake()
             if jobs := [run for run in self._latest.runs if run.submission]:
                 with contextlib.suppress(RunError):
                     if await in_daemon_thread(partial(runs.refresh_jobs, self._listing.store, jobs)):

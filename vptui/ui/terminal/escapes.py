@@ -1,5 +1,6 @@
-"""The sequences that set a terminal's title and make it show a notification."""
+"""The sequences that set a terminal's title and clipboard, and make it show a notification."""
 
+import base64
 from collections.abc import Mapping
 
 from vptui.plot.glyphs import to_ascii
@@ -45,3 +46,18 @@ def notification(words: str, environ: Mapping[str, str], *, ascii_only: bool) ->
         case "screen":
             return f"\x1bP{sequence}\x1b\\"
     return sequence
+
+
+def clipboard(text: str, environ: Mapping[str, str]) -> str:
+    """GNU screen passes it on only inside a wrapper, and in short pieces. tmux takes it as it is."""
+    sequence = f"\x1b]52;c;{base64.b64encode(text.encode(errors='replace')).decode()}\a"
+    if _multiplexer(environ) != "screen":
+        return sequence
+    pieces = (sequence[start : start + _LONGEST] for start in range(0, len(sequence), _LONGEST))
+    # Through SSH this may be tmux under the name of screen, so the plain sequence goes too.
+    return "".join(f"\x1bP{piece}\x1b\\" for piece in pieces) + ("" if environ.get("STY") else sequence)
+
+
+def has_no_clipboard(environ: Mapping[str, str]) -> bool:
+    """GNOME Terminal and others that are built on VTE ignore the sequence."""
+    return bool(environ.get("VTE_VERSION")) and _multiplexer(environ) != "tmux"

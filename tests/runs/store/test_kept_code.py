@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 import vptui
-from tests.runs.harness import finish, kill, reach, rows, until
+from tests.runs.harness import finish, kill, reach, rows, start, until
 from vptui import runs
 from vptui.experiments.discovery import choose_experiment
 from vptui.runs.store import experiment, kept_code
@@ -38,8 +38,8 @@ def file(tmp_path):
 
 
 def launch(lab, file, **values):
-    experiment = choose_experiment(file)
-    return runs.launch(lab.store, experiment, experiment.resolve(values), workers=1)
+    chosen = choose_experiment(file)
+    return start(lab.store, chosen, chosen.resolve(values), workers=1)
 
 
 def test_a_run_that_is_paused_killed_and_resumed_uses_its_copy_and_has_the_same_rows(lab, file):
@@ -91,36 +91,38 @@ def kept(tmp_path, file):
     before = os.umask(0o002)
     try:
         (folder := tmp_path / "store" / "a2bcde").mkdir(parents=True)
-        kept_code.keep(folder, choose_experiment(file))
+        kept_code.keep(folder, (chosen := choose_experiment(file)).declaration, chosen.code)
     finally:
         os.umask(before)
     return runs.Run("a2bcde", folder, experiment="squares", params={"n": [1], "wait_at": 0})
 
 
 def test_a_copy_that_others_could_have_written_is_refused(kept, file, monkeypatch):
-    assert experiment.experiment_to_run(kept).content == file.read_bytes()
+    assert experiment.experiment_to_run(kept).code.modules["squares"].content == file.read_bytes()
     copy = kept.path / "experiment.py"
     for path in (copy, kept.path / "experiment.json", kept.path):
         path.chmod((mode := path.stat().st_mode) | 0o020)
         with pytest.raises(runs.RunError, match=f"chmod go-w {path}$"):
-            kept_code.check_copy(kept.path)
+            kept_code.trusted_code(kept.path)
         path.chmod(mode)
     with monkeypatch.context() as patch, pytest.raises(runs.RunError, match="a store of your own"):
         patch.setattr(os, "getuid", lambda: copy.stat().st_uid + 1)
-        kept_code.check_copy(kept.path)
+        kept_code.trusted_code(kept.path)
     copy.write_text(FILE + "\n")
     with pytest.raises(runs.RunError, match="has changed since"):
-        kept_code.check_copy(kept.path)
+        kept_code.trusted_code(kept.path)
     copy.unlink()
     copy.symlink_to(file)
     with pytest.raises(runs.RunError, match="is a link"):
-        kept_code.check_copy(kept.path)
-    assert experiment.experiment_of(kept).content is None
+        kept_code.trusted_code(kept.path)
+    assert experiment.experiment_of(kept).code is None
 
 
 def test_launching_again_takes_the_file_as_it_is_now_but_never_one_from_the_store(kept, file):
+    assert not experiment.unknown_code(kept)
     file.write_text(FILE.replace("n * n", "n ** 2"))
-    assert b"n ** 2" in experiment.experiment_to_repeat(kept).content
+    assert experiment.unknown_code(kept) == [str(file)]
+    assert b"n ** 2" in experiment.experiment_to_repeat(kept).code.modules["squares"].content
     file.unlink()
     file.symlink_to(shutil.copy(kept.path / "experiment.py", kept.path / "other.py"))
     with pytest.raises(runs.RunError, match="keeps a copy"):
