@@ -27,6 +27,8 @@ LINES = {
     for k2 in (0, 1)
 }
 """The symmetry lines: x = k/2 for S1, and x = (Omega + k)/2 for S2."""
+NO_LINE, OPEN_START = "none", (0.123, 0.456)
+"""An open orbit needs no symmetry. It starts at these angles, and they come back, but z need not."""
 
 
 class Harmonic(NamedTuple):
@@ -166,6 +168,8 @@ class Model:
         return max(max(p1, 1) + q2 if q2 else 0, max(p2, 1) + q1 if q1 else 0) <= 3
 
     def on_line(self, line: str, z: Any, delta: Any) -> Point:
+        if line == NO_LINE:
+            return (*OPEN_START, z)
         reversor, k1, k2 = LINES[line]
         omega1, omega2 = self.frequency(z, delta) if reversor == 2 else (0.0, 0.0)
         return (omega1 + k1) / 2, (omega2 + k2) / 2, z

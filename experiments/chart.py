@@ -1,15 +1,17 @@
 """Charts as data. The terminal and the exported figures both draw from these descriptions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from numpy.typing import NDArray
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
-Style = Literal["points", "line", "outline", "reference", "peak", "censored"]
+Style = Literal["points", "dots", "line", "outline", "reference", "peak", "censored"]
 """How a series is drawn.
 
 points     our results, not joined
-line       our results or a fit, joined in the order given; NaN leaves a gap
+dots       the points of an orbit, as fine as they can be drawn
+line       our results or a fit, joined in the order given; NaN leaves a gap. Its errors make a band
 outline    a thin line around a region, such as a triangle; NaN leaves a gap
 reference  the paper's values: hollow marks, or a dashed line where `joined` is set
 peak       a few points to pick out, drawn last and large
@@ -26,6 +28,8 @@ class Axis:
     high: float | None = None
     names: tuple[str, ...] = ()
     """What the values 0, 1, 2... stand for: tick labels, or on the colour axis, kinds with a legend."""
+    parameter: str = ""
+    """The parameter whose list of values it shows, so that a zoomed chart can ask for more of them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +54,10 @@ class Series:
     grid: tuple[NDArray[Any], NDArray[Any]] | None = None
     """All x and all y of the grid that the points lie on, rising. Each point then fills its cell."""
 
+    def only(self, chosen: NDArray[Any]) -> "Series":
+        arrays = {name: getattr(self, name) for name in ("x", "y", "low", "high", "colour", "rows")}
+        return replace(self, **{name: each[chosen] for name, each in arrays.items() if each is not None})
+
 
 @dataclass(frozen=True, eq=False)
 class Chart:
@@ -64,3 +72,14 @@ class Chart:
     """One line under the chart."""
     aliases: tuple[str, ...] = ()
     """Other names that `--chart` takes for it."""
+    legend: bool = True
+
+
+def spans_decades(numbers: ArrayLike) -> bool:
+    """Whether they are spread more evenly on a log scale, as 1e3, 1e4, 1e5 are."""
+    values = np.unique(numbers)
+    values = values[~np.isnan(values)]
+    if len(values) < 3 or values[0] <= 0 or values[-1] < 50 * values[0]:
+        return False
+    widest, widest_on_log = (np.diff(each).max() / np.ptp(each) for each in (values, np.log(values)))
+    return bool(widest_on_log < widest)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vptui.core.errors import InputError, caution
 from vptui.core.model import Model, Shape
@@ -19,8 +20,10 @@ if TYPE_CHECKING:
     from vptui.experiments.own_code import OwnCode
 
 MAX_UNITS = 300_000
-CRASHES = ("error", "worker_died")
+CRASHES = ("error", "worker_died", "no_memory")
 """Any other failure is an answer: an orbit that escapes, or a branch that folds."""
+ADDED_LATER = ("breakup", "invariant-torus")
+"""A user's experiment may have had such a name before ours did, and keeps it."""
 
 Params = dict[str, Any]
 """Every parameter's value: a number, a string, or a list of those. It survives JSON unchanged."""
@@ -99,6 +102,15 @@ class Link(NamedTuple):
 
     experiment: str
     values: dict[str, Any]
+    word: str = ""
+    """For the key's hint, if the usual one would mislead."""
+
+
+class WideTable(NamedTuple):
+    table: Table
+    errors: Table
+    headings: Mapping[str, str]
+    """For print."""
 
 
 class Experiment(ABC):
@@ -124,8 +136,16 @@ class Experiment(ABC):
     """Always with `status` and `message`. A row whose status is not `ok` is a failure."""
     main_columns: ClassVar[tuple[str, ...]] = ()
     """Those that a printed table has by default. If there are none, the first few that vary."""
+    added_columns: ClassVar[tuple[str, ...]] = ()
+    """Those that runs of earlier releases lack."""
+    answers: ClassVar[tuple[str, ...]] = ()
+    """Statuses other than `ok` that are results: they say that a torus is broken."""
+    spans: ClassVar[tuple[str, ...]] = ()
+    """The parameters that only choose the units. A unit's rows do not depend on them."""
     error_columns: ClassVar[Mapping[str, str]] = {}
     """For a column, the one that holds the error of its values."""
+    compared: ClassVar[tuple[str, ...]] = ()
+    """Values of the summary that a comparison shows beside the headline's."""
     kernels: ClassVar[tuple[str, ...]] = ("follow",)
     """The modules of vptui.core.kernels that `compute` uses."""
     batch: ClassVar[int] = 1024
@@ -147,6 +167,13 @@ class Experiment(ABC):
 
     def columns_for(self, params: Params) -> Columns:
         return self.columns
+
+    def main_columns_for(self, params: Params) -> tuple[str, ...]:
+        return self.main_columns
+
+    def errors(self, table: Table) -> dict[str, NDArray[Any]]:
+        """For a column, the error of each of its values, which says how many digits to show."""
+        return {name: table[error] for name, error in self.error_columns.items() if error in table}
 
     def parameter(self, key: str) -> Parameter:
         """The declaration for a key as people type it."""
@@ -204,6 +231,10 @@ class Experiment(ABC):
 
     def defaults_for(self, params: Params) -> Params:
         """The defaults that depend on other parameters. They replace the declared ones."""
+        return {}
+
+    def shared_values(self, planned: Sequence[Params]) -> Params:
+        """What all these runs of a group must have, unless the user gives it, to be comparable."""
         return {}
 
     def unused(self, params: Params) -> dict[str, str]:
@@ -264,6 +295,14 @@ class Experiment(ABC):
         Stages count from 0. A stage has no units if the earlier rows give it nothing to build on.
         """
 
+    def decisive(self, params: Params) -> Params:
+        """The parameters that decide a unit's rows, beside the unit itself."""
+        return {name: value for name, value in params.items() if name not in self.spans}
+
+    def still_holds(self, before: Params, params: Params, rows: Sequence[Row]) -> bool:
+        """Whether a unit that ended with these rows would do so again, where `decisive` is the same."""
+        return True
+
     def weight(self, params: Params, unit: Unit) -> float:
         """A unit's cost relative to the others: heavy ones go first, and time left is judged by it."""
         return 1.0
@@ -306,6 +345,10 @@ class Experiment(ABC):
     @abstractmethod
     def identify(self, params: Params, unit: Unit) -> Row:
         """The columns that say which unit a row is about. With a status and a message, a failed row."""
+
+    def wide_table(self, params: Params, table: Table) -> WideTable | None:
+        """The rows as the paper prints them, if that is not one under the other."""
+        return None
 
     @abstractmethod
     def label(self, row: Row) -> str:

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from vptui.core.errors import InputError
-from vptui.experiments.contract import Experiment
+from vptui.experiments.contract import ADDED_LATER, Experiment
 from vptui.experiments.parameters import Parameter
 from vptui.experiments.spelling import find_name
 from vptui.experiments.user import execution
@@ -122,7 +122,8 @@ def _taken_by(holder: Experiment) -> str:
 
 
 def _name_fault(experiment: "UserExperiment", others: dict[str, Experiment]) -> str:
-    if taken := _namesake(experiment.name, _catalog().experiments | others):
+    taken = _namesake(experiment.name, _catalog().experiments | others)
+    if taken and (taken.code or taken.name not in ADDED_LATER):
         return f"{experiment.declaration.place}: {_taken_by(taken)}; give the function another"
     return ""
 
@@ -181,9 +182,18 @@ def choose_experiment(target: "str | os.PathLike[str] | Callable[..., Any]") -> 
         return from_file(file, name)
     if isinstance(target, os.PathLike) or word.lower().endswith(".py") or os.sep in word:
         return from_file(word)
+    if word in ADDED_LATER and (own := _own_namesake(word)):
+        return own
     if (experiment := _alone(word)) and experiment.listed:
         return experiment
     return _namesake(word, all_experiments()) or _by_name(word)
+
+
+def _own_namesake(name: str) -> Experiment | None:
+    from vptui.experiments.user import reading
+
+    read = (found for *_, found in reading.read_all(list(_user_files([]))) if isinstance(found, list))
+    return next((each for found in read for each in found if each.name == name), None)
 
 
 def _by_name(word: str) -> Experiment:
@@ -218,9 +228,9 @@ def _from_function(function: Callable[..., Any]) -> Experiment:
 
 def as_it_is_now(experiment: Experiment) -> Experiment:
     """For a form that has been open for a while: a user's files may have been edited. Raises InputError."""
-    if experiment.code is None or not experiment.code.edited():
+    declaration = cast("UserExperiment", experiment).declaration if experiment.code else None
+    if not (experiment.code and declaration and any(map(os.path.exists, experiment.code.edited()))):
         return experiment
-    declaration = cast("UserExperiment", experiment).declaration
     return from_file(declaration.path, declaration.name, declaration.package)
 
 

@@ -11,10 +11,10 @@ from typing import Any, ClassVar
 from vptui.core import formulas
 from vptui.core.errors import InputError, NoPlace
 from vptui.core.formulas import COEFFICIENTS, PAPER_FORCE, PAPER_FREQUENCY, PAPER_VALUES
-from vptui.core.model import MAX_DEGREE, MAX_HARMONICS, Model, Shape
+from vptui.core.model import MAX_DEGREE, MAX_HARMONICS, NO_LINE, Model, Shape
 from vptui.core.orbits import short_orbits
 from vptui.experiments.contract import Experiment, Params
-from vptui.experiments.parameters import Number, Numbers, Parameter
+from vptui.experiments.parameters import Number, Numbers, OneOrMore, Parameter
 from vptui.experiments.spelling import fold
 from vptui.experiments.table import Columns, Table, groups, ok_rows
 from vptui.text import counted
@@ -54,7 +54,7 @@ class Formula(Parameter):
 
     def split(self, text: str) -> list[str]:
         parts = [part.strip() for part in re.split(r"(?<!\\);", text)]
-        return list(dict.fromkeys(self.parse(part) for part in parts if part))
+        return [self.parse(part) for part in parts if part]
 
     def understood(self, value: Any) -> str:
         return self.reader(value).notation
@@ -67,8 +67,8 @@ class Formula(Parameter):
 def coefficient(name: str, default: str = "", *, many: bool = False) -> Number:
     """One of the user's own has no default."""
     about = _HELP.get(name, "A coefficient of your formulas")
-    kind = Numbers if many else Number
-    return kind(name, default, about, -AMPLITUDE_LIMIT, AMPLITUDE_LIMIT, required=not default)
+    kind = OneOrMore if many else Number
+    return kind(name, default, about, -AMPLITUDE_LIMIT, AMPLITUDE_LIMIT, required=not default, section="map")
 
 
 def model_parameters(*, many: bool = False, **defaults: float) -> tuple[Parameter, ...]:
@@ -84,6 +84,7 @@ def model_parameters(*, many: bool = False, **defaults: float) -> tuple[Paramete
             "The force g(x). Any new name in it becomes a parameter",
             formulas.read_force,
             f"a sum of up to {MAX_HARMONICS} sines and cosines of x1 and x2",
+            section="map",
         ),
         Formula(
             "frequency",
@@ -91,8 +92,16 @@ def model_parameters(*, many: bool = False, **defaults: float) -> tuple[Paramete
             "The frequency map Ω(z, δ)",
             formulas.read_frequency,
             f"two polynomials in z up to degree {MAX_DEGREE}, linear in delta",
+            section="map",
         ),
-        Number("z_near", "0", "Of several solutions of Ω = ω, start from the z nearest to this", -1000, 1000),
+        Number(
+            "z_near",
+            "0",
+            "Of several solutions of Ω = ω, start from the z nearest to this",
+            -1000,
+            1000,
+            section="solver",
+        ),
     )
 
 
@@ -155,13 +164,8 @@ def map_values(values: Mapping[str, Any]) -> dict[str, Any]:
     return {name: values[name] for name in (*coefficients(values), *MAP_PARAMETERS) if name in values}
 
 
-def require_symmetry(model: Model, who: str) -> None:
-    if not model.symmetric:
-        raise InputError(
-            f"force: {who} needs symmetric orbits, and a force with a cosine has none, since it is not odd. "
-            "orbit-survey, crossing-time and torus-check take cosines",
-            "force",
-        )
+def on_line(line: str) -> str:
+    return "open" if line == NO_LINE else f"on {line}"
 
 
 def is_paper_map(values: Mapping[str, Any]) -> bool:
@@ -246,8 +250,6 @@ def step_cost(model: Model) -> float:
 class MapExperiment(Experiment):
     """Has the parameters of `MODEL`."""
 
-    needs_symmetry: ClassVar[bool] = False
-
     def models(self, params: Params) -> Iterable[Model]:
         """Every map that a run computes on. They share one shape."""
         return [model_of(params)]
@@ -319,9 +321,12 @@ class MapExperiment(Experiment):
         return unused_coefficients(params)
 
     def validate(self, params: Params) -> None:
-        for model in self.models(params):
-            if self.needs_symmetry:
-                require_symmetry(model, self.name)
+        for _ in self.models(params):  # A coefficient may have no value, as 1/c at c = 0.
+            pass
+
+    def is_symmetric(self, params: Params) -> bool:
+        has_cosines = any(cosine for *_, cosine in self.shape(params).waves)
+        return not has_cosines or all(model.symmetric for model in self.models(params))
 
     def shape(self, params: Params) -> Shape:
         return self.model(params).shape

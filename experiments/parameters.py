@@ -6,9 +6,9 @@ import re
 import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 from vptui.core import formulas
 from vptui.core.errors import InputError, caution
@@ -16,6 +16,8 @@ from vptui.core.rotation import farey
 from vptui.experiments.spelling import find_name
 
 MAX_VALUES = 100_000
+
+Section = Literal["question", "map", "solver"]
 
 _MINUS_SIGNS = str.maketrans(dict.fromkeys("−–‐‑", "-"))
 _NUMBER = re.compile(r"[+-]?(\d+(_\d+)*\.?(\d+(_\d+)*)?|\.\d+(_\d+)*)(e[+-]?\d{1,4})?", re.ASCII)
@@ -29,11 +31,16 @@ class Parameter(ABC):
     help: str
     required: bool = field(default=False, kw_only=True)
     """Whether it has no default."""
+    section: Section = field(default="question", kw_only=True)
+    """Where a form puts it."""
+    is_set: ClassVar[bool] = False
+    """Whether a value that is repeated in its list counts once."""
 
     def read(self, raw: Any) -> Any:
         """The value of typed text, or of a value from TOML, JSON or Python. Raises InputError."""
         try:
-            return self.parse(_as_text(raw))
+            value = self.parse(_as_text(raw))
+            return _distinct(value) if self.is_set and isinstance(value, list) else value
         except InputError as error:
             raise InputError(f"{self.name}: {error}", self.name) from None
 
@@ -51,7 +58,7 @@ class Parameter(ABC):
         A parameter that holds a list gets one item for each run. Raises InputError.
         """
         try:
-            return _distinct(self.parse_each(_as_text(text)))
+            return self.parse_each(_as_text(text))
         except InputError as error:
             raise InputError(f"{self.name}: {error}", self.name) from None
 
@@ -62,6 +69,11 @@ class Parameter(ABC):
     def understood(self, value: Any) -> str:
         """The value in the paper's notation, if that says more than what was typed."""
         return ""
+
+    @property
+    def options(self) -> tuple[str, ...]:
+        """All its values as text, if a form can let the user pick one."""
+        return ()
 
     @abstractmethod
     def parse(self, text: str) -> Any: ...
@@ -203,13 +215,15 @@ def _log_grid(start: Decimal, stop: Decimal, count: int) -> list[Decimal]:
 class Numbers(Number):
     """Numbers, ranges `0..36`, and grids `-2:2:401` or `1:100:3:log`. A repeated value counts once."""
 
+    is_set: ClassVar[bool] = True
+
     def parse(self, text: str) -> Any:
         if comma := re.search(r"(?<![\d.e])(-0,\d+|\d+,0\d+)(?![\d.])|\d+,\d+(?=;|:\S*\d,\d+:)", text):
             raise InputError(f"{comma[0]!r} looks like one number; use a decimal point, as in 0.05")
         values: list[Any] = []
         for item in number_items(text):
             values += map(self.check, self.expand(item, MAX_VALUES - len(values)))
-        return _distinct(values)
+        return values
 
     def as_typed(self, raw: Any, value: Any) -> str:
         is_short = isinstance(raw, str) and len(raw) < 1000
@@ -275,26 +289,53 @@ class Numbers(Number):
 
 
 @dataclass(frozen=True)
+class OneOrMore(Numbers):
+    """A single value stays a number. `listed` gives either as a list."""
+
+    def parse(self, text: str) -> Any:
+        values = _distinct(super().parse(text))
+        return values if len(values) > 1 else values[0]
+
+    def write(self, value: Any) -> str:
+        return super().write(listed(value))
+
+    @property
+    def accepts(self) -> str:
+        return f"a number, {super().accepts}"
+
+
+def listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+@dataclass(frozen=True)
 class Choice(Parameter):
     choices: tuple[str, ...] = ()
     many: bool = False
+    others: tuple[str, ...] = ()
+    """Choices that `all` leaves out."""
+    is_set: ClassVar[bool] = True
 
     def parse(self, text: str) -> Any:
         if not self.many:
-            return find_name(text, self.choices, "a choice")
+            return find_name(text, self.choices + self.others, "a choice")
         if text.lower() == "all":
             return list(self.choices)
-        return _distinct([find_name(item, self.choices, "a choice") for item in _items(text)])
+        return [find_name(item, self.choices + self.others, "a choice") for item in _items(text)]
 
     def parse_each(self, text: str) -> list[str]:
-        return list(Choice("", "", "", self.choices, many=True).parse(text))
+        return list(replace(self, many=True).parse(text))
+
+    @property
+    def options(self) -> tuple[str, ...]:
+        return () if self.many else self.choices + self.others
 
     def write(self, value: Any) -> str:
         return "all" if value == list(self.choices) else super().write(value)
 
     @property
     def accepts(self) -> str:
-        return f"{'all, or some' if self.many else 'one'} of {', '.join(self.choices)}"
+        return f"{'all, or some' if self.many else 'one'} of {', '.join(self.choices + self.others)}"
 
 
 @dataclass(frozen=True)
@@ -302,13 +343,14 @@ class Path(Parameter):
     """A Farey path, or a list of them. Values are kept in the form `llr^30`."""
 
     many: bool = False
+    is_set: ClassVar[bool] = True
 
     def parse(self, text: str) -> Any:
         items = re.split("[,;]", text.strip("[],; ")) if self.many else [text]
         paths = [farey.format_path(farey.parse_path(item)) for item in items]
         if not all(paths):
             raise InputError("the path is empty; the root of the tree has period 0")
-        return _distinct(paths) if self.many else paths[0]
+        return paths if self.many else paths[0]
 
     def parse_each(self, text: str) -> list[str]:
         return list(Path("", "", "", many=True).parse(text))
@@ -342,6 +384,7 @@ class Orbit(Parameter):
     """A path or `m1,m2,n`, or a list of them. Values are kept as `llr^30` or `2,1,4`."""
 
     many: bool = False
+    is_set: ClassVar[bool] = True
 
     def parse(self, text: str) -> Any:
         orbits: list[str] = []
@@ -363,7 +406,7 @@ class Orbit(Parameter):
             raise InputError(f"give {'at least' if self.many else 'just'} one orbit, as a path or m1,m2,n")
         for orbit in orbits:
             farey.check_orbit(orbit_unit(orbit).vector, f"the orbit {orbit}")
-        return _distinct(orbits) if self.many else orbits[0]
+        return orbits if self.many else orbits[0]
 
     def parse_each(self, text: str) -> list[str]:
         return list(Orbit("", "", "", many=True).parse(text))

@@ -23,19 +23,27 @@ _UNIT_TWIST = (rows.UNIT_TWIST - rows.AMPLITUDES) // rows.ROW
 
 def _variants(name: str) -> tuple[bool, ...]:
     """The loops in which most time goes have a second form, for maps with a unit twist."""
-    return (False, True) if name in ("follow", "escape") else (False,)
+    return (False, True) if name in ("follow", "follow_open", "escape") else (False,)
+
+
+def _loop_for(name: str, shape: Shape) -> str:
+    """The one that most runs on this shape need. Any other is compiled when it is first called."""
+    return "follow_open" if name == "follow" and any(cosine for *_, cosine in shape.waves) else name
 
 
 def load(name: str, shape: Shape) -> None:
     """Make this process ready to run a kernel on maps of this shape, compiling what the cache lacks."""
     cache.load(name)
     for unit_twist in _variants(name):
-        cache.load_loop(name, shape, vectors.target(), unit_twist)
+        cache.load_loop(_loop_for(name, shape), shape, vectors.target(), unit_twist)
 
 
 def is_compiled(name: str, shape: Shape) -> bool:
     """Whether `load` will be quick."""
-    loops = (cache.loop_is_cached(name, shape, vectors.target(), each) for each in _variants(name))
+    loops = (
+        cache.loop_is_cached(_loop_for(name, shape), shape, vectors.target(), each)
+        for each in _variants(name)
+    )
     return cache.is_cached(name) and all(loops)
 
 
@@ -55,27 +63,34 @@ def _call(name: str, entry: str, records: Records, on: Model | Shape, *more: Any
     unit_twist = True in _variants(name) and bool((numbers[:, _UNIT_TWIST] == 1).all())
     target = vectors.target()
     loop, owners = cache.load_loop(name, shape, target, unit_twist), np.zeros(target.lanes, np.int64)
-    return cache.load(name)[entry](records, new_lanes(loop, model), owners, loop.address, *more)
+    return cache.load(name.removesuffix("_open"))[entry](
+        records, new_lanes(loop, model), owners, loop.address, *more
+    )
 
 
 def _shape(job: Any) -> Shape:
     return map_record.shape_of(job["map"]["shape"].tobytes())
 
 
+def _loop(job: Any) -> str:
+    return "follow" if job["reversor"] else "follow_open"
+
+
 def follow(jobs: Records, work: int) -> tuple[int, int]:
-    """Until each job has ended or reports. Jobs share the lanes if their maps have the same shape."""
+    """Until each job has ended or reports. Jobs share the lanes if they need the same loop."""
     assert jobs.dtype == JOB
-    if len(jobs) == 0:
-        return 0, 0
-    shapes = jobs["map"]["shape"].view(f"V{map_record.SHAPE.itemsize}")
-    if (shapes == shapes[0]).all():
-        due, spares = np.zeros(rows.ROW, np.int64), np.zeros(vectors.NARROW - 1, JOB)
-        return _call("follow", "follow", jobs, _shape(jobs[0]), due, spares, work)
-    useful = spent = 0
-    for shape in dict.fromkeys(shapes.tolist()):
-        chosen = shapes == np.void(shape)
-        counts = follow(part := jobs[chosen], work)
-        jobs[chosen], useful, spent = part, useful + counts[0], spent + counts[1]
+    shapes, is_open = jobs["map"]["shape"].view(f"V{map_record.SHAPE.itemsize}"), jobs["reversor"] == 0
+    left, useful, spent = np.ones(len(jobs), bool), 0, 0
+    while left.any():
+        first = left.argmax()
+        chosen = (shapes == shapes[first]) & (is_open == is_open[first])
+        part, spares = jobs if chosen.all() else jobs[chosen], np.zeros(vectors.NARROW - 1, JOB)
+        counts = _call(
+            _loop(part[0]), "follow", part, _shape(part[0]), np.zeros(rows.ROW, np.int64), spares, work
+        )
+        if part is not jobs:
+            jobs[chosen] = part
+        left, useful, spent = left & ~chosen, useful + counts[0], spent + counts[1]
     return useful, spent
 
 
@@ -83,7 +98,7 @@ def walk(job: Any, count: int) -> NDArray[np.float64]:
     """The first points (x1, x2, z) of the orbit of a job that reports."""
     assert job.dtype == JOB
     points = np.empty(3 * count)
-    _call("follow", "walk", np.array([job]), _shape(job), points)
+    _call(_loop(job), "walk", np.array([job]), _shape(job), points)
     return points.reshape(count, 3)
 
 

@@ -66,11 +66,11 @@ def _land(job: Any, lanes: Any, lane: int) -> None:
         return
     if not job.past_waypoint:
         shooting.note_waypoint(job, lanes, lane)
-        job.steps_left = shooting.half_period(job) - shooting.steps_to_waypoint(job)
+        job.steps_left = shooting.shot_length(job) - shooting.steps_to_waypoint(job)
         job.past_waypoint = True
         return
     job.shots += 1
-    verdict = correct(job, shooting.read_half_orbit(job, lanes, lane))
+    verdict = correct(job, shooting.read_shot(job, lanes, lane))
     if job.shots > job.budget:
         refine.end(job, Ending.STEP_LIMIT.value)
     elif job.phase == Phase.MARCH:
@@ -87,7 +87,7 @@ def _land(job: Any, lanes: Any, lane: int) -> None:
 def _wants_spares(job: Any, steps_left: int) -> bool:
     fresh = not job.past_waypoint and steps_left == shooting.steps_to_waypoint(job)
     marching = job.phase == Phase.MARCH and job.accepted > 0
-    return fresh and marching and SPARE_SHOTS[0] <= shooting.half_period(job) <= SPARE_SHOTS[1]
+    return fresh and marching and SPARE_SHOTS[0] <= shooting.shot_length(job) <= SPARE_SHOTS[1]
 
 
 @inner
@@ -101,7 +101,7 @@ def _shoot_with_spares(job: Any, spares: Any, lanes: Any, loop: int) -> tuple[in
         march.step_back(spares[k], march.SETBACK, Ending.STEP_TOO_SMALL.value)
         _load_map(job, lanes, k + 1)
         shooting.aim(spares[k], lanes, k + 1)
-    steps, first = shooting.half_period(job), shooting.steps_to_waypoint(job)
+    steps, first = shooting.shot_length(job), shooting.steps_to_waypoint(job)
     width = advance(loop, lanes, len(spares) + 1, first)
     _land(job, lanes, 0)
     for k in range(len(spares)):

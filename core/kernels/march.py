@@ -41,6 +41,8 @@ SETBACK = 0.4
 MIN_STEP = 1e-12
 UNSTABLE = 1e6
 """From this |R| on, it is the orbit's instability that stops the march."""
+NOISY = 0.1
+"""A rung of a ladder counts only if the noise in R is below this share of it."""
 HOP, WIDE_HOP = 1e-6, 5e-5
 """Where two branches cross, the tangent flips, and near the crossing it is all noise. The march goes
 straight over in one step of about this share of the way so far, if the tangents on both sides line up.
@@ -123,17 +125,23 @@ def _surprise(job: Any) -> tuple[float, float]:
 
 
 @inner
+def _bow(job: Any) -> float:
+    """On this step R = here + rise t + bow t (t - 1), for t from 0 to 1."""
+    before, here, trial = job.before, job.here, job.trial
+    if job.accepted <= 1:
+        return 0.0
+    length, slope = trial.arc - here.arc, (here.residue - before.residue) / (here.arc - before.arc)
+    return (trial.residue - here.residue - slope * length) * length / (trial.arc - before.arc)
+
+
+@inner
 def _room(job: Any) -> tuple[float, float]:
     """The error in R on this step that could not change how often it crosses the threshold.
 
     Also the parabola's own error, which the surprise can miss: at a symmetric peak it is zero.
     """
-    before, here, trial = job.before, job.here, job.trial
-    length, rise = trial.arc - here.arc, trial.residue - here.residue
-    bow = 0.0  # R = here + rise t + bow t (t - 1), for t from 0 to 1
-    if job.accepted > 1:
-        slope = (here.residue - before.residue) / (here.arc - before.arc)
-        bow = (rise - slope * length) * length / (trial.arc - before.arc)
+    here, trial = job.here, job.trial
+    rise, bow = trial.residue - here.residue, _bow(job)
     least, most = min(here.residue, trial.residue), max(here.residue, trial.residue)
     if abs(bow) > abs(rise):
         extreme = here.residue - (rise - bow) ** 2 / (4 * bow)
@@ -222,8 +230,25 @@ def judge(job: Any, verdict: int) -> None:
 
 
 @inner
+def _climb(job: Any) -> None:
+    """Note where this step passed rungs of the ladder. Its parabola places them, at no further shot."""
+    here, trial, bow = job.here, job.trial, _bow(job)
+    while job.passed < job.rungs and abs(trial.residue) >= job.threshold:
+        low, high = 0.0, 1.0
+        for _ in range(30):
+            t = (low + high) / 2
+            residue = here.residue + (trial.residue - here.residue) * t + bow * t * (t - 1)
+            low, high = (t, high) if abs(residue) < job.threshold else (low, t)
+        is_noise = max(job.noise, trial.doubt) > NOISY * job.threshold
+        job.passed_at[job.passed] = math.nan if is_noise else here.eps + low * (trial.eps - here.eps)
+        job.passed += 1
+        job.threshold = job.escape = job.ladder[min(job.passed, job.rungs - 1)]
+
+
+@inner
 def _accept(job: Any) -> None:
     here, trial = job.here, job.trial
+    _climb(job)
     trial.folds = here.folds + (trial.d_eps * here.d_eps < 0)
     level = math.copysign(job.threshold, trial.residue)
     if trial.residue / level >= 1 > here.residue / level:
@@ -234,7 +259,9 @@ def _accept(job: Any) -> None:
     job.accepted += 1
     job.setbacks = 0
     job.furthest = max(job.furthest, trial.eps)
-    if abs(trial.residue) >= (job.escape if trial.eps < job.stop else job.threshold):
+    if job.rungs > 0 and (job.passed == job.rungs or trial.eps >= job.stop):
+        end(job, Ending.CROSSED.value if job.passed == job.rungs else Ending.REACHED_STOP.value)
+    elif abs(trial.residue) >= (job.escape if trial.eps < job.stop else job.threshold):
         begin_refine(job)
     elif trial.eps < 0:
         end(job, Ending.FOLD.value)

@@ -6,12 +6,13 @@ import numpy as np
 
 from vptui.core.kernels.map_record import MAP
 
-STATE_ROWS = 19
+STATE_ROWS = 22
 """The numbers in a lane that change along an orbit, or from one shot to the next."""
 CROSSING_DISTANCE = 1.3
 """An orbit has crossed once |z - z0| reaches this: a period in z, and the height of a torus."""
 ROOT_TOLERANCE = 1e-11
 """How closely a crossing is located, relative to its eps."""
+MAX_RUNGS = 12
 
 
 class Phase(IntEnum):
@@ -64,7 +65,7 @@ POINT = np.dtype(
 JOB = np.dtype(
     [
         # The question.
-        *_fields("i8", "m1 m2 n reversor k1 k2"),
+        *_fields("i8", "m1 m2 n reversor k1 k2"),  # the reversor is 0 for an open orbit
         ("map", MAP),
         ("wavelength", "f8"),  # in turns, of the shortest harmonic along either angle
         ("magnitude", "f8"),  # of the constant terms of Omega, or 1 if that is more
@@ -75,6 +76,9 @@ JOB = np.dtype(
         ("max_step", "f8"),
         ("budget", "i8"),  # of shots
         ("every_step", "i8"),  # report each point on the way
+        # A ladder of rising thresholds, and the eps at which the march passed each. `threshold` is the next.
+        *_fields(("f8", (MAX_RUNGS,)), "ladder passed_at"),
+        *_fields("i8", "rungs passed"),
         # The answer, beside `trial`.
         *_fields("i8", "phase ending shots"),
         *_fields("f8", "kappa scatter slope furthest"),

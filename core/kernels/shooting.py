@@ -1,4 +1,8 @@
-"""One shot from a symmetry line: the paper's H and its derivatives, the residue, and the error kappa."""
+"""One shot along an orbit: the paper's H and its derivatives, the residue, and the error kappa.
+
+A symmetric orbit is shot from one symmetry line to the next, over half its period. An open orbit is shot
+over its whole period, and H is how far its angles end from their start.
+"""
 
 import math
 from typing import Any, NamedTuple
@@ -9,6 +13,8 @@ from vptui.core.kernels.geometry import Triple
 from vptui.core.kernels.loops.follow import (
     BY_DELTA,
     BY_EPS,
+    BY_X1,
+    BY_X2,
     BY_Z,
     COVECTOR,
     DX1,
@@ -20,9 +26,10 @@ from vptui.core.kernels.loops.follow import (
 from vptui.core.kernels.loops.rows import DELTA, EPS, ROW, X1, X2, Z
 from vptui.core.kernels.map_terms import frequency, half_kick
 from vptui.core.kernels.native import inner
+from vptui.core.model import OPEN_START
 
 WAYPOINT = 0.382
-"""As a share of the half orbit: no simple fraction, at which a mode of the orbit could have a node."""
+"""As a share of a shot: no simple fraction, at which a mode of the orbit could have a node."""
 WAY_WEIGHT = 0.03
 """The angles move some thirty times as fast as eps does along a smooth branch."""
 
@@ -37,14 +44,16 @@ class Shot(NamedTuple):
 
 
 @inner
-def half_period(job: Any) -> int:
-    """chi of Table 1."""
+def shot_length(job: Any) -> int:
+    """For a symmetric orbit, chi of Table 1."""
+    if job.reversor == 0:
+        return job.n
     return (job.n + (1 if job.reversor == 1 else 0)) // 2
 
 
 @inner
 def steps_to_waypoint(job: Any) -> int:
-    return int(WAYPOINT * half_period(job))
+    return int(WAYPOINT * shot_length(job))
 
 
 @inner
@@ -57,18 +66,27 @@ def _line(job: Any, on_s2: bool, z: float) -> tuple[Triple, Triple]:
 
 
 @inner
+def _offsets(job: Any) -> tuple[float, float]:
+    return OPEN_START if job.reversor == 0 else (job.k1 / 2, job.k2 / 2)
+
+
+@inner
 def aim(job: Any, lanes: Any, i: int) -> None:
     """Put the job's trial point on its initial line, in lane i."""
-    for at in range(BY_Z + i, COVECTOR + DZ + i, ROW):
+    for at in range(BY_Z + i, BY_X2 + DZ + i + 1, ROW):
         lanes[at] = 0.0
     line1, line2 = _line(job, job.reversor == 2, job.trial.z)
-    x1, x2 = line1[0] + job.k1 / 2, line2[0] + job.k2 / 2
+    x1, x2 = line1[0] + _offsets(job)[0], line2[0] + _offsets(job)[1]
     lanes[WINDING1 + i], lanes[WINDING2 + i] = np.floor(x1 + 0.5), np.floor(x2 + 0.5)
     lanes[X1 + i], lanes[X2 + i] = x1 - lanes[WINDING1 + i], x2 - lanes[WINDING2 + i]
     lanes[Z + i], lanes[EPS + i], lanes[DELTA + i] = job.trial.z, job.trial.eps, job.trial.delta
-    lanes[BY_Z + DZ + i] = lanes[COVECTOR + DZ + i] = 1.0
+    lanes[BY_Z + DZ + i] = 1.0
     lanes[BY_Z + DX1 + i], lanes[BY_Z + DX2 + i] = line1[1], line2[1]
     lanes[BY_DELTA + DX1 + i], lanes[BY_DELTA + DX2 + i] = line1[2], line2[2]
+    if job.reversor == 0:
+        lanes[BY_X1 + DX1 + i] = lanes[BY_X2 + DX2 + i] = 1.0
+    else:
+        lanes[COVECTOR + DZ + i] = 1.0
     if job.reversor == 1:
         lanes[COVECTOR + DX1 + i], lanes[COVECTOR + DX2 + i] = half_kick(job, x1, x2)
 
@@ -91,7 +109,23 @@ def _across(lanes: Any, at: int, slope1: float, slope2: float) -> tuple[float, f
 
 
 @inner
-def read_half_orbit(job: Any, lanes: Any, i: int) -> Shot:
+def read_shot(job: Any, lanes: Any, i: int) -> Shot:
+    return _read_open_orbit(job, lanes, i) if job.reversor == 0 else _read_half_orbit(job, lanes, i)
+
+
+@inner
+def _read_open_orbit(job: Any, lanes: Any, i: int) -> Shot:
+    """Read lane i after n steps. R = (3 - tr DF^n) / 4."""
+    h1 = (lanes[WINDING1 + i] - job.m1) + (lanes[X1 + i] - OPEN_START[0])
+    h2 = (lanes[WINDING2 + i] - job.m2) + (lanes[X2 + i] - OPEN_START[1])
+    gradient1 = lanes[BY_EPS + DX1 + i], lanes[BY_Z + DX1 + i], lanes[BY_DELTA + DX1 + i]
+    gradient2 = lanes[BY_EPS + DX2 + i], lanes[BY_Z + DX2 + i], lanes[BY_DELTA + DX2 + i]
+    trace = lanes[BY_X1 + DX1 + i] + lanes[BY_X2 + DX2 + i] + lanes[BY_Z + DZ + i]
+    return Shot(h1, h2, gradient1, gradient2, (3.0 - trace) / 4)
+
+
+@inner
+def _read_half_orbit(job: Any, lanes: Any, i: int) -> Shot:
     """Read lane i after chi steps.
 
     Each reversor's derivative is 2 e f^T - I, with e along its line. With A = DF^chi, that makes
@@ -120,7 +154,7 @@ def read_half_orbit(job: Any, lanes: Any, i: int) -> Shot:
 def read_whole_orbit(job: Any, lanes: Any, i: int) -> float:
     """kappa = |x_n - x_0 - m| + |z_n - z_0|, from lane i after n steps."""
     line1, line2 = _line(job, job.reversor == 2, job.trial.z)
-    x1, x2 = line1[0] + job.k1 / 2, line2[0] + job.k2 / 2
+    x1, x2 = line1[0] + _offsets(job)[0], line2[0] + _offsets(job)[1]
     gap1 = (lanes[WINDING1 + i] - job.m1) + (lanes[X1 + i] - x1)
     gap2 = (lanes[WINDING2 + i] - job.m2) + (lanes[X2 + i] - x2)
     return math.sqrt(gap1 * gap1 + gap2 * gap2) + abs(lanes[Z + i] - job.trial.z)

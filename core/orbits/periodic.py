@@ -1,4 +1,4 @@
-"""Symmetric periodic orbits, followed from eps = 0: what to ask of the kernels, and what they answer."""
+"""Symmetric and open orbits, followed from eps = 0: what to ask of the kernels, and what they answer."""
 
 import math
 import operator
@@ -13,7 +13,7 @@ from vptui.core.compiler import calls
 from vptui.core.errors import InputError, NoPlace
 from vptui.core.kernels import map_record
 from vptui.core.kernels.records import JOB, POINT, ROOT_TOLERANCE, Ending, Phase
-from vptui.core.model import LINES, MAX_HARMONICS, Model, Point
+from vptui.core.model import LINES, MAX_HARMONICS, NO_LINE, Model, Point
 from vptui.core.rotation.farey import Vector
 
 Jobs = NDArray[Any]
@@ -89,7 +89,9 @@ def new_jobs(requests: Sequence[Request]) -> Jobs:
     if not requests:
         return jobs
     jobs["m1"], jobs["m2"], jobs["n"] = np.array([each.orbit for each in requests]).T
-    jobs["reversor"], jobs["k1"], jobs["k2"] = np.array([LINES[each.line] for each in requests]).T
+    jobs["reversor"], jobs["k1"], jobs["k2"] = np.array(
+        [(0, 0, 0) if each.line == NO_LINE else LINES[each.line] for each in requests]
+    ).T
     _set_maps(jobs, [each.model for each in requests])
     stop, threshold, last, max_step = np.array(
         [(each.stop, each.threshold, each.last, each.max_step) for each in requests]
@@ -112,7 +114,7 @@ def _set_maps(jobs: Jobs, models: list[Model]) -> None:
     jobs["map"] = map_record.records(models)
     shapes, numbers = jobs["map"]["shape"], jobs["map"]["numbers"]
     amplitudes = numbers[:, :MAX_HARMONICS]
-    if (amplitudes * shapes["cosine"]).any():
+    if (amplitudes * shapes["cosine"])[jobs["reversor"] != 0].any():
         raise InputError("a force with a cosine has no symmetric orbits", "force")
     # Only eps g enters the map. Scaling by a power of two, which is exact, lets the march assume |g| ~ 1.
     largest = np.abs(amplitudes).max(axis=1)
@@ -122,6 +124,21 @@ def _set_maps(jobs: Jobs, models: list[Model]) -> None:
     jobs["wavelength"] = 1 / np.where(amplitudes == 0, 1, sizes).max(axis=1)
     constants = numbers[:, MAX_HARMONICS :: 2 * map_record.POWERS]
     jobs["magnitude"] = np.abs(constants).max(axis=1, initial=1.0)
+
+
+def set_ladder(jobs: Jobs, thresholds: Sequence[float]) -> None:
+    """Make new jobs look for several rising thresholds on one walk, each to about 1% in R."""
+    jobs["ladder"][:, : len(thresholds)], jobs["rungs"], jobs["passed_at"] = (
+        thresholds,
+        len(thresholds),
+        math.nan,
+    )
+    jobs["threshold"] = jobs["escape"] = thresholds[0]
+
+
+def ladder_results(jobs: Jobs) -> NDArray[np.float64]:
+    """The eps of each job's rungs. It is NaN for one that was not reached, or that noise may have faked."""
+    return np.array(jobs["passed_at"][:, : jobs["rungs"].max()] / jobs["scale"][:, None])
 
 
 def begun(jobs: Jobs) -> NDArray[np.bool_]:
@@ -220,9 +237,12 @@ def solve(requests: Sequence[Request]) -> list[Result]:
 def points(job: Any, model: Model) -> Point:
     """All n points of the orbit that a job reports, with the angles in [0, 1).
 
-    The second half is the mirror image of the first, so no error grows over more than half a period.
+    The second half of a symmetric orbit is the mirror image of the first, so no error grows over it.
     """
     found, n = result(job), int(job["n"])
+    if not job["reversor"]:
+        x1, x2, z = calls.walk(job, n).T
+        return x1 % 1 % 1, x2 % 1 % 1, z
     x1, x2, z = calls.walk(job, n // 2 + 1).T
     back = slice((n - 1) // 2, 0, -1)
     half = x1[back], x2[back], z[back]

@@ -35,12 +35,14 @@ def _coefficients(terms: Polynomial, with_delta: bool) -> list[int]:
 
 
 class Map:
-    """z' = z − ε g(x), x' = x + Ω(z', δ), for one ε and δ. The force must be a sum of sines."""
+    """z' = z − ε g(x), x' = x + Ω(z', δ), for one ε and δ."""
 
     def __init__(self, model: Model, eps: int, delta: int) -> None:
         self._delta = delta
         self._waves = [
-            (fixed(amplitude) * eps >> BITS, k1, k2) for amplitude, k1, k2, _ in model.harmonics if amplitude
+            (fixed(amplitude) * eps >> BITS, k1, k2, cosine)
+            for amplitude, k1, k2, cosine in model.harmonics
+            if amplitude
         ]
         self._highest = [max((abs(wave[axis]) for wave in self._waves), default=0) for axis in (1, 2)]
         self._omega = [
@@ -61,12 +63,14 @@ class Map:
         """ε g, and its derivatives by x1 and x2."""
         first, second = harmonics(x1, self._highest[0]), harmonics(x2, self._highest[1])
         kick = by_x1 = by_x2 = 0
-        for amplitude, k1, k2 in self._waves:
+        for amplitude, k1, k2, cosine in self._waves:
             if k1 and k2:
                 (cos1, sin1), (cos2, sin2) = first[k1], second[k2]
                 cos, sin = cos1 * cos2 - sin1 * sin2 >> BITS, sin1 * cos2 + cos1 * sin2 >> BITS
             else:
                 cos, sin = first[k1] if k1 else second[k2]
+            if cosine:  # A sine that is a quarter turn ahead.
+                cos, sin = -sin, cos
             slope = amplitude * cos
             kick, by_x1, by_x2 = kick + amplitude * sin, by_x1 + k1 * slope, by_x2 + k2 * slope
         return kick >> BITS, (by_x1 >> BITS) * TAU >> BITS, (by_x2 >> BITS) * TAU >> BITS

@@ -1,10 +1,10 @@
-"""One symmetric orbit: its place at a given ε, its residue, and where that reaches a threshold."""
+"""One symmetric or open orbit: its place at a given ε, its residue, and where that reaches a threshold."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from vptui.core.errors import InputError
-from vptui.core.model import Model
+from vptui.core.model import NO_LINE, OPEN_START, Model
 from vptui.core.precise.arithmetic import BITS, ONE, fixed
 from vptui.core.precise.iteration import Map, NoOrbit, Walk, Walks
 
@@ -36,7 +36,7 @@ class Solution(NamedTuple):
     place: Place
     residue: int
     closure: int
-    """How far the whole orbit ends from where it should."""
+    """How far the whole orbit ends from where it should. For an open orbit only the angles count."""
 
 
 def predict(places: Sequence[Place], eps: int) -> Place:
@@ -51,19 +51,23 @@ def predict(places: Sequence[Place], eps: int) -> Place:
 
 
 class Orbit:
-    """Of type (m1, m2, n), starting on a line such as `S2T01`. Its methods raise NoOrbit and OutOfTime."""
+    """Of type (m1, m2, n), starting on a line such as `S2T01`, or on `none`. Its methods raise NoOrbit and
+    OutOfTime."""
 
     def __init__(
         self, vector: tuple[int, int, int], line: str, model: Model, walks: Walks | None = None
     ) -> None:
-        if any(each.cosine and each.amplitude for each in model.harmonics):
+        self._is_open = line == NO_LINE
+        if not self._is_open and any(each.cosine and each.amplitude for each in model.harmonics):
             raise InputError("a force with a cosine has no symmetric orbits")
         *self._m, self._n = vector
-        self._k = [int(digit) for digit in line[3:] or "00"]
+        self._offsets = (
+            list(map(fixed, OPEN_START)) if self._is_open else [int(k) * ONE // 2 for k in line[3:] or "00"]
+        )
         self._model, self._walks = model, walks
         odd, self._starts_on_s2 = self._n % 2 == 1, line.startswith("S2")
-        self._ends_on_s2 = self._starts_on_s2 != odd
-        self._half = self._n // 2 + (odd and not self._starts_on_s2)
+        self._ends_on_s2 = self._starts_on_s2 != odd and not self._is_open
+        self._shot = self._n if self._is_open else self._n // 2 + (odd and not self._starts_on_s2)
 
     def _walk(self, map: Map, start: Walk, steps: int) -> Walk:
         return (self._walks or Walks()).take(map, start, steps)
@@ -71,17 +75,18 @@ class Orbit:
     def _start(self, map: Map, z: int) -> Walk:
         """The point of the line, with its derivatives by z and by δ."""
         (x1, z1, delta1), (x2, z2, delta2) = _half_frequency(map, z, self._starts_on_s2)
-        point = [x1 + self._k[0] * ONE // 2, x2 + self._k[1] * ONE // 2, z]
+        point = [x1 + self._offsets[0], x2 + self._offsets[1], z]
         return Walk(point, [[z1, z2, ONE, 0], [delta1, delta2, 0, ONE]])
 
     def _correction(self, place: Place) -> tuple[int, int]:
-        """Newton's, to z and δ, from how half the orbit misses its final line."""
+        """Newton's, to z and δ, from how half the orbit misses its final line, or an open one its start."""
         map = Map(self._model, place.eps, place.delta)
-        end = self._walk(map, self._start(map, place.z), self._half)
+        end = self._walk(map, self._start(map, place.z), self._shot)
         equations = []
         for i, (x, by_z, by_delta) in enumerate(_half_frequency(map, end.point[2], self._ends_on_s2)):
             slopes = [v[i] - (by_z * v[2] + by_delta * v[3] >> BITS) for v in end.tangents]
-            equations.append((*slopes, end.point[i] - x - (self._k[i] + self._m[i]) * ONE // 2))
+            turns = self._m[i] * ONE // (1 if self._is_open else 2)
+            equations.append((*slopes, end.point[i] - x - self._offsets[i] - turns))
         (p, q, h1), (r, s, h2) = equations
         if not (determinant := p * s - q * r):
             raise NoOrbit("the equations are singular there")
@@ -108,7 +113,7 @@ class Orbit:
         axes = [[ONE * (i == j) for j in range(4)] for i in range(3)]
         end = self._walk(map, Walk(start, axes), self._n)
         turns = *self._m, 0
-        closure = max(abs(end.point[i] - start[i] - turns[i] * ONE) for i in range(3))
+        closure = max(abs(end.point[i] - start[i] - turns[i] * ONE) for i in range(2 if self._is_open else 3))
         if closure > _CLOSED:
             raise NoOrbit(f"the orbit from there misses its start by {closure / ONE:.1g}")
         return Solution(place, (3 * ONE - sum(end.tangents[i][i] for i in range(3))) // 4, closure)

@@ -224,13 +224,3 @@ def finding(problem: Problem, state: Any) -> Finding:
         message = f"The nearest orbit's averages agree to only {max(digits, 0):.1f} digits. Try a smaller ε."
     z, delta = state["best"].tolist()
     return Finding(status, message, z, delta, digits, distance)
-
-
-def nearest_resonance(omega: tuple[float, float], order: int = 300) -> tuple[tuple[int, int], float]:
-    """The p with |p| <= order whose line p . omega = q passes nearest to omega, and its distance."""
-    p1, p2 = np.mgrid[0 : order + 1, -order : order + 1].reshape(2, -1)[:, order + 1 :]
-    turns, size = p1 * omega[0] + p2 * omega[1], np.hypot(p1, p2)
-    distances = np.abs(turns - np.rint(turns)) / size
-    distances[np.gcd(np.gcd(p1, p2), np.rint(turns).astype(int)) > 1] = np.inf  # the same line, named again
-    index = np.lexsort((size, np.maximum(distances, 1e-15)))[0]
-    return (int(p1[index]), int(p2[index])), float(distances[index])

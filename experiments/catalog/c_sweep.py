@@ -48,7 +48,7 @@ class SweepUnit(OrbitUnit):
 
 class CSweep(ThresholdExperiment):
     name = "c-sweep"
-    about = "A torus's threshold as c, or another parameter of the map, varies"
+    about = "One orbit's threshold as c, or another parameter of the map, varies"
     figure = "Fig. 16"
     position = 2
     parameters = (
@@ -61,6 +61,7 @@ class CSweep(ThresholdExperiment):
     )
     presets = {"cusp": {"orbit": "llr^36", "threshold": "10", "values": "0.07:0.076:241"}}
     columns = threshold_columns(value=float)
+    spans = ("values",)
     main_columns = ("value", "eps", "z", "delta")
 
     def models(self, params: Params) -> Iterable[Model]:
@@ -120,6 +121,10 @@ class CSweep(ThresholdExperiment):
             lines[0] += ", an end of the range"
         if _is_papers(params):
             lines.append("Paper: ε = {1} at c = {0}, from llr^36 at |R| = 10".format(*published.SWEEP_PEAK))
+        lines.append(
+            f"These are thresholds of the one orbit {params['orbit']}, which lie some percent above ε_cr. "
+            "The experiment breakup gives ε_cr itself."
+        )
         found = summaries.SweepSummary(summaries.SweepPeak(vary, value, eps))
         return Summary(lines + cautions(params, table), found.as_dict())
 
@@ -138,7 +143,7 @@ class CSweep(ThresholdExperiment):
             x, y = np.array(published.SWEEP_PEAK)[:, None]
             series.append(Series("paper's peak", x, y, "reference"))
         title = f"Threshold of {params['orbit']} against {symbol}"
-        return [Chart("sweep", title, Axis(symbol), Axis("ε"), tuple(series))]
+        return [Chart("sweep", title, Axis(symbol, parameter="values"), Axis("ε"), tuple(series))]
 
 
 def _is_papers(params: Params) -> bool:

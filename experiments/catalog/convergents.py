@@ -10,6 +10,7 @@ from vptui.experiments import declarations as shared
 from vptui.experiments import maps
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.experiments.contract import Headline, Params, Summary, Unit
+from vptui.experiments.orbits import torus
 from vptui.experiments.orbits.periodic import OrbitExperiment, OrbitUnit, fixed_eps_columns
 from vptui.experiments.orbits.thresholds import cautions
 from vptui.experiments.paper import published, summaries
@@ -32,33 +33,38 @@ class Convergents(OrbitExperiment):
     position = 7
     parameters = (
         shared.HEAD,
-        shared.LEVELS,
+        torus.LEVELS,
         shared.eps_values("0,0.01,0.02,0.0259"),
         shared.TAIL,
+        torus.OMEGA,
         shared.LINE,
         *maps.MODEL,
     )
     columns = fixed_eps_columns(level=int)
     main_columns = ("eps", "level", "n", "z", "delta", "residue")
+    spans = ("levels", "eps")
     error_columns = {"residue": "residue_error"}
 
     def defaults_for(self, params: Params) -> Params:
-        return shared.default_levels(params)
+        return super().defaults_for(params) | torus.default_levels(params)
+
+    def unused(self, params: Params) -> dict[str, str]:
+        return super().unused(params) | torus.unused(params)
 
     def validate(self, params: Params) -> None:
         super().validate(params)
-        shared.check_levels(params)
+        torus.check(params, self.models(params))
 
     def total(self, params: Params) -> int:
-        return len(params["levels"]) * len(params["eps"])
+        return len(torus.level_orbits(params)) * len(params["eps"])
 
     def seconds(self, params: Params, workers: int) -> float:
         return self.solver_seconds(
-            params, (orbit.n for *_, orbit in shared.level_orbits(params)), workers, len(params["eps"])
+            params, (orbit.n for *_, orbit in torus.level_orbits(params)), workers, len(params["eps"])
         )
 
     def units(self, params: Params, stage: int, earlier: Table) -> Sequence[Unit]:
-        orbits = shared.level_orbits(params)
+        orbits = torus.level_orbits(params)
         return [
             Approximant(path, *orbit, level, eps) for eps in params["eps"] for level, path, orbit in orbits
         ]
@@ -74,11 +80,11 @@ class Convergents(OrbitExperiment):
                 f"ε = {eps:g}: (z, δ) → ({z[-1]:.8f}, {delta[-1]:.8f}){within}; R = {residue:.2g} at n = {n}"
             )
             limits.append(summaries.LimitPoint(eps, z[-1], delta[-1], spread, n, residue))
-        if shared.is_spiral(params) and params["line"] == "S1" and published.SPIRAL_EPS in params["eps"]:
+        if torus.is_spiral(params) and params["line"] == "S1" and published.SPIRAL_EPS in params["eps"]:
             lines.append(f"Paper, at ε = {published.SPIRAL_EPS}: {published.SPIRAL_POINT}")
-        limit_line, limit = shared.describe_limit(shared.limit_of(params))
+        described, limit = torus.describe(params)
         found = summaries.ConvergentsSummary(limits).as_dict() | limit
-        return Summary([*lines, limit_line, *cautions(params, table)], found)
+        return Summary([*lines, *described, *torus.reach_of_digits(params), *cautions(params, table)], found)
 
     def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:
         limits = summaries.ConvergentsSummary.read(values).limits

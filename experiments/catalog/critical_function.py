@@ -38,6 +38,7 @@ class CriticalFunction(triangles.TriangleExperiment):
         *maps.MODEL,
     )
     presets = {"quick": {"depth": "7", "min_period": "1000"}, "fine": {"depth": "13"}}
+    spans = ("triangles", "depth", "min_period")
     columns = threshold_columns(head=str)
 
     def validate(self, params: Params) -> None:

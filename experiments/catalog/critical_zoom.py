@@ -46,6 +46,7 @@ class CriticalZoom(triangles.TriangleExperiment):
         *maps.MODEL,
     )
     presets = {"quick": {"depth": "6", "stages": "4", "min_period": "2000", "final_period": "8000"}}
+    spans = ("triangle", "depth", "step", "stages", "min_period", "final_period")
     columns = threshold_columns(stage=int, head=str)
     main_columns = ("stage", "m1", "m2", "n", "omega1", "omega2", "eps")
 

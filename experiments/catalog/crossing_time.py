@@ -75,6 +75,7 @@ class CrossingTime(maps.MapExperiment):
         | {"status": str, "message": str}
     )
     main_columns = ("delta", "eps", "orbit", "z0", "steps", "crossed")
+    spans = ("delta", "eps", "orbits", "max_steps")
     kernels = ("escape",)
     side_by_side = 8
 
@@ -91,6 +92,10 @@ class CrossingTime(maps.MapExperiment):
         return list(
             map(Start._make, itertools.product(params["delta"], params["eps"], range(params["orbits"])))
         )
+
+    def still_holds(self, before: Params, params: Params, rows: Sequence[Row]) -> bool:
+        crossed_in_time = rows[0]["crossed"] and rows[0]["steps"] <= params["max_steps"]
+        return bool(crossed_in_time or before["max_steps"] == params["max_steps"])
 
     def weight(self, params: Params, unit: Unit) -> float:
         return _expected_steps(params, unit.eps) + 1e4
@@ -183,7 +188,7 @@ class CrossingTime(maps.MapExperiment):
         poles = Chart(
             "poles",
             maps.titled(params, "The pole against δ", "Fig. 19b"),
-            Axis("δ"),
+            Axis("δ", parameter="delta"),
             Axis("ε_∞"),
             tuple(series),
         )
@@ -277,7 +282,7 @@ def _times_chart(params: Params, curve: Curve, name: str) -> Chart:
     return Chart(
         name,
         maps.titled(params, f"Crossing time at δ = {curve.delta:g}", "Fig. 19a"),
-        Axis("ε"),
+        Axis("ε", parameter="eps"),
         TIME,
         tuple(series),
     )

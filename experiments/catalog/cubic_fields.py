@@ -19,7 +19,7 @@ from vptui.experiments import maps
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.experiments.contract import Headline, Params, Summary, Unit
 from vptui.experiments.orbits import triangles
-from vptui.experiments.orbits.periodic import OrbitUnit
+from vptui.experiments.orbits.periodic import OrbitUnit, which_orbits
 from vptui.experiments.orbits.thresholds import ThresholdExperiment, most_robust, shots, threshold_columns
 from vptui.experiments.paper import summaries
 from vptui.experiments.parameters import Choice, Number, Numbers, Path
@@ -73,6 +73,7 @@ class CubicFields(ThresholdExperiment):
         "control": _CONTROL,
     }
     columns = threshold_columns(head=str, tail=str, discriminant=int, min_period=int)
+    spans = ("tails", "triangles", "depth", "spread", "min_period")
     main_columns = ("head", "tail", "discriminant", "n", "omega1", "omega2", "eps")
 
     def validate(self, params: Params) -> None:
@@ -142,7 +143,7 @@ class CubicFields(ThresholdExperiment):
                 if field["most_robust"]
             ),
         ]
-        lines += maps.which_solution(params, table)
+        lines += which_orbits(params) + maps.which_solution(params, table)
         if params["tree"] == "generalised":
             lines.append("The control, on the standard map: vptui run cubic-fields --preset control")
         return Summary(lines, last | {"periods": rounds})

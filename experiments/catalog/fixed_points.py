@@ -41,7 +41,7 @@ class FixedPoints(OrbitExperiment):
             "m1", "1", "Turns of x₁ on the curves; the table takes this and the next", -1000, 1000, whole=True
         ),
         Number("points", "400", "Samples along each angle", 2, 100_000, whole=True),
-        shared.LINE,
+        shared.SYMMETRY_LINE,
         *maps.MODEL,
     )
     presets = {"uneven": {"b": "0.7", "c": "0.3"}}

@@ -47,6 +47,8 @@ class GoldenCircle(ThresholdExperiment):
         *maps.model_parameters(b=0.0, c=0.0),
     )
     columns = threshold_columns(level=int)
+    compared = ("k_cr",)
+    spans = ("levels", "thresholds")
     main_columns = ("level", "m1", "n", "threshold", "eps")
 
     def total(self, params: Params) -> int:
@@ -89,9 +91,11 @@ class GoldenCircle(ThresholdExperiment):
 
     def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:
         found = summaries.GoldenSummary.read(values)
+        critical = critical_headline("ε_cr", found.eps_cr, found.eps_cr_interval)
         if found.k_cr is None:
-            return critical_headline("ε_cr", found.eps_cr, found.eps_cr_interval)
-        return critical_headline("k_cr", found.k_cr, found.k_cr_interval)
+            return critical
+        # Only the words name k. The value is ε_cr on every map, so that a sweep can compare it.
+        return critical._replace(text=critical_headline("k_cr", found.k_cr, found.k_cr_interval).text)
 
     def charts(self, params: Params, table: Table) -> list[Chart]:
         scale = short_orbits.standard_scale(self.model(params))

@@ -1,79 +1,152 @@
-"""The points of one orbit from any start, periodic or not."""
+"""The points of orbits from any starts, periodic or not: one orbit, or a phase portrait."""
 
+import time
 from collections.abc import Mapping, Sequence
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from vptui.core.orbits import trajectories
+from vptui.core.errors import InputError
+from vptui.core.orbits.trajectories import Slicer
 from vptui.experiments import declarations as shared
 from vptui.experiments import maps
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.experiments.contract import Headline, Outcome, Params, Summary, Task, Unit
 from vptui.experiments.orbits.portraits import portrait_charts, start_label
-from vptui.experiments.parameters import Number
-from vptui.experiments.table import Row, Table, ok_rows
+from vptui.experiments.parameters import Number, OneOrMore, listed
+from vptui.experiments.table import Row, Table, groups, ok_rows
+from vptui.text import counted
+
+MAX_POINTS, MAX_ORBITS = 2_500_000, 1000
+WHOLE = 0.5
+"""A slice this wide holds every point."""
+
+
+class Start(NamedTuple):
+    orbit: int
+    z0: float
+
+    def __repr__(self) -> str:
+        """A run's journal holds a digest of this text, and a single orbit was once just its z0."""
+        return repr(tuple(self) if self.orbit else self.z0)
 
 
 class OrbitPortrait(maps.MapExperiment):
     name = "orbit-portrait"
-    about = "The points of one orbit from any start: a torus, a tube around a resonance, or a chaotic cloud"
-    figure = "any orbit of a survey"
+    about = (
+        "A phase portrait: the points of orbits from any starts. A thin slice shows tori as "
+        "curves, tubes as islands"
+    )
+    figure = "phase portrait"
     position = 20
     kind = "beyond"
     parameters = (
         Number("eps", "0.02", "Strength of the force", 0, shared.EPS_LIMIT),
         Number("delta", "-0.4", "The value of δ", -shared.PLACE_LIMIT, shared.PLACE_LIMIT),
-        Number("z0", "-0.05", "The action at the start", -shared.PLACE_LIMIT, shared.PLACE_LIMIT),
+        OneOrMore(
+            "z0", "-0.05", "The action at the start of each orbit", -shared.PLACE_LIMIT, shared.PLACE_LIMIT
+        ),
         *shared.START_ANGLES,
-        Number("steps", "20000", "The length of the orbit", 1, 2e6, whole=True),
+        Number("steps", "20000", "The length of each orbit", 1, 1e11, whole=True),
+        Number(
+            "slice",
+            "0.5",
+            "Keep the points whose x₂ is within this of the start's; 0.5 keeps all",
+            1e-9,
+            WHOLE,
+        ),
         *maps.MODEL,
     )
+    presets = {"phase-portrait": {"eps": "0.012", "z0": "-0.35:0.45:33", "steps": "2e6", "slice": "0.0005"}}
     columns = (
         {"t": int}
         | dict.fromkeys(("x1", "x2", "z", "eps", "delta", "z0"), float)
         | maps.MODEL_COLUMNS
-        | {"status": str, "message": str}
+        | {"status": str, "message": str, "orbit": int}
     )
+    added_columns = ("orbit",)
     main_columns = ("t", "x1", "x2", "z")
+    spans = ("z0",)
     kernels = ("trajectory",)
+    batch = 32
+    side_by_side = 4
+
+    def main_columns_for(self, params: Params) -> tuple[str, ...]:
+        return ("orbit", "z0", *self.main_columns) if self.total(params) > 1 else self.main_columns
+
+    def validate(self, params: Params) -> None:
+        super().validate(params)
+        if self.total(params) > MAX_ORBITS:
+            raise InputError(f"z0: the limit is {MAX_ORBITS:,} orbits", "z0")
+        if (points := round(self.total(params) * _expected_points(params))) > MAX_POINTS:
+            advice = f"the limit is {MAX_POINTS:,}. Take fewer, or keep only a slice, as with slice=0.001"
+            raise InputError(f"steps: these make about {points:,} points, and {advice}", "steps")
 
     def total(self, params: Params) -> int:
-        return 1
+        return len(listed(params["z0"]))
 
     def seconds(self, params: Params, workers: int) -> float:
-        return float(1e-6 * params["steps"])
+        steps = (
+            params["steps"]
+            * maps.step_cost(self.model(params))
+            * (4e-8 + 1.5e-8 * self.total(params) / workers)
+        )
+        return float(steps + 1e-6 * self.total(params) * _expected_points(params))
 
     def units(self, params: Params, stage: int, earlier: Table) -> Sequence[Unit]:
-        return [params["z0"]]
+        return list(map(Start._make, enumerate(listed(params["z0"]))))
 
     def identify(self, params: Params, unit: Unit) -> Row:
-        return {name: params[name] for name in ("eps", "delta", "z0")} | maps.coefficient_values(params)
+        return {"eps": params["eps"], "delta": params["delta"], **unit._asdict()} | maps.coefficient_values(
+            params
+        )
 
     def label(self, row: Row) -> str:
         return start_label(row)
 
     def compute(self, params: Params, tasks: Sequence[Task], seconds: float) -> list[Outcome]:
-        return [Outcome(self._rows(params, task.unit)) for task in tasks]
-
-    def _rows(self, params: Params, z0: float) -> list[Row]:
-        row, start = self.identify(params, z0), np.array([[params["x1"], params["x2"], z0]])
-        (points,) = trajectories.points(
-            self.model(params), start, params["eps"], params["delta"], params["steps"]
-        )
-        x1, x2, z = points[np.isfinite(points).all(axis=1)].T
-        rows = [row | {"t": np.arange(len(z)), "x1": x1, "x2": x2, "z": z, "status": "ok"}] if len(z) else []
-        if len(z) < len(points):
-            message = f"At step {len(z):,}, Ω is too large for doubles to follow the angles. Try a smaller ε."
-            rows.append(row | {"t": len(z), "status": "escaped", "message": message})
-        return rows
+        deadline = time.monotonic() + seconds
+        # An orbit in a tube along x₁ may never leave the slice.
+        most = int(min(5 * _expected_points(params) + 1000, MAX_POINTS))
+        slicer = Slicer(self.model(params), params["steps"], params["x2"], params["slice"], most)
+        orbits = [
+            slicer.orbit((params["x1"], params["x2"], unit.z0), params["eps"], params["delta"], state)
+            for unit, state in tasks
+        ]
+        slicer.advance(orbits, deadline)
+        outcomes = []
+        for task, orbit in zip(tasks, orbits, strict=True):
+            if not slicer.has_ended(orbit):
+                outcomes.append(Outcome(None, orbit.state(), orbit.time / (params["steps"] + 1)))
+                continue
+            row, (t, x1, x2, z) = self.identify(params, task.unit), orbit.points().T
+            note = (
+                f"It stays near the slice, and was stopped after {most:,} points."
+                if orbit.is_cut_short
+                else ""
+            )
+            points = {"t": t.astype(int), "x1": x1, "x2": x2, "z": z, "status": "ok", "message": note}
+            rows = [row | points] if len(z) else []
+            if orbit.has_escaped:
+                message = (
+                    f"At step {orbit.time:,}, Ω is too large for doubles to follow the angles. Try "
+                    "a smaller ε."
+                )
+                rows.append(row | {"t": orbit.time, "status": "escaped", "message": message})
+            outcomes.append(Outcome(rows))
+        return outcomes
 
     def summary(self, params: Params, table: Table) -> Summary:
-        z = table["z"][ok_rows(table)]
-        if not len(z):
+        if not len(rows := ok_rows(table)):
             return Summary(["No orbit so far."], {"z_range": None})
-        lines = [f"{len(z):,} points, z from {z.min():.6g} to {z.max():.6g}", *maps.starts_are_given(params)]
-        return Summary(lines, {"z_range": [z.min(), z.max()]})
+        z, orbits = table["z"][rows], [own for _, own in groups(table, "z0", rows=rows)]
+        of = f" of {counted(len(orbits), 'orbit')}" if self.total(params) > 1 else ""
+        lines = [
+            f"{len(z):,} points{of}, z from {z.min():.6g} to {z.max():.6g}",
+            *filter(None, [_slice(params)]),
+        ]
+        if stopped := sum(bool(table["message"][own[0]]) for own in orbits):
+            lines.append(f"Stopped early, since they stay near the slice: {counted(stopped, 'orbit')}")
+        return Summary([*lines, *maps.starts_are_given(params)], {"z_range": [z.min(), z.max()]})
 
     def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:
         if not values.get("z_range"):
@@ -82,9 +155,37 @@ class OrbitPortrait(maps.MapExperiment):
         return Headline(f"z spans {high - low:.3g}", "range of z", high - low)
 
     def charts(self, params: Params, table: Table) -> list[Chart]:
-        rows, title = ok_rows(table), f"The {start_label(params)}"
-        history = Series("", table["t"][rows], table["z"][rows], rows=rows)
-        return [*portrait_charts(table, rows, title), Chart("time", title, Axis("t"), Axis("z"), (history,))]
+        rows, starts = ok_rows(table), listed(params["z0"])
+        orbits = list(groups(table, "z0", rows=rows))
+
+        def by_orbit(name: str, title: str, x: Axis, y: Axis, columns: tuple[str, str]) -> Chart:
+            across, up = (table[column] for column in columns)
+            series = (Series(f"z₀ = {z0:g}", across[own], up[own], "dots", rows=own) for (z0,), own in orbits)
+            return Chart(name, title, x, y, tuple(series), note=_slice(params), legend=1 < len(starts) <= 8)
+
+        title = f"The {start_label(params)}" if len(starts) == 1 else ""
+        title = title or f"Phase portrait at ε = {params['eps']:g}, δ = {params['delta']:g}"
+        history = by_orbit("time", title, Axis("t"), Axis("z"), ("t", "z"))
+        if len(starts) == 1 and params["slice"] == WHOLE:
+            return [*portrait_charts(table, rows, title), history]
+        height = Axis("z")
+        if len(starts) > 2:  # A chaotic orbit may wander far, and would flatten the rest.
+            margin = (max(starts) - min(starts)) / 10
+            height = replace(height, low=min(starts) - margin, high=max(starts) + margin)
+        turn = Axis("x₁", low=0.0, high=1.0)
+        return [
+            by_orbit("side", title, turn, height, ("x1", "z")),
+            by_orbit("angles", title, turn, Axis("x₂"), ("x1", "x2")),
+            history,
+        ]
+
+
+def _expected_points(params: Params) -> float:
+    return float(2 * params["slice"] * (params["steps"] + 1))
+
+
+def _slice(params: Params) -> str:
+    return "" if params["slice"] == WHOLE else f"x₂ within {params['slice']:g} of {params['x2']:g}"
 
 
 EXPERIMENT = OrbitPortrait()

@@ -64,6 +64,7 @@ class OrbitSurvey(maps.MapExperiment):
         | {"status": str, "message": str}
     )
     main_columns = ("eps", "delta", "z0", "omega1", "omega2", "kind")
+    spans = ("eps", "delta", "z0")
     kernels = ("survey",)
     batch = 256
     side_by_side = 4
@@ -239,7 +240,14 @@ def _slice_charts(params: Params, table: Table, rows: Any, x: str, y: str, where
 
     def over_grid(name: str, title: str, colour: Any, scale: Axis) -> Chart:
         series = Series("", table[x][rows], table[y][rows], colour=colour, rows=rows, grid=grid)
-        return Chart(name, f"{title} {where}", Axis(_SYMBOLS[x]), Axis(_SYMBOLS[y]), (series,), scale)
+        return Chart(
+            name,
+            f"{title} {where}",
+            Axis(_SYMBOLS[x], parameter=x),
+            Axis(_SYMBOLS[y], parameter=y),
+            (series,),
+            scale,
+        )
 
     numbers = np.select([kinds == kind for kind in KINDS], range(len(KINDS))).astype(float)
     regular = np.isin(kinds, ("torus", "resonant"))
@@ -268,7 +276,9 @@ def _share_chart(params: Params, table: Table) -> Chart:
     series = tuple(
         Series(kind, eps, np.array([whole[each][kind] / size for each in eps]), style) for kind in KINDS
     )
-    return Chart("shares", "The share of each kind against ε", Axis("ε"), Axis("share"), series)
+    return Chart(
+        "shares", "The share of each kind against ε", Axis("ε", parameter="eps"), Axis("share"), series
+    )
 
 
 EXPERIMENT = OrbitSurvey()

@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from vptui.core.errors import InputError
-from vptui.core.model import LINES
 from vptui.core.rotation.farey import Vector
 from vptui.experiments import declarations as shared
 from vptui.experiments import maps
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.experiments.contract import Headline, Params, Summary
-from vptui.experiments.orbits.periodic import fixed_eps_columns, result_columns
+from vptui.experiments.orbits.periodic import fixed_eps_columns, result_columns, which_orbits
 from vptui.experiments.orbits.tracing import Reading, TracingExperiment
 from vptui.experiments.paper import summaries
 from vptui.experiments.parameters import Choice, Number, Orbit, orbit_unit
@@ -32,9 +32,15 @@ class ResidueCurve(TracingExperiment):
     parameters = (
         Orbit("orbits", "2,1,4; 1,3,4; 1,1,3; 3,2,5", "The orbits to follow", many=True),
         shared.eps_values("0:0.15:151"),
-        Choice("line", "S1", "The symmetry lines on which they start", tuple(LINES), many=True),
+        replace(shared.LINE, many=True),
         Number("threshold", "0.9", "The value of |R| to draw, and to report crossings of", 1e-6, 1e6),
-        Choice("between", "yes", "Add the solver's own steps, which find narrow peaks", ("yes", "no")),
+        Choice(
+            "between",
+            "yes",
+            "Add the solver's own steps, which find narrow peaks",
+            ("yes", "no"),
+            section="solver",
+        ),
         *maps.MODEL,
     )
     presets = {
@@ -91,7 +97,7 @@ class ResidueCurve(TracingExperiment):
             f"{self.label(row_at(table, index))} ends early: {table['status'][index]}"
             for index in np.flatnonzero(table["status"] != "ok").tolist()
         ]
-        lines += maps.which_solution(params, table)
+        lines += which_orbits(params) + maps.which_solution(params, table)
         return Summary(lines or ["No curve so far."], summaries.CurvesSummary(curves).as_dict())
 
     def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:

@@ -36,6 +36,7 @@ class ResidueMap(OrbitExperiment):
     presets = {"integrable": {"eps": "0"}}
     columns = fixed_eps_columns()
     main_columns = ("m1", "m2", "n", "z", "delta", "residue")
+    spans = ("triangles", "depth")
     error_columns = {"residue": "residue_error"}
 
     def validate(self, params: Params) -> None:

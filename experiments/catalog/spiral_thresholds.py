@@ -1,7 +1,7 @@
 """Residue thresholds along one Farey path, and their limit."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,8 @@ from vptui.core.statistics import fits
 from vptui.experiments import declarations as shared
 from vptui.experiments import maps
 from vptui.experiments.chart import Axis, Chart, Series
-from vptui.experiments.contract import Headline, Params, Summary, Unit
+from vptui.experiments.contract import Headline, Params, Summary, Unit, WideTable
+from vptui.experiments.orbits import torus
 from vptui.experiments.orbits.periodic import OrbitUnit
 from vptui.experiments.orbits.thresholds import (
     ThresholdExperiment,
@@ -24,8 +25,11 @@ from vptui.experiments.orbits.thresholds import (
 )
 from vptui.experiments.paper import published, summaries
 from vptui.experiments.parameters import Numbers
-from vptui.experiments.table import Table, ok_rows
+from vptui.experiments.table import Table, groups, ok_rows
 
+_PERIODS_IN_VIEW = 40
+_PRINTED = 5e-7
+"""Seven decimals, so that several columns of thresholds fit side by side."""
 PERIOD = Axis("period n", log=True)
 
 
@@ -43,9 +47,10 @@ class SpiralThresholds(ThresholdExperiment):
     position = 1
     parameters = (
         shared.HEAD,
-        shared.LEVELS,
+        torus.LEVELS,
         Numbers("thresholds", "0.5,0.9,1.5", "Values of |R| to look for", 1e-6, 1e6),
         shared.TAIL,
+        torus.OMEGA,
         *shared.SEARCH,
         *maps.MODEL,
     )
@@ -56,30 +61,50 @@ class SpiralThresholds(ThresholdExperiment):
     }
     columns = threshold_columns(level=int, best=bool)
     main_columns = ("level", "m1", "m2", "n", "threshold", "eps")
+    spans = ("levels", "thresholds")
 
     def defaults_for(self, params: Params) -> Params:
-        return shared.default_levels(params)
+        return super().defaults_for(params) | torus.default_levels(params)
+
+    def unused(self, params: Params) -> dict[str, str]:
+        return super().unused(params) | torus.unused(params)
 
     def validate(self, params: Params) -> None:
         super().validate(params)
-        shared.check_levels(params)
+        torus.check(params, self.models(params))
 
     def total(self, params: Params) -> int:
-        return len(params["levels"]) * len(params["thresholds"])
+        return len(torus.level_orbits(params)) * len(params["thresholds"])
 
     def seconds(self, params: Params, workers: int) -> float:
-        periods = [orbit.n for *_, orbit in shared.level_orbits(params)]
+        periods = [orbit.n for *_, orbit in torus.level_orbits(params)]
         return self.solver_seconds(params, periods, workers, len(params["thresholds"]), 2 * shots(params))
 
     def units(self, params: Params, stage: int, earlier: Table) -> Sequence[Unit]:
-        orbits = shared.level_orbits(params)
-        best = tails.best_approximants(shared.limit_of(params).omega, max(orbit.n for *_, orbit in orbits))
+        orbits = torus.level_orbits(params)
+        first, second, *_ = *torus.omega_of(params), 0.0
+        best = tails.best_approximants((first, second), max(orbit.n for *_, orbit in orbits))
         periods = {each.n for each in best}  # as in Table 6, it is the period that is marked
         return [
             LevelUnit(path, *orbit, level, orbit.n in periods, threshold)
             for level, path, orbit in orbits
             for threshold in params["thresholds"]
         ]
+
+    def wide_table(self, params: Params, table: Table) -> WideTable:
+        """Table 6: a row for each level, and a column for each threshold."""
+        _, first, place = np.unique(table["level"], return_index=True, return_inverse=True)
+        wide, errors, headings = {name: table[name][first] for name in ("level", "m1", "m2", "n")}, {}, {}
+        for (threshold,), rows in sorted(groups(table, "threshold"), key=lambda each: each[0]):
+            headings[name := f"eps@{threshold:.10g}"] = f"ε at |R| = {threshold:.10g}"
+            wide[name], errors[name] = np.full((2, len(first)), np.nan)
+            wide[name][place[rows]], errors[name][place[rows]] = (
+                table["eps"][rows],
+                np.fmax(table["eps_error"][rows], _PRINTED),
+            )
+        status, failed = np.full(len(first), "ok", object), table["status"] != "ok"
+        status[place[failed]] = table["status"][failed]
+        return WideTable(wide | {"best": table["best"][first], "status": status}, errors, headings)
 
     def summary(self, params: Params, table: Table) -> Summary:
         critical = critical_value(table)
@@ -95,7 +120,7 @@ class SpiralThresholds(ThresholdExperiment):
             if fit:
                 lines.append(f"Fit at |R| = {threshold:g}: ε − ε_cr = {fit}")
                 values["fit"] = fit._asdict() | {"threshold": threshold}
-        if shared.is_spiral(params):
+        if torus.is_spiral(params):
             amplitude, exponent = published.SPIRAL_FIT
             eps, error = published.SPIRAL_EPS, published.SPIRAL_EPS_ERROR
             lines.append(f"Paper: ε_cr = {eps:.5f} ± {error:.5f}, ε − ε_cr = {amplitude} n^{exponent}")
@@ -105,9 +130,14 @@ class SpiralThresholds(ThresholdExperiment):
                 "amplitude": amplitude,
                 "exponent": exponent,
             }
-        limit_line, limit_values = shared.describe_limit(shared.limit_of(params))
+        elif critical:
+            lines.append(
+                "A short fit can miss. breakup gives an interval that is tested on many maps and tori."
+            )
+        described, limit_values = torus.describe(params)
         lines += [
-            limit_line,
+            *described,
+            *torus.reach_of_digits(params),
             f"Best approximants: n = {', '.join(map(str, best)) or 'none'}",
             *cautions(params, table),
         ]
@@ -123,16 +153,31 @@ class SpiralThresholds(ThresholdExperiment):
         series = [Series(f"|R| = {level:g}", n[rows], eps[rows], rows=rows) for level, rows in sequences]
         best = np.intersect1d(np.flatnonzero(table["best"]), _main_sequence(table)[1])
         series.append(Series("best approximant", n[best], eps[best], "peak", rows=best))
-        if shared.is_spiral(params) and len(ok_rows(table)):
+        if torus.is_spiral(params) and len(ok_rows(table)):
             ends = np.array([n.min(), n.max()])
             series.append(
                 Series("paper's ε_cr", ends, np.full(2, published.SPIRAL_EPS), "reference", joined=True)
             )
-        title = "Thresholds against period"
+        whole = Chart("all-periods", "Thresholds against period", PERIOD, Axis("ε", log=True), tuple(series))
         return [
-            Chart("thresholds", title, PERIOD, Axis("ε", log=True), tuple(series)),
+            _longest(params, table, replace(whole, name="thresholds")),
             _convergence(params, table),
+            whole,
         ]
+
+
+def _longest(params: Params, table: Table, chart: Chart) -> Chart:
+    """Beside the thresholds of the shortest orbits, those that matter would all lie on one line."""
+    shortest = max(orbit.n for *_, orbit in torus.level_orbits(params)) / _PERIODS_IN_VIEW
+    rows = (rows := ok_rows(table))[table["n"][rows] >= shortest]
+    if shortest < 10 or len(np.unique(table["n"][rows])) < 4:
+        return chart
+    kept = tuple(
+        each.only(each.x >= shortest) if each.rows is not None else replace(each, x=each.x.clip(shortest))
+        for each in chart.series
+    )
+    title = f"Thresholds against period, from {table['n'][rows].min():,} on"
+    return replace(chart, title=title, y=Axis("ε"), series=kept)
 
 
 def _main_sequence(table: Table) -> tuple[float, Any]:
@@ -156,7 +201,7 @@ def _convergence(params: Params, table: Table) -> Chart:
         if fit:
             series.append(Series("fit", ends, fit.amplitude * ends**fit.exponent, "line"))
             note += f"; fit {fit}"
-        if shared.is_spiral(params):
+        if torus.is_spiral(params):
             amplitude, exponent = published.SPIRAL_FIT
             series.append(Series("paper's fit", ends, amplitude * ends**exponent, "reference", joined=True))
     title = maps.titled(params, "Convergence of the thresholds", "Fig. 13")

@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,35 +10,18 @@ import numpy as np
 from vptui.core.errors import InputError
 from vptui.core.kernels.records import SEARCH
 from vptui.core.orbits import short_orbits
+from vptui.core.rotation import approximants
 from vptui.core.tori import averages
 from vptui.experiments import declarations as shared
 from vptui.experiments import maps
 from vptui.experiments.chart import Axis, Chart, Series
-from vptui.experiments.contract import Headline, Outcome, Params, Summary, Task, Unit
+from vptui.experiments.contract import Headline, Link, Outcome, Params, Summary, Task, Unit
+from vptui.experiments.orbits import torus
 from vptui.experiments.paper import published, summaries
-from vptui.experiments.parameters import Number, Parameter
+from vptui.experiments.parameters import Number
 from vptui.experiments.table import Row, Table, groups
 
-LOST = ("resonance", "chaotic")
 _SECONDS_PER_STEP = 2.5e-7  # for a whole search at one eps, near breakup
-
-
-@dataclass(frozen=True)
-class Omega(Parameter):
-    def parse(self, text: str) -> Any:
-        if text.lower() == "path":
-            return "path"
-        parts = text.strip("()[] ").split(",")
-        if len(parts) != 2:
-            raise InputError(f"expected {self.accepts}, not {text[:60]!r}")
-        return [Number("", "", "", -1000, 1000).parse(part) for part in parts]
-
-    def parse_each(self, text: str) -> list[str]:
-        return [self.write(self.parse(part.strip())) for part in text.split(";") if part.strip()]
-
-    @property
-    def accepts(self) -> str:
-        return "path, or two numbers ω₁,ω₂"
 
 
 class TorusCheck(maps.MapExperiment):
@@ -53,8 +35,8 @@ class TorusCheck(maps.MapExperiment):
         shared.TAIL,
         shared.eps_values("0.0254,0.0256,0.0257:0.02584:8,0.0259,0.026"),
         Number("steps", "1e7", "The length of each average", 1e4, 1e10, whole=True),
-        Omega("omega", "path", "The torus's rotation vector, if it is not the limit of the path"),
-        shared.LINE,
+        torus.OMEGA,
+        shared.SYMMETRY_LINE,
         *maps.MODEL,
     )
     presets = {
@@ -74,17 +56,19 @@ class TorusCheck(maps.MapExperiment):
         | {"message": str}
     )
     main_columns = ("eps", "z", "delta", "digits", "status")
+    answers = ("resonance", "chaotic")
+    spans = ("eps",)
     kernels = ("follow", "birkhoff")
     batch = 16
 
     def unused(self, params: Params) -> dict[str, str]:
-        given = "omega gives the torus, so no path is used"
-        return super().unused(params) | ({} if params["omega"] == "path" else {"head": given, "tail": given})
+        return super().unused(params) | torus.unused(params)
 
     def validate(self, params: Params) -> None:
         super().validate(params)
+        torus.check_circle(params, self.models(params))
         problem = _problem(params)
-        p, distance = averages.nearest_resonance(problem.omega)
+        p, distance = approximants.nearest_resonance(problem.omega)
         if distance < problem.tolerance:
             raise InputError(
                 f"ω lies on the resonance with p = {p}, where a regular orbit would be no torus; "
@@ -129,7 +113,7 @@ class TorusCheck(maps.MapExperiment):
     def summary(self, params: Params, table: Table) -> Summary:
         eps, status = table["eps"], table["status"]
         low = max(eps[status == "ok"].tolist(), default=None)
-        lost = eps[np.isin(status, LOST)].tolist()
+        lost = eps[np.isin(status, self.answers)].tolist()
         high = min((each for each in lost if low is None or each > low), default=None)
         there = "is not found at any ε" if low is None else f"is there at ε = {low:g}"
         gone = "is not clearly lost at any above" if high is None else f"is lost by ε = {high:g}"
@@ -146,10 +130,8 @@ class TorusCheck(maps.MapExperiment):
         )
         lines += maps.which_solution(params, {**table, "status": np.full(len(eps), "ok")})
         values = summaries.TorusCheckSummary((low, high), problem.omega).as_dict()
-        if params["omega"] == "path":
-            limit_line, limit = shared.describe_limit(shared.limit_of(params))
-            return Summary([*lines, limit_line], values | limit)
-        return Summary(lines, values)
+        described, limit = torus.describe(params)
+        return Summary(lines + described, values | limit)
 
     def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:
         low, high = summaries.TorusCheckSummary.read(values).bracket
@@ -158,6 +140,13 @@ class TorusCheck(maps.MapExperiment):
         if high is None:
             return Headline(f"there at {low:g}", "ε_cr")
         return Headline(f"ε_cr {low:g}–{high:g}", "ε_cr", (low + high) / 2, low, high)
+
+    def links(self, params: Params, row: Row) -> dict[str, Link]:
+        if not math.isfinite(row["z"] + row["delta"]):
+            return {}
+        x1, x2, z = self.model(params).on_line(row["line"], row["z"], row["delta"])
+        start = {"eps": row["eps"], "delta": row["delta"], "z0": z, "x1": x1, "x2": x2}
+        return {"portrait": Link("orbit-portrait", maps.map_values(params) | start)}
 
     def charts(self, params: Params, table: Table) -> list[Chart]:
         found = sorted(groups(table, "status"), key=lambda each: each[0] != ("ok",))
@@ -171,7 +160,11 @@ class TorusCheck(maps.MapExperiment):
                 for (status,), rows in found
             ]
             return Chart(
-                name, title, Axis("ε"), axis, (*series, Series("needed", ends, np.full(2, needed), "outline"))
+                name,
+                title,
+                Axis("ε", parameter="eps"),
+                axis,
+                (*series, Series("needed", ends, np.full(2, needed), "outline")),
             )
 
         return [
@@ -183,8 +176,9 @@ class TorusCheck(maps.MapExperiment):
 
 
 def _problem(params: Params) -> averages.Problem:
-    omega1, omega2 = shared.limit_of(params).omega if params["omega"] == "path" else params["omega"]
-    return averages.Problem((omega1, omega2), params["line"], maps.model_of(params), params["steps"])
+    return averages.Problem(
+        torus.both_frequencies(params), params["line"], maps.model_of(params), params["steps"]
+    )
 
 
 EXPERIMENT = TorusCheck()

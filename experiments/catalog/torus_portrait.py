@@ -37,6 +37,7 @@ class TorusPortrait(OrbitExperiment):
     presets = {"holes": {"orbits": "llr^34", "eps": "0.0265"}}
     columns = fixed_eps_columns(t=int, x1=float, x2=float)
     main_columns = ("n", "eps", "t", "x1", "x2", "z")
+    spans = ("orbits", "eps")
     error_columns = {"residue": "residue_error"}
     batch = 8
 

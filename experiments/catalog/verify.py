@@ -12,11 +12,11 @@ import numpy as np
 
 from vptui.core.errors import InputError
 from vptui.core.formulas import COEFFICIENTS
-from vptui.core.model import LINES
+from vptui.core.model import LINES, NO_LINE
 from vptui.core.rotation import farey
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.experiments.contract import Headline, Outcome, Params, Summary, Task, Unit
-from vptui.experiments.maps import MODEL, MapExperiment, model_of
+from vptui.experiments.maps import MODEL, MapExperiment, model_of, on_line
 from vptui.experiments.parameters import Number, Parameter
 from vptui.experiments.table import Row, Table, groups, ok_rows, row_at
 from vptui.text import counted
@@ -62,7 +62,11 @@ class Case(NamedTuple):
             case = cls._make([*fields, tuple((name, float(value)) for name, value in own)])
         except ValueError:
             raise InputError(f"{text[:60]!r} is not a row to check; {_HOW}") from None
-        if case.line not in LINES or not case.threshold > 0 or not all(map(math.isfinite, case[7:-1])):
+        if (
+            case.line not in (*LINES, NO_LINE)
+            or not case.threshold > 0
+            or not all(map(math.isfinite, case[7:-1]))
+        ):
             raise InputError(f"row {case.row} lacks a line or a number")
         farey.check_orbit(farey.Vector(case.m1, case.m2, case.n), f"row {case.row}")
         return case
@@ -73,9 +77,10 @@ class Case(NamedTuple):
     @property
     def steps(self) -> int:
         """About how many the check takes. A rough threshold needs a further step of the secant method."""
+        period = (3 if self.line == NO_LINE else 2) * (self.n + 4) // 2
         if math.isinf(self.threshold):
-            return 3 * (self.n + 4)
-        return (8 if self.stated_error > _ROUGH * self.eps else 4) * (self.n + 4)
+            return 3 * period
+        return (8 if self.stated_error > _ROUGH * self.eps else 4) * period
 
 
 @dataclass(frozen=True)
@@ -162,7 +167,7 @@ class Verify(MapExperiment):
 
     def label(self, row: Row) -> str:
         goal = f"|R| = {row['threshold']:g}" if row["quantity"] == "eps" else f"ε = {row['eps']:g}"
-        return f"row {row['row']}, ({row['m1']}, {row['m2']}, {row['n']}) on {row['line']}, {goal}"
+        return f"row {row['row']}, ({row['m1']}, {row['m2']}, {row['n']}) {on_line(row['line'])}, {goal}"
 
     def compute(self, params: Params, tasks: Sequence[Task], seconds: float) -> list[Outcome]:
         deadline, outcomes = time.monotonic() + seconds, [Outcome()] * len(tasks)

@@ -8,7 +8,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from vptui.core.errors import InputError
 from vptui.core.kernels.records import JOB
+from vptui.core.model import NO_LINE
 from vptui.core.orbits import periodic
 from vptui.core.rotation.farey import Vector
 from vptui.experiments.contract import Link, Outcome, Params, Task, Unit
@@ -18,8 +20,10 @@ from vptui.experiments.maps import (
     coefficient_values,
     map_values,
     model_of,
+    on_line,
     step_cost,
 )
+from vptui.experiments.parameters import listed
 from vptui.experiments.table import Columns, Row
 
 ORBIT_COLUMNS = {"path": str, "m1": int, "m2": int, "n": int, "omega1": float, "omega2": float, "line": str}
@@ -75,12 +79,49 @@ def result_columns(found: periodic.Result) -> Row:
     return row
 
 
-class OrbitExperiment(MapExperiment):
+class ChoosesLine(MapExperiment):
+    """Follows symmetric orbits, or open ones throughout if the force is not odd on each of its maps."""
+
+    def defaults_for(self, params: Params) -> Params:
+        line = next((each for each in self.parameters if each.name == "line"), None)
+        if line and NO_LINE in getattr(line, "others", ()) and not self.is_symmetric(params):
+            return {"line": line.read(NO_LINE)}
+        return {}
+
+    def shared_values(self, planned: Sequence[Params]) -> Params:
+        kinds = {NO_LINE in listed(params.get("line")) for params in planned}
+        return {"line": NO_LINE} if len(kinds) > 1 else {}
+
+    def validate(self, params: Params) -> None:
+        super().validate(params)
+        self.check_line(params)
+
+    def check_line(self, params: Params) -> None:
+        if listed(params.get("line")) != [NO_LINE] and not self.is_symmetric(params):
+            if "line" in self.defaults_for(params):
+                advice = "Leave line out, or give line=none, for open orbits"
+                raise InputError(
+                    f"line: a force with a cosine is not odd, and has no symmetry lines. {advice}", "line"
+                )
+            raise InputError(
+                f"force: {self.name} needs symmetric orbits, and a force with a cosine has "
+                "none, since it is not odd",
+                "force",
+            )
+
+
+def which_orbits(params: Params) -> list[str]:
+    """A line for a summary."""
+    if NO_LINE not in listed(params.get("line")):
+        return []
+    return ["With line=none the orbits are open: their angles come back to the start, and z need not."]
+
+
+class OrbitExperiment(ChoosesLine):
     """Each unit is an `OrbitUnit`."""
 
     unit_columns: ClassVar[tuple[str, ...]] = ()
     """For units that are plain tuples: the names of what follows (path, m1, m2, n)."""
-    needs_symmetry = True
     batch = 512
     side_by_side = 4
 
@@ -103,10 +144,11 @@ class OrbitExperiment(MapExperiment):
     def solver_seconds(
         self, params: Params, periods: Iterable[float], workers: int, copies: int = 1, shots: float = _SHOTS
     ) -> float:
-        return solver_seconds(periods, workers, copies, shots * step_cost(self.model(params)))
+        length = 2.2 if NO_LINE in listed(params.get("line")) else 1
+        return solver_seconds(periods, workers, copies, length * shots * step_cost(self.model(params)))
 
     def label(self, row: Row) -> str:
-        return f"{row['path']} {vector_of(row)} on {row['line']}".strip()
+        return f"{row['path']} {vector_of(row)} {on_line(row['line'])}".strip()
 
     def request(self, params: Params, row: Row) -> periodic.Request:
         """By default, to go to the row's eps."""

@@ -17,6 +17,7 @@ from vptui.experiments.orbits.periodic import (
     OrbitExperiment,
     result_columns,
     vector_of,
+    which_orbits,
 )
 from vptui.experiments.table import Columns, Row, Table, groups, ok_rows, row_at
 
@@ -84,7 +85,7 @@ def critical_value(table: Table) -> fits.Estimate | None:
 
 def cautions(params: Params, table: Table) -> list[str]:
     """Lines for a summary, on the rows that need a second look."""
-    lines = which_solution(params, table)
+    lines = which_orbits(params) + which_solution(params, table)
     if failed := int((table["status"] != "ok").sum()):
         lines.append(f"{failed} of {len(table['status'])} rows failed and are left out.")
     if crossed := int((table["branchings"][ok_rows(table)] > 0).sum()):

@@ -27,6 +27,7 @@ class TracingExperiment(OrbitExperiment):
     """Has the parameters `orbits` and `line`, both lists. Each orbit on each line is a unit."""
 
     batch = 32
+    spans = ("orbits", "line")
 
     @abstractmethod
     def stops(self, params: Params) -> list[float]:

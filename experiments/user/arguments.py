@@ -104,6 +104,12 @@ class Argument(Parameter):
         return [item.strip() for item in text.split(",") if item.strip()]
 
     @property
+    def options(self) -> tuple[str, ...]:
+        if self.many or not self._options:
+            return ()
+        return tuple(map(_spelled, (*self._options, None) if self.optional else self._options))
+
+    @property
     def _options(self) -> tuple[Any, ...]:
         return self.choices or ((False, True) if self.kind == "bool" else ())
 

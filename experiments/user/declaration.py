@@ -31,6 +31,7 @@ class Declaration:
     """Whether `seed`, if there is one, is a parameter of the function."""
     one_worker: bool = False
     warnings: tuple[str, ...] = ()
+    y_error: str = ""
 
     @property
     def place(self) -> str:

@@ -57,6 +57,7 @@ def experiment(
     over: str | Sequence[str] = (),
     x: str = "",
     y: str | Sequence[str] = (),
+    y_error: str = "",
     colour: str = "",
     log_x: bool = False,
     log_y: bool = False,
@@ -72,6 +73,7 @@ def experiment(
     over: str | Sequence[str] = (),
     x: str = "",
     y: str | Sequence[str] = (),
+    y_error: str = "",
     colour: str = "",
     log_x: bool = False,
     log_y: bool = False,
@@ -82,7 +84,8 @@ def experiment(
 
     Its parameters are the experiment's, and its docstring is the help. Those named in `over` take lists,
     and the function is called once for each combination. It returns a row, as a dict, or a list of rows.
-    `x`, `y` and `colour` name the columns of the chart. `name` replaces the function's name.
+    `x`, `y` and `colour` name the columns of the chart, and `y_error` that of the error bars of `y`.
+    `name` replaces the function's name.
     """
 
     def mark(function: Any) -> Any:
@@ -90,6 +93,8 @@ def experiment(
             raise InputError('@vptui.experiment goes above a function, and takes keywords: over=["eps"]')
         if inspect.iscoroutinefunction(plain) or inspect.isasyncgenfunction(plain):
             raise InputError("an experiment is an ordinary function; remove `async`")
+        if y_error and len(_names("y", y)) > 1:
+            raise InputError("y_error belongs to one column, but y names several")
         varied = _names("over", over)
         about, details, arguments, generators = _describe(plain, varied)
         own_seed = not generators or any(each.name == "seed" for each in arguments)
@@ -103,6 +108,7 @@ def experiment(
             over=varied,
             x=_column("x", x),
             y=_names("y", y),
+            y_error=_column("y_error", y_error),
             colour=_column("colour", colour),
             log_x=bool(log_x),
             log_y=bool(log_y),

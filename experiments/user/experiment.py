@@ -14,7 +14,7 @@ import numpy as np
 
 from vptui.core.errors import InputError, caution, cautions
 from vptui.experiments.chart import Chart
-from vptui.experiments.contract import Experiment, Headline, Outcome, Params, Summary, Task, Unit
+from vptui.experiments.contract import ADDED_LATER, Experiment, Headline, Outcome, Params, Summary, Task, Unit
 from vptui.experiments.own_code import OwnCode, digest
 from vptui.experiments.table import Row, Table
 from vptui.experiments.user import execution, presentation
@@ -66,12 +66,16 @@ class UserExperiment(Experiment):
         """Without its `code` it stands in for the experiment, and cannot compute."""
         self.declaration, self.code, self.details = declaration, code, declaration.details
         kinds = {each.name: KINDS[each.kind] for each in declaration.arguments}
-        charted = [*declaration.over, declaration.x, *declaration.y, declaration.colour]
+        charted = [*declaration.over, declaration.x, *declaration.y, declaration.y_error, declaration.colour]
         vars(self).update(  # For other experiments, these belong to the class.
             name=declaration.name,
             about=declaration.about,
             figure=os.path.basename(declaration.path),
             parameters=declaration.arguments,
+            spans=declaration.over,
+            error_columns=dict.fromkeys(declaration.y[:1], declaration.y_error)
+            if declaration.y_error
+            else {},
             columns={name: kinds[name] for name in declaration.over} | {"status": str, "message": str},
             main_columns=tuple(dict.fromkeys(filter(None, charted))) if declaration.y else (),
         )
@@ -82,6 +86,10 @@ class UserExperiment(Experiment):
     def validate(self, params: Params) -> None:
         for warning in self.declaration.warnings:
             caution(warning)
+        if self.name in ADDED_LATER:
+            caution(
+                f"This is your own {self.name}, from {self.declaration.path}, and not vptui's of that name."
+            )
 
     def most_workers(self, params: Params) -> int:
         return 1 if self.declaration.one_worker else self.total(params)

@@ -45,12 +45,18 @@ def _results(declaration: Declaration, table: Table) -> list[str]:
     """The numeric columns that the function gave, the main one first."""
     numeric = [name for name in table if name not in declaration.over and table[name].dtype != object]
     main = [name for name in (declaration.colour, *declaration.y) if name in numeric]
-    return list(dict.fromkeys([*main, *sorted(numeric, key=lambda name: name == declaration.x)]))
+    return list(
+        dict.fromkeys(
+            [*main, *sorted(numeric, key=lambda name: name in (declaration.x, declaration.y_error))]
+        )
+    )
 
 
 def _missing(declaration: Declaration, table: Table) -> str:
     absent = [
-        name for name in (declaration.x, *declaration.y, declaration.colour) if name and name not in table
+        name
+        for name in (declaration.x, *declaration.y, declaration.y_error, declaration.colour)
+        if name and name not in table
     ]
     if not absent or not len(ok_rows(table)):
         return ""
@@ -117,7 +123,7 @@ def charts(declaration: Declaration, table: Table) -> list[Chart]:
     varied = [name for name in declaration.over if (table[name] != table[name][:1]).any()]
     x = declaration.x if declaration.x in table else next(iter(varied or declaration.over), "")
     colour = declaration.colour if declaration.colour in table else ""
-    others = [name for name in results if name not in (x, colour)]
+    others = [name for name in results if name not in (x, colour, declaration.y_error)]
     texts = [name for name in table if name not in (*declaration.over, *results, x, "status", "message")]
     ys = [name for name in declaration.y if name in table] or [*others, *texts][:1]
     if not ys:
@@ -125,6 +131,7 @@ def charts(declaration: Declaration, table: Table) -> list[Chart]:
         return [Chart("main", declaration.about, *axes, (), note=_missing(declaration, table))]
     is_map = colour in results or ys[0] in declaration.over
     found = {colour if is_map and colour else ys[0]: _chart(declaration, table, varied, x, ys, colour)}
+    declaration = replace(declaration, y_error="")
     for name in [name for name in others if name not in ys][: _MOST_CHARTS - 1]:
         found[name] = _chart(declaration, table, varied, x, *((ys, name) if is_map else ([name], "")))
     # `--chart` takes a name in any case, so of `k` and `K` it could reach only one.
@@ -175,5 +182,12 @@ def _chart(
             shade = None if shades is None else shades[rows]
             text = ", ".join(filter(None, words))
             series.append(Series(text, across[rows], heights[rows], colour=shade, rows=rows, grid=grid))
+            if declaration.y_error in table and table[declaration.y_error].dtype != object:
+                error = np.abs(table[declaration.y_error][rows])
+                series[-1] = replace(series[-1], low=heights[rows] - error, high=heights[rows] + error)
     y_axis = Axis(", ".join(ys), log_y) if len(ys) > 1 else y_axis
+    if x in declaration.over and not x_axis.names:
+        x_axis = replace(x_axis, parameter=x)
+    if ys[0] in declaration.over and not y_axis.names:
+        y_axis = replace(y_axis, parameter=ys[0])
     return Chart("", title, x_axis, y_axis, tuple(series), colour_axis, _missing(declaration, table))

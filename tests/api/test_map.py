@@ -10,7 +10,7 @@ import pytest
 
 import vptui
 from tests.experiments.direct import run
-from vptui.api import map_memory
+from vptui.core import memory
 from vptui.core.compiler import calls
 
 DATA = Path(__file__).parents[1] / "core" / "data"
@@ -129,7 +129,7 @@ def test_a_batch_jobs_memory_limit_counts(tmp_path, line, file):
     for name, text in (("proc/self/cgroup", line), (f"sys/fs/cgroup/{file}", "1000")):
         (tmp_path / name).parent.mkdir(parents=True)
         (tmp_path / name).write_text(f"{text}\n")
-    assert map_memory.free_memory(tmp_path) == 0 < map_memory.free_memory(tmp_path / "nowhere")
+    assert memory.free_memory(tmp_path) == 0 < memory.free_memory(tmp_path / "nowhere")
 
 
 @pytest.mark.parametrize(

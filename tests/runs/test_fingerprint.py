@@ -22,9 +22,7 @@ def test_it_has_all_that_python_imports_for_an_experiment(lab):
     after = lab.vptui("-c", program, program=[sys.executable, "-P"])
     imported = {name for name in set(after.stdout.split()) - set(before.stdout.split()) if "vptui" in name}
     imported = {
-        name
-        for name in imported
-        if not re.search(r"\.(paper|chart|spelling|formulas.errors|text)", name)
+        name for name in imported if not re.search(r"\.(paper|chart|spelling|formulas.errors|text)", name)
     }
     found = fingerprint(code_of(find_experiment("critical-zoom")))
     assert len(imported) > 5

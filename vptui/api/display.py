@@ -15,17 +15,20 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from vptui.experiments.chart import Chart
+    from vptui.plot.look import Look
 
 _RUNS_SHOWN = 20
 _PIXELS_WIDE = 640
 
 
-def figure_of(chart: "Chart", members: Sequence[Run]) -> "Figure":
+def figure_of(chart: "Chart", members: Sequence[Run], look: "Look | None" = None) -> "Figure":
     import_with_settings()
     from vptui.plot.figure import make_figure
-    from vptui.results.descriptions import map_note
+    from vptui.plot.look import Look
+    from vptui.results.descriptions import made_with
+    from vptui.results.export import origin_of
 
-    return make_figure(chart, about=map_note(members))
+    return make_figure(chart, None, made_with(members, chart), look or Look(), origin_of(members))
 
 
 def stored_result(entry: Entry) -> list[str]:

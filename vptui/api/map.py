@@ -4,24 +4,26 @@ import itertools
 import math
 import numbers
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vptui.api.map_memory import require_memory
+from vptui.api.torus import Torus
 from vptui.api.warning import warn, warned
 from vptui.core.errors import InputError
 from vptui.core.formulas import PAPER_FORCE, PAPER_FREQUENCY
+from vptui.core.memory import require_memory
+from vptui.core.model import NO_LINE
 from vptui.core.orbits import trajectories
 from vptui.experiments import declarations as shared
 from vptui.experiments import maps
-from vptui.experiments.catalog import convergents, orbit_survey, spiral_thresholds
+from vptui.experiments.catalog import breakup, convergents, invariant_torus, orbit_survey, spiral_thresholds
 from vptui.experiments.contract import Experiment, Params, Task, Unit
 from vptui.experiments.orbits.periodic import OrbitUnit, fixed_eps_columns
 from vptui.experiments.orbits.thresholds import threshold_columns
-from vptui.experiments.parameters import Choice, NamedOrbit, Number, Numbers, Orbit, orbit_unit
+from vptui.experiments.parameters import NamedOrbit, Number, Numbers, Orbit, orbit_unit
 from vptui.experiments.table import Columns, to_table
 
 if TYPE_CHECKING:
@@ -33,7 +35,7 @@ Values = float | str | Iterable[float]
 _BATCH = 2048
 _ROW_BYTES = 800  # in the table, and again in the DataFrame
 _ORBITS = Orbit("orbits", "", "", many=True)
-_LINES = Choice("line", "S1", "", shared.LINE.choices, many=True)
+_LINES = replace(shared.LINE, many=True)
 _THRESHOLDS = Numbers("threshold", "", "", shared.THRESHOLD.low, shared.THRESHOLD.high)
 _STEPS = Number("steps", "", "", 0, 1e15, whole=True)
 
@@ -134,7 +136,7 @@ class Map:
         self,
         orbits: Orbits,
         threshold: Values = 0.9,
-        line: str | Iterable[str] = "S1",
+        line: str | Iterable[str] | None = None,
         *,
         crossing: str = "first",
         eps_max: float = 10.0,
@@ -143,14 +145,14 @@ class Map:
         """Where |R| reaches the threshold: a row for each orbit, line and threshold, in that order.
 
         An orbit is a Farey path such as "llr^30", or (m1, m2, n). Give one, or a list. An orbit that cannot
-        be followed has no `eps`, and its `status` and `message` say why.
+        be followed has no `eps`, and its `status` and `message` say why. The line is S1, or `none` for
+        the open orbits of a force that is not odd.
         """
-        maps.require_symmetry(self._model, "Map.thresholds")
         search = {"crossing": crossing, "eps_max": eps_max, "eps_step": eps_step}
         params = self._params | {
             each.name: each.read(search[each.name]) for each in shared.SEARCH if each.name in search
         }
-        lists = _orbits(orbits), _LINES.read(line), _THRESHOLDS.read(threshold)
+        lists: tuple[list[Any], ...] = _orbits(orbits), self._lines(line), _THRESHOLDS.read(threshold)
         units = (
             _ToThreshold(**orbit._asdict(), line=own_line, threshold=level)
             for orbit, own_line, level in itertools.product(*lists)
@@ -159,15 +161,59 @@ class Map:
             spiral_thresholds.EXPERIMENT, params, threshold_columns(), units, math.prod(map(len, lists))
         )
 
+    def _lines(self, line: str | Iterable[str] | None) -> list[str]:
+        usual = "S1" if self._model.symmetric else NO_LINE
+        lines: list[str] = _LINES.read(usual if line is None else line)
+        convergents.EXPERIMENT.check_line(convergents.EXPERIMENT.resolve(self.params) | {"line": lines})
+        return lines
+
+    def _asking(self, experiment: Experiment, **values: Any) -> Params:
+        with warned():
+            return experiment.resolve(
+                self.params | {key: each for key, each in values.items() if each is not None}
+            )
+
+    def breakup(
+        self,
+        omega: Values | None = None,
+        *,
+        head: str | None = None,
+        tail: str | None = None,
+        max_period: int | None = None,
+        line: str | None = None,
+        eps_max: float | None = None,
+    ) -> "pandas.Series[Any]":
+        """The row that the experiment `breakup` gives: `eps_cr`, `low`, `high`, `status`, `message` and more.
+
+        The torus is `omega`, or `head` and `tail`; by default the spiral torus. Check `status`: where there
+        is no trustworthy value, `eps_cr` is NaN.
+        """
+        experiment = breakup.EXPERIMENT
+        params = self._asking(
+            experiment, omega=omega, head=head, tail=tail, max_period=max_period, line=line, eps_max=eps_max
+        )
+        return _frame(experiment, params, experiment.columns, iter(experiment.units(params, 0, {})), 1).iloc[
+            0
+        ]
+
+    def torus(self, omega: Values | None = None, eps: float = 0.0, *, max_grid: int | None = None) -> Torus:
+        """The invariant torus, as the experiment `invariant-torus` finds it. `omega=None` is the spiral
+        torus.
+
+        Raises RunError if it is not found, which does not show that it is gone.
+        """
+        strength = Number("eps", "", "", 0, shared.EPS_LIMIT).read(eps)
+        params = self._asking(invariant_torus.EXPERIMENT, omega=omega, eps=strength, max_grid=max_grid)
+        return Torus.find(invariant_torus.problem_of(params), strength)
+
     def periodic_orbits(
-        self, orbits: Orbits, eps: Values, line: str | Iterable[str] = "S1"
+        self, orbits: Orbits, eps: Values, line: str | Iterable[str] | None = None
     ) -> "pandas.DataFrame":
-        """The place and residue of symmetric orbits: a row for each orbit, line and ε, in that order.
+        """The place and residue of orbits: a row for each orbit, line and ε, in that order.
 
         Orbits are given, and fail, as in `thresholds`.
         """
-        maps.require_symmetry(self._model, "Map.periodic_orbits")
-        lists = _orbits(orbits), _LINES.read(line), shared.eps_values("").read(eps)
+        lists: tuple[list[Any], ...] = _orbits(orbits), self._lines(line), shared.eps_values("").read(eps)
         units = (
             _ToEps(**orbit._asdict(), line=own_line, eps=strength)
             for orbit, own_line, strength in itertools.product(*lists)
@@ -241,5 +287,5 @@ def _frame(
         parts.append(to_table(columns, (row for outcome in outcomes for row in outcome.rows or ())))
     table = {name: np.concatenate([part[name] for part in parts]) for name in columns}
     if "line" in table:
-        warn(maps.which_solution(params, table))
+        warn(maps.which_solution(params, table | {"omega2": np.nan_to_num(table["omega2"])}))
     return pandas.DataFrame(table)

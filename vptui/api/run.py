@@ -1,13 +1,15 @@
 """Runs and groups as Python users get them."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 from vptui import runs
 from vptui.api import display
+from vptui.api.starting import start, take_options
 from vptui.api.warning import warn
+from vptui.runs.store.experiment import experiment_to_repeat, refuse_unknown_code
 from vptui.text import printable
 
 if TYPE_CHECKING:
@@ -26,11 +28,51 @@ class _Public:
         frame: pandas.DataFrame = rows_of(self).to_pandas()
         return frame
 
-    def figure(self: Any, chart: str | None = None) -> "Figure":
+    def figure(
+        self: Any,
+        chart: str | None = None,
+        *,
+        title: str | None = None,
+        xlabel: str | None = None,
+        ylabel: str | None = None,
+        size: str | tuple[float, float] | None = None,
+    ) -> "Figure":
         """The main chart, or the one named, as a new matplotlib figure that pyplot knows nothing of."""
+        from vptui.plot.look import Look, read_size
         from vptui.results.comparison import charts_of
 
-        return display.figure_of(charts_of(self, chart)[0], self.runs)
+        inches = read_size("x".join(map(str, size)) if isinstance(size, tuple | list) else size and str(size))
+        return display.figure_of(charts_of(self, chart)[0], self.runs, Look(title, xlabel, ylabel, inches))
+
+    def extend(
+        self: Any,
+        *,
+        each: Mapping[str, Any] | None = None,
+        run_name: str = "",
+        workers: int | None = None,
+        scheduler: str | None = None,
+        slurm: str | None = None,
+        detach: bool = False,
+        params: Mapping[str, Any] | None = None,
+        **values: Any,
+    ) -> Any:
+        """A new run or group with these values in place of its own, which computes only what this one lacks.
+
+        The arguments are those of `vptui.run`. A list replaces the old list, so name the old values too.
+        """
+        refuse_unknown_code((source := runs.current(self)).runs[0])
+        experiment = experiment_to_repeat(source.runs[0])
+        options = take_options(experiment, values)
+        new = runs.Settings({**(params or {}), **values}, None, each or {}, bool(options.get("zip")))
+        plan, placement = (
+            runs.plan_extension(source, experiment, new),
+            runs.Placement(workers, scheduler, slurm, not detach),
+        )
+        return public(
+            start(
+                source.path.parent, experiment, plan, placement, name=run_name, note=options.get("note", "")
+            )
+        )
 
     def reload(self: Any) -> Any:
         """It as it is now. Raises RunError if it has been removed."""

@@ -1,20 +1,17 @@
 """`vptui.run` and `vptui.load`."""
 
 import os
-import shlex
 from collections.abc import Callable, Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
 from vptui import runs
-from vptui.api.progress import progress_display
 from vptui.api.run import Group, Run, public
-from vptui.api.warning import warn
+from vptui.api.starting import start, take_options
 from vptui.core.errors import InputError
 from vptui.runs import RunError
 
 if TYPE_CHECKING:
-    from vptui.experiments.contract import Experiment
+    pass
 
 Store = str | os.PathLike[str] | None
 Target = str | os.PathLike[str] | Callable[..., Any]
@@ -42,7 +39,8 @@ def run(
 
     `name` is an experiment's name, or a file of your own. A parameter is a number, a list, a range, an
     array, or text as on the command line; one that is named like an argument here goes in `params`.
-    `each={"c": [0, 0.5]}` makes a group, with a run for each combination. `slurm` holds options for
+    `each={"c": [0, 0.5]}` makes a group, with a run for each combination, or with `zip=True` for each pair.
+    `note` is the run's note. `slurm` holds options for
     sbatch, and may be empty. With `detach`, the run is returned at once.
 
     Bad input raises InputError, and a run that does not get to its end raises RunError. KeyboardInterrupt
@@ -53,37 +51,16 @@ def run(
     experiment = choose_experiment(name)
     if not isinstance(params := {} if params is None else params, Mapping):
         raise InputError(f"params: give a dict of parameters, not {params!r:.60}", "params")
+    options = take_options(experiment, values)
     if twice := params.keys() & values.keys():
         raise InputError(f"{min(twice)} is given twice, in params and by itself", min(twice))
-    plan = runs.make_plan(experiment, {**params, **values}, each, preset)
+    plan = runs.make_plan(experiment, {**params, **values}, each, preset, zipped=bool(options.get("zip")))
     placement = runs.Placement(workers, scheduler, slurm, not detach)
-    return start(runs.store_path(store), experiment, plan, placement, name=run_name)
-
-
-def start(
-    store: Path, experiment: "Experiment", plan: runs.Plan, placement: runs.Placement, **labels: str
-) -> Run | Group:
-    """Launch it, and unless it is detached, follow it to its end."""
-    warn(plan.warnings)
-    if placement.slurm is None and (warning := runs.logout_warning()):
-        warn([warning])
-    entry = runs.launch(store, experiment, plan, placement, **labels)
-    if not placement.attached:
-        return public(entry)
-    try:
-        with progress_display() as show:
-            entry = runs.wait(entry, watch=show)
-    except KeyboardInterrupt as interrupt:
-        if runs.pause(entry).resumable:
-            command = shlex.join(["vptui", "resume", entry.id, "--store", str(store)])
-            interrupt.add_note(f"The {entry.kind} is paused: {command}")
-        raise
-    warn(text for text in entry.warnings if text not in plan.warnings)
-    if entry.state != "done":
-        raise RunError(
-            f"the {entry.kind} {entry.id} did not finish: {entry.error or f'it was {entry.state}'}"
+    return public(
+        start(
+            runs.store_path(store), experiment, plan, placement, name=run_name, note=options.get("note", "")
         )
-    return public(entry)
+    )
 
 
 def load(run: "str | runs.Entry", store: Store = None) -> Run | Group:

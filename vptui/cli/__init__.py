@@ -20,6 +20,7 @@ _COMMANDS = {
     "experiments": "browsing",
     "new": "new",
     "run": "starting",
+    "extend": "starting",
     "ls": "browsing",
     "show": "browsing",
     "watch": "managing",
@@ -28,6 +29,7 @@ _COMMANDS = {
     "resume": "starting",
     "cancel": "managing",
     "rename": "managing",
+    "note": "managing",
     "rm": "managing",
     "export": "export",
     "compare": "compare",
@@ -84,7 +86,7 @@ def _build() -> typer.Typer:
     first = sys.argv[1] if sys.argv[1:] else ""
     for name in [first] if first in _COMMANDS else [] if first == "--version" else _COMMANDS:
         command = getattr(importlib.import_module(f"vptui.cli.{_COMMANDS[name]}"), name)
-        app.command(context_settings={"ignore_unknown_options": name == "run"})(command)
+        app.command(context_settings={"ignore_unknown_options": name in ("run", "extend", "note")})(command)
     return app
 
 

@@ -1,11 +1,13 @@
 """`vptui experiments`, `ls` and `show`."""
 
 import gc
+import os
 import shutil
 import sys
 import textwrap
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -131,7 +133,8 @@ def ls(
     words: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[WORDS]", help="Only runs with these in their id, name, experiment, state or parameters."
+            metavar="[WORDS]",
+            help="Only runs with these in their id, name, note, experiment, state, parameters or exports.",
         ),
     ] = None,
     members: Annotated[bool, typer.Option("--members", help="List each run of a group.")] = False,
@@ -183,6 +186,17 @@ def _cell(value: object) -> str:
     return plain(printable(value)) if isinstance(value, str) else "" if value != value else str(value)
 
 
+def _entry_or_origin(reference: str, store: Path | None, as_json: bool) -> Entry | None:
+    try:
+        return find_entry(reference, store)
+    except (InputError, RunError):
+        if not os.path.isfile(file := os.path.expanduser(reference)):
+            raise
+    from vptui.cli.origins import entry_behind
+
+    return entry_behind(Path(file), runs.store_path(store), as_json)
+
+
 def show(
     reference: RunArgument,
     chart: Annotated[str | None, typer.Option("--chart", metavar="NAME", help="Draw this chart.")] = None,
@@ -194,10 +208,14 @@ def show(
     as_json: JsonOption = False,
     ascii_only: AsciiOption = False,
 ) -> None:
-    """Show the state, results and chart of a run or a group, also while it runs."""
+    """Show the state, results and chart of a run or a group, also while it runs.
+
+    Given an exported file in place of RUN, it shows the run that the file came from.
+    """
     if params + rows + failures + log + (chart is not None) > 1:
         raise InputError("give just one of --chart, --params, --rows, --failures and --log")
-    entry = find_entry(reference, store)
+    if not (entry := _entry_or_origin(reference, store, as_json)):
+        return
     if log:
         logs = {f"{run.id} {wording.varied(run)}": runs.read_log(run) for run in entry.runs if run != entry}
         logs[f"The group {entry.id} itself"] = text = runs.read_log(entry)

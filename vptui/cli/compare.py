@@ -18,7 +18,18 @@ from vptui.cli.common import (
     warn_once,
 )
 from vptui.cli.completion import run_references
-from vptui.cli.export import ChartOption, ColumnsOption, ForceOption, is_table, target
+from vptui.cli.export import (
+    ChartOption,
+    ColumnsOption,
+    ForceOption,
+    SizeOption,
+    TitleOption,
+    XlabelOption,
+    YlabelOption,
+    is_table,
+    look_of,
+    target,
+)
 from vptui.core.errors import InputError
 from vptui.runs import Run, RunError
 from vptui.text import counted, printable
@@ -82,6 +93,10 @@ def compare(
         ),
     ] = None,
     columns: ColumnsOption = None,
+    title: TitleOption = None,
+    xlabel: XlabelOption = None,
+    ylabel: YlabelOption = None,
+    size: SizeOption = None,
     force: ForceOption = False,
     store: StoreOption = None,
     as_json: JsonOption = False,
@@ -97,11 +112,12 @@ def compare(
     if path is None and columns is not None:
         raise InputError("--columns is for the table that --out writes")
     writes_table = path is not None and is_table(path, columns)
+    look = look_of(path is not None and not writes_table, title, xlabel, ylabel, size)
     comparison = comparing.compare(compared)
     warn_once(comparison.warnings)
     order = range(len(compared)) if sort is None else comparison.order(sort)
     overlays = comparing.overlaid(compared)
-    charts = [*comparison.charts, *overlays] if has_group else [*overlays, *comparison.charts]
+    charts = comparison.with_overlays(overlays) if has_group else [*overlays, *comparison.charts]
     wanted = charts or chart is not None or (path and not writes_table)
     shown = [comparison.chart(chart, charts)] if wanted else []
     wrote = ""
@@ -111,7 +127,7 @@ def compare(
         if remark:
             warn(remark)
     elif path:
-        export_chart(shown[0], path, force=force, of=compared)
+        export_chart(shown[0], path, force=force, of=compared, look=look)
         wrote = f"Wrote the chart {shown[0].name} to {path}"
     if as_json:
         print_json(

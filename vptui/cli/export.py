@@ -1,7 +1,7 @@
 """vptui export."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -11,6 +11,9 @@ from vptui.core.errors import InputError
 from vptui.runs import Entry, RunError
 from vptui.text import counted
 
+if TYPE_CHECKING:
+    from vptui.plot.look import Look
+
 ChartOption = Annotated[
     str | None, typer.Option("--chart", metavar="NAME", help="Which chart, if not the main one.")
 ]
@@ -18,6 +21,22 @@ ForceOption = Annotated[bool, typer.Option("--force", help="Replace the file if 
 ColumnsOption = Annotated[
     str | None, typer.Option("--columns", metavar="A,B", help="Which columns of a table, in their order.")
 ]
+TitleOption = Annotated[str | None, typer.Option("--title", metavar="TEXT", help='Of a figure; "" for none.')]
+XlabelOption = Annotated[str | None, typer.Option("--xlabel", metavar="TEXT", help="Of a figure's x axis.")]
+YlabelOption = Annotated[str | None, typer.Option("--ylabel", metavar="TEXT", help="Of a figure's y axis.")]
+SizeOption = Annotated[
+    str | None, typer.Option("--size", metavar="WxH", help="Of a figure, in inches: 3.4x2.8.")
+]
+
+
+def look_of(
+    is_figure: bool, title: str | None, xlabel: str | None, ylabel: str | None, size: str | None
+) -> "Look":
+    from vptui.plot.look import Look, read_size
+
+    if not is_figure and {title, xlabel, ylabel, size} != {None}:
+        raise InputError("--title, --xlabel, --ylabel and --size are for a figure: a .png, .svg or .pdf file")
+    return Look(title, xlabel, ylabel, read_size(size))
 
 
 def target(file: str, *, force: bool) -> Path:
@@ -37,10 +56,10 @@ def is_table(path: Path, columns: str | None) -> bool:
     return path.suffix.lower() in TABLES
 
 
-def _write_rows(entry: Entry, path: Path, force: bool, columns: str | None) -> tuple[int, str]:
+def _write_rows(entry: Entry, path: Path, force: bool, columns: str | None, wide: bool) -> tuple[int, str]:
     from vptui.results.export import export_entry
 
-    rows, remark = export_entry(entry, path, force=force, columns=columns)
+    rows, remark = export_entry(entry, path, force=force, columns=columns, wide=wide)
     if remark:
         warn(remark)
     if entry.kind == "run":
@@ -49,12 +68,12 @@ def _write_rows(entry: Entry, path: Path, force: bool, columns: str | None) -> t
     return rows, f"Wrote {counted(rows, 'row')} of {counted(len(entry.runs), 'run')} to {path}\n{hint}"
 
 
-def _write_chart(entry: Entry, path: Path, force: bool, name: str | None) -> tuple[str, str]:
+def _write_chart(entry: Entry, path: Path, force: bool, name: str | None, look: "Look") -> tuple[str, str]:
     from vptui.results.comparison import charts_of
     from vptui.results.export import export_chart
 
     picked, charts = charts_of(entry, name)
-    export_chart(picked, path, force=force, of=entry.runs)
+    export_chart(picked, path, force=force, of=entry.runs, look=look)
     words = f"Wrote the chart {picked.name} to {path}"
     if name is None and (others := ", ".join(each.name for each in charts if each is not picked)):
         words += f"\n--chart picks another: {others}"
@@ -69,6 +88,13 @@ def export(
     ],
     chart: ChartOption = None,
     columns: ColumnsOption = None,
+    wide: Annotated[
+        bool, typer.Option("--wide", help="As Table 6: a row for each level, a column for each threshold.")
+    ] = False,
+    title: TitleOption = None,
+    xlabel: XlabelOption = None,
+    ylabel: YlabelOption = None,
+    size: SizeOption = None,
     force: ForceOption = False,
     store: StoreOption = None,
     as_json: JsonOption = False,
@@ -77,12 +103,15 @@ def export(
     entry = find_entry(reference, store)
     path = target(file, force=force)
     wrote: dict[str, object] = {}
-    if not is_table(path, columns):
-        wrote["chart"], words = _write_chart(entry, path, force, chart)
+    look = look_of(is_figure := not is_table(path, columns), title, xlabel, ylabel, size)
+    if is_figure and wide:
+        raise InputError(f"--wide is for tables; a {path.suffix} file holds a chart")
+    if is_figure:
+        wrote["chart"], words = _write_chart(entry, path, force, chart, look)
     elif chart is not None:
         raise InputError(f"--chart is for figures; a {path.suffix} file holds all the rows")
     else:
-        wrote["rows"], words = _write_rows(entry, path, force, columns)
+        wrote["rows"], words = _write_rows(entry, path, force, columns, wide)
     if entry.state != "done":
         warn(f"The {entry.kind} {entry.id} is {entry.state}, so this holds only its rows so far.")
     if as_json:

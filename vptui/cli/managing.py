@@ -1,4 +1,4 @@
-"""`vptui watch`, `wait`, `pause`, `cancel`, `rename` and `rm`."""
+"""`vptui watch`, `wait`, `pause`, `cancel`, `rename`, `note` and `rm`."""
 
 import sys
 from typing import Annotated
@@ -91,6 +91,26 @@ def rename(
 ) -> None:
     """Give a run another name."""
     _print_state(runs.label(find_entry(reference, store), name=name), as_json)
+
+
+def note(
+    reference: RunArgument,
+    words: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[TEXT]", help="It replaces the note. An empty one takes the note away."),
+    ] = None,
+    store: StoreOption = None,
+    as_json: JsonOption = False,
+    ascii_only: AsciiOption = False,
+) -> None:
+    """Write a note on a run or a group. With no text, print its note."""
+    entry = find_entry(reference, store)
+    if words:
+        entry = runs.label(entry, note=" ".join(words))
+    if as_json:
+        print_json(entry.to_json())
+    else:
+        say(f"{wording.title(entry)}: {entry.note or 'no note'}" if words else entry.note)
 
 
 def _confirm(doomed: list[Entry], count: int) -> None:

@@ -13,7 +13,7 @@ from unicodedata import combining, east_asian_width
 
 from vptui.cli.common import ascii_only, given, plain, say, use_colour, warn_once
 from vptui.results import wording
-from vptui.runs import Entry, Group, Run
+from vptui.runs import Entry, Group, Run, command_of
 from vptui.text import counted, duration, printable, sentence
 
 if TYPE_CHECKING:
@@ -85,7 +85,7 @@ def listing(entries: Iterable[Entry]) -> list[str]:
                 entry.experiment[:24] or "?",
                 wording.state_of(entry),
                 _result_or_progress(entry),
-                str(entry.failures or ""),
+                str(entry.failures - entry.broken or ""),
                 duration(max(now - entry.created, 1)) if entry.created else "",
                 "  ".join(filter(None, about)),
             ]
@@ -105,10 +105,12 @@ def records(table: "Table", rows: "Sequence[int] | NDArray[Any] | slice") -> lis
 
 
 def print_failures(results: "Results", most: int | None = None) -> None:
-    for index in results.failed[:most]:
+    """With no limit, also the rows that found a torus broken."""
+    failed = results.failed if most else (results.table["status"] != "ok").nonzero()[0]
+    for index in failed[:most]:
         row, label = results.row(index)
         say(f"  {wording.failure_line(row | {'label': label})}")
-    if more := len(results.failed) - len(results.failed[:most]):
+    if more := len(failed) - len(failed[:most]):
         say(f"  and {more:,} more: {command_for(results.run, 'show')} --failures")
 
 
@@ -149,7 +151,7 @@ def print_comparison(comparison: "Comparison", order: Iterable[int]) -> None:
     ]
     for index in order:
         run, values = comparison.runs[index], (each[index] for each in comparison.differences.values())
-        state, failures = wording.state_of(run), f"{run.failures:,}"
+        state, failures = wording.state_of(run), f"{run.failures - run.broken:,}"
         rows.append([comparison.row(index)[1], state, failures, *values, comparison.outcome(index)])
     folded = ([_folded(plain(printable(cell))) for cell in row] for row in rows)
     say("\n".join(columns(line for row in folded for line in zip_longest(*row, fillvalue=""))))
@@ -172,6 +174,8 @@ def _details(run: Run) -> dict[str, str]:
         "command": run.command,
         **formulas(run),
         "group": " ".join(filter(None, (run.group, run.group_name))),
+        "extends": wording.extension(run),
+        "exported as": ", ".join(run.exports),
         "folder": str(run.path),
         "created": time.strftime("%Y-%m-%d %H:%M:%S %Z", time.localtime(run.created)),
         "machine": ", ".join(str(run.provenance[key]) for key in ("host", "cpu") if key in run.provenance),
@@ -211,7 +215,13 @@ def _print_group(group: Group, chart: str | None, details: bool) -> None:
     charts = comparison.charts_for(chart)
     chosen = comparison.chart(chart, charts) if charts or chart is not None else None
     if details:
-        _print_facts([("runs", wording.changes(group, 200)), ("map", map_note(group.runs))])
+        _print_facts(
+            [
+                ("command", command_of(group)),
+                ("runs", wording.changes(group, 200)),
+                ("map", map_note(group.runs)),
+            ]
+        )
     say()
     print_comparison(comparison, range(min(len(group.runs), _RUNS_SHOWN)))
     if len(group.runs) > _RUNS_SHOWN:

@@ -156,7 +156,7 @@ def _write(folder: Path, store: Path, claims: "list[Scored]", quick: bool, force
         run = runs.find(store, run_id).runs[0]
         export_entry(run, folder / f"{stem}.csv", force=force)
         for chart in load_results(run).charts:
-            export_chart(chart, folder / f"{stem}.{chart.name}.png", force=force)
+            export_chart(chart, folder / f"{stem}.{chart.name}.png", force=force, of=run.runs)
 
 
 def _lines(claim: "Scored", width: int) -> list[str]:

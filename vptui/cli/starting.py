@@ -1,4 +1,4 @@
-"""`vptui run` and `vptui resume`."""
+"""`vptui run`, `extend` and `resume`."""
 
 import difflib
 import re
@@ -26,6 +26,7 @@ from vptui.cli.watching import Watch, conclude, run_in_foreground
 from vptui.core.errors import InputError
 from vptui.results import wording
 from vptui.runs import Entry
+from vptui.runs.store.experiment import experiment_to_repeat, refuse_unknown_code
 
 if TYPE_CHECKING:
     from vptui.experiments.contract import Experiment
@@ -49,6 +50,28 @@ SlurmOption = Annotated[
     ),
 ]
 DetachOption = Annotated[bool, typer.Option("--detach", "-d", help="Start the run and return at once.")]
+WordsArgument = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="[KEY=VALUE]...",
+        help="`vptui experiments NAME` lists them.",
+        autocompletion=completion.parameter_keys,
+    ),
+]
+NameOption = Annotated[str, typer.Option("--name", metavar="TEXT", help="A name to find the run by.")]
+EachOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--each",
+        metavar="KEY=VALUES",
+        help="Make a group, with a run for each value; repeat it for all combinations.",
+        autocompletion=completion.parameter_keys,
+    ),
+]
+NoteOption = Annotated[str, typer.Option("--note", metavar="TEXT", help="What the run is for.")]
+ZipOption = Annotated[
+    bool, typer.Option("--zip", help="Take the lists of --each side by side, not in all combinations.")
+]
 
 
 def _refuse_options(context: typer.Context, words: list[str], experiment: "Experiment | None") -> None:
@@ -61,7 +84,8 @@ def _refuse_options(context: typer.Context, words: list[str], experiment: "Exper
             raise InputError(f"{found[0]} is not an option; write the parameter as {key}=VALUE")
         options = [name for each in context.command.params for name in each.opts if name.startswith("--")]
         near = difflib.get_close_matches(f"--{found[2]}", options, n=1, cutoff=0.7)
-        raise InputError(f"there is no option {found[0]}" + (f"; did you mean {near[0]}?" if near else ""))
+        advice = f"; did you mean {near[0]}?" if near else ". A parameter is written as KEY=VALUE"
+        raise InputError(f"there is no option {found[0]}{advice}")
 
 
 def start_and_report(
@@ -77,6 +101,7 @@ def start_and_report(
     entry = start(None)
     if placement.slurm is None and (warning := runs.quit_warning()):
         warn(warning)
+    warn_once(entry.warnings)
     if as_json:
         print_json(entry.to_json())
     elif not entry.live:
@@ -100,14 +125,7 @@ def run(
             autocompletion=completion.experiment_names,
         ),
     ],
-    words: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="[KEY=VALUE]...",
-            help="`vptui experiments NAME` lists them.",
-            autocompletion=completion.parameter_keys,
-        ),
-    ] = None,
+    words: WordsArgument = None,
     params: Annotated[
         list[Path] | None,
         typer.Option(
@@ -120,19 +138,13 @@ def run(
             "--preset", metavar="P", help="A named set of values.", autocompletion=completion.preset_names
         ),
     ] = None,
-    name: Annotated[str, typer.Option("--name", metavar="TEXT", help="A name to find the run by.")] = "",
+    name: NameOption = "",
     go_on: Annotated[
         bool, typer.Option("--continue", help="If a run has this --name already, go on with that one.")
     ] = False,
-    each: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--each",
-            metavar="KEY=VALUES",
-            help="Make a group, with a run for each value; repeat it for all combinations.",
-            autocompletion=completion.parameter_keys,
-        ),
-    ] = None,
+    each: EachOption = None,
+    zipped: ZipOption = False,
+    note: NoteOption = "",
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
     slurm: SlurmOption = None,
@@ -155,18 +167,55 @@ def run(
     typed, varied = values.read_words(chosen, words or []), values.read_each(chosen, each or [])
     filed = {key: value for path in params or [] for key, value in values.read_file(chosen, path).items()}
     given = {key: value for key, value in filed.items() if key not in varied} | typed
-    plan = runs.make_plan(chosen, given, varied or None, preset)
+    plan = runs.make_plan(chosen, given, varied or None, preset, zipped=zipped)
     folder, placement = runs.store_path(store), runs.Placement(workers, scheduler, slurm, not detach)
     warn_once(plan.warnings)
 
     def start(watch: Watch | None) -> Entry:
         if not go_on:
-            return runs.launch(folder, chosen, plan, placement, name=name)
-        found = runs.continue_run(folder, chosen, plan, name, placement, watch)
+            return runs.launch(folder, chosen, plan, placement, name=name, note=note)
+        found = runs.continue_run(folder, chosen, plan, name, placement, watch, note)
         warn_once(wording.edited_code(found))
         return found
 
     start_and_report(start, placement, as_json)
+
+
+def extend(
+    context: typer.Context,
+    reference: RunArgument,
+    words: WordsArgument = None,
+    each: EachOption = None,
+    zipped: ZipOption = False,
+    name: NameOption = "",
+    note: NoteOption = "",
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+    slurm: SlurmOption = None,
+    detach: DetachOption = False,
+    store: StoreOption = None,
+    as_json: JsonOption = False,
+    ascii_only: AsciiOption = False,
+) -> None:
+    """Make a new run or group with these values in place of RUN's, and compute only what RUN lacks.
+
+    A list replaces RUN's list, so name the old values too: levels=0..44. With no values, it tries again the
+    units that crashed. RUN stays as it is.
+    """
+    from vptui.cli import values
+
+    _refuse_options(context, [reference], None)
+    source = find_entry(reference, store)
+    refuse_unknown_code(source.runs[0])
+    chosen = experiment_to_repeat(source.runs[0])
+    _refuse_options(context, words or [], chosen)
+    typed, varied = values.read_words(chosen, words or []), values.read_each(chosen, each or [])
+    plan = runs.plan_extension(source, chosen, runs.Settings(typed, None, varied, zipped))
+    folder, placement = source.path.parent, runs.Placement(workers, scheduler, slurm, not detach)
+    warn_once(plan.warnings)
+    start_and_report(
+        lambda _: runs.launch(folder, chosen, plan, placement, name=name, note=note), placement, as_json
+    )
 
 
 def resume(

@@ -59,9 +59,11 @@ class Display:
             elif event["event"] == "failure":
                 self._streamed += 1
                 if self._streamed <= _STREAMED:
-                    self.print(f"failed: {wording.failure_line(event)}")
+                    self.print(
+                        f"{'broken' if event.get('broken') else 'failed'}: {wording.failure_line(event)}"
+                    )
                 elif self._streamed == _STREAMED + 1:
-                    self.print("Further failures are only counted.")
+                    self.print("Further such rows are only counted.")
         words, now = plain(printable(wording.progress_words(run))), time.monotonic()
         phase = run.phase or run.state
         if self._redraws:

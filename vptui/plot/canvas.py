@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from vptui.plot.glyphs import to_ascii
-from vptui.plot.pens import ASCII, UNICODE, Pen, ink, pens
+from vptui.plot.pens import ASCII, GREY, UNICODE, Pen, ink, pens
 from vptui.plot.raster import Grid, Indices
 from vptui.plot.scale import Tick
 from vptui.plot.shading import Cell, Palette, shaded_cells
 from vptui.plot.view import Placed, View, bar_ends
 
-_LAYERS = ("outline", "reference", "line", "points", "censored", "peak")
+_LAYERS = ("outline", "reference", "line", "dots", "points", "censored", "peak")
 
 
 class Canvas(NamedTuple):
@@ -61,11 +61,19 @@ class _Painter:
         x, y = self.view.x.fraction(each.x), self.view.y.fraction(each.y)
         if each.low is not None:
             low, high = map(self.view.y.fraction, bar_ends(each, self.view.y.low))
-            self.put(self.grid, self.grid.segments(x, low, x, high), self.marks.bar, pen.colour)
+            if each.series.style == "line" and len(x) > 1 and not self.ascii_only:  # the edges of a band
+                self.put(
+                    self.fine, np.union1d(self.fine.line(x, low), self.fine.line(x, high)), "braille", GREY
+                )
+            else:
+                self.put(self.grid, self.grid.segments(x, low, x, high), self.marks.bar, pen.colour)
         if each.shaded:
             return ""
         cells, style = self.grid.highest(x, y, y)[0], each.series.style
         dots = self.fine.line(x, y) if each.joined else self.fine.highest(x, y, y)[0]
+        if style == "dots" and not self.ascii_only:
+            self.put(self.fine, dots, "braille", pen.colour)
+            return "⠶"
         if not each.joined and (style != "points" or len(dots) <= max(self.grid.columns, 50)):
             self.put(self.grid, cells, pen.mark, pen.colour)
             return pen.mark

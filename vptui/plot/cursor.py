@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vptui.plot.raster import Grid, Indices
+from vptui.plot.rounding import with_interval
 from vptui.plot.view import View
 
 
@@ -106,12 +107,18 @@ def reading(view: View, point: Point) -> list[tuple[str, float]]:
 
 
 def reading_in_words(view: View, point: Point) -> list[tuple[str, str]]:
-    """As `reading`, with ten digits, or the name that a value stands for."""
-    scales = (view.x, view.y, view.colour)
-    return [
+    """As `reading`, with ten digits or with an interval, or as the name that a value stands for."""
+    scales, series = (view.x, view.y, view.colour), view.placed[point.series].series
+    words = [
         (label, scale.names[int(value)] if scale and value in range(len(scale.names)) else f"{value:.10g}")
         for (label, value), scale in zip(reading(view, point), scales, strict=False)
     ]
+    if series.low is not None and series.high is not None:
+        words[1] = (
+            words[1][0],
+            with_interval(*(each.item(point.number) for each in (series.y, series.low, series.high))),
+        )
+    return words
 
 
 def same_point(old: View, new: View, point: Point) -> Point | None:

@@ -2,12 +2,12 @@
 
 import contextlib
 import io
+import math
 import re
 import textwrap
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib
 import numpy as np
@@ -15,10 +15,11 @@ from matplotlib import cm, colors, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.transforms import ScaledTranslation
 
 from vptui.experiments.chart import Chart
 from vptui.plot.colours import DISTINCT
+from vptui.plot.look import USUAL_SIZE, Look
+from vptui.plot.origin import Origin
 from vptui.plot.pens import hues
 from vptui.plot.scale import Scale
 from vptui.plot.view import Placed, View, bar_ends
@@ -26,12 +27,11 @@ from vptui.text import printable
 
 _MARKERS = "os^Dv<>p"
 _MOST_VECTOR_POINTS = 20_000
-_LEGEND_CHARACTERS = 84
-_INCHES_TO_LEGEND = 0.43
+_MOST_NOTE_LINES = 5
+_EM = 0.58
+"""The mean width of a letter, as a share of the font's size."""
 
 _STYLE: Any = {
-    "font.size": 9,
-    "axes.titlesize": 10,
     "axes.linewidth": 0.6,
     "axes.formatter.useoffset": False,
     "axes.formatter.use_mathtext": True,
@@ -39,13 +39,11 @@ _STYLE: Any = {
     "xtick.top": True,
     "ytick.right": True,
     "legend.frameon": False,
-    "legend.fontsize": 8,
     "pdf.fonttype": 42,
     "svg.hashsalt": "vptui",
     "agg.path.chunksize": 10_000,
 }
 _NO_STYLE = ("backend", "backend_fallback", "interactive")
-_UNDATED = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 
 
 @contextlib.contextmanager
@@ -57,85 +55,165 @@ def _our_style() -> Iterator[None]:
 
 
 class _Figure(Figure):
+    origin: Origin | None = None
+
     def _repr_png_(self) -> bytes:
         """A notebook shows it, even if pyplot has never been imported."""
         self.savefig(png := io.BytesIO(), format="png")
         return png.getvalue()
 
+    def savefig(self, fname: Any, **options: Any) -> None:
+        """The file says which runs it shows, and has no date: the same figure gives the same bytes."""
+        kind = str(options.get("format") or str(fname).rpartition(".")[2]).lower()
+        words, token = ("; ".join(self.origin.lines), self.origin.token) if self.origin else ("", "")
+        ours: dict[str, dict[str, Any]] = {
+            "png": {"Description": words, "Comment": token},
+            "svg": {"Description": words, "Identifier": token, "Date": None},
+            "pdf": {"Subject": words, "Keywords": token, "CreationDate": None},
+        }
+        if kind in ours:
+            options["metadata"] = ours[kind] | (options.get("metadata") or {})
+        super().savefig(fname, **options)
 
-def save_figure(chart: Chart, path: Path, window: tuple[Scale, Scale] | None = None, about: str = "") -> None:
-    """Write a PNG, SVG or PDF, by the suffix. The same chart gives the same bytes."""
-    with _our_style(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        suffix = path.suffix.lower()
-        make_figure(chart, window, about).savefig(path, format=suffix[1:], dpi=300, metadata=_UNDATED[suffix])
+
+class _Type(NamedTuple):
+    """The sizes of a figure's type, in points. None is below the 7 that journals allow."""
+
+    width: float
+    """Of the figure, in inches."""
+
+    @property
+    def usual(self) -> float:
+        return 9 if self.width >= 5 else 8
+
+    @property
+    def small(self) -> float:
+        return self.usual - 1
+
+    def letters(self, size: float, share: float = 1.0) -> int:
+        """How many fit across this share of the figure."""
+        return int(share * (self.width - 0.15) * 72 / (_EM * size))
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    """Write a PNG, SVG or PDF, by the suffix."""
+    with _our_style():
+        figure.savefig(path, format=path.suffix.lower()[1:], dpi=300)
 
 
 @_our_style()
-def make_figure(chart: Chart, window: tuple[Scale, Scale] | None = None, about: str = "") -> Figure:
+def make_figure(
+    chart: Chart,
+    window: tuple[Scale, Scale] | None = None,
+    about: str = "",
+    look: Look = Look(),
+    origin: Origin | None = None,
+) -> Figure:
+    """`about` gives the values that made it."""
+    chart, type, (width, height) = look.on(chart), _Type(look.size[0]), look.size
+    matplotlib.rcParams["font.size"] = type.usual
     view = View.of(chart).through(*window) if window else View.of(chart)
-    figure = _Figure(figsize=(6.4, 4.6), layout="constrained")
-    axes = figure.add_subplot()
-    axes.tick_params(which="both", direction="in")  # Ticks are made late, when the style no longer holds.
-    axes.set_title(_symbols(textwrap.fill(printable(chart.title), 70), lines=True))
-    axes.set(xlabel=_symbols(chart.x.label), ylabel=_symbols(chart.y.label))
+    figure = _Figure(figsize=look.size, layout="constrained")
+    figure.origin, axes = origin, figure.add_subplot()
+    # Ticks are made late, when the style no longer holds.
+    axes.tick_params(which="both", direction="in", labelsize=type.usual if width >= 5 else type.small)
+    if chart.title:
+        figure.suptitle(_folded(chart.title, type.letters(type.usual + 1)), fontsize=type.usual + 1)
+    axes.set_xlabel(_folded(chart.x.label, type.letters(type.usual, 0.7)))
+    axes.set_ylabel(_folded(chart.y.label, type.letters(type.usual, 0.6 * height / width)))
     margin = 0 if any(each.mesh is not None for each in view.placed) else 0.02
     for axis, name, scale in ((axes.xaxis, "x", view.x), (axes.yaxis, "y", view.y)):
         axes.set(**{f"{name}scale": "log" if scale.log else "linear"})
         axes.set(**{f"{name}lim": (scale.value(scale.at(-margin)), scale.value(scale.at(1 + margin)))})
         if scale.names:
-            named = scale.ticks(90 if name == "x" else 24, across=name == "x")
+            named = scale.ticks(
+                type.letters(type.usual, 0.9) if name == "x" else int(5 * height), across=name == "x"
+            )
             axis.set_ticks(
                 [scale.at(tick.fraction) for tick in named], [_symbols(tick.label) for tick in named]
             )
         elif scale.log and scale.high - scale.low < 2:
-            ticks = [float(tick.label) for tick in scale.ticks(70, across=True)]
+            ticks = [
+                float(tick.label)
+                for tick in scale.ticks(
+                    type.letters(type.usual, 0.8 if name == "x" else 0.8 * height / width), across=True
+                )
+            ]
             axis.set_ticks(ticks, [f"{tick:.15g}" for tick in ticks])
             axis.set_minor_formatter(ticker.NullFormatter())
-        elif not scale.log and name == "x" and scale.high - scale.low < abs(scale.high) / 200:
-            axis.set_major_locator(ticker.MaxNLocator(4, steps=[1, 2, 5, 10]))
+        elif not scale.log and name == "x":
+            ticks = [float(tick.label) for tick in scale.ticks(type.letters(type.usual, 0.7), across=True)]
+            axis.set_major_locator(ticker.MaxNLocator(min(len(ticks) + 1, 9), steps=[1, 2, 5, 10]))
 
     legend: dict[tuple[str, Any], Any] = {}
+    size = _marker_size(view, width * height)
     for kind, name in enumerate(view.colour.names if view.colour else ()):
         legend[name, "kind"] = Line2D([], [], ls="none", marker="s", ms=7, color=_distinct(kind))
     for each, hue in zip(view.placed, hues(view), strict=True):
-        handle = _draw(axes, view, each, hue)
-        if each.series.label and len(each.x) and handle is not None:
+        handle = _draw(axes, view, each, hue, size)
+        if chart.legend and each.series.label and len(each.x) and handle is not None:
             legend[each.series.label, each.series.style] = handle
     if view.colour and chart.colour and not view.colour.names and not view.empty:
         scale_bar = cm.ScalarMappable(**_colouring(view))
         bar = figure.colorbar(scale_bar, ax=axes, label=_symbols(chart.colour.label), pad=0.02)
-        bar.ax.tick_params(direction="out")
+        bar.ax.tick_params(which="both", direction="out", labelsize=type.small)
     if view.empty:
         axes.tick_params(which="both", length=0, labelbottom=False, labelleft=False)
         axes.text(0.5, 0.5, "no points to draw", ha="center", color="0.4", transform=axes.transAxes)
-    _caption(axes, legend, "; ".join(filter(None, (chart.note, view.unseen, about))))
+    _caption(figure, type, legend, "; ".join(filter(None, (about, chart.note, view.unseen))))
     return figure
 
 
-def _caption(axes: Axes, legend: dict[tuple[str, Any], Any], note: str) -> None:
-    """The legend and the note go under the axes, where they can hide no point."""
-    anchor: Any = axes.xaxis.label
-    if legend:
-        labels = [textwrap.shorten(label, 80) if len(label) > 80 else label for label, _ in legend]
-        columns = max(1, _LEGEND_CHARACTERS // (max(map(len, labels)) + 7))
-        anchor = axes.legend(
-            list(legend.values()),
-            [_symbols(label) for label in labels],
-            loc="upper center",
-            bbox_to_anchor=(0.5, 0),
-            bbox_transform=axes.transAxes
-            + ScaledTranslation(0, -_INCHES_TO_LEGEND, axes.figure.dpi_scale_trans),
-            ncols=columns,
-            columnspacing=1.2,
-            handletextpad=0.4,
-        )
-        for handle in anchor.legend_handles:
-            handle.set_markersize(max(handle.get_markersize(), 3.5))
+def _folded(text: str, letters: int, most: int = 3) -> str:
+    return _symbols(
+        textwrap.fill(printable(text), max(letters, 8), max_lines=most, placeholder=" …"), lines=True
+    )
+
+
+def _marker_size(view: View, area: float) -> float:
+    """In points. Marks shrink as the points in view grow many, and as the figure gets small."""
+    inside = (
+        (each.x >= view.x.low) & (each.x <= view.x.high)
+        for each in view.placed
+        if each.series.style != "line"
+    )
+    crowd = sum(int(each.sum()) for each in inside) * math.prod(USUAL_SIZE) / area
+    return float(np.interp(np.log10(crowd + 1), (1.7, 2.5, 3.5, 5), (3.8, 2.6, 1.4, 0.45)))
+
+
+def _caption(figure: Figure, type: _Type, legend: dict[tuple[str, Any], Any], note: str) -> None:
+    """The legend and the note go under the axes, where they can hide no point. The axes make room."""
+    below, height = 0.03, figure.get_figheight()
     if note:
-        text = _symbols(textwrap.fill(printable(note), 95), lines=True)
-        place = {"xycoords": anchor, "xytext": (0, -4), "textcoords": "offset points"}
-        axes.annotate(text, (0.5, 0), ha="center", va="top", fontsize=7.5, color="0.3", **place)
+        text = _folded(note, type.letters(type.small - 0.3), _MOST_NOTE_LINES)
+        drawn = figure.text(
+            0.5, below / height, text, ha="center", va="bottom", fontsize=type.small, color="0.3"
+        )
+        below += drawn.get_window_extent().height / figure.dpi + 0.03
+    if legend:
+        room = type.letters(type.small)
+        labels = [label for label, _ in legend]
+        box = figure.legend(
+            list(legend.values()),
+            [_folded(label, room - 5, 2) for label in labels],
+            loc="lower center",
+            bbox_to_anchor=(0.5, below / height),
+            ncols=max(1, room // (max(map(len, labels)) + 5)),
+            fontsize=type.small,
+            columnspacing=1.0,
+            handletextpad=0.3,
+            handlelength=1.4,
+            borderpad=0,
+            borderaxespad=0,
+            labelspacing=0.3,
+        )
+        box.set_in_layout(False)
+        below += box.get_window_extent().height / figure.dpi + 0.02
+        for handle in box.legend_handles:
+            if isinstance(handle, Line2D):
+                handle.set_markersize(max(handle.get_markersize(), 3.5))
+    share = min(below / height, 0.6)
+    figure.set_layout_engine("constrained", rect=(0, share, 1, 1 - share))
 
 
 def _distinct(number: int) -> str:
@@ -152,17 +230,19 @@ def _colouring(view: View) -> dict[str, Any]:
     return {"norm": norm, "cmap": colors.ListedColormap(kinds) if kinds else "viridis"}
 
 
-def _draw(axes: Axes, view: View, each: Placed, hue: int) -> Any:
+def _draw(axes: Axes, view: View, each: Placed, hue: int, size: float) -> Any:
     """Draw one series, and give its handle for the legend."""
     series, absent = each.series, np.isnan(each.x)
     x, y = np.where(absent, np.nan, series.x), np.where(absent, np.nan, series.y)
     count = int((~absent).sum())
     colour, marker = _distinct(hue), _MARKERS[(hue + hue // len(DISTINCT)) % len(_MARKERS)]
-    size = float(np.interp(np.log10(count + 1), (1.7, 3, 5), (3.8, 2, 0.45)))
-    many = count > _MOST_VECTOR_POINTS
+    many = sum(len(other.x) for other in view.placed) > _MOST_VECTOR_POINTS
     if each.low is not None:
         low, high = (10**end if view.y.log else end for end in bar_ends(each, view.y.at(-0.02)))
-        axes.vlines(x, low, high, colors="0.5" if each.shaded else colour, linewidths=0.8)
+        if series.style == "line" and count > 1:
+            axes.fill_between(x, low, high, color=colour, alpha=0.25, linewidth=0.4)
+        else:
+            axes.vlines(x, low, high, colors="0.5" if each.shaded else colour, linewidths=min(0.8, size / 3))
     if each.mesh is not None and view.colour:
         scales = zip(each.mesh, (view.x, view.y, view.colour), strict=True)
         cells = (10**placed if scale.log else placed for placed, scale in scales)
@@ -188,10 +268,12 @@ def _draw(axes: Axes, view: View, each: Placed, hue: int) -> Any:
     elif series.style == "reference":
         look |= {"marker": "o", "mfc": "none", "mec": "0.3", "mew": 0.6, "ms": size * 1.7, "zorder": 2}
     elif series.style == "peak":
-        look |= {"marker": "*", "mfc": "none" if count > 3 else "#e8112d", "mec": "k", "mew": 0.6, "ms": 11}
-        look["zorder"] = 4
+        look |= {"marker": "*", "mfc": "none", "mec": "k" if count > 3 else "#e8112d", "mew": 0.6}
+        look |= {"ms": 4 + 2 * size, "zorder": 4}
+    elif series.style == "dots":
+        look |= {"marker": "o", "ms": min(size, 1.5) * 1.3}
     elif series.style == "censored":
-        look |= {"marker": r"$\uparrow$", "ms": 8, "mew": 0.3}
+        look |= {"marker": r"$\uparrow$", "ms": 3 + 1.3 * size, "mew": 0.3}
     elif each.joined:
         neighbours = np.r_[True, absent, True]
         alone = ~absent & neighbours[:-2] & neighbours[2:]

@@ -50,7 +50,7 @@ def hues(view: View) -> list[int]:
     numbers = []
     for each in view.placed:
         label, outline = each.series.label, each.series.style == "outline"
-        own = outline or (each.series.style in ("points", "line") and each.colour is None)
+        own = outline or (each.series.style in ("points", "dots", "line") and each.colour is None)
         if own and (label or not known[outline]):
             last[outline] = known[outline].setdefault(label, len(known[outline]))
         numbers.append(last[outline])

@@ -1,6 +1,7 @@
 """Tables as CSV, Parquet and LaTeX files."""
 
 import csv
+import json
 import re
 from pathlib import Path
 from typing import Any
@@ -10,23 +11,30 @@ import pyarrow.parquet as pq
 
 from vptui.core.errors import InputError
 from vptui.plot.latex import Layout, check_length, typeset
+from vptui.plot.origin import Origin
 from vptui.text import printable
 
 _ROWS_AT_ONCE = 20_000
 
 
-def save_table(table: pa.Table, path: Path, layout: Layout | None = None) -> str:
+def save_table(
+    table: pa.Table, path: Path, layout: Layout | None = None, origin: Origin | None = None
+) -> str:
     """Write a .csv, .parquet or .tex file, by the suffix. Gives a remark if LaTeX's page is too narrow."""
     match path.suffix.lower():
         case ".csv":
             _save_csv(table, path)
         case ".parquet":
+            if origin:
+                about = json.loads((table.schema.metadata or {}).get(b"vptui", "{}"))
+                table = table.replace_schema_metadata({"vptui": json.dumps(about | origin.as_json())})
             with path.open("wb") as file:
                 pq.write_table(table, file)
         case ".tex":
             check_length(table.num_rows)
             source, remark = typeset(table.to_pydict(), layout or Layout())
-            path.write_text(source, encoding="ascii")
+            comments = [*origin.lines, origin.token] if origin else []
+            path.write_text(source + "".join(f"% {line}\n" for line in comments), encoding="ascii")
             return remark
         case other:
             raise InputError(f"a table is saved as .csv, .parquet or .tex, not {printable(other)!r}")

@@ -79,7 +79,7 @@ def draw(view: View, width: int, height: int, *, colour: bool, ascii_only: bool,
         for each, pen, sample in zip(
             view.placed, pens(view, ASCII if ascii_only else UNICODE), samples, strict=True
         ):
-            if each.series.label and len(each.x) and not each.shaded:
+            if each.series.label and len(each.x) and not each.shaded and chart.legend:
                 label = words(f" {each.series.label}")
                 named[each.series.label, each.series.style] = Text.assemble((sample, ink(pen.colour)), label)
         return _flow([*entries, *named.values()], width, max(1, (height - 4) // 4))

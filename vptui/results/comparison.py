@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vptui import runs
+from vptui.core.formulas import symbol
 from vptui.experiments.chart import Chart
 from vptui.experiments.contract import Headline
 from vptui.experiments.spelling import find_name
@@ -20,12 +21,13 @@ from vptui.plot.glyphs import to_ascii
 from vptui.plot.rounding import with_interval
 from vptui.plot.scale import Floats
 from vptui.results import wording
-from vptui.results.descriptions import ABSENT, unused_parameters, written
+from vptui.results.descriptions import unused_parameters
 from vptui.results.loading import load_results, pick_chart
 from vptui.results.overlays import overlays
 from vptui.results.trends import Outcomes, Varied, trends
 from vptui.runs import Entry, Run, RunError
 from vptui.runs.code import fingerprint
+from vptui.runs.store.experiment import ABSENT, experiment_of, written
 from vptui.text import counted
 
 MOST_OVERLAID = 40
@@ -65,9 +67,42 @@ class Comparison:
 
     def charts_for(self, name: str | None) -> Sequence[Chart]:
         """Its own charts, and the overlays only if those will not do: they take reading."""
-        if self.charts and name in (None, *(each.name for each in self.charts)):
+        if self.charts and name in (None, *(each.name for each in self.charts)) and not self.compares_lists:
             return self.charts
-        return [*self.charts, *overlaid(self.runs)]
+        return self.with_overlays(overlaid(self.runs))
+
+    @property
+    def compares_lists(self) -> bool:
+        """Whether its first chart would have whole lists of values as its ticks."""
+        varied = self.charts[0].name.removeprefix("against-") if self.charts else ""
+        return self.table.get(varied, np.zeros(0)).dtype == object and any(
+            isinstance(value := run.params.get(varied), list) and len(value) > 2 for run in self.runs
+        )
+
+    def with_overlays(self, overlays: Sequence[Chart]) -> list[Chart]:
+        """Sweeps that were picked one by one are best compared by their own curves."""
+        are_sweeps = bool(overlays and overlays[0].x.parameter) and not self.runs[0].group
+        return [*overlays, *self.charts] if are_sweeps or self.compares_lists else [*self.charts, *overlays]
+
+    @property
+    def shown(self) -> Table:
+        """The table without the summary's values that only repeat another column."""
+        main = [self.table[name] for name in self.main_columns]
+
+        def repeats(column: NDArray[Any]) -> bool:
+            return column.dtype == float and any(
+                other.dtype == float and np.array_equal(column, other, equal_nan=True) for other in main
+            )
+
+        return {
+            name: each for name, each in self.table.items() if name in self.main_columns or not repeats(each)
+        }
+
+    @property
+    def errors(self) -> Table:
+        """A third of the interval, for the results and for the interval's own ends."""
+        low, high = (self.table[name] for name in self.interval) if self.interval else (None, None)
+        return {} if low is None else dict.fromkeys([*self.results, *(self.interval or ())], (high - low) / 3)
 
     def chart(self, name: str | None = None, among: Sequence[Chart] | None = None) -> Chart:
         """The main one, unless one is named. Raises RunError if there are none."""
@@ -85,11 +120,21 @@ class Comparison:
 
 
 def labels(compared: Sequence[Run]) -> list[str]:
-    """What to call each run: its name where that is its own, or what its group varies, or its id."""
-    one_group = len({run.group for run in compared}) == 1
-    wanted = [run.name.strip() or (wording.varied(run) if one_group else "") for run in compared]
-    taken = Counter([*wanted, *(run.id for run in compared)])
-    return [name if name and taken[name] == 1 else run.id for name, run in zip(wanted, compared, strict=True)]
+    """What to call each run: its name where that is its own, or else what sets it apart, or else its id."""
+    differing = _differences(compared)
+    apart = [
+        ", ".join(
+            f"{symbol(name)} = {texts[place]}" for name, texts in differing.items() if texts[place] != ABSENT
+        )
+        for place in range(len(compared))
+    ]
+    found = [run.id for run in compared]
+    for wanted in (apart, [run.name.strip() for run in compared]):
+        taken = Counter([*wanted, *(run.id for run in compared)])
+        found = [
+            name if name and taken[name] == 1 else other for name, other in zip(wanted, found, strict=True)
+        ]
+    return found
 
 
 def _differences(compared: Sequence[Run]) -> dict[str, list[str]]:
@@ -194,12 +239,17 @@ def compare(compared: Sequence[Run]) -> Comparison:
     if any(not np.isnan(each.low).all() for each in outcomes):
         low, high = np.fmin.reduce([(each.low, each.high) for each in outcomes])
         interval = add("low", low, "result"), add("high", high, "result")
+    singles = dict(_summary_columns(compared))
+    with contextlib.suppress(RunError):
+        for name in experiment_of(compared[0]).compared:
+            if f"summary.{name}" in singles:
+                add(name, singles[f"summary.{name}"], "result")
     if any(each and each.value is None for each in headlines):
         add("headline", [each.text if each else "" for each in headlines])
     add("state", [wording.state_of(run) for run in compared])
     add("failures", np.array([run.failures for run in compared], np.int64))
     main = list(table)
-    for name, column in _summary_columns(compared):
+    for name, column in singles.items():
         add(name, column)
     charts = trends(varied, outcomes[0], _without_result(compared, outcomes[0])) if outcomes else []
     if not any(run.live or run.resumable for run in compared):

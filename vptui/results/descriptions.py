@@ -1,17 +1,18 @@
 """Words for which an experiment must be asked: its kind, its cost, its parameters and its map."""
 
-import contextlib
 import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from vptui import runs
+from vptui.core.formulas import PAPER_VALUES, symbol
+from vptui.experiments.chart import Chart
 from vptui.experiments.contract import Experiment, Params
-from vptui.runs import Run, RunError
-from vptui.runs.store.experiment import experiment_of
+from vptui.results.wording import shortened
+from vptui.runs import Run
+from vptui.runs.store.experiment import experiment_of, written
 from vptui.text import counted, duration
 
-ABSENT = "–"
 _MOST_SAMPLED = 20
 _SECONDS_TO_START = 0.6
 """For a run's process and its worker. In a group of short runs this is most of the time."""
@@ -26,33 +27,33 @@ def by_kind(experiments: Iterable[Experiment]) -> dict[str, list[Experiment]]:
     return {heading: found for heading, found in headed.items() if found}
 
 
-def estimate(experiment: Experiment, planned: Sequence[Params], workers: int | None = None) -> str:
-    """Of a run, or of a group's runs. It looks into the kernel cache, so an app calls it in a thread."""
+def estimate(
+    experiment: Experiment,
+    planned: Sequence[Params],
+    workers: int | None = None,
+    reused: int = 0,
+    left: float = 1.0,
+) -> str:
+    """Of a run, or of a group's runs. It looks into the kernel cache, so an app calls it in a thread.
+
+    With `reused` units, the share `left` of the work remains.
+    """
     sample = planned[:: math.ceil(len(planned) / _MOST_SAMPLED)]
     units = sum(map(experiment.total, planned))
     workers = max(min(workers or runs.worker_budget(), units), 1)
     size = counted(units, "unit")
+    if reused:
+        size = f"{reused:,} of {size} reused; {units - reused:,} to compute"
     if len(planned) > 1:
         size = f"{counted(len(planned), 'run')}, {size}"
     if experiment.code:
         return f"{size} on {counted(workers, 'worker')}"
-    seconds = sum(experiment.seconds(each, workers) for each in sample) * len(planned) / len(sample)
+    seconds = left * sum(experiment.seconds(each, workers) for each in sample) * len(planned) / len(sample)
     if len(planned) > 1:
         seconds += _SECONDS_TO_START * len(planned) / workers
     taking = "under a second" if seconds < 1 else f"about {duration(seconds)}"
     compiling = "" if all(map(experiment.is_compiled, sample)) else ", after compiling (about 10 s)"
     return f"{size}, {taking} on {counted(workers, 'worker')}{compiling}"
-
-
-def written(run: Run, name: str) -> str:
-    """A parameter as one would type it, also if this version has no such experiment or parameter."""
-    if (value := run.params.get(name)) is None:
-        return ABSENT
-    if name in run.changed:
-        return run.changed[name]
-    with contextlib.suppress(RunError, LookupError, TypeError, ValueError, ArithmeticError):
-        return experiment_of(run).parameter(name).write(value)
-    return str(value)
 
 
 def own_map(members: Sequence[Run]) -> dict[str, Any]:
@@ -72,6 +73,34 @@ def own_map(members: Sequence[Run]) -> dict[str, Any]:
 def map_note(members: Sequence[Run]) -> str:
     """For a figure or a table that travels alone. Empty for the paper's map."""
     return "; ".join(f"{name}: {value}" for name, value in own_map(members).items())
+
+
+def _as_shown(run: Run, name: str) -> str:
+    return f"{symbol(name)} = {shortened(written(run, name), 40)}"
+
+
+def made_with(members: Sequence[Run], chart: Chart) -> str:
+    """The values that a figure must state: ε and δ, the map, and whatever else was set for all its runs."""
+    if not members:
+        return ""
+    first, on_axes = members[0], {chart.x.parameter, chart.y.parameter, *_MAP_PARAMETERS}
+    stated = [
+        _as_shown(first, name)
+        for name in used_parameters(first)
+        if name not in on_axes
+        and all(run.params.get(name) == first.params[name] for run in members)
+        and _is_worth_stating(first, name)
+        and _as_shown(first, name) not in chart.title
+    ]
+    return "; ".join(filter(None, [map_note(members), ", ".join(stated)]))
+
+
+def _is_worth_stating(run: Run, name: str) -> bool:
+    value = run.params[name]
+    if name in PAPER_VALUES and "force" in run.params:
+        return bool(value != PAPER_VALUES[name])
+    is_single = not isinstance(value, list) or len(value) == 1 or name == "omega"
+    return is_single and (name in run.changed or name in ("eps", "delta")) and name != "vary"
 
 
 def formulas(run: Run) -> dict[str, str]:

@@ -3,23 +3,32 @@
 import contextlib
 import json
 import os
+import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from vptui import runs
 from vptui.core.errors import InputError
 from vptui.experiments.chart import Chart
+from vptui.experiments.contract import WideTable
 from vptui.experiments.spelling import find_name
 from vptui.plot import files
 from vptui.plot.latex import Layout
+from vptui.plot.look import Look
 from vptui.plot.matplotlib_import import import_without_settings
+from vptui.plot.origin import Origin, Source
 from vptui.plot.scale import Scale
 from vptui.results.comparison import Comparison
-from vptui.results.descriptions import map_note
+from vptui.results.descriptions import made_with
+from vptui.results.loading import load_rows
 from vptui.runs import Entry, Run, RunError
 
 if TYPE_CHECKING:
     import pyarrow as pa
+
+
+_MOST_REMEMBERED = 100
 
 
 class Written(NamedTuple):
@@ -28,8 +37,24 @@ class Written(NamedTuple):
     """What a LaTeX page had no room for."""
 
 
+def _entries(members: Sequence[Run]) -> list[Entry]:
+    """Several runs of one group count as that group, if its command gives no others."""
+    found: list[Entry] = []
+    for entry in runs.grouped(members):
+        is_whole = len(entry.runs) > 1
+        with contextlib.suppress(RunError):
+            is_whole = is_whole and len(runs.current(entry).runs) == len(entry.runs)
+        found += [entry] if is_whole else entry.runs
+    return found
+
+
+def origin_of(members: Sequence[Run]) -> Origin | None:
+    return Origin([Source(each.id, runs.command_of(each)) for each in _entries(members)]) if members else None
+
+
 @contextlib.contextmanager
-def _exporting(path: Path, force: bool) -> Iterator[Path]:
+def _exporting(path: Path, force: bool, of: Sequence[Run]) -> Iterator[Path]:
+    """The runs remember the file's name, if their store can be written to."""
     target = Path(os.path.realpath(path))
     if target.name == "results.parquet" and (target.parent / "run.json").exists():
         raise InputError(f"{path} is a run's own file; export to another place")
@@ -38,13 +63,19 @@ def _exporting(path: Path, force: bool) -> Iterator[Path]:
             yield draft
     except OSError as error:
         raise RunError(f"cannot write {path}: {error.strerror or error}") from None
+    for entry in _entries(of)[:_MOST_REMEMBERED]:
+        with contextlib.suppress(RunError, OSError):
+            names = dict.fromkeys([*runs.current(entry).exports, path.name])
+            runs.label(entry, exports=list(names)[-_MOST_REMEMBERED:])
 
 
-def export_table(table: "pa.Table", path: Path, *, force: bool, layout: Layout | None = None) -> Written:
+def export_table(
+    table: "pa.Table", path: Path, *, force: bool, layout: Layout | None = None, of: Sequence[Run] = ()
+) -> Written:
     from vptui.plot.tables import save_table
 
-    with _exporting(path, force) as draft:
-        return Written(table.num_rows, save_table(table, draft, layout))
+    with _exporting(path, force, of) as draft:
+        return Written(table.num_rows, save_table(table, draft, layout, origin_of(of)))
 
 
 def _named(table: "pa.Table", typed: str, whose: str) -> "pa.Table":
@@ -53,19 +84,32 @@ def _named(table: "pa.Table", typed: str, whose: str) -> "pa.Table":
     return table.select(list(dict.fromkeys(found)))
 
 
-def export_entry(entry: Entry, path: Path, *, force: bool, columns: str | None = None) -> Written:
+def export_entry(
+    entry: Entry, path: Path, *, force: bool, columns: str | None = None, wide: bool = False
+) -> Written:
     """A run's rows, or those of all runs of a group. `columns` are names as typed."""
     from vptui.results import exported_rows, paper_table
 
-    members = entry.runs
-    table = exported_rows.rows_of(entry)
+    members, laid_out = entry.runs, _wide(entry) if wide else None
+    table = exported_rows.as_arrow(laid_out.table) if laid_out else exported_rows.rows_of(entry)
     if path.suffix.lower() == ".csv" or columns is not None:
         table = exported_rows.with_own_map(table, members)
     chosen = None if columns is None else _named(table, columns, entry.id)
     if path.suffix.lower() != ".tex":
-        return export_table(table if chosen is None else chosen, path, force=force)
-    shown, layout = paper_table.of_rows(table, members, None if chosen is None else chosen.column_names)
-    return export_table(shown, path, force=force, layout=layout)
+        return export_table(table if chosen is None else chosen, path, force=force, of=members)
+    names = None if chosen is None else chosen.column_names
+    shown, layout = (
+        paper_table.of_wide(table, laid_out, members, names)
+        if laid_out
+        else paper_table.of_rows(table, members, names)
+    )
+    return export_table(shown, path, force=force, layout=layout, of=members)
+
+
+def _wide(entry: Entry) -> WideTable:
+    if isinstance(entry, Run) and (found := load_rows(entry).wide_table()):
+        return found
+    raise InputError("--wide lays out the thresholds of a single run of spiral-thresholds")
 
 
 def export_comparison(
@@ -77,11 +121,9 @@ def export_comparison(
     order: Sequence[int] | None = None,
 ) -> Written:
     """One row for each run, or for those of `order`."""
-    import pyarrow as pa
-
     from vptui.results import exported_rows, paper_table
 
-    table = pa.table({name: pa.array(each, from_pandas=True) for name, each in comparison.table.items()})
+    table = exported_rows.as_arrow(comparison.table)
     if path.suffix.lower() != ".tex" or columns is not None:
         table = exported_rows.with_own_map(table, comparison.runs)
     table = table if order is None else table.take(list(order))
@@ -89,10 +131,13 @@ def export_comparison(
     if path.suffix.lower() == ".tex":
         names = None if chosen is None else chosen.column_names
         shown, layout = paper_table.of_comparison(table, comparison, names)
-        return export_table(shown, path, force=force, layout=layout)
+        return export_table(shown, path, force=force, layout=layout, of=comparison.runs)
     metadata = {"vptui": json.dumps(exported_rows.described(comparison.runs))}
     return export_table(
-        (table if chosen is None else chosen).replace_schema_metadata(metadata), path, force=force
+        (table if chosen is None else chosen).replace_schema_metadata(metadata),
+        path,
+        force=force,
+        of=comparison.runs,
     )
 
 
@@ -103,10 +148,12 @@ def export_chart(
     force: bool,
     window: tuple[Scale, Scale] | None = None,
     of: Sequence[Run] = (),
+    look: Look = Look(),
 ) -> None:
     """`of` are the runs that the chart shows."""
     import_without_settings()
-    from vptui.plot.figure import save_figure
+    from vptui.plot.figure import make_figure, save_figure
 
-    with _exporting(path, force) as draft:
-        save_figure(chart, draft, window, map_note(of))
+    with _exporting(path, force, of) as draft, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        save_figure(make_figure(chart, window, made_with(of, chart), look, origin_of(of)), draft)

@@ -8,8 +8,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from vptui import runs
-from vptui.results.descriptions import own_map, written
+from vptui.experiments.table import Table
+from vptui.results.descriptions import own_map
 from vptui.runs import Entry, Run
+from vptui.runs.store.experiment import written
 from vptui.version import VERSION
 
 
@@ -20,6 +22,10 @@ def described(members: Sequence[Run]) -> dict[str, Any]:
         for run in members
     ]
     return {"version": VERSION, "runs": about}
+
+
+def as_arrow(table: Table) -> pa.Table:
+    return pa.table({name: pa.array(each, from_pandas=True) for name, each in table.items()})
 
 
 def with_own_map(table: pa.Table, members: Sequence[Run]) -> pa.Table:
@@ -60,7 +66,12 @@ def rows_of(group: Entry) -> pa.Table:
             )
             for table, value in zip(tables, values, strict=True)
         ]
-    about = described(group.runs) | {"id": group.id, "experiment": group.experiment, "varied": group.varied}
+    about = described(group.runs) | {
+        "id": group.id,
+        "command": runs.command_of(group),
+        "experiment": group.experiment,
+        "varied": group.varied,
+    }
     return _joined([each for each in tables if each.num_rows] or tables[:1]).replace_schema_metadata(
         {"vptui": json.dumps(about)}
     )

@@ -12,12 +12,14 @@ from numpy.typing import NDArray
 
 from vptui import runs
 from vptui.experiments.chart import Chart
-from vptui.experiments.contract import Experiment, Link
+from vptui.experiments.contract import Experiment, Link, Resolved, WideTable
 from vptui.experiments.spelling import find_name
 from vptui.experiments.table import Row, Table, row_at
 from vptui.results.wording import stored_summary
 from vptui.runs import Run, RunError
 from vptui.runs.store.experiment import experiment_of
+
+_LONG_TEXTS = ("modes", "thresholds")
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +28,18 @@ class Results:
     stamp: object
     table: Table
     failed: NDArray[np.intp]
+    """Without the rows that found a torus broken."""
     experiment: Experiment | None = None
     summary: Sequence[str] = ()
     charts: Sequence[Chart] = field(default=(), repr=False)
     trouble: str = ""
     """Why there are rows but no charts."""
+    errors: Table = field(default_factory=dict, repr=False)
+    result: str = ""
+    """The column that the user came for."""
+
+    def wide_table(self) -> WideTable | None:
+        return self.experiment.wide_table(self.run.params, self.table) if self.experiment else None
 
     def row(self, index: int) -> tuple[Row, str]:
         """A row, and a few words that name it."""
@@ -43,7 +52,9 @@ class Results:
     def links(self, row: Row) -> dict[str, Link]:
         with contextlib.suppress(Exception):
             if self.experiment:
-                return dict(self.experiment.links(self.run.params, row))
+                params = Resolved(self.run.params)
+                params.typed = self.run.changed
+                return dict(self.experiment.links(params, row))
         return {}
 
     def chart(self, name: str | None = None) -> Chart:
@@ -66,20 +77,41 @@ def fault(error: Exception) -> str:
     return f"{type(error).__name__}: {error}"
 
 
-def _results_first(run: Run, table: Table) -> Table:
-    """Columns that only repeat a parameter go last, so that a narrow screen starts with what was found."""
-    repeats = {name for name in table.keys() & run.params.keys() if (table[name] == table[name][:1]).all()}
-    return {name: table[name] for name in sorted(table, key=repeats.__contains__)}
+def _results_first(table: Table, main: Sequence[str] = (), result: str = "") -> Table:
+    """The main columns, and then the others that vary, so that a narrow screen shows what was found."""
+
+    def is_constant(name: str) -> bool:
+        column = table[name]
+        sample = column[:: len(column) // 1000 + 1]
+        return len(column) > 1 and all(
+            ((each == each[0]) | (each != each)).all() for each in (sample, column)
+        )
+
+    def rank(name: str) -> tuple[int, int]:
+        if name in main and (name == result or not is_constant(name)):
+            return 0, main.index(name)
+        return (3 if name in _LONG_TEXTS else 2 if is_constant(name) else 1), 0
+
+    return {name: table[name] for name in sorted(table, key=rank)}
 
 
 def load_rows(run: Run) -> Results:
     """With no charts, and no summary but the stored one. Raises RunError if the rows cannot be read."""
-    stamp, table = runs.rows_stamp(run), _results_first(run, runs.read_table(run))
+    stamp, table = runs.rows_stamp(run), runs.read_table(run)
     rows = Results(run, stamp, table, np.flatnonzero(table["status"] != "ok"), summary=stored_summary(run))
     try:
-        return replace(rows, experiment=experiment_of(run))
+        experiment = experiment_of(run)
     except RunError as error:
-        return replace(rows, trouble=f"{error}, so the charts of {run.id} cannot be drawn")
+        trouble = f"{error}, so the charts of {run.id} cannot be drawn"
+        return replace(rows, table=_results_first(table), trouble=trouble)
+    failed = rows.failed[~np.isin(table["status"][rows.failed], experiment.answers)]
+    rows = replace(rows, experiment=experiment, failed=failed)
+    with contextlib.suppress(Exception):
+        main = experiment.main_columns_for(run.params)
+        errors = experiment.errors(table)
+        result = ["", *([name for name in main if name in errors] or main)][-1]
+        rows = replace(rows, table=_results_first(table, main, result), errors=errors, result=result)
+    return rows
 
 
 def load_results(run: Run) -> Results:

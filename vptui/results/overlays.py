@@ -59,7 +59,7 @@ def _outermost(pick: Callable[[list[float]], float], ends: Sequence[float | None
 
 
 def _named(chart: Chart) -> set[str]:
-    return {each.label for each in chart.series if each.label and each.style in ("points", "line")}
+    return {each.label for each in chart.series if each.label and each.style in ("points", "dots", "line")}
 
 
 def _labelled(chart: Chart, run: str, is_crowded: bool) -> Iterator[Series]:
@@ -68,7 +68,11 @@ def _labelled(chart: Chart, run: str, is_crowded: bool) -> Iterator[Series]:
     for number, each in enumerate(chart.series):
         if each.style in ("reference", "outline"):
             continue
-        if each.style in ("points", "line") and (is_crowded or len(named) <= 1) and (each.label or not named):
+        if (
+            each.style in ("points", "dots", "line")
+            and (is_crowded or len(named) <= 1)
+            and (each.label or not named)
+        ):
             yield replace(each, label=run)
         elif each.label:
             yield replace(each, label=each.label if is_crowded else f"{run}: {each.label}")

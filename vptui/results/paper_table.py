@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from vptui.experiments.contract import WideTable
 from vptui.plot.latex import MAX_LATEX_ROWS, Layout, check_length
 from vptui.results.comparison import Comparison
 from vptui.results.descriptions import map_note
@@ -41,11 +42,12 @@ def _stretches(table: pa.Table, names: list[str]) -> tuple[pa.Table, list[str]]:
 
 def of_rows(table: pa.Table, members: Sequence[Run], chosen: list[str] | None) -> tuple[pa.Table, Layout]:
     """The chosen columns, or else the experiment's main ones, with the status if any row has failed."""
+    experiment, errors = None, {}
     declared: Sequence[str] = ()
     error_of: Mapping[str, str] = {}
     with contextlib.suppress(RunError):
-        experiment = experiment_of(max(members, key=lambda run: run.state == "done"))
-        declared, error_of = experiment.main_columns, experiment.error_columns
+        experiment = experiment_of(run := max(members, key=lambda run: run.state == "done"))
+        declared, error_of = experiment.main_columns_for(run.params), experiment.error_columns
     present = table.column_names
     varied = list(members[0].varied) if len(members) > 1 else []
     leading = [f"params.{name}" if f"params.{name}" in present else name for name in varied]
@@ -61,14 +63,28 @@ def of_rows(table: pa.Table, members: Sequence[Run], chosen: list[str] | None) -
         table, names = _stretches(table, [*names, *(name for name in error_of if name in present)])
         notes.append(f"Each line stands for many of the {points:,} rows, which agree in these columns.")
     check_length(table.num_rows)
+    if experiment:
+        numbers = {
+            field.name: table[field.name].to_numpy() for field in table.schema if field.type == pa.float64()
+        }
+        errors = {name: each.tolist() for name, each in experiment.errors(numbers).items()}
     layout = Layout(
-        errors={name: table[error_of[name]].to_pylist() for name in names if error_of.get(name) in present},
+        errors=errors,
         error_columns=frozenset(error_of.values()),
         chosen=chosen is not None,
         needed=frozenset([*leading, *names[:1], *error_of, *failures]),
         notes=notes,
     )
     return table.select(names), layout
+
+
+def of_wide(
+    table: pa.Table, wide: WideTable, members: Sequence[Run], chosen: list[str] | None
+) -> tuple[pa.Table, Layout]:
+    idle = ["best", "status"] if set(wide.table["status"]) <= {"ok"} else ["best"]
+    errors = {name: each.tolist() for name, each in wide.errors.items()}
+    layout = Layout(errors=errors, headings=wide.headings, notes=_notes(members))
+    return table.select(chosen or [name for name in wide.table if name not in idle]), layout
 
 
 def of_comparison(table: pa.Table, compared: Comparison, chosen: list[str] | None) -> tuple[pa.Table, Layout]:

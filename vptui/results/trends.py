@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vptui.core.formulas import symbol
-from vptui.experiments.chart import Axis, Chart, Series
+from vptui.experiments.chart import Axis, Chart, Series, spans_decades
 from vptui.plot.scale import Floats
 
 _MOST_CHARTS = 4
@@ -93,16 +93,7 @@ def _axis(varied: Varied) -> tuple[Axis, Floats]:
         names = map(str, range(1, len(places) + 1)) if varied.is_wordy else places
         return Axis(label, names=tuple(names)), np.array([places[text] for text in varied.texts], float)
     low, high = np.nanmin(varied.numbers), np.nanmax(varied.numbers)
-    return Axis(label, _spans_decades(varied.numbers), low, high), varied.numbers
-
-
-def _spans_decades(numbers: Floats) -> bool:
-    """Whether they are spread more evenly on a log scale, as 1e3, 1e4, 1e5 are."""
-    values = np.unique(numbers[~np.isnan(numbers)])
-    if len(values) < 3 or values[0] <= 0 or values[-1] < 50 * values[0]:
-        return False
-    widest, widest_on_log = (np.diff(each).max() / np.ptp(each) for each in (values, np.log(values)))
-    return bool(widest_on_log < widest)
+    return Axis(label, spans_decades(varied.numbers), low, high, parameter=varied.name), varied.numbers
 
 
 def _against(varied: Varied, others: Sequence[Varied], outcomes: Outcomes, note: str) -> Chart:

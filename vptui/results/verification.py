@@ -33,6 +33,8 @@ _DRAWN_SECONDS, _FEWEST_DRAWN, _MOST_DRAWN, _AFFORDABLE_PERIOD = 8.0, 6, 200, 50
 _INSTEAD = {
     "crossing-time": "Its orbits are chaotic, so no arithmetic repeats one; run it again with another seed",
     "torus-check": "Its averages are a second opinion themselves; compare them with spiral-thresholds",
+    "breakup": "In the app, g on a row computes its thresholds as a run, which can be verified",
+    "invariant-torus": "Each of its rows has its own check, the defect",
     "orbit-survey": "Run it again with more steps, and compare",
     "verify": "It is a check itself",
 }
@@ -82,9 +84,7 @@ def _chosen(run: Run, table: Table, index: int) -> int:
     if (status := table["status"][index]) != "ok":
         raise InputError(f"row {index + 1} failed ({status}), and holds no value to check")
     if not table["line"][index]:
-        raise InputError(
-            f"row {index + 1} is not on a symmetry line, and verify solves only symmetric orbits"
-        )
+        raise InputError(f"row {index + 1} is a point of a curve, and verify solves only single orbits")
     return index - table["t"].item(index) if "t" in table else index
 
 

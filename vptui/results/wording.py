@@ -50,9 +50,14 @@ def time_left(entry: Entry) -> str:
 
 
 def failed(entry: Entry) -> str:
-    if not entry.failures:
+    if not (failures := entry.failures - entry.broken):
         return ""
-    return f"{entry.failures:,} failed" if len(entry.runs) == 1 else counted(entry.failures, "failed row")
+    return f"{failures:,} failed" if len(entry.runs) == 1 else counted(failures, "failed row")
+
+
+def broken(entry: Entry) -> str:
+    """The rows that found a torus broken. That is a result, and no failure."""
+    return f"{entry.broken:,} broken" if entry.broken else ""
 
 
 def job_words(entry: Entry) -> str:
@@ -122,7 +127,12 @@ def progress_words(entry: Entry) -> str:
         words = [_PHASES.get(entry.phase, entry.phase)]
     else:
         words = [done if entry.state == "done" else f"{done} ({percent_done(entry)})", *others]
-        words += [f"{entry.reused:,} reused" if entry.reused else "", time_left(entry), failed(entry)]
+        words += [
+            f"{entry.reused:,} reused" if entry.reused else "",
+            time_left(entry),
+            broken(entry),
+            failed(entry),
+        ]
         words.append(counted(entry.runs[0].workers, "worker") if entry.live and entry.phase else "")
     return ", ".join(filter(None, (*words, job_words(entry))))
 
@@ -175,3 +185,11 @@ def failure_line(failure: Mapping[str, Any]) -> str:
     reached = failure.get("eps_reached")
     how_far = f" at ε = {reached:.6g}" if isinstance(reached, float) and reached == reached else ""
     return printable(f"{failure.get('label')}: {failure.get('status')}{how_far}. {failure.get('message')}")
+
+
+def extension(run: Run) -> str:
+    """Where its reused units came from."""
+    if not isinstance(extends := run.provenance.get("extends"), dict):
+        return ""
+    sources = ", ".join(map(str, extends.get("runs", ())))
+    return " ".join([f"{sources}: {counted(run.reused, 'unit')} reused.", *map(str, extends.get("why", ()))])

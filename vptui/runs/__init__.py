@@ -8,6 +8,7 @@ An `Entry` is a run or a group, and what controls one takes either. Those functi
 so an app calls them in a thread.
 """
 
+from vptui.runs.control.extend import Settings, command_of, plan_extension, settings_of
 from vptui.runs.control.launch import launch
 from vptui.runs.control.launch_or_resume import continue_run
 from vptui.runs.control.names import check_name, label

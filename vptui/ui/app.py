@@ -13,8 +13,10 @@ from textual.filter import LineFilter
 from textual.screen import Screen
 
 from vptui import runs
+from vptui.experiments.discovery import find_experiment
 from vptui.ui import themes
 from vptui.ui.background import Failed, explain
+from vptui.ui.dialogs.launch_form import Filled
 from vptui.ui.dialogs.questions import Confirm
 from vptui.ui.keys import KEYS
 from vptui.ui.screens.main_screen import MainScreen
@@ -71,6 +73,12 @@ class VptuiApp(App[None]):
         for experiment in self.main.panes.experiments.experiments:
             launch = partial(self.main.launching.open_form, experiment)
             yield SystemCommand(f"Launch {experiment.name}", _escaped(plain(experiment.figure).plain), launch)
+        portrait = partial(
+            self.main.launching.open_form,
+            find_experiment("orbit-portrait"),
+            Filled(runs.Settings({}, "phase-portrait")),
+        )
+        yield SystemCommand("Draw a phase portrait", "orbit-portrait, with many orbits and a slice", portrait)
         yield SystemCommand("Reproduce the paper", "or read its scorecard", self.main.reproducing.show)
         for group in ("Anywhere", "Runs", "Results", "Chart", "Table"):
             for key in KEYS[group]:

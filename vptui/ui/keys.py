@@ -37,7 +37,9 @@ KEYS = {
         Key("q,ctrl+c", "app.quit", "Quit; runs go on, unless this is in a batch job"),
     ),
     "Runs": (
-        Key("a", "launching.again", "Launch again, with this run's parameters filled in"),
+        Key(
+            "a", "launching.again", "Extend the run: launch it again with other values, and reuse what it has"
+        ),
         Key("p", "pause", "Pause the run, or the marked ones"),
         Key("r", "resume", "Resume the run, or the marked ones"),
         Key("W", "control.resume_elsewhere", "Resume it elsewhere: here, on Slurm or on Dask"),
@@ -64,10 +66,19 @@ KEYS = {
         Key("[", "browsing.next_chart(-1)", "Previous chart"),
         Key("m", "browsing.pick_chart", "Pick a chart by name, from a menu"),
         Key("v", "browsing.columns", "Plot any column against any other"),
-        Key("g", "launching.deeper('curve')", "Go deeper: the residue curve of this row or point"),
-        Key("o", "launching.deeper('portrait')", "Go deeper: the portrait of this orbit"),
-        Key("z", "launching.deeper('zoom')", "Go deeper: this torus's triangle, or a finer survey here"),
-        Key("T", "launching.deeper('check')", "Go deeper: check that this orbit lies on a torus"),
+        Key("w", "browsing.wide", "Lay the table out as Table 6 of the paper, or as rows again"),
+        Key(
+            "g",
+            "launching.deeper('curve')",
+            "Go deeper: the residue curve of this row or point, or the thresholds behind its ε_cr",
+        ),
+        Key("o", "launching.deeper('portrait')", "Go deeper: the portrait of this orbit or torus"),
+        Key(
+            "z",
+            "launching.deeper('zoom')",
+            "Go deeper: finer points in a zoomed chart, or this torus's triangle",
+        ),
+        Key("T", "launching.deeper('check')", "Go deeper: check with torus-check whether the torus is there"),
         Key("V", "launching.verify", "Verify this row, or a sample of the run, in high precision"),
     ),
     "Chart": (

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 from vptui.runs.control.detached_process import place_in_queue, spawn
-from vptui.runs.control.names import check_name, new_ids, publish
+from vptui.runs.control.names import check_name, check_note, new_ids, publish
 from vptui.runs.control.placement import Placement
 from vptui.runs.control.plan import Plan
 from vptui.runs.host import machine
@@ -27,6 +27,7 @@ from vptui.version import VERSION
 if TYPE_CHECKING:
     from vptui.experiments.contract import Experiment, Params
     from vptui.experiments.user.experiment import UserExperiment
+    from vptui.runs.control.reuse import Sources
 
 _DRAFTS = "new"
 """In a group's folder: its runs, until they are moved out into the store."""
@@ -40,6 +41,7 @@ def launch(
     Returns at once, but for the seconds that a scheduler or sbatch takes. If it raises, there is no folder.
     """
     check_name(labels.get("name", ""))
+    check_note(labels.get("note", ""))
     return launch_as(store / new_ids(store, 1)[0], experiment, plan, placement.checked(experiment), **labels)
 
 
@@ -49,6 +51,11 @@ def launch_as(
     """Raises IdTaken if the folder has come to exist."""
     store, made, now = folder.parent, draft_in(folder.parent), time.time()
     ids = [each for each in new_ids(store, len(plan.params) + 1) if each != folder.name]
+    sources = None
+    if plan.extends:
+        from vptui.runs.control.reuse import Sources
+
+        sources = Sources(experiment, plan.extends)
     with files.writing_to(store):
         try:
             for number, params in enumerate(plan.params):
@@ -56,11 +63,12 @@ def launch_as(
                 record.created = timestamp(now + number * 1e-5)  # which keeps them in order
                 record.warnings = list(plan.warnings)
                 if plan.varied:
-                    record.group, record.supervisor = Membership(folder.name, name, [*plan.varied]), "group"
+                    record.group = Membership(folder.name, name, [*plan.varied], dict(plan.each), plan.zipped)
+                    record.supervisor = "group"
                 else:
                     record.id, record.name = folder.name, name
                     record.supervisor = "" if placement.slurm is None else "job"
-                write_draft(made / _DRAFTS / record.id if plan.varied else made, record, experiment)
+                write_draft(made / _DRAFTS / record.id if plan.varied else made, record, experiment, sources)
             if plan.varied:
                 files.write_json(made / files.NAME, name)
             if note:
@@ -141,8 +149,12 @@ def new_record(
     )
 
 
-def write_draft(folder: Path, record: Record, experiment: "Experiment") -> None:
+def write_draft(
+    folder: Path, record: Record, experiment: "Experiment", sources: "Sources | None" = None
+) -> None:
     folder.mkdir(parents=True)
+    if sources:
+        sources.give(record, folder)
     if experiment.code:
         kept_code.keep(folder, cast("UserExperiment", experiment).declaration, experiment.code)
     write_record(folder, record)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from vptui.core.errors import InputError
 from vptui.runs.control.launch import launch_as, publish_drafts
-from vptui.runs.control.names import IdTaken, check_name, ids_for_name
+from vptui.runs.control.names import IdTaken, check_name, check_note, ids_for_name
 from vptui.runs.control.placement import Placement
 from vptui.runs.control.plan import Plan
 from vptui.runs.control.resume import resume
@@ -105,6 +105,7 @@ def continue_run(
     not attached, or that sends it to Slurm, waits only until the other is seen to be alive.
     """
     check_name(name)
+    check_note(note)
     if not name.strip():
         raise InputError("--continue finds the run by its name, so it needs --name", "name")
     placement = placement.checked(experiment)

@@ -59,11 +59,15 @@ def check_name(name: object) -> None:
         raise InputError("a run cannot be named `last`: that always means the newest run", "name")
 
 
+def check_note(note: object) -> None:
+    if not isinstance(note, str) or len(note) > MAX_NOTE:
+        raise InputError(f"a note is text of at most {MAX_NOTE:,} characters", "note")
+
+
 def label(entry: SameEntry, **labels: object) -> SameEntry:
     """Give it a `name`, a `note` or its `exports`, also while it is live. An empty one takes that away."""
     check_name(labels.get("name", ""))
-    if not isinstance(note := labels.get("note", ""), str) or len(note) > MAX_NOTE:
-        raise InputError(f"a note is text of at most {MAX_NOTE:,} characters", "note")
+    check_note(labels.get("note", ""))
     if not (entry := (listing := Listing(entry.path.parent)).again(entry)).experiment:
         raise refusal(entry, "renamed" if "name" in labels else "given a note")
     with files.writing_to(entry.path):

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from vptui.core.errors import InputError, cautions
+from vptui.core.errors import InputError, caution, cautions
 
 if TYPE_CHECKING:
     from vptui.experiments.contract import Experiment, Params
@@ -22,8 +22,9 @@ class Plan(NamedTuple):
     varied: tuple[str, ...] = ()
     preset: str | None = None
     warnings: Sequence[str] = ()
-    each: Sequence[str] = ()
-    """The options of `vptui run` that make the group."""
+    each: Mapping[str, str] = {}
+    """The lists that make the group, as one would type them."""
+    zipped: bool = False
     extends: "Sequence[Run]" = ()
     """The runs whose units may be taken."""
 
@@ -53,30 +54,67 @@ def _lists(
     return lists
 
 
+def _as_typed(parameter: "Parameter", given: Any, values: list[Any]) -> str:
+    if isinstance(given, str):
+        return given.strip()
+    return joined([parameter.write(parameter.read(value)) for value in values])
+
+
+def joined(texts: Sequence[str]) -> str:
+    """Values as one list for `--each`. Semicolons part those that may hold commas themselves."""
+    return ("; " if any("," in text or " " in text for text in texts) else ",").join(texts)
+
+
+def _combinations(lists: Mapping[str, list[Any]], zipped: bool, is_exact: bool) -> Iterable[tuple[Any, ...]]:
+    lengths = {name: len(values) for name, values in lists.items()}
+    if zipped and len(set(lengths.values())) > 1:
+        sizes = ", ".join(f"{name} has {length:,}" for name, length in lengths.items())
+        raise InputError(f"each: zipped lists must be of one length, but {sizes}", "each")
+    if (count := max(lengths.values()) if zipped else math.prod(lengths.values())) > MAX_RUNS:
+        many = f"{count:,}" if is_exact else "more"
+        raise InputError(f"these values make {many} runs; the limit for a group is {MAX_RUNS:,}", "each")
+    return zip(*lists.values(), strict=True) if zipped else itertools.product(*lists.values())
+
+
 def make_plan(
     experiment: "Experiment",
     given: Mapping[str, Any],
     each: Mapping[str, Any] | None = None,
     preset: str | None = None,
+    *,
+    zipped: bool = False,
 ) -> Plan:
-    """`each` makes a group, in which its last key varies fastest. Raises InputError."""
+    """`each` makes a group, in which its last key varies fastest, or all keys together. Raises InputError."""
     from vptui.experiments.spelling import find_name
 
     with cautions() as warnings:
         if each is None:
+            if zipped:
+                raise InputError("zip pairs the lists of each, and there are none", "each")
             return Plan([experiment.resolve(given, preset)], (), preset, warnings)
         lists = _lists(experiment, given, each)
-        if (count := math.prod(map(len, lists.values()))) > MAX_RUNS:
-            many = f"{count:,}" if all(isinstance(values, str) for values in each.values()) else "more"
-            raise InputError(f"these values make {many} runs; the limit for a group is {MAX_RUNS:,}", "each")
-        planned: dict[str, Params] = {}
-        for combination in itertools.product(*lists.values()):
-            chosen = dict(zip(lists, combination, strict=True))
+        is_exact = all(isinstance(values, str) for values in each.values())
+        choices = [dict(zip(lists, values, strict=True)) for values in _combinations(lists, zipped, is_exact)]
+
+        def resolve(chosen: dict[str, Any], shared: Mapping[str, Any]) -> "Params":
             try:
-                params = experiment.resolve({**given, **chosen}, preset)
+                return experiment.resolve({**given, **chosen, **shared}, preset)
             except InputError as error:
                 words = " ".join(f"{name}={value!s:.60}" for name, value in chosen.items())
                 raise InputError(f"with {words}: {error}", error.parameter) from None
-            varied = tuple(name if name in params else find_name(name, params, "") for name in lists)
-            planned.setdefault(repr([params[name] for name in varied]), params)
-    return Plan(list(planned.values()), varied, preset, warnings)
+
+        resolved = [resolve(chosen, {}) for chosen in choices]
+        named = {*lists, *(experiment.parameter(key).name for key in given)}
+        if shared := {
+            key: value for key, value in experiment.shared_values(resolved).items() if key not in named
+        }:
+            settings = " ".join(f"{key}={value}" for key, value in shared.items())
+            caution(f"Some of these runs need {settings}, so all take it, and can be compared.")
+            resolved = [resolve(chosen, shared) for chosen in choices]
+        varied = tuple(name if name in resolved[0] else find_name(name, resolved[0], "") for name in lists)
+        typed = {
+            name: _as_typed(experiment.parameter(name), text, values)
+            for name, text, values in zip(varied, each.values(), lists.values(), strict=True)
+        }
+    planned = {repr([params[name] for name in varied]): params for params in resolved}
+    return Plan(list(planned.values()), varied, preset, warnings, typed, zipped)

@@ -79,6 +79,8 @@ def close_run(
     closed.results = parquet.write_results(run, table)
     closed.columns = blocks.column_kinds(table)
     closed.failures = int((table["status"] != "ok").sum())
+    with contextlib.suppress(RunError):
+        closed.broken = sum(int((table["status"] == each).sum()) for each in experiment_of(run).answers)
     if state in OVER:
         closed.progress, closed.supervisor = replace(closed.progress, partial=0.0), ""
     if state == "done":  # A stage may have had nothing to build on, and so no units.
@@ -91,7 +93,7 @@ def close_run(
     record_event(folder, "progress", done=progress.done, total=progress.total, fraction=progress.fraction)
     record_event(folder, "state", state=state)
     write_record(folder, closed)
-    for name in (files.RESERVE, files.JOURNAL, files.STATES) if state in OVER else (files.RESERVE,):
+    for name in (files.RESERVE, files.STATES) if state in OVER else (files.RESERVE,):
         with contextlib.suppress(OSError):
             (folder / name).unlink()
     if state in OVER:

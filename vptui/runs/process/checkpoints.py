@@ -17,12 +17,14 @@ _IMPLIED = {
     "frequency": "z + gamma, beta z^2 - delta",
     "z_near": 0.0,
 }
-"""Runs of format 1 did not name their map, and their journals must still match."""
+"""Earlier formats lacked these parameters, and their journals must still match."""
 
 
 def stage_digest(params: Params, first: int, units: Sequence[Unit]) -> str:
     """Rows are filed by unit number, which means nothing without this. The names of types are left out."""
-    named = sorted((name, value) for name, value in params.items() if (name, value) not in _IMPLIED.items())
+    implied = _IMPLIED | ({"omega": "path"} if "levels" in params and "head" in params else {})
+    implied |= {"slice": 0.5} if "z0" in params and "force" in params else {}
+    named = sorted((name, value) for name, value in params.items() if (name, value) not in implied.items())
     digest = hashlib.sha256(repr((named, first)).encode())
     for unit in units:
         digest.update(repr(tuple(unit) if isinstance(unit, tuple) else unit).encode())
@@ -30,12 +32,12 @@ def stage_digest(params: Params, first: int, units: Sequence[Unit]) -> str:
 
 
 class Checkpoints:
-    def __init__(self, folder: Path, code: str, *, staged: bool) -> None:
+    def __init__(self, folder: Path, code: str, *, staged: bool, answers: Sequence[str] = ()) -> None:
         """Saved states hold only for the same `code`. Rows stay in memory only if a run is `staged`."""
         self._folder, self._code = folder, code
         content = journal.read_journal(folder)
         self._digests, self._blocks = content.stages, content.blocks if staged else None
-        self.ended, self.damaged = content.ended(), content.damaged
+        self.ended, self.damaged, self.broken = content.ended(), content.damaged, content.count(answers)
         """As they were found."""
         self._written, self.states_dropped = journal.read_states(folder, code)
         self.states = {number: saved for number, saved in self._written.items() if number not in self.ended}

@@ -100,10 +100,18 @@ def run_stages(
             start["worker_cpus"] = cluster.cpus
         if changes := start.get("changes"):
             note(f"Resumed with changes: {'; '.join(changes)}.")
-        saved = Checkpoints(lock.folder, start["code"], staged=experiment.stages(params) > 1)
+        warnings = Warnings(record, save)
+        if record.reused and start is record.provenance and start["extends"]["code"] != start["code"]:
+            (lock.folder / files.JOURNAL).unlink(missing_ok=True)
+            record.reused = 0
+            warnings.add(
+                "The code has changed since the launch, so the units that it took are computed again."
+            )
+        saved = Checkpoints(
+            lock.folder, start["code"], staged=experiment.stages(params) > 1, answers=experiment.answers
+        )
         if saved.states_dropped:
             start["states_dropped"] = saved.states_dropped
-        warnings = Warnings(record, save)
         runner = StageRunner(
             experiment, params, pool, saved, Surroundings(events, heartbeat, stop, turn, stopwatch, warnings)
         )

@@ -142,11 +142,17 @@ class StageRunner:
     def _keep(self, answer: Reply, stage: _Stage) -> None:
         self._warnings.take(answer)
         self._saved.keep(answer)
+        self._saved.broken += sum(
+            each["rows"] for each in answer.failures if each["status"] in self._experiment.answers
+        )
         self._tracker.count(answer.ended, answer.advanced)
         if answer.log:
             print(answer.log, end="", file=sys.stderr, flush=True)
         if answer.failures:
-            self._events.write("failure", *answer.failures)
+            answers = self._experiment.answers
+            self._events.write(
+                "failure", *(each | {"broken": each["status"] in answers} for each in answer.failures)
+            )
         self._early_stop.check(answer, stage.backlog)
 
     def _handle(self, fault: Fault, numbers: list[int], stage: _Stage) -> None:
@@ -184,7 +190,7 @@ class StageRunner:
 
     def _report_progress(self) -> float:
         progress = self._tracker.progress(self._saved.states)
-        self._heartbeat.report(progress=progress, failures=self._tracker.failures)
+        self._heartbeat.report(progress=progress, failures=self._tracker.failures, broken=self._saved.broken)
         now, fraction = time.monotonic(), float(progress["fraction"])
         # Each second while it moves briskly, and each minute at the least: the file stays small.
         waited, moved = now - self._last_event[0], fraction - self._last_event[1]

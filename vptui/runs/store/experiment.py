@@ -1,7 +1,10 @@
 """A stored run's experiment: to look at the run, to go on with it, or to launch it again."""
 
+import contextlib
 import os
+import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -12,6 +15,9 @@ from vptui.runs.store.files import RunError
 if TYPE_CHECKING:
     from vptui.experiments.contract import Experiment
     from vptui.experiments.own_code import OwnCode
+
+
+ABSENT = "–"
 
 
 class Stored(Protocol):
@@ -31,6 +37,9 @@ class Stored(Protocol):
 
     @property
     def params(self) -> Mapping[str, Any]: ...
+
+    @property
+    def changed(self) -> Mapping[str, str]: ...
 
     @property
     def columns(self) -> Mapping[str, str]: ...
@@ -70,9 +79,21 @@ def experiment_of(run: Stored) -> "Experiment":
         missing = {parameter.name for parameter in experiment.parameters_for(run.params)} - run.params.keys()
     except (InputError, TypeError, AttributeError):  # Its formulas were edited.
         columns, missing = [], set()
+    columns = [each for each in columns if each[0] in run.columns or each[0] not in experiment.added_columns]
     if columns != list(run.columns.items()) or missing:
         raise RunError(f"{experiment.name} has other parameters or columns than when the run began")
     return experiment
+
+
+def written(run: Stored, name: str) -> str:
+    """A parameter as one would type it, also if this version has no such experiment or parameter."""
+    if (value := run.params.get(name)) is None:
+        return ABSENT
+    if name in run.changed:
+        return run.changed[name]
+    with contextlib.suppress(RunError, LookupError, TypeError, ValueError, ArithmeticError):
+        return experiment_of(run).parameter(name).write(value)
+    return str(value)
 
 
 def experiment_to_run(run: Stored) -> "Experiment":
@@ -94,6 +115,14 @@ def unknown_code(run: Stored) -> list[str]:
     return kept_code.edited(run.path) if kept_code.is_users(run.path) and _file_of(run) else []
 
 
+def refuse_unknown_code(run: Stored) -> None:
+    """Where nobody can be asked, only a file that plainly is an experiment is executed."""
+    if unknown_code(run) and (path := _file_of(run)):
+        text = files.read_file(Path(path))[0].replace(b"\0", b"")
+        if not (b"vptui" in text and re.search(rb"@[\w.]*experiment", text)):
+            raise RunError(f"the run names {path}, which is not the code that it keeps, and is no experiment")
+
+
 def _file_of(run: Stored) -> str | None:
     declaration = kept_code.declaration_in(run.path)
     return declaration.path if not declaration.package and _is_own_file(declaration.path, run.path) else None
@@ -102,17 +131,34 @@ def _file_of(run: Stored) -> str | None:
 def experiment_to_repeat(run: Stored) -> "Experiment":
     """The run's experiment as it is today, for a new run. Raises RunError or InputError.
 
-    A user's file is executed to learn that, but only one of this user's, and none from inside the store.
+    Unless a user's files were edited, that is the code which the run keeps. Otherwise the file is executed,
+    but only one of this user's, and none from inside the store. Either way it works in the run's folder of
+    launch.
     """
     from vptui.experiments import discovery
 
     if not kept_code.is_users(run.path):
         if (experiment := discovery.built_in(run.experiment)) is None:
-            raise RunError(f"this version of vptui has no experiment {run.experiment}")
+            raise RunError(run.problem or f"this version of vptui has no experiment {run.experiment}")
+        if not experiment.listed:
+            raise RunError(
+                f"a run of {experiment.name} cannot be extended; verify the run that it checks again"
+            )
         return experiment
-    declaration = kept_code.declaration_in(run.path)
+    declaration, kept = kept_code.declaration_in(run.path), None
+    with contextlib.suppress(RunError):
+        kept = kept_code.trusted_code(run.path)
+    folder = kept.folder if kept and os.path.isdir(kept.folder) else ""
+
+    def in_its_folder(code: "OwnCode") -> "OwnCode":
+        return replace(code.launched_here(), folder=folder or code.launched_here().folder)
+
+    if kept and kept.folder and not kept_code.edited(run.path):
+        return _users_experiment(run, in_its_folder(kept))
     if file := _file_of(run):
-        return discovery.from_file(file, declaration.name)
+        edited = discovery.from_file(file, declaration.name)
+        edited.code = edited.code and in_its_folder(edited.code)
+        return edited
     if experiment := discovery.discover().experiments.get(declaration.name):
         return experiment
     raise RunError(

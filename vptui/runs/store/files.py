@@ -30,11 +30,10 @@ SOURCE = "experiment.py"
 DECLARATION = "experiment.json"
 MODULES = "modules"
 VALUES = "values.pickle"
-EARLIER = "earlier"
 LABELS = {"name": NAME, "note": NOTE, "exports": EXPORTS}
 """What anyone may write at any time, also while the run goes on."""
 OF_A_SUPERVISOR = {*LABELS.values(), LOG, JOB, JOB_SCRIPT, JOB_STARTS}
-NAMES = {RECORD, RESULTS, EVENTS, JOURNAL, STATES, RESERVE, SOURCE, DECLARATION, MODULES, VALUES, EARLIER}
+NAMES = {RECORD, RESULTS, EVENTS, JOURNAL, STATES, RESERVE, SOURCE, DECLARATION, MODULES, VALUES}
 NAMES |= OF_A_SUPERVISOR
 
 Kind = TypeVar("Kind")

@@ -90,6 +90,10 @@ class Group:
         return sum(run.failures for run in self.runs)
 
     @property
+    def broken(self) -> int:
+        return sum(run.broken for run in self.runs)
+
+    @property
     def reused(self) -> int:
         return sum(run.reused for run in self.runs)
 
@@ -105,9 +109,10 @@ class Group:
     def headline(self) -> str:
         """The range of its runs' results so far."""
         stored = [run.stored_headline for run in self.runs if run.stored_headline and run.state == "done"]
-        values = {each["value"]: each["label"] for each in stored if each["value"] is not None}
+        label = next((each["label"] for each in stored if each["value"] is not None), "")
+        values = [each["value"] for each in stored if each["value"] is not None and each["label"] == label]
         ends = dict.fromkeys(f"{value:.4g}" for value in (min(values), max(values))) if values else {}
-        return f"{next(iter(values.values()), '')} {' to '.join(ends)}".strip()
+        return f"{label} {' to '.join(ends)}".strip()
 
     @property
     def job(self) -> Job | None:

@@ -1,4 +1,5 @@
-"""Checkpoints: a growing journal of rows, and the saved states of units that have not ended.
+"""Checkpoints: a growing journal of rows, which stays for `extend`, and the saved states of units that have
+not ended.
 
 Both are made of frames with a mark and a checksum, so that damage costs only the frames it touches.
 Neither is a pickle: reading someone else's run executes nothing.
@@ -6,7 +7,7 @@ Neither is a pickle: reading someone else's run executes nothing.
 
 import struct
 import zlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -44,6 +45,12 @@ def _frames(path: Path) -> tuple[list[tuple[bytes, memoryview]], bool]:
     return frames, used != len(data)
 
 
+def write_journal(folder: Path, block: bytes) -> None:
+    """For a run that begins with rows."""
+    with files.replacing(folder / files.JOURNAL) as file:
+        file.write(_frame(_ROWS, block))
+
+
 class Journal(files.Appender):
     def __init__(self, folder: Path) -> None:
         super().__init__(folder / files.JOURNAL)
@@ -65,6 +72,12 @@ class Content:
     def ended(self) -> dict[int, int]:
         """The units that have ended, each with its number of failed rows."""
         return {unit: block.failures.get(unit, 0) for block in self.blocks for unit in block.units}
+
+    def count(self, statuses: Collection[str]) -> int:
+        """The rows that have one of these."""
+        return sum(
+            block.head["text"].get("status", []).count(each) for block in self.blocks for each in statuses
+        )
 
     def require(self, count: int) -> "Content":
         """Raises RunError unless the first `count` units are all there."""

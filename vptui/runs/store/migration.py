@@ -1,5 +1,6 @@
 """From each earlier format of run.json to the next. Reading migrates in memory, and writes nothing."""
 
+import contextlib
 from collections.abc import Callable
 from typing import Any
 
@@ -11,6 +12,11 @@ _PAPERS_MAP = {
     "z_near": 0.0,
 }
 _COEFFICIENTS = {"a", "b", "c", "beta", "gamma"}
+_ADDED: dict[str, Document] = {
+    "spiral-thresholds": {"omega": "path"},
+    "convergents": {"omega": "path"},
+    "orbit-portrait": {"slice": 0.5},
+}
 
 
 def _from_format_1(document: Document) -> Document:
@@ -23,7 +29,17 @@ def _from_format_1(document: Document) -> Document:
 
 
 def _from_format_2(document: Document) -> Document:
-    return {"reused": 0, "warnings": []} | document
+    """Some experiments have gained a parameter, and the value of golden-circle's headline is now always
+    ε_cr."""
+    name, params = document.get("experiment"), document.get("params")
+    if isinstance(params, dict) and isinstance(name, str) and params.keys() >= _COEFFICIENTS:
+        params = params | {key: params.get(key, value) for key, value in _ADDED.get(name, {}).items()}
+    headline, summary = document.get("headline"), document.get("summary")
+    if name == "golden-circle" and isinstance(headline, dict) and headline.get("label") == "k_cr":
+        with contextlib.suppress(LookupError, TypeError, ValueError):
+            low, high = summary["eps_cr_interval"]  # type: ignore[index]
+            headline = headline | {"label": "ε_cr", "value": summary["eps_cr"], "low": low, "high": high}  # type: ignore[index]
+    return {"reused": 0, "broken": 0, "warnings": []} | document | {"params": params, "headline": headline}
 
 
 _STEPS: dict[int, Callable[[Document], Document]] = {1: _from_format_1, 2: _from_format_2}

@@ -48,6 +48,9 @@ class Membership:
     name: str
     varied: list[str]
     """The parameters in which the group's runs differ."""
+    each: dict[str, str] = field(default_factory=dict)
+    """Their lists, as they were typed. Format 2 has none."""
+    zipped: bool = False
 
 
 class StoredHeadline(TypedDict):
@@ -68,6 +71,7 @@ class _Status:
     progress: Progress
     failures: Count
     seconds: Amount
+    broken: Count = 0
 
 
 @dataclass
@@ -87,6 +91,7 @@ class Record:
     seconds: Amount = 0.0
     progress: Progress = Progress()
     failures: Count = 0
+    broken: Count = 0
     reused: Count = 0
     warnings: list[str] = field(default_factory=list)
     workers: Count = 0
@@ -105,7 +110,12 @@ class Record:
     def status(self) -> dict[str, Any]:
         """What a heartbeat keeps up to date."""
         progress = {key: value for key, value in vars(self.progress).items() if key != "seconds_left"}
-        return {"progress": progress, "failures": self.failures, "seconds": self.seconds}
+        return {
+            "progress": progress,
+            "failures": self.failures,
+            "broken": self.broken,
+            "seconds": self.seconds,
+        }
 
     def catch_up(self, status: dict[str, Any]) -> None:
         """Of a run that has not stopped in order, the heartbeat knows best."""

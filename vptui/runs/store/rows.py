@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 def rows_stamp(run: Stored) -> tuple[object, ...]:
     """Take it before reading the rows. While it stays equal, so do they."""
-    for name in (files.JOURNAL, files.RESULTS):
+    for name in (files.RESULTS,) if run.state in OVER else (files.JOURNAL, files.RESULTS):
         try:
             status = os.stat(run.path / name)
         except OSError:

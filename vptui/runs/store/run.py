@@ -18,6 +18,7 @@ from vptui.runs.store.record import (
     LIVE,
     OVER,
     Forbidden,
+    Membership,
     NewerFormat,
     Progress,
     Record,
@@ -51,6 +52,9 @@ class Run:
     """The parameters that differed from the defaults at launch, as one would type them."""
     progress: Progress = field(default_factory=Progress)
     failures: int = 0
+    """The rows whose status is not `ok`."""
+    broken: int = 0
+    """Those of them that are results: they say that a torus is broken."""
     reused: int = 0
     """The units that it took from the run that it extends."""
     warnings: list[str] = field(default_factory=list)
@@ -90,6 +94,7 @@ class Run:
     group_labels: Mapping[str, Any] = field(default_factory=dict, repr=False)
     varied: tuple[str, ...] = ()
     """The parameters in which the runs of its group differ."""
+    membership: Membership | None = field(default=None, repr=False)
     job: Job | None = None
     """The Slurm job that it waits for or runs in, or that ended before it did."""
     submission: Submission | None = field(default=None, repr=False)
@@ -160,6 +165,7 @@ class Run:
                 "seconds_left": progress.seconds_left,
             },
             "failures": self.failures,
+            "broken": self.broken,
             "reused": self.reused,
             "warnings": self.warnings,
             "note": self.note or self.group_labels.get("note", ""),
@@ -253,6 +259,7 @@ def _recorded(folder: Path, record: Record) -> dict[str, Any]:
         "damaged": bool(problem),
         "group": record.group.id if record.group else None,
         "varied": tuple(record.group.varied) if record.group else (),
+        "membership": record.group,
         "stored_headline": record.headline,
     }
 

@@ -7,11 +7,14 @@ from typing import ClassVar, NamedTuple
 
 from rich.text import Text
 from textual.binding import BindingType
+from textual.containers import Horizontal, Vertical
 from textual.widget import Widget
+from textual.widgets import Label
 
 from vptui.core.errors import InputError
 from vptui.experiments.chart import Chart
 from vptui.plot.files import FIGURES, TABLES, Exists, check_target
+from vptui.plot.look import Look, read_size
 from vptui.plot.scale import Scale
 from vptui.results.export import Written, export_chart
 from vptui.runs import Run
@@ -52,25 +55,66 @@ class ExportDialog(Dialog[str]):
     """Answers with what it wrote."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
-        bind("tab,down", "format(1)"),
-        bind("shift+tab,up", "format(-1)"),
+        bind("tab", "format(1)"),
+        bind("shift+tab", "format(-1)"),
+        bind("down", "row(1)"),
+        bind("up", "row(-1)"),
     ]
 
     def __init__(
         self, stem: str, table: ExportedTable, chart: ExportedChart | None, *, figure_first: bool
     ) -> None:
-        super().__init__("Export", ("tab", "format"), ("enter", "write"), ("esc", "back"))
+        super().__init__(
+            "Export", ("tab", "format"), ("down", "title, size"), ("enter", "write"), ("esc", "back")
+        )
         self.table, self.figure = table, chart
         self.suffixes = TABLES + FIGURES if chart else TABLES
         self.field = Field(stem + (FIGURES[0] if figure_first and chart else TABLES[0]))
         self.status = Note()
+        own = chart.chart if chart else None
+        self.looks = {
+            "title": Field(),
+            "xlabel": Field(),
+            "ylabel": Field(),
+            "size": Field("", "6.4x4.6 inches; one column is 3.4x2.8"),
+        }
+        for name, text in (
+            {"title": own.title, "xlabel": own.x.label, "ylabel": own.y.label}.items() if own else ()
+        ):
+            self.looks[name].value, self.looks[name].placeholder = plain(text).plain, "none"
+        self._rows = Vertical(
+            *(
+                Horizontal(Label(name, classes="label"), each, classes="row")
+                for name, each in self.looks.items()
+            )
+        )
         self._writer = Background(self)
 
     def contents(self) -> Iterable[Widget]:
-        yield from (self.field, self.status)
+        yield from (self.field, self._rows, self.status)
 
     def on_mount(self) -> None:
         self.field.select_all()
+
+    @property
+    def _is_figure(self) -> bool:
+        return bool(self.figure) and Path(self.field.value.strip()).suffix.lower() in FIGURES
+
+    def _look(self) -> Look:
+        title, xlabel, ylabel, size = (each.value.strip() for each in self.looks.values())
+        return Look(title, xlabel, ylabel, read_size(size))
+
+    def action_row(self, step: int) -> None:
+        """A table has no other rows, and there the arrows choose the format."""
+        if not self._is_figure:
+            return self.action_format(step)
+        self._rows.visible = True  # The message that the name has changed may still be on its way.
+        fields = [self.field, *self.looks.values()]
+        field = fields[
+            (next((at for at, each in enumerate(fields) if each is self.focused), 0) + step) % len(fields)
+        ]
+        self.set_focus(field)
+        field.select_all()
 
     def _say(self, words: str, style: str = "") -> None:
         suffix = Path(self.field.value.strip()).suffix.lower()
@@ -80,15 +124,17 @@ class ExportDialog(Dialog[str]):
         self.status.show([Paragraph(formats), *prose(words, style)])
 
     def on_input_changed(self) -> None:
+        self._rows.visible = self._is_figure
+        if not self._is_figure:
+            self.set_focus(self.field)
         try:
+            if self._is_figure:
+                self._look()
             path = check_target(self.field.value.strip(), force=True, suffixes=self.suffixes)
         except InputError as error:
             self._say(str(error), "red")
             return
-        if self.figure and path.suffix.lower() in FIGURES:
-            what = f"The chart “{self.figure.chart.title}”"
-        else:
-            what = f"{self.table.what}, {_HOW[path.suffix.lower()]}"
+        what = "The chart" if self._is_figure else f"{self.table.what}, {_HOW[path.suffix.lower()]}"
         self._say(f"{what}, to {os.path.abspath(path)}")
 
     def action_format(self, step: int) -> None:
@@ -97,6 +143,7 @@ class ExportDialog(Dialog[str]):
         at = self.suffixes.index(suffix.lower()) + step if known else 0
         self.field.value = (stem if known else name) + self.suffixes[at % len(self.suffixes)]
         self.field.action_end()
+        self.on_input_changed()
 
     def action_leave(self) -> None:
         if not self._writer.busy:
@@ -120,7 +167,7 @@ class ExportDialog(Dialog[str]):
         def write() -> str:
             if self.figure and path.suffix.lower() in FIGURES:
                 chart, window, of = self.figure
-                export_chart(chart, path, force=force, window=window, of=of)
+                export_chart(chart, path, force=force, window=window, of=of, look=self._look())
                 return f"Wrote the chart to {os.path.abspath(path)}"
             rows, remark = self.table.write(path, force=force)
             return ". ".join(

@@ -5,7 +5,7 @@ from typing import ClassVar, TypeVar
 
 from rich.text import Text
 from textual.binding import BindingType
-from textual.containers import Horizontal, VerticalScroll
+from textual.containers import Horizontal, Vertical, VerticalScroll
 from textual.widget import Widget
 
 from vptui.core.errors import InputError
@@ -13,7 +13,7 @@ from vptui.core.formulas import FormulaError
 from vptui.ui.background import Background, explain
 from vptui.ui.dialogs.dialog import Dialog
 from vptui.ui.keys import bind
-from vptui.ui.widgets.choices import Choices
+from vptui.ui.widgets.choices import Choices, Fold, Picked
 from vptui.ui.widgets.field import Field
 from vptui.ui.widgets.lines import plain
 from vptui.ui.widgets.page import Excerpt, Note, Paragraph, prose
@@ -22,31 +22,37 @@ Answer = TypeVar("Answer")
 
 Faults = Mapping[str, InputError]
 """By row. Under the empty name, what no one row is to blame for."""
+Row = Field | Choices | Fold
 
-_LINES_BESIDE_ROWS = 11
+_LINES_BESIDE_ROWS = 12
 _LONGEST_VERDICT = 9
 
 
 class Form(Dialog[Answer]):
     BINDINGS: ClassVar[list[BindingType]] = [bind("down,tab", "row(1)"), bind("up,shift+tab", "row(-1)")]
 
-    def __init__(self, title: str, verb: str, about: str, inputs: Mapping[str, Field | Choices]) -> None:
-        """Rows that are no parameters have names like the command's flags: `--name`."""
+    def __init__(self, title: str, verb: str, about: str, inputs: Mapping[str, Row]) -> None:
+        """Rows that are no parameters have names like the command's flags: `--name`. A row may be renamed."""
         super().__init__(title, ("tab", "next"), ("ctrl+u", "clear"), ("enter", verb), ("esc", "back"))
-        self.inputs, self._about = inputs, about
-        self.fields = {name: each for name, each in inputs.items() if isinstance(each, Field)}
+        self.inputs, self._about = dict(inputs), about
         self.faults: Faults = {}
         self.outlook: list[Paragraph] = []
         """What to say if there are no faults."""
         self.idle: Mapping[str, str] = {}
         """The rows that have no effect, and why."""
-        self._labels = {name: Note(classes="label") for name in inputs}
-        self._rows = {name: Horizontal(self._labels[name], inputs[name], classes="row") for name in inputs}
+        self._labels = Note(id="labels")
+        """One widget for all rows: each further one makes the form slower to open."""
         self._advice, self._verdict = Note(id="advice"), Excerpt(id="verdict")
         self._verdict.most = _LONGEST_VERDICT
         self._refusal: tuple[list[object], str] = ([], "")
         """It stands for as long as the rows hold what was refused."""
+        self._count = 0
+        self._seen: list[object] = []
         self._submitter = Background(self)
+
+    @property
+    def fields(self) -> dict[str, Field]:
+        return {name: each for name, each in self.inputs.items() if isinstance(each, Field)}
 
     def advice(self, name: str) -> list[Paragraph]:
         raise NotImplementedError
@@ -62,7 +68,8 @@ class Form(Dialog[Answer]):
     def contents(self) -> Iterable[Widget]:
         about = Excerpt(id="about")
         about.paragraphs, about.most = prose(self._about), 2
-        yield from (about, VerticalScroll(*self._rows.values(), can_focus=False), self._advice, self._verdict)
+        rows = Horizontal(self._labels, Vertical(*self.inputs.values(), id="inputs"), id="rows")
+        yield from (about, VerticalScroll(rows, can_focus=False), self._advice, self._verdict)
 
     def first_focus(self) -> Widget:
         first = next(iter(self.fields.values()))
@@ -70,40 +77,61 @@ class Form(Dialog[Answer]):
         return first
 
     def on_mount(self) -> None:
-        self.query_one(".dialog").styles.max_height = len(self.inputs) + _LINES_BESIDE_ROWS
         self.changed()
+        self.explain()
 
     def on_input_changed(self) -> None:
-        self.changed()
+        """A burst of letters sends a message for each, and the first finds them all typed."""
+        if self._entered() != self._seen:
+            self.changed()
 
     def on_descendant_focus(self) -> None:
         self.explain()
 
     def changed(self) -> None:
-        hidden = set(self.hidden())
-        for name, row in self._rows.items():
-            row.display = name not in hidden
+        self._seen = self._entered()
+        self.lay_out()
         self.check()
+
+    def lay_out(self) -> None:
+        hidden = set(self.hidden())
+        for name, each in self.inputs.items():
+            each.display = name not in hidden
+        if (count := len(self.inputs.keys() - hidden)) != self._count:
+            self._count = self.query_one("#rows").styles.height = count
+            self.query_one(".dialog").styles.max_height = count + _LINES_BESIDE_ROWS
+        self._label_rows()
 
     @property
     def current(self) -> str:
         return next((name for name, each in self.inputs.items() if each is self.focused), "")
 
     def action_row(self, step: int) -> None:
-        names = [name for name, row in self._rows.items() if row.display]
+        self.lay_out()  # In a burst of keys, the message that a formula has changed is still on its way.
+        names = [name for name, each in self.inputs.items() if each.display]
         at = (names.index(self.current) + step) % len(names) if self.current in names else 0
         self.set_focus(widget := self.inputs[names[at]])
         if isinstance(widget, Field):
             widget.select_all()
 
+    def _label(self, name: str) -> Text:
+        if isinstance(row := self.inputs[name], Fold):
+            return plain(
+                f"{'▾' if row.is_open else '▸'} {row.title}",
+                "reverse" if name == self.current else "bold blue",
+            )
+        is_set = isinstance(row, Field | Picked) and row.typed.strip()
+        mark, ink = ("✗", "red") if name in self.faults else ("•", "cyan") if is_set else (" ", "")
+        ink = "dim" if name in self.idle and not is_set else ink
+        return plain(f"{mark} {name.lstrip('-')}", f"bold {ink}".strip() if name == self.current else ink)
+
+    def _label_rows(self) -> None:
+        shown = (name for name, each in self.inputs.items() if each.display)
+        self._labels.show([Paragraph(self._label(name), wrap=False) for name in shown])
+
     def explain(self) -> None:
         current = self.current
-        for name, label in self._labels.items():
-            is_set = name in self.fields and self.fields[name].typed.strip()
-            mark, ink = ("✗", "red") if name in self.faults else ("•", "cyan") if is_set else (" ", "")
-            if name in self.idle and not is_set:
-                ink = "dim"
-            label.show(prose(f"{mark} {name.lstrip('-')}", f"bold {ink}".strip() if name == current else ink))
+        self._label_rows()
         for name, field in self.fields.items():
             field.mark_fault(_span(self.faults.get(name)))
             field.set_class(name in self.idle and field.suggested, "-unused")
@@ -115,7 +143,10 @@ class Form(Dialog[Answer]):
             self._give_verdict()
 
     def _entered(self) -> list[object]:
-        return [each.typed if isinstance(each, Field) else each.chosen for each in self.inputs.values()]
+        return [
+            each.typed if isinstance(each, Field) else getattr(each, "chosen", 0)
+            for each in self.inputs.values()
+        ]
 
     def _give_verdict(self) -> None:
         blamed = self.current if self.current in self.faults else next(iter(self.faults), None)
@@ -140,8 +171,9 @@ class Form(Dialog[Answer]):
                 self.answer(outcome)
                 return
             self.faults = outcome
-            if field := self.fields.get(next(iter(outcome))):
-                self.set_focus(field)
+            self.lay_out()
+            if (row := self.inputs.get(next(iter(outcome)))) is not None:
+                self.set_focus(row)
             self.explain()
             self._give_verdict()
 

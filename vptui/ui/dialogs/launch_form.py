@@ -1,7 +1,7 @@
 """The form that launches a run or a group, made from the experiment's declarations."""
 
 import contextlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,14 +9,16 @@ from typing import Any, NamedTuple
 from textual.widget import Widget
 
 from vptui.core.errors import InputError
+from vptui.experiments import maps
 from vptui.experiments.contract import Experiment
 from vptui.experiments.parameters import Parameter
-from vptui.runs import Entry, Placement
+from vptui.runs import Entry, Placement, Run, Settings
+from vptui.runs.control.reuse import Sources
 from vptui.ui.background import Background
 from vptui.ui.dialogs import placement_rows
-from vptui.ui.dialogs.form import Form
+from vptui.ui.dialogs.form import Form, Row
 from vptui.ui.dialogs.launch_request import Checked, Request
-from vptui.ui.widgets.choices import Choices
+from vptui.ui.widgets.choices import Choices, Fold, Picked
 from vptui.ui.widgets.field import Field
 from vptui.ui.widgets.lines import plain
 from vptui.ui.widgets.page import Paragraph, listing, prose
@@ -24,51 +26,144 @@ from vptui.ui.widgets.page import Paragraph, listing, prose
 _ADVICE = placement_rows.ADVICE | {
     "--preset": "Left and right choose a set of values to start from.",
     "--each": "Make a group, with a run for each value or combination: c=0:1:11, or c=0.5,1 line=S1,S2.",
+    "--zip": "Left and right choose: all combinations of the lists, or their values side by side.",
     "--name": "A name to find the run by. It can be changed later.",
+    "--note": "What the run is for. The filter searches it, and N changes it later.",
 }
+_HEADINGS = {
+    "map": "The map",
+    "solver": "The solver",
+    "label": "Group and name",
+    "place": "Where it runs",
+}
+_SPARE_ROWS = 8
+"""For the coefficients of a formula that is yet to be typed."""
 
 
 class Filled(NamedTuple):
     """What a form has in it when it opens. All of it counts as set by the user."""
 
-    values: Mapping[str, Any]
-    preset: str | None = None
-    each: str = ""
+    settings: Settings = Settings({})
     placement: Placement = Placement()
+    extends: Sequence[Run] = ()
 
 
 def _as_typed(parameter: Parameter, value: Any) -> str:
     with contextlib.suppress(InputError):
-        return parameter.write(parameter.read(value))
+        return (
+            parameter.as_typed(value, parameter.read(value))
+            if isinstance(value, str)
+            else parameter.write(parameter.read(value))
+        )
     return str(value)
 
 
 class LaunchForm(Form[Entry]):
-    """A field that the user has not touched only shows what the run would get, and is not sent."""
+    """A row that the user has not touched only shows what the run would get, and is not sent."""
 
-    def __init__(self, store: Path, experiment: Experiment, filled: Filled | None = None) -> None:
-        filled = filled or Filled({})
-        presets = [None, *experiment.presets]
-        self.store, self.experiment, self._presets = store, experiment, presets
+    def __init__(self, store: Path, experiment: Experiment, filled: Filled = Filled()) -> None:
+        values, preset, each, zipped = filled.settings
+        self.store, self.experiment, self._presets = store, experiment, [None, *experiment.presets]
         self._preset = Choices(
-            [name or "none" for name in presets], presets.index(filled.preset), self._start_over
+            [name or "none" for name in self._presets], self._presets.index(preset), self._start_over
         )
+        self._zip = Choices(["all combinations", "side by side"], int(zipped), self.changed)
         self._placement = placement_rows.PlacementRows(filled.placement, self.changed)
-        self._parameters = {
-            each.name: Field(_as_typed(each, filled.values[each.name]) if each.name in filled.values else "")
-            for each in experiment.parameters
+        self._values, self._sources = values, Sources(experiment, filled.extends) if filled.extends else None
+        self._parameters = {each.name: self._row_for(each) for each in experiment.parameters}
+        self._own: list[Parameter] = []
+        self._own_texts = {name: str(text) for name, text in values.items() if name not in self._parameters}
+        """By name, also for the coefficients that the formulas have lost for the moment."""
+        has_map = any(each.section == "map" for each in experiment.parameters)
+        self._spares = [Field() for _ in range(len(self._own_texts) + _SPARE_ROWS if has_map else 0)]
+
+        def section(name: str) -> dict[str, Row]:
+            return {
+                each.name: self._parameters[each.name]
+                for each in experiment.parameters
+                if each.section == name
+            }
+
+        lists = " ".join(f"{name}={text}" for name, text in each.items())
+        formulas = {name: row for name, row in section("map").items() if name == "force"}
+        self._sections: dict[str, dict[str, Row]] = {
+            "question": {"--preset": self._preset, **section("question")},
+            "map": formulas | {f"#{place}": row for place, row in enumerate(self._spares)} | section("map"),
+            "solver": section("solver"),
+            "label": {
+                "--each": Field(lists, "one run; for a group, as in c=0:1:11"),
+                "--zip": self._zip,
+                "--name": Field("", "none"),
+                "--note": Field("", "none"),
+            },
+            "place": dict(self._placement.inputs),
         }
-        self._given_at_first = set(filled.values)
-        inputs = {
-            "--preset": self._preset,
-            **self._parameters,
-            "--each": Field(filled.each, "one run; for a sweep, as in c=0:1:11"),
-            "--name": Field("", "none"),
-            **self._placement.inputs,
+        opened = {name for name, rows in self._sections.items() if rows.keys() & values.keys()}
+        opened |= {
+            name for name, wanted in (("map", experiment.name == "breakup"), ("label", each)) if wanted
         }
-        super().__init__(f"{experiment.name} · {experiment.figure}", "launch", experiment.about, inputs)
+        opened |= {"place"} if filled.placement[:3] != Placement()[:3] else set()
+        self._folds = {
+            name: Fold(
+                title,
+                [row for row in rows if row[0] != "#" and row not in ("--zip", "--slurm", "--scheduler")],
+                name in opened,
+                self.changed,
+            )
+            for name, title in _HEADINGS.items()
+            if (rows := self._sections[name])
+        }
+        source = next((f"extends {run.group or run.id}" for run in filled.extends), experiment.figure)
+        title = f"{experiment.name} · {source}"
+        super().__init__(title, "launch", experiment.about, self._all_rows())
         self.checked = Checked({})
         self._checker = Background(self)
+
+    def _row_for(self, parameter: Parameter) -> Field | Picked:
+        text = _as_typed(parameter, self._values[parameter.name]) if parameter.name in self._values else ""
+        if parameter.options and not parameter.required:
+            return Picked(parameter.options, text, self.changed)
+        return Field(text)
+
+    def _all_rows(self) -> dict[str, Row]:
+        """The first spare rows go by the names of the user's coefficients."""
+        names = {f"#{place}": each.name for place, each in enumerate(self._own)}
+        found: dict[str, Row] = {}
+        for name, rows in self._sections.items():
+            found |= {f"[{name}]": self._folds[name]} if name in self._folds else {}
+            found |= {names.get(key, key): row for key, row in rows.items()}
+        return found
+
+    def _formulas(self) -> dict[str, str]:
+        typed = {name: row.typed for name, row in self._parameters.items() if row.typed.strip()}
+        return {
+            name: text
+            for name, text in (self._defaults() | typed).items()
+            if name in ("force", "frequency", "vary")
+        }
+
+    def lay_out(self) -> None:
+        """Each name in the formulas gets a row, as soon as they can be read."""
+        self._own_texts |= {each.name: row.value for each, row in zip(self._own, self._spares, strict=False)}
+        with contextlib.suppress(InputError):
+            own = [
+                each
+                for each in self.experiment.parameters_for(self._formulas())
+                if each.name not in self._parameters
+            ]
+            if (own := own[: len(self._spares)]) != self._own:
+                self._own = own
+                for each, row in zip(own, self._spares, strict=False):
+                    with row.prevent(Field.Changed):
+                        row.value, row.placeholder = self._own_texts.get(each.name, ""), each.accepts
+                self.inputs = self._all_rows()
+        for name, fold in self._folds.items():
+            if not fold.is_open and any(
+                self.inputs.get(row) in self._sections[name].values() for row in self.faults
+            ):
+                fold.is_open = True
+                fold.repaint()
+        super().lay_out()
 
     @property
     def preset(self) -> str | None:
@@ -76,9 +171,21 @@ class LaunchForm(Form[Entry]):
 
     @property
     def request(self) -> Request:
-        given = {name: field.typed for name, field in self._parameters.items() if field.typed.strip()}
-        each, name = (self.fields[row].value.strip() for row in ("--each", "--name"))
-        return Request(self.experiment, given, self.preset, each, name, self._placement.typed)
+        rows = self._parameters | {each.name: row for each, row in zip(self._own, self._spares, strict=False)}
+        given = {name: row.typed for name, row in rows.items() if row.typed.strip()}
+        each, name, note = (self.fields[row].value.strip() for row in ("--each", "--name", "--note"))
+        zipped = bool(self._zip.chosen and each)
+        return Request(
+            self.experiment,
+            given,
+            self.preset,
+            each,
+            name,
+            self._placement.typed,
+            zipped,
+            note,
+            self._sources,
+        )
 
     def _defaults(self) -> dict[str, str]:
         preset = self.experiment.presets[self.preset] if self.preset else {}
@@ -86,8 +193,14 @@ class LaunchForm(Form[Entry]):
 
     def first_focus(self) -> Widget:
         for name, default in self._defaults().items():
-            self._parameters[name].suggest(default, over_typed=name not in self._given_at_first)
-        return super().first_focus()
+            self._parameters[name].suggest(default, over_typed=name not in self._values)
+        first = next(
+            (row for name, row in self._sections["question"].items() if name != "--preset"),
+            self._folds["label"],
+        )
+        if isinstance(first, Field):
+            first.select_all()
+        return first
 
     def _start_over(self) -> None:
         """A preset replaces what was typed for its own parameters, and leaves the rest."""
@@ -98,14 +211,29 @@ class LaunchForm(Form[Entry]):
 
     def hidden(self) -> Iterable[str]:
         yield from self._placement.hidden()
-        if not self.experiment.presets:
-            yield "--preset"
+        folded = [
+            row
+            for name, fold in self._folds.items()
+            if not fold.is_open
+            for row in self._sections[name].values()
+        ]
+        yield from (name for name, row in self.inputs.items() if row in folded or name[0] == "#")
+        yield from [] if self.experiment.presets else ["--preset"]
+        yield from [] if self.fields["--each"].value.count("=") > 1 else ["--zip"]
+        with contextlib.suppress(
+            InputError
+        ):  # The paper's coefficients, where the formulas do not have them.
+            unused = maps.unused_coefficients(self._formulas()) if self._spares else {}
+            yield from (name for name in unused if not self._parameters[name].typed and name != self.current)
 
     def advice(self, name: str) -> list[Paragraph]:
+        if isinstance(self.inputs[name], Fold):
+            return prose("Enter, or right and left, show and hide these rows.", "dim")
         if name in _ADVICE:
             return prose(_ADVICE[name], "dim")
         parameter = self.experiment.parameter(name)
-        return prose(f"{parameter.help.rstrip('.')} ({parameter.accepts})".strip(), "dim")
+        accepts = "left and right choose" if isinstance(self.inputs[name], Picked) else parameter.accepts
+        return prose(f"{parameter.help.rstrip('.')} ({accepts})".strip(), "dim")
 
     def check(self) -> None:
         request = self.request
@@ -116,18 +244,22 @@ class LaunchForm(Form[Entry]):
             return
         self.checked, self.faults, self.idle = checked, checked.faults, checked.unused
         self.outlook = prose(f"✓ {checked.estimate}", "green")
+        self.outlook += [line for text in checked.warnings for line in prose(f"! {text}", "yellow")]
         self.outlook += listing(
             [(f"  {name}", plain(text, "cyan")) for name, text in checked.understood.items()]
         )
         if plan := checked.plan:
-            self.outlook += [line for text in plan.warnings for line in prose(f"! {text}", "yellow")]
             for name, default in self._defaults().items():
-                parameter, field = self.experiment.parameter(name), self._parameters[name]
+                parameter, value = self.experiment.parameter(name), plan.params[0][name]
                 if name not in request.given:
-                    value = plan.params[0][name]
                     same = name in plan.varied or value == parameter.read(default)
-                    field.suggest(default if same else parameter.write(value))
+                    self._parameters[name].suggest(default if same else parameter.write(value))
+        self.lay_out()
         self.explain()
 
     def action_accept(self) -> None:
-        self.submit("Launching…", partial(self.request.launch, self.store))
+        if isinstance(self.focused, Fold):
+            self.focused.action_toggle_open()
+        else:
+            self.lay_out()
+            self.submit("Launching…", partial(self.request.launch, self.store))

@@ -1,7 +1,7 @@
 """What was typed in the launch form, and what comes of it. None of this runs on the app's thread."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from vptui.experiments.contract import Experiment
 from vptui.experiments.discovery import as_it_is_now
 from vptui.results.descriptions import estimate
 from vptui.runs import Entry, Placement, Plan
+from vptui.runs.control.reuse import Sources
 from vptui.ui.dialogs.form import Faults
 from vptui.ui.dialogs.placement_rows import TypedPlacement, remember
 
@@ -25,6 +26,7 @@ class Checked(NamedTuple):
     """The formulas that the user set, in the paper's notation."""
     unused: Mapping[str, str] = {}
     """The parameters that would have no effect, and why."""
+    warnings: Sequence[str] = ()
 
 
 class Request(NamedTuple):
@@ -35,6 +37,10 @@ class Request(NamedTuple):
     each: str = ""
     name: str = ""
     placement: TypedPlacement = TypedPlacement()
+    zipped: bool = False
+    note: str = ""
+    sources: Sources | None = None
+    """The runs that it extends."""
 
     def check(self) -> Checked:
         placement, misplaced = self.placement.read()
@@ -57,23 +63,31 @@ class Request(NamedTuple):
                 return Checked({"--each": InputError(getattr(error, "reason", str(error)))})
             return Checked({error.parameter or "": error})
         workers = placement.workers or (None if placement.slurm is None else 1)
-        cost = estimate(self.experiment, plan.params, workers)
+        taken = [self.sources.take(params) for params in plan.params] if self.sources else []
+        reused, left = (
+            sum(len(each.units) for each in taken),
+            1 - sum(each.fraction for each in taken) / len(plan.params),
+        )
+        cost = estimate(self.experiment, plan.params, workers, reused, left)
+        reasons = max(taken, key=lambda each: len(each.units)).reasons if taken else []
         understood = self.experiment.understood(plan.params[0])
         typed = {name: text for name, text in understood.items() if name in self.given}
         unused = {} if plan.varied else self.experiment.unused(plan.params[0])
-        return Checked({}, plan, placement, cost, typed, unused)
+        return Checked({}, plan, placement, cost, typed, unused, [*plan.warnings, *reasons])
 
     def _plan(self) -> Plan:
-        return runs.make_plan(
-            self.experiment, self.given, split_each(self.each) if self.each else None, self.preset
-        )
+        each = split_each(self.each) if self.each else None
+        plan = runs.make_plan(self.experiment, self.given, each, self.preset, zipped=self.zipped)
+        return plan._replace(extends=self.sources.runs if self.sources else ())
 
     def launch(self, store: Path) -> Entry | Faults:
         experiment = as_it_is_now(self.experiment)
         checked = self._replace(experiment=experiment).check()
         if checked.plan is None:
             return checked.faults
-        launched = runs.launch(store, experiment, checked.plan, checked.placement, name=self.name)
+        launched = runs.launch(
+            store, experiment, checked.plan, checked.placement, name=self.name, note=self.note
+        )
         remember(checked.placement)
         return launched
 

@@ -113,9 +113,10 @@ class ComparePane(Pane):
     def _take(self, comparison: Comparison) -> None:
         self.comparison = comparison
         self._describe()
-        self.table.show(comparison.table)
+        self.table.result = next(iter(comparison.results), "")
+        self.table.show(comparison.shown, comparison.errors)
         self._show_charts()
-        if self.group is None or not comparison.charts:
+        if self.group is None or not comparison.charts or comparison.compares_lists:
             self.with_overlays(lambda: None)
 
     def with_overlays(self, then: Callable[[], object]) -> None:
@@ -143,7 +144,7 @@ class ComparePane(Pane):
     def _show_charts(self, choose: str | None = None) -> None:
         if not (comparison := self.comparison):
             return
-        charts = [*comparison.charts, *(self._overlays or ())]
+        charts = comparison.with_overlays(self._overlays or ())
         if self.columns and set(filter(None, self.columns)) <= comparison.table.keys():
             charts.append(columns.column_chart(comparison.table, *self.columns))
         if charts:

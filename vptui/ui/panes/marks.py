@@ -28,4 +28,4 @@ def mark(entry: Entry) -> Text:
 
 
 def failures(entry: Entry) -> Text:
-    return plain(wording.failed(entry), "red")
+    return plain(", ").join(filter(None, (plain(wording.broken(entry)), plain(wording.failed(entry), "red"))))

@@ -8,8 +8,9 @@ from typing import Any
 from rich.text import Text
 
 from vptui.results import wording
-from vptui.results.descriptions import formulas, used_parameters, written
+from vptui.results.descriptions import formulas, used_parameters
 from vptui.runs import Event, Run
+from vptui.runs.store.experiment import written
 from vptui.ui.widgets.lines import plain
 from vptui.ui.widgets.page import BLANK, Paragraph, heading, listing, prose
 
@@ -55,6 +56,7 @@ def about_run(run: Run) -> list[Paragraph]:
         "job": wording.job_words(run) or None,
         "sbatch options": run.slurm or None,
         "resumed": wording.changes_on_resuming(run),
+        "extends": wording.extension(run) or None,
         "group": run.group,
         "preset": run.preset,
         "exported as": ", ".join(run.exports) or None,
@@ -82,7 +84,7 @@ def log_page(events: Sequence[Event], printed: str) -> list[Paragraph]:
     entries = []
     for event in events:
         words = [event.get(key) for key in ("state", "label", "status", "message")]
-        ink = {"failure": "red", "note": "yellow"}.get(event["event"], "")
+        ink = {"failure": "red", "note": "yellow"}.get("" if event.get("broken") else event["event"], "")
         entries.append(
             (_clock(event["time"]), plain(_clipped(": ".join(map(str, filter(None, words)))), ink))
         )

@@ -164,7 +164,7 @@ def _second_line(entry: Entry, changes: str, width: int) -> Text:
         between = plain(" " if done else " · ")
         parts = [
             plain("done", "dim") if done and not headline else lead,
-            plain(f"✗{entry.failures:,}" if entry.failures else "", "red"),
+            plain(f"✗{entry.failures - entry.broken:,}" if wording.failed(entry) else "", "red"),
             plain(changes.removeprefix("preset "), "cyan"),
         ]
         if sweep and between.join(filter(None, parts)).cell_len > width:

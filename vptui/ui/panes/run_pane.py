@@ -8,6 +8,7 @@ from textual.app import ComposeResult
 from textual.widget import Widget
 
 from vptui import runs
+from vptui.experiments.contract import WideTable
 from vptui.experiments.table import Row, Table
 from vptui.plot import columns
 from vptui.results import wording
@@ -44,6 +45,8 @@ class RunPane(Pane):
         self.views: dict[str, Lines] = dict(zip(TABS, views, strict=True))
         self._loader, self._plotter, self._log_reader = Background(self), Background(self), Background(self)
         self._read: tuple[Run, object] | None = None
+        self.wide: WideTable | None = None
+        self._wants_wide = False
         self._rested = 0.0
         self._sent = 0
         self._history: tuple[runs.EventReader, deque[Event]] | None = None
@@ -97,7 +100,7 @@ class RunPane(Pane):
         title = plain(" · ".join(filter(None, (run.experiment, run.id, run.name))))
         self.entitle(title, plain(" ".join(filter(None, doing))))
         self.progress.show(run)
-        self.tabs.alarms = {"failures": run.failures}
+        self.tabs.alarms = {"failures": run.failures - run.broken}
         self.tabs.repaint()
         self.banner.show(
             prose(_trouble(run), "red") + prose(_job(run), "cyan") + prose(" ".join(run.warnings), "yellow")
@@ -137,12 +140,26 @@ class RunPane(Pane):
 
     def _take(self, results: Results) -> None:
         self.results = results
-        self.table.show(results.table)
+        self._show_table(results)
         self.failures.show(results)
         self.summary.show(summary_lines(results.summary) or prose("Nothing to sum up yet.", "dim"))
         self.headline.show(summary_lines(results.summary))
         self.chart.said_below = "".join(results.summary[:1])
         self._show_charts(results, None)
+
+    def _show_table(self, results: Results) -> None:
+        self.wide = results.wide_table() if self._wants_wide else None
+        self.table.answers = results.experiment.answers if results.experiment else ()
+        self.table.result = ["", *self.wide.errors][-1] if self.wide else results.result
+        self.table.show(*(self.wide[:2] if self.wide else (results.table, results.errors)))
+
+    def toggle_wide(self) -> None:
+        if self.results and self.results.wide_table():
+            self._wants_wide = not self._wants_wide
+            self.table.clear()
+            self._show_table(self.results)
+        else:
+            self.notify("Only a run of spiral-thresholds has another layout of its table")
 
     def plot_columns(self, chosen: Columns) -> None:
         if self.results:
@@ -184,13 +201,15 @@ class RunPane(Pane):
     @property
     def index(self) -> int | None:
         """Of the row under the cursor."""
+        if self.view is self.table and self.wide:
+            return None
         return self.view.index if isinstance(self.view, ChartView | TableView | FailureList) else None
 
     def row(self) -> Row | None:
         """The row under the cursor of the chart, the table or the failures, whichever is open."""
         if self.view is self.chart:
             return (self.chart.row() or (None,))[0]
-        if self.view is self.table and self.table.index is not None:
+        if self.view is self.table and self.table.index is not None and not self.wide:
             return {name: column.item(self.table.index) for name, column in self.table.table.items()}
         if self.view is self.failures and self.results and self.failures.index is not None:
             return self.results.row(self.failures.index)[0]

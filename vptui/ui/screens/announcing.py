@@ -84,7 +84,7 @@ def _ending(entry: Entry) -> str:
     called = f"{entry.name or entry.experiment} {entry.id}".strip()
     if len(entry.runs) > 1:
         return f"{called}: {', '.join(filter(None, (wording.progress_words(entry), entry.headline)))}"
-    done = f"is done, with {wording.failed(entry)}" if entry.failures else "is done"
+    done = f"is done, with {wording.failed(entry)}" if wording.failed(entry) else "is done"
     news = {
         "done": f"{done}: {entry.headline}" if entry.headline else done,
         "paused": "is paused; r resumes it",

@@ -69,6 +69,11 @@ class Browsing:
         await self._panes.app.push_screen(picker, lambda name: None if name is None else view.choose(name))
         self._with_charts(lambda _: picker.offer(options()))
 
+    def action_wide(self) -> None:
+        if self._panes.selected_run() and self._panes.show_run():
+            self._panes.action_tab("table")
+            self._panes.pane.toggle_wide()
+
     async def action_columns(self) -> None:
         panes = self._panes
         if panes.detail is not panes.comparison and not (panes.selected() and panes.show_run()):

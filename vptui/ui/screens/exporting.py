@@ -7,7 +7,7 @@ from typing import Any
 from rich.text import Text
 
 from vptui.results.export import export_comparison, export_entry
-from vptui.runs import Entry, Run
+from vptui.runs import Entry, Run, command_of
 from vptui.text import counted, printable
 from vptui.ui.dialogs.export_dialog import ExportDialog, ExportedChart, ExportedTable
 from vptui.ui.dialogs.questions import Menu
@@ -43,7 +43,10 @@ class Exporting:
 
     async def _export_rows(self, entry: Entry, chart: ExportedChart | None) -> None:
         stem = f"{entry.experiment}-{entry.id}".replace("/", "-")
-        table = ExportedTable("Every row", partial(export_entry, entry))
+        wide = entry.kind == "run" and self._panes.pane.wide is not None
+        table = ExportedTable(
+            "A row for each level" if wide else "Every row", partial(export_entry, entry, wide=wide)
+        )
         await self._open(
             ExportDialog(stem, table, chart, figure_first=self._panes.focused is self._panes.pane.chart)
         )
@@ -65,7 +68,7 @@ class Exporting:
         if not (entry := panes.selected()):
             return []
         if not isinstance(entry, Run):
-            return [("id", entry.id)]
+            return [("command", command_of(entry)), ("id", entry.id)]
         panes.show_run()
         own = {"command": entry.command, "folder": entry.path, "id": entry.id}
         under_cursor = panes.pane.values() if panes.inside else []

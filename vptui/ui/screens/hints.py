@@ -87,7 +87,7 @@ def _in_the_list(panes: Layout, entry: Entry) -> Iterator[Hint]:
     if entry.experiment and not is_group:
         yield ("c", "compare") if listed.marked else ("space", "mark")
     if entry.experiment:
-        yield from (("a", "again"), ("e", "export"))
+        yield from (("a", "extend"), ("e", "export"))
 
 
 def _other_charts(view: ChartView) -> Iterator[Hint]:
@@ -101,17 +101,28 @@ def _in_a_run(panes: Layout, run: Run) -> Iterator[Hint]:
     pane, focused = panes.pane, panes.focused
     row = pane.row()
     links = pane.results.links(row) if row and pane.results else {}
-    on_the_row = [hint for name, hint in _DEEPER.items() if name in links]
+    on_the_row = [(key, links[name].word or word) for name, (key, word) in _DEEPER.items() if name in links]
     if row and row.get("status") == "ok" and can_verify(run):
         on_the_row.append(("V", "verify"))
+    if isinstance(focused, ChartView) and focused.can_refine:
+        on_the_row = [_DEEPER["zoom"], *(hint for hint in on_the_row if hint[0] != "z")]
     if not isinstance(focused, ChartView):
         if focused is pane.table:
             yield "s", "sort"
+            yield from (
+                [("w", "rows" if pane.wide else "Table 6")] if run.experiment == "spiral-thresholds" else ()
+            )
         yield from (*on_the_row, *_control(run), ("y", "copy"))
     elif focused.point:
         yield from (*on_the_row, ("+", "closer"), ("y", "copy"))
     else:
-        yield from (*_control(run), ("arrows", "cursor"), *_other_charts(focused), ("e", "export"))
+        yield from (
+            *on_the_row,
+            *_control(run),
+            ("arrows", "cursor"),
+            *_other_charts(focused),
+            ("e", "export"),
+        )
     yield "esc", "back"
 
 
@@ -119,6 +130,8 @@ def _in_a_comparison(panes: Layout) -> Iterator[Hint]:
     pane = panes.comparison
     if pane.pointed_run:
         yield "enter", "go to the run"
+    if pane.chart.can_refine:
+        yield _DEEPER["zoom"]
     if panes.focused is pane.table:
         yield "s", "sort"
     else:

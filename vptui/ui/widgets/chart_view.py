@@ -64,6 +64,11 @@ class ChartView(Lines, can_focus=True):
             (chart for chart in self.charts if chart.name == self._chosen), next(iter(self.charts), None)
         )
 
+    @property
+    def can_refine(self) -> bool:
+        """Whether it is zoomed, and shows a list of values that finer ones could join."""
+        return bool(self.window and self.chart and (self.chart.x.parameter or self.chart.y.parameter))
+
     def clear(self, notice: str = "") -> None:
         self.charts, self.frame, self._notice = (), None, notice
         self._toggled.clear()
@@ -163,6 +168,8 @@ class ChartView(Lines, can_focus=True):
         if (series := frame.view.placed[point.series].series).grid is not None:
             return Text("  ").join(parts)  # A cell's name would only repeat its place.
         names = [series.label, (self.row() or ({}, ""))[1]]
+        if names[1] == parts[0].plain:
+            names[1] = ""
         if names[0] in names[1]:
             del names[0]
         return Text("  ").join([*parts, plain(" · ".join(filter(None, names)), "cyan")])
@@ -218,6 +225,7 @@ class ChartView(Lines, can_focus=True):
 
     def _look(self, x: Scale, y: Scale) -> None:
         self.window = x, y
+        self.post_message(self.Pointed())
         self._draw()
 
     def action_zoom(self, factor: float, around: tuple[float, float] | None = None) -> None:
@@ -234,6 +242,7 @@ class ChartView(Lines, can_focus=True):
 
     def action_reset(self) -> None:
         self.window = None
+        self.post_message(self.Pointed())
         self._draw()
 
     def action_log(self, axis: str) -> None:

@@ -42,3 +42,54 @@ class Choices(Lines, can_focus=True):
             if (x := x - label.cell_len - len(_GAP)) < 0:
                 self.action_step(number - self.chosen)
                 return
+
+
+class Picked(Choices):
+    """The value of a parameter. Like a `Field`, it shows a default until the user touches it."""
+
+    def __init__(self, names: Sequence[str], given: str, changed: Callable[[], object]) -> None:
+        super().__init__(names, names.index(given) if given in names else 0, changed)
+        self.suggested = given not in names
+
+    @property
+    def typed(self) -> str:
+        return "" if self.suggested else self.names[self.chosen]
+
+    def suggest(self, default: str, *, over_typed: bool = False) -> None:
+        self.suggested = self.suggested or over_typed
+        if self.suggested and default in self.names:
+            self.chosen = self.names.index(default)
+            self.repaint()
+
+    def action_step(self, step: int) -> None:
+        self.suggested = False
+        super().action_step(step)
+
+
+class Fold(Lines, can_focus=True):
+    """The heading of some rows, which it shows or hides. Its form draws the title."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        bind("left", "open(False)"),
+        bind("right", "open(True)"),
+        bind("space", "toggle_open"),
+    ]
+
+    def __init__(self, title: str, rows: Sequence[str], is_open: bool, changed: Callable[[], object]) -> None:
+        super().__init__()
+        self.title, self.rows, self.is_open, self._changed = title, rows, is_open, changed
+
+    def lines(self) -> Sequence[Text]:
+        names = "" if self.is_open else ", ".join(name.lstrip("-") for name in self.rows)
+        return [plain(names, "dim")]
+
+    def action_open(self, is_open: bool) -> None:
+        self.is_open = is_open
+        self._changed()
+        self.repaint()
+
+    def action_toggle_open(self) -> None:
+        self.action_open(not self.is_open)
+
+    def on_click(self) -> None:
+        self.action_toggle_open()

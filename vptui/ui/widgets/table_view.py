@@ -1,7 +1,7 @@
 """A table of any length: only the rows in sight are ever formatted."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from rich.text import Text
 from textual import events
 
 from vptui.experiments.table import Table
+from vptui.plot.rounding import to_error
 from vptui.ui.background import Background
 from vptui.ui.keys import bindings
 from vptui.ui.widgets.lines import Rows, fitted, plain, spread
@@ -17,15 +18,22 @@ from vptui.ui.widgets.lines import Rows, fitted, plain, spread
 Columns = tuple[str, str, str | None]
 """Those to plot: x, y, and the one to colour by."""
 
-_WIDEST = 26
+_WIDEST, _DIGITS = 26, 8
 _SAMPLES = 60
 _CHUNK = 20_000
 
 
-def cell_text(value: Any) -> str:
-    if isinstance(value, float):
-        return "" if value != value else f"{value:.8g}"
-    return str(value)
+def cell_text(value: Any, error: float | None = None) -> str:
+    """To the digits that its error allows."""
+    if not isinstance(value, float):
+        return str(value)
+    if value != value:
+        return ""
+    return (
+        to_error(value, error, _DIGITS)
+        if error and error > abs(value) * 10**-_DIGITS
+        else f"{value:.{_DIGITS}g}"
+    )
 
 
 def _natural(text: str) -> str:
@@ -56,17 +64,25 @@ class TableView(Rows):
 
     def clear(self, notice: str = "") -> None:
         self.table: Table = {}
+        self._taken: Table = {}
+        self.errors: Table = {}
+        self.result = ""
+        """The column that must be in sight at first."""
+        self.answers: Collection[str] = ()
         self.order: NDArray[np.intp] | None = None
         self.sorted_by: tuple[str, bool] | None = None
         """The column that was asked for, and whether downwards."""
         self._applied: tuple[str, bool] | None = None
         self._latest, self._notice = {}, notice
+        self._latest_errors: Table = {}
         self._names: list[str] = []
         self._widths: dict[str, int] = {}
         self.cursor = self.top = self.column = self._first = 0
         self.repaint()
 
-    def show(self, table: Table) -> None:
+    def show(self, table: Table, errors: Table | None = None) -> None:
+        """`errors` are those of some columns' values."""
+        self._latest_errors = self._latest_errors if errors is None else errors
         if self.sorted_by and self.sorted_by[0] not in table:
             self.sorted_by = None
         self._latest, wanted = table, self.sorted_by
@@ -81,14 +97,40 @@ class TableView(Rows):
         self._sorter.start(lambda: sort_order(table[wanted[0]], wanted[1]), done)
 
     def _take(self, table: Table, order: NDArray[np.intp] | None) -> None:
-        if table is not self.table:
+        if table is not self._taken:
+            self._taken, self.table, self.errors = table, table, self._latest_errors
             self.column = max(min(self.column, len(table) - 1), 0)
             for name, column in table.items():
-                sample = column[:: len(column) // _SAMPLES + 1].tolist()
-                longest = max((len(cell_text(value)) for value in sample), default=0)
+                sample = range(0, len(column), len(column) // _SAMPLES + 1)
+                longest = max((len(self._text(name, row)) for row in sample), default=0)
                 self._widths[name] = max(self._widths.get(name, len(name) + 1), min(longest, _WIDEST))
-        self.table, self.order, self._applied, self._notice = table, order, self.sorted_by, "No rows yet."
+        self.order, self._applied, self._notice = order, self.sorted_by, "No rows yet."
+        self.on_resize()
+
+    def on_resize(self) -> None:
+        """Where the result would be out of sight, the columns before it make room: the windings first."""
+        names = list(self._taken)
+        if self.result in names and self.size.width:
+            before, after = names[: names.index(self.result)], names[names.index(self.result) + 1 :]
+            spare = sorted(
+                (name for name in before[1:] if name not in self.errors),
+                key=lambda name: name not in ("m1", "m2"),
+            )
+            spare = [name for name in before[:1] if name == "m1"] + spare
+            while spare and self._span([*before, self.result]) > self.size.width - 1:
+                before.remove(spare.pop(0))
+            names = [
+                *before,
+                self.result,
+                *(name for name in names if name not in (*before, *after, self.result)),
+                *after,
+            ]
+        self.table = {name: self._taken[name] for name in names}
         self.repaint()
+
+    def _text(self, name: str, row: int) -> str:
+        errors, value = self.errors.get(name, ()), self.table[name].item(row)
+        return cell_text(value, float(errors[row]) if row < len(errors) else None)[: 2 * _WIDEST]
 
     @property
     def count(self) -> int:
@@ -114,7 +156,7 @@ class TableView(Rows):
         start = max(self.cursor - self.size.height, 0)
         near = [self._index(place) for place in range(start, min(self.cursor + self.size.height, self.count))]
         for name in self._in_sight():
-            longest = max((len(cell_text(value)) for value in self.table[name][near].tolist()), default=0)
+            longest = max((len(self._text(name, row)) for row in near), default=0)
             self._widths[name] = max(self._widths[name], min(longest, _WIDEST))
         self._names = self._in_sight()
         return super().lines()
@@ -153,8 +195,8 @@ class TableView(Rows):
 
     def item(self, index: int, width: int) -> Sequence[Text]:
         row, names = self._index(index), self._names
-        failed = "status" in self.table and self.table["status"][row] != "ok"
-        cells = [self._aligned(name, cell_text(self.table[name].item(row))) for name in names]
+        failed = "status" in self.table and self.table["status"][row] not in ("ok", *self.answers)
+        cells = [self._aligned(name, self._text(name, row)) for name in names]
         line = Text("  ".join(cells), "red" if failed else "")
         if index == self.cursor:
             start = sum(len(cell) + 2 for cell in cells[: self.column - self._first])
@@ -167,7 +209,9 @@ class TableView(Rows):
         place = (
             "sorting…" if self._applied != self.sorted_by else f"row {self.cursor + 1:,} of {self.count:,}"
         )
-        value = "".join(f"{name} = {value if value == value else 'null'}" for name, value in self.values())
+        value = "".join(
+            f"{name} = {value if value == value else 'null'!s:.200}" for name, value in self.values()
+        )
         return [spread(plain(f" {value}", "cyan"), plain(place, "dim"), self.size.width)]
 
     def room(self) -> int:

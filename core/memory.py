@@ -36,8 +36,13 @@ def free_memory(root: Path = Path("/")) -> int:
     return max(0, int(min(rooms)))
 
 
+def fits_in_memory(size: int) -> bool:
+    return size <= _SURELY_FITS or size <= free_memory()
+
+
 def require_memory(size: int, parameter: str | None, advice: str) -> None:
-    if size > _SURELY_FITS and size > (free := free_memory()):
+    if not fits_in_memory(size):
+        free = free_memory()
         raise InputError(
             f"the result needs {size / 1e9:,.2f} GB of memory, and {free / 1e9:,.2f} GB is free: {advice}",
             parameter,

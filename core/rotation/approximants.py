@@ -1,0 +1,81 @@
+"""Periodic orbits that approach any rotation vector, with no Farey path.
+
+For a period n the nearest orbit is m = nint(n omega), at the distance d = |n omega - m|. Each level is a band
+of periods, and its orbit is the one that is nearest for its length.
+"""
+
+import functools
+import math
+from collections.abc import Sequence
+from decimal import Decimal
+
+import numpy as np
+
+from vptui.core.rotation.farey import Vector
+
+Omega = Sequence[float]
+"""Two components for a torus, or one for a circle."""
+
+LEVELS_PER_DECADE = 6
+_CHUNK = 1 << 18
+
+
+def first_period(level: int) -> int:
+    return math.ceil(10 ** (level / LEVELS_PER_DECADE) - 1e-9)
+
+
+@functools.lru_cache(1024)
+def at_level(omega: tuple[float, ...], level: int) -> Vector | None:
+    """The coprime (m, n) of the band with the least d sqrt(n), or for a circle d n. A band may have none."""
+    best, least, stop = None, math.inf, first_period(level + 1)
+    for start in range(first_period(level), stop, _CHUNK):
+        n = np.arange(start, min(start + _CHUNK, stop))
+        turns = np.multiply.outer(omega, n)
+        m = np.rint(turns)
+        costs = ((turns - m) ** 2).sum(axis=0) * n ** (2 / len(omega))
+        while (cost := costs[at := costs.argmin()]) < least:
+            m1, m2 = int(m[0, at]), int(m[1, at]) if len(omega) == 2 else 0
+            if math.gcd(m1, m2, int(n[at])) == 1:
+                best, least = Vector(m1, m2, int(n[at])), cost
+            costs[at] = math.inf
+    return best
+
+
+def up_to(omega: Omega, max_period: int) -> dict[int, Vector]:
+    """The orbits that are no longer, by their levels."""
+    levels = range(int(LEVELS_PER_DECADE * math.log10(max_period) + 1e-9) + 1)
+    found = {level: at_level(tuple(omega), level) for level in levels}
+    return {level: orbit for level, orbit in found.items() if orbit and orbit.n <= max_period}
+
+
+def decimals(omega: Omega) -> int:
+    """Of the component with the fewest, in its shortest text, which is how it was typed."""
+    return max(0, min(-int(Decimal(repr(each)).normalize().as_tuple().exponent) for each in omega))
+
+
+def longest_period(omega: Omega) -> int:
+    """Up to which the decimals tell orbits apart: an orbit lies about n^-1.5 from a torus, n^-2 from a
+    circle."""
+    return round(10 ** (min(decimals(omega), 20) / (1 + 1 / len(omega))))
+
+
+def nearest_resonance(omega: Omega, order: int = 300) -> tuple[tuple[int, int], float]:
+    """The p with |p| <= order whose line p . omega = q passes nearest to omega, and its distance."""
+    p1, p2 = np.mgrid[0 : order + 1, -order : order + 1].reshape(2, -1)[:, order + 1 :]
+    if len(omega) == 1:
+        p1, p2 = p1[p2 == 0], p2[p2 == 0]
+    turns, size = p1 * omega[0] + p2 * omega[-1], np.hypot(p1, p2)
+    distances = np.abs(turns - np.rint(turns)) / size
+    distances[np.gcd(np.gcd(p1, p2), np.rint(turns).astype(int)) > 1] = np.inf  # the same line, named again
+    index = np.lexsort((size, np.maximum(distances, 1e-15)))[0]
+    return (int(p1[index]), int(p2[index])), float(distances[index])
+
+
+def resonance(omega: Omega) -> tuple[int, int] | None:
+    """A p with p . omega whole, as far as the decimals tell. Its order is too low for that to be chance."""
+    places = min(decimals(omega), 14)
+    unlikely = min(int((0.01 * 10**places) ** (1 / (len(omega) + 1))), 100)
+    for order, within in ((12, 1e-14), (unlikely, 0.75 * 10**-places)):
+        if order and (found := nearest_resonance(omega, order))[1] < within:
+            return found[0]
+    return None

@@ -1,0 +1,325 @@
+"""ε_cr of any torus of any map, with its interval: at one point, along a curve, or over a plane."""
+
+import contextlib
+import itertools
+import math
+import time
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from vptui.core import formulas
+from vptui.core.errors import InputError
+from vptui.core.kernels.records import JOB
+from vptui.core.model import NO_LINE, Model
+from vptui.core.orbits import periodic, short_orbits
+from vptui.core.rotation.farey import Vector
+from vptui.core.statistics.breakup import LADDER
+from vptui.core.statistics.fits import Estimate
+from vptui.experiments import declarations as shared
+from vptui.experiments import maps
+from vptui.experiments.chart import Axis, Chart, Series, spans_decades
+from vptui.experiments.contract import Headline, Link, Outcome, Params, Summary, Task, Unit
+from vptui.experiments.orbits import approaching, torus
+from vptui.experiments.orbits.periodic import ChoosesLine, solver_seconds
+from vptui.experiments.orbits.thresholds import critical_headline
+from vptui.experiments.parameters import Number, listed
+from vptui.experiments.table import Row, Table, groups, ok_rows, row_at
+from vptui.text import counted
+
+_SHOTS = 130
+_MOST_CURVES, _MOST_CHARTS = 6, 24
+_CRITICAL = Axis("ε_cr")
+
+
+class Breakup(ChoosesLine):
+    """A unit is the value of each coefficient, in the order of `maps.coefficients`."""
+
+    name = "breakup"
+    about = (
+        "When a torus breaks: ε_cr with its interval, for any torus and map. Give a coefficient a "
+        "grid to sweep it"
+    )
+    figure = "your own question"
+    position = 14
+    kind = "beyond"
+    parameters = (
+        *torus.PARAMETERS,
+        Number(
+            "max_period",
+            "32000",
+            "Of the longest orbit. Three times as long about halves the interval",
+            100,
+            1e7,
+            whole=True,
+        ),
+        shared.LINE,
+        shared.EPS_MAX,
+        *maps.model_parameters(many=True),
+    )
+    columns = (
+        maps.MODEL_COLUMNS
+        | dict.fromkeys(("eps_cr", "low", "high", "omega1", "omega2"), float)
+        | {"line": str, "n": int, "status": str, "message": str, "thresholds": str}
+    )
+    main_columns = ("eps_cr", "low", "high")
+    batch = 48
+
+    def main_columns_for(self, params: Params) -> tuple[str, ...]:
+        return (*_swept(params), *self.main_columns)
+
+    def errors(self, table: Table) -> dict[str, Any]:
+        return dict.fromkeys(self.main_columns, (table["high"] - table["low"]) / 3)
+
+    def _points(self, params: Params) -> Iterator[tuple[float, ...]]:
+        return itertools.product(*(listed(params[name]) for name in maps.coefficients(params)))
+
+    def models(self, params: Params) -> Iterator[Model]:
+        """Without the points at which a formula has no value, unless that is all of them."""
+        count = 0
+        for point in self._points(params):
+            with contextlib.suppress(InputError):
+                yield _model(params, point)
+                count += 1
+        if not count:
+            _model(params, next(self._points(params)))
+
+    def defaults_for(self, params: Params) -> Params:
+        is_circle = not torus.has_path(params) and len(params["omega"]) == 1
+        return super().defaults_for(params) | ({"max_period": 10_000} if is_circle else {})
+
+    def unused(self, params: Params) -> dict[str, str]:
+        return super().unused(params) | torus.unused(params)
+
+    def validate(self, params: Params) -> None:
+        self.check_line(params)
+        mixed = any(k2 for _, k2, _ in self.shape(params).waves) or self.shape(params).delta_powers[0]
+        torus.check(params, self.models(params) if mixed else ())
+        _orbits(params)
+
+    def decisive(self, params: Params) -> Params:
+        return {name: value for name, value in params.items() if name not in maps.coefficients(params)}
+
+    def total(self, params: Params) -> int:
+        return math.prod(len(listed(params[name])) for name in maps.coefficients(params))
+
+    def seconds(self, params: Params, workers: int) -> float:
+        shots = _SHOTS * maps.step_cost(self.model(params)) * (2.5 if params["line"] == NO_LINE else 1)
+        return solver_seconds(
+            [orbit.n for orbit in _orbits(params).values()], workers, self.total(params), shots
+        )
+
+    def units(self, params: Params, stage: int, earlier: Table) -> Sequence[Unit]:
+        return list(self._points(params))
+
+    def identify(self, params: Params, unit: Unit) -> Row:
+        omega = dict(zip(("omega1", "omega2"), torus.omega_of(params), strict=False))
+        point = dict(zip(maps.coefficients(params), unit, strict=True))
+        return maps.coefficient_values(params | point) | omega | {"line": params["line"]}
+
+    def label(self, row: Row) -> str:
+        """Without the paper's coefficients at their usual values."""
+        own = (name for name in row if name not in self.columns or name in maps.MODEL_COLUMNS)
+        return _where(row, [name for name in own if row[name] != maps.PAPER_MAP.get(name)]) or "the torus"
+
+    def compute(self, params: Params, tasks: Sequence[Task], seconds: float) -> list[Outcome]:
+        deadline, omega = time.monotonic() + seconds, torus.omega_of(params)
+        outcomes, models = [Outcome()] * len(tasks), {}
+        for index, task in enumerate(tasks):
+            try:
+                models[index] = _model(params, task.unit)
+            except InputError as error:
+                outcomes[index] = Outcome(
+                    [self.identify(params, task.unit) | {"status": "no_map", "message": f"{error}."}]
+                )
+        orbits = list(_orbits(params).values())
+        jobs = approaching.new_jobs(list(models.values()), omega, orbits, params["line"], params["eps_max"])
+        for own, index in zip(jobs, models, strict=True):
+            if state := tasks[index].state:
+                own[:] = np.frombuffer(state, JOB)
+        periodic.advance(jobs.reshape(-1), deadline)
+        for own, index in zip(jobs, models, strict=True):
+            if periodic.waiting(own).all():
+                found = approaching.conclusion(own, circle=len(omega) == 1)
+                outcomes[index] = Outcome([self.identify(params, tasks[index].unit) | found])
+            elif periodic.begun(own).any():
+                outcomes[index] = Outcome(None, own.tobytes(), periodic.fraction_done(own[0]))
+        return outcomes
+
+    def summary(self, params: Params, table: Table) -> Summary:
+        good, swept = ok_rows(table), _swept(params)
+        values: dict[str, Any] = {
+            "eps_cr": None,
+            "eps_cr_interval": None,
+            "peak": None,
+            "line": params["line"],
+        }
+        lines = ["No ε_cr so far." if not len(table["status"]) else "There is no trustworthy ε_cr."]
+        if len(good):
+            peak, least = (
+                row_at(table, good[pick(table["eps_cr"][good])]) for pick in (np.argmax, np.argmin)
+            )
+            if swept:
+                lines = [
+                    f"{word} ε_cr ≈ {_estimate(row)}, at {_where(row, swept)}"
+                    for word, row in (("Largest", peak), ("Least", least))
+                ]
+                values["peak"] = {name: peak[name] for name in (*swept, *self.main_columns)}
+            else:
+                lines = [
+                    f"ε_cr ≈ {_estimate(peak)}",
+                    *_as_standard_map(params, peak),
+                    *filter(None, [peak["message"]]),
+                ]
+                values |= {"eps_cr": peak["eps_cr"], "eps_cr_interval": [peak["low"], peak["high"]]}
+        if failed := Counter(table["status"][table["status"] != "ok"].tolist()):
+            reasons = ", ".join(f"{count:,} {status}" for status, count in failed.most_common())
+            lines.append(
+                f"No value at {failed.total():,} of {counted(len(table['status']), 'point')}: {reasons}"
+            )
+        kind = (
+            "open orbits (line=none)"
+            if params["line"] == NO_LINE
+            else f"symmetric orbits on {params['line']}"
+        )
+        longest = max(orbit.n for orbit in _orbits(params).values())
+        lines.append(f"From {kind} up to period {longest:,}. The interval is an estimate, and no bound.")
+        described, omega = torus.describe(params)
+        placed = {**table, "omega2": np.nan_to_num(table["omega2"])}
+        lines += [*described, *torus.reach_of_digits(params), *maps.which_solution(params, placed)]
+        return Summary(lines, values | omega)
+
+    def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:
+        if peak := values["peak"]:
+            return critical_headline("peak ε_cr", peak["eps_cr"], (peak["low"], peak["high"]))
+        return critical_headline("ε_cr", values["eps_cr"], values["eps_cr_interval"])
+
+    def charts(self, params: Params, table: Table) -> list[Chart]:
+        if not (swept := _swept(params)):
+            return [_thresholds_chart(table)]
+        if math.prod(len(params[name]) for name in swept[1:]) <= _MOST_CURVES:
+            return [_curves_chart(params, table, swept)]
+        found = dict(groups(table, *swept[2:])) if swept[2:] else {(): np.arange(len(table["status"]))}
+        slices = itertools.islice(itertools.product(*(params[name] for name in swept[2:])), _MOST_CHARTS)
+        return [
+            chart
+            for key in slices
+            for chart in _plane_charts(params, table, swept, key, found.get(key, np.array([], int)))
+        ]
+
+    def links(self, params: Params, row: Row) -> dict[str, Link]:
+        same, omega = maps.map_values(params | row), torus.omega_of(params)
+        same["omega"] = getattr(params, "typed", {}).get("omega", list(omega))
+        if not (model := maps.model_of(same)).has_one_solution:
+            same["z_near"] = approaching.torus_height(model, omega)
+        search = {
+            "levels": list(_orbits(params)),
+            "thresholds": LADDER,
+            "line": row["line"],
+            "eps_max": params["eps_max"],
+        }
+        links = {"curve": Link("spiral-thresholds", same | search, "thresholds")}
+        if row["status"] == "ok":
+            same |= (
+                {name: params[name] for name in ("omega", "head", "tail")} if torus.has_path(params) else {}
+            )
+            low, high, digits = row["low"], row["high"], _estimate(row).decimals
+            across = f"{low - (high - low) / 4:.{digits}f}:{high + (high - low) / 4:.{digits}f}:13"
+            below = [round(share * low, digits) for share in (0.5, 0.8, 0.9, 0.96, 1.0)]
+            links["check"] = Link("torus-check", same | {"eps": across})
+            links["portrait"] = Link("invariant-torus", same | {"eps": below}, "torus")
+        return links
+
+
+def _model(params: Params, point: Sequence[float]) -> Model:
+    return maps.model_of(params | dict(zip(maps.coefficients(params), point, strict=True)))
+
+
+def _orbits(params: Params) -> dict[int, Vector]:
+    return dict(list(torus.orbits_up_to(params, params["max_period"]).items())[-approaching.ORBITS :])
+
+
+def _swept(params: Params) -> list[str]:
+    """The coefficients with several values, those with most first."""
+    names = [name for name in maps.coefficients(params) if isinstance(params[name], list)]
+    return sorted(names, key=lambda name: -len(params[name]))
+
+
+def _where(row: Row, names: Sequence[str]) -> str:
+    return ", ".join(f"{formulas.symbol(name)} = {row[name]:.6g}" for name in names)
+
+
+def _estimate(row: Row) -> Estimate:
+    return Estimate(row["eps_cr"], row["low"], row["high"])
+
+
+def _as_standard_map(params: Params, row: Row) -> list[str]:
+    if not short_orbits.is_standard_map(model := maps.model_of(params)):
+        return []
+    k = Estimate(*(short_orbits.standard_scale(model) * each for each in _estimate(row)))
+    return [f"This is the standard map, and k = {maps.standard_k(params)}_cr ≈ {k}"]
+
+
+def _axis(params: Params, name: str, *, whole: bool = False) -> Axis:
+    """A `whole` one spans all values from the start, so that a live curve grows across it."""
+    low, high = (min(params[name]), max(params[name])) if whole else (None, None)
+    return Axis(formulas.symbol(name), spans_decades(params[name]), low, high, parameter=name)
+
+
+def _thresholds_chart(table: Table) -> Chart:
+    series = []
+    if len(table["status"]):
+        row = row_at(table, 0)
+        n, *rungs = approaching.read_thresholds(row["thresholds"]).T
+        series = [
+            Series(f"|R| = {level:g}", n, eps, rows=np.zeros(len(n), int))
+            for level, eps in zip(LADDER, rungs, strict=True)
+        ]
+        if row["status"] == "ok":
+            value, low, high = (np.full(2, each) for each in _estimate(row))
+            series.append(Series("ε_cr", n[[0, -1]], value, "line", low=low, high=high))
+    return Chart(
+        "thresholds", "Thresholds close in on ε_cr", Axis("period n", log=True), Axis("ε"), tuple(series)
+    )
+
+
+def _curves_chart(params: Params, table: Table, swept: list[str]) -> Chart:
+    x, *others = swept
+    series = []
+    for _, rows in groups(table, *others) if others else [((), np.arange(len(table["status"])))]:
+        rows = rows[np.argsort(table[x][rows], kind="stable")]
+        value, low, high = (table[name][rows] for name in ("eps_cr", "low", "high"))
+        label = _where(row_at(table, rows[0]), others) if others else ""
+        series.append(Series(label, table[x][rows], value, "line", low=low, high=high, rows=rows))
+    axis = _axis(params, x, whole=True)
+    return Chart("curve", f"ε_cr against {axis.label}, with its interval", axis, _CRITICAL, tuple(series))
+
+
+def _plane_charts(
+    params: Params, table: Table, swept: list[str], key: tuple[float, ...], rows: Any
+) -> list[Chart]:
+    x, y, *others = swept
+    fixed = dict(zip(others, key, strict=True))
+    suffix, at = (
+        "".join(f"-{n}{v!r}" for n, v in fixed.items()),
+        f" at {_where(fixed, others)}" if others else "",
+    )
+    across, up, grid = _axis(params, x), _axis(params, y), (np.sort(params[x]), np.sort(params[y]))
+
+    def chart(name: str, colour: Axis, values: Any) -> Chart:
+        cells = Series("", table[x][rows], table[y][rows], colour=values[rows], rows=rows, grid=grid)
+        title = f"{colour.label} over {across.label} and {up.label}{at}"
+        return Chart(name + suffix, title, across, up, (cells,), colour)
+
+    spread = table["eps_cr"][ok_rows(table)]
+    log = bool(len(spread) and spread.max() > 5 * np.median(spread))
+    widths = 100 * (table["high"] - table["low"]) / table["eps_cr"]
+    return [
+        chart("plane", Axis("ε_cr", log), table["eps_cr"]),
+        chart("width", Axis("interval's width (%)", True), widths),
+    ]
+
+
+EXPERIMENT = Breakup()

@@ -1,0 +1,194 @@
+"""Which torus is meant: the limit of a Farey path, or a rotation vector. And the orbits that approach it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from vptui.core.errors import InputError, caution
+from vptui.core.model import Model
+from vptui.core.rotation import approximants, farey, tails
+from vptui.experiments import declarations as shared
+from vptui.experiments.contract import Params
+from vptui.experiments.maps import is_paper_map
+from vptui.experiments.parameters import Number, Numbers, Parameter, number_items
+
+_IDLE_FREQUENCY = 0.718281828459045
+"""The second frequency of a circle, where a method needs one. It has no effect on x1 and z."""
+_SHORTEST_REACH = 100
+_USUAL_PERIOD = 32_000
+_ALL_DIGITS = 13
+
+
+@dataclass(frozen=True)
+class Omega(Parameter):
+    def parse(self, text: str) -> Any:
+        if text.lower() == "path":
+            return "path"
+        if len(items := number_items(text)) > 2:
+            raise InputError(f"expected {self.accepts}, not {text[:60]!r}")
+        return [Number("", "", "", -1000, 1000).parse(item) for item in items]
+
+    def as_typed(self, raw: Any, value: Any) -> str:
+        return str(raw).strip() if value != "path" else "path"
+
+    def parse_each(self, text: str) -> list[str]:
+        parts = [part.strip() for part in text.split(";") if part.strip()]
+        return [self.as_typed(part, self.parse(part)) for part in parts]
+
+    def understood(self, value: Any) -> str:
+        return "" if value == "path" else written(value)
+
+    @property
+    def accepts(self) -> str:
+        return "ω₁, ω₂; or one number for a circle; or path"
+
+
+OMEGA = Omega(
+    "omega",
+    "path",
+    "The torus's rotation vector, as in sqrt(2) - 1, sqrt(3) - 1. With path, head and tail give it",
+)
+PARAMETERS = (OMEGA, shared.HEAD, shared.TAIL)
+LEVELS = Numbers(
+    "levels",
+    "0..36",
+    "The orbit of a level is the head and that many tails. With omega, six levels make a decade of periods",
+    0,
+    farey.MAX_PATH_LENGTH,
+    whole=True,
+)
+
+
+def written(omega: Iterable[float]) -> str:
+    return f"({', '.join(f'{each:.10g}' for each in omega)})"
+
+
+def has_path(params: Params) -> bool:
+    return bool(params.get("omega", "path") == "path")
+
+
+@lru_cache(64)
+def _limit(head: str, tail: str) -> tails.Limit:
+    return tails.limit(farey.parse_path(head), farey.parse_path(tail))
+
+
+def omega_of(params: Params) -> tuple[float, ...]:
+    """A circle has one component."""
+    return _limit(params["head"], params["tail"]).omega if has_path(params) else tuple(params["omega"])
+
+
+def both_frequencies(params: Params) -> tuple[float, float]:
+    first, second, *_ = *omega_of(params), _IDLE_FREQUENCY
+    return first, second
+
+
+def is_spiral(params: Params) -> bool:
+    """Whether this is the paper's spiral torus, by its path, in the paper's map."""
+    head, tail = farey.parse_path(params["head"]), shared.tail_of(params)
+    return has_path(params) and head.rstrip("r") == "ll" and "l" not in tail and is_paper_map(params)
+
+
+def unused(params: Params) -> dict[str, str]:
+    return (
+        {}
+        if has_path(params)
+        else dict.fromkeys(("head", "tail"), "omega gives the torus, so no path is used")
+    )
+
+
+def check_circle(params: Params, models: Iterable[Model]) -> None:
+    if len(omega_of(params)) == 2:
+        return
+    for model in models:
+        if any(each.k2 and each.amplitude for each in model.harmonics) or any(
+            term.delta and term.coefficient for term in model.omega1
+        ):
+            raise InputError(
+                "omega: one component means a circle, which needs a force with only x1, and no delta in the "
+                "first frequency. Give two components, or such a map, as with b=0 c=0",
+                "omega",
+            )
+
+
+def check(params: Params, models: Iterable[Model]) -> None:
+    """Raises InputError unless there is a torus to look for."""
+    check_circle(params, models)
+    if has_path(params):
+        return
+    omega = omega_of(params)
+    if p := approximants.resonance(omega):
+        q = round(sum(k * each for k, each in zip(p, omega, strict=False)))
+        relation = f"{p[0]} ω = {q}" if len(omega) == 1 else f"p·ω = {q} for p = {p}"
+        raise InputError(f"omega: it is resonant, with {relation}, so it has no torus to break", "omega")
+    if approximants.longest_period(omega) < _SHORTEST_REACH:
+        raise InputError(
+            "omega: with so few decimals it is a fraction, which has no torus. Give more of them, or an "
+            "expression such as sqrt(2) - 1",
+            "omega",
+        )
+
+
+def longest_period(params: Params) -> int:
+    reach = farey.MAX_PERIOD if has_path(params) else approximants.longest_period(omega_of(params))
+    return min(reach, farey.MAX_PERIOD)
+
+
+def reach_of_digits(params: Params) -> list[str]:
+    """A line, if omega was typed with fewer digits than a double has."""
+    if has_path(params) or (places := approximants.decimals(omega_of(params))) >= _ALL_DIGITS:
+        return []
+    return [
+        f"With {places} decimals, ω tells orbits apart up to period {longest_period(params):,}; "
+        "no longer ones are used."
+    ]
+
+
+def orbits_up_to(params: Params, max_period: int) -> dict[int, farey.Vector]:
+    """By level. It warns if the digits of omega end sooner."""
+    if longest_period(params) < max_period:
+        caution("".join(reach_of_digits(params)))
+    return approximants.up_to(omega_of(params), min(max_period, longest_period(params)))
+
+
+def level_orbits(params: Params) -> list[tuple[int, str, farey.Vector]]:
+    """(level, path, vector) for each level that has an orbit. Refuses the first that is past the limits."""
+    try:
+        found = [_at_level(params, level) for level in sorted(params["levels"])]
+    except InputError as error:
+        raise InputError(f"levels: {error}", "levels") from None
+    if not any(found):
+        raise InputError("levels: none of them has an orbit; take higher ones", "levels")
+    return list(filter(None, found))
+
+
+def _at_level(params: Params, level: int) -> tuple[int, str, farey.Vector] | None:
+    if not has_path(params):
+        reach = longest_period(params)
+        if level < 60 and approximants.first_period(level) <= reach:
+            orbit = approximants.at_level(omega_of(params), level)
+            if orbit is None or orbit.n <= reach:
+                return orbit and (level, "", farey.check_orbit(orbit, f"level {level}"))
+        raise InputError(
+            f"level {level} is past period {reach:,}, as far as the digits of omega tell orbits apart"
+        )
+    path = farey.parse_path(params["head"]) + shared.tail_of(params) * level
+    name = f"level {level} ({farey.format_path(path):.40})"
+    if len(path) > farey.MAX_PATH_LENGTH:
+        raise InputError(f"{name} is longer than the limit of {farey.MAX_PATH_LENGTH} letters")
+    return level, farey.format_path(path), farey.check_orbit(farey.vector(path), name)
+
+
+def default_levels(params: Params) -> Params:
+    """They stop at about the same period, whatever the torus."""
+    if has_path(params):
+        return {"levels": list(range(LEVELS.read(LEVELS.default)[-1] // len(shared.tail_of(params)) + 1))}
+    return {"levels": list(range(max(orbits_up_to(params, _USUAL_PERIOD), default=0) + 1))}
+
+
+def describe(params: Params) -> tuple[list[str], dict[str, Any]]:
+    """Lines and values for a summary."""
+    if has_path(params):
+        line, values = shared.describe_limit(_limit(params["head"], params["tail"]))
+        return [line], values
+    return [f"ω = {written(omega_of(params))}"], {"omega": list(omega_of(params))}

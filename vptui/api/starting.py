@@ -1,0 +1,45 @@
+"""Launching from Python, and waiting with a progress bar."""
+
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from vptui import runs
+from vptui.api.progress import progress_display
+from vptui.api.warning import warn
+from vptui.runs import RunError
+
+if TYPE_CHECKING:
+    from vptui.experiments.contract import Experiment
+
+
+def take_options(experiment: "Experiment", values: dict[str, Any]) -> dict[str, Any]:
+    """`note` and `zip`, out of the values. A user's function that has such a parameter keeps it."""
+    own = {each.name for each in experiment.parameters}
+    return {key: values.pop(key) for key in ("note", "zip") if key in values and key not in own}
+
+
+def start(
+    store: Path, experiment: "Experiment", plan: runs.Plan, placement: runs.Placement, **labels: str
+) -> runs.Entry:
+    """Launch it, and unless it is detached, follow it to its end."""
+    warn(plan.warnings)
+    if placement.slurm is None and (warning := runs.logout_warning()):
+        warn([warning])
+    entry = runs.launch(store, experiment, plan, placement, **labels)
+    if not placement.attached:
+        return entry
+    try:
+        with progress_display() as show:
+            entry = runs.wait(entry, watch=show)
+    except KeyboardInterrupt as interrupt:
+        if runs.pause(entry).resumable:
+            command = shlex.join(["vptui", "resume", entry.id, "--store", str(store)])
+            interrupt.add_note(f"The {entry.kind} is paused: {command}")
+        raise
+    warn(text for text in entry.warnings if text not in plan.warnings)
+    if entry.state != "done":
+        raise RunError(
+            f"the {entry.kind} {entry.id} did not finish: {entry.error or f'it was {entry.state}'}"
+        )
+    return entry

@@ -1,0 +1,165 @@
+"""The units that a new run can take from the runs that it extends.
+
+Its rows must be those of a fresh run, so a unit is taken only if all that decides it is the same: the code,
+the files that it read, the unit itself, and the parameters that do more than choose the units.
+"""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from vptui.experiments.contract import CRASHES, Experiment, Outcome, Params
+from vptui.experiments.own_code import stamp
+from vptui.experiments.table import Row, to_table
+from vptui.runs.code import fingerprint
+from vptui.runs.store import blocks, journal
+from vptui.runs.store.files import RunError
+from vptui.runs.store.record import Record
+from vptui.runs.store.run import Run
+from vptui.runs.workers.batch import reply
+from vptui.text import counted
+from vptui.version import VERSION
+
+
+class _Ended(NamedTuple):
+    source: Run
+    rows: list[Row]
+
+
+@dataclass
+class Taken:
+    """What one new run gets."""
+
+    units: dict[int, _Ended] = field(default_factory=dict)
+    fraction: float = 0.0
+    """Their share of its work."""
+    reasons: list[str] = field(default_factory=list)
+    """Why it computes units that its source has."""
+
+
+class Sources:
+    def __init__(self, experiment: Experiment, runs: Sequence[Run]) -> None:
+        self._experiment, self.runs = experiment, runs
+        self._code = fingerprint.fingerprint(fingerprint.code_of(experiment))
+        self._by_decisive: dict[str, list[Run]] = {}
+        for run in runs:
+            self._by_decisive.setdefault(self._decisive(run.params), []).append(run)
+        self._read = functools.cache(self._read_units)
+
+    def _decisive(self, params: Params) -> str:
+        return repr(sorted(self._experiment.decisive(params).items()))
+
+    def _objection(self, run: Run) -> str:
+        """Why none of its units can be taken."""
+        began = fingerprint.starts(run.provenance) or ([run.provenance["extends"]] if run.reused else [])
+        if any(each.get("code") != fingerprint.digest(self._code) for each in began):
+            versions = began[0].get("versions") or {}
+            known = next((each["sources"] for each in reversed(began) if "sources" in each), self._code)
+            which = fingerprint.differences(known, self._code) or "it was resumed with other code"
+            is_older = (version := versions.get("vptui", VERSION)) != VERSION
+            return f"it was computed by other code ({f'vptui {version}' if is_older else which})"
+        for path, before in run.provenance.get("inputs", {}).items():
+            if stamp(path) != before:
+                return f"it read {path}, which has changed since"
+        return ""
+
+    def _read_units(self, decisive: str) -> tuple[dict[str, list[_Ended]], list[str]]:
+        """By the text of each unit. Also the objections to runs that are left out."""
+        experiment, objections = self._experiment, []
+        found: dict[str, list[_Ended]] = {}
+        for run in self._by_decisive[decisive]:
+            try:
+                if objection := self._objection(run):
+                    raise RunError(objection)
+                content = journal.read_journal(run.path)
+            except RunError as error:
+                objections.append(f"Nothing is taken from {run.id}: {error}.")
+                continue
+            columns = experiment.columns_for(run.params)
+            ended: dict[int, list[Row]] = {}
+            for block in content.blocks:
+                earlier = ended.keys() & block.units  # A unit that is there twice counts once.
+                for number, row in block.rows(columns):
+                    if number not in earlier:
+                        ended.setdefault(number, []).append(row)
+            if len(ended) < run.progress.done and not run.live:
+                objections.append(f"The journal of {run.id} has lost rows, and they are computed again.")
+            first = 0
+            for stage in range(experiment.stages(run.params)):
+                units = experiment.units(run.params, stage, blocks.assemble(columns, content.blocks, first))
+                for number, unit in enumerate(units, first):
+                    if number in ended:
+                        found.setdefault(repr(unit), []).append(_Ended(run, ended[number]))
+                if not all(number in ended for number in range(first, first + len(units))):
+                    break
+                first += len(units)
+        return found, objections
+
+    def take(self, params: Params) -> Taken:
+        """A stage's units are known only once the stages before it are whole."""
+        experiment, taken = self._experiment, Taken()
+        if (decisive := self._decisive(params)) not in self._by_decisive:
+            theirs = experiment.decisive((source := self.runs[0]).params)
+            others = fingerprint.differences(theirs, experiment.decisive(params))
+            return Taken(
+                reasons=[
+                    f"Nothing is taken from {source.group or source.id}: its rows are for other "
+                    f"values of {others}."
+                ]
+            )
+        found, objections = self._read(decisive)
+        first, again, columns = 0, 0, experiment.columns_for(params)
+        for stage in range(experiment.stages(params)):
+            earlier = to_table(columns, (row for each in taken.units.values() for row in each.rows))
+            units, weights = experiment.units(params, stage, earlier), [0.0, 0.0]
+            for number, unit in enumerate(units, first):
+                offered = found.get(repr(unit), ())
+                if usable := next((each for each in offered if self._holds(each, params)), None):
+                    taken.units[number] = usable
+                again += bool(offered and not usable)
+                weights[bool(usable)] += experiment.weight(params, unit)
+            taken.fraction += weights[True] / (sum(weights) or 1) * len(units) / experiment.total(params)
+            if len(taken.units) < (first := first + len(units)):
+                break
+        retried = (
+            f"{counted(again, 'unit')} had crashed, or met a limit that has changed, and will be tried again."
+        )
+        return replace(taken, reasons=[*objections[:3], *([retried] if again else [])])
+
+    def _holds(self, ended: _Ended, params: Params) -> bool:
+        statuses = (row["status"] for row in ended.rows)
+        crashed = any(
+            each in CRASHES if type(each) is str else np.isin(each, CRASHES).any() for each in statuses
+        )
+        return not crashed and self._experiment.still_holds(ended.source.params, params, ended.rows)
+
+    def give(self, record: Record, folder: Path) -> None:
+        """Write what a new run takes into its folder, so that it needs its sources no more."""
+        taken = self.take(record.params)
+        sources = {each.source.id: each.source for each in taken.units.values()}
+        named = list(sources) or [self.runs[0].group or self.runs[0].id]
+        record.provenance["extends"] = {
+            "runs": named,
+            "code": fingerprint.digest(self._code),
+            "why": taken.reasons,
+        }
+        # In a group, runs for new values are expected to take nothing.
+        if record.group is None or self._decisive(record.params) in self._by_decisive:
+            record.warnings += taken.reasons
+        if not taken.units:
+            return
+        kept = reply(
+            self._experiment, record.params, {n: Outcome(each.rows) for n, each in taken.units.items()}
+        )
+        journal.write_journal(folder, kept.block)
+        record.reused, record.failures = len(taken.units), sum(kept.ended.values())
+        record.progress = replace(record.progress, done=record.reused, fraction=min(taken.fraction, 1.0))
+        for source in sources.values() if self._experiment.code else ():
+            said = (*record.warnings, *source.provenance.get("extends", {}).get("why", ()))
+            record.warnings += [text for text in source.warnings if text not in said]
+            if inputs := source.provenance.get("inputs"):
+                record.provenance["inputs"] = record.provenance.get("inputs", {}) | inputs
