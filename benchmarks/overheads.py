@@ -1,6 +1,5 @@
 """What a run costs beside its arithmetic: workers, checkpoints, start-up and memory."""
 
-import contextlib
 import os
 import subprocess
 import sys
@@ -8,10 +7,9 @@ import time
 from collections.abc import Iterator
 
 import numpy as np
-import psutil
 
 from benchmarks.figures import REPEATS, Figure, ratios, require
-from benchmarks.running import Values, direct, launch, scratch, whole_run
+from benchmarks.running import Values, direct, launch, peak_megabytes, scratch, whole_run
 from vptui import runs
 
 WORK: dict[str, Values] = {
@@ -59,14 +57,7 @@ def _first_row(cache: bool) -> float:
 def _sized_run(depth: int) -> tuple[float, float, float]:
     """Seconds for each torus, and the peak megabytes of the run's own process and of a worker."""
     with scratch() as store:
-        run, peaks = launch(store, "critical-function", {"depth": depth}, 2), [0.0, 0.0]
-        with contextlib.suppress(psutil.NoSuchProcess):
-            own = psutil.Process(run.pid)
-            while True:
-                peaks[0] = max(peaks[0], own.memory_info().rss / 1e6)
-                with contextlib.suppress(psutil.NoSuchProcess):
-                    peaks[1] = max([peaks[1], *(each.memory_info().rss / 1e6 for each in own.children())])
-                time.sleep(0.02)
+        peaks = peak_megabytes(run := launch(store, "critical-function", {"depth": depth}, 2))
         run = runs.wait(run)
         return run.seconds / run.progress.total, peaks[0], peaks[1]
 
@@ -74,7 +65,7 @@ def _sized_run(depth: int) -> tuple[float, float, float]:
 def _machines_speedup() -> float:
     """What a second core gives two processes that share nothing. Below 2 if the cores share anything."""
     code = (
-        "import time; from vptui.core import crossing as c, model\n"
+        "import time; from vptui.core import model; from vptui.core.orbits import crossing as c\n"
         "def work(steps): c.advance(c.new_orbits([(0.04, -0.33, 0)] * 32), model.Model(), steps, 1e99)\n"
         "work(1); start = time.perf_counter(); work(3 * 10**7); print(time.perf_counter() - start)"
     )

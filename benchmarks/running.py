@@ -40,6 +40,19 @@ class Timing(NamedTuple):
     cpu_seconds: float = 0.0
 
 
+def peak_megabytes(run: runs.Run) -> tuple[float, float]:
+    """Of the run's own process and of a worker, until it ends."""
+    peaks = [0.0, 0.0]
+    with contextlib.suppress(psutil.NoSuchProcess):
+        own = psutil.Process(run.pid)
+        while True:
+            peaks[0] = max(peaks[0], own.memory_info().rss / 1e6)
+            with contextlib.suppress(psutil.NoSuchProcess):
+                peaks[1] = max([peaks[1], *(each.memory_info().rss / 1e6 for each in own.children())])
+            time.sleep(0.02)
+    return peaks[0], peaks[1]
+
+
 def launch(store: Path, name: str, values: Values, workers: int | None = None) -> runs.Run:
     experiment = find_experiment(name)
     return runs.launch(store, experiment, runs.make_plan(experiment, values), runs.Placement(workers)).runs[0]
@@ -120,4 +133,4 @@ def direct(name: str, values: Values) -> Timing:
     start = time.perf_counter()
     rows = compute_rows(experiment, params)
     seconds = time.perf_counter() - start
-    return Timing(to_table(experiment.columns, rows), seconds)
+    return Timing(to_table(experiment.columns_for(params), rows), seconds)

@@ -1,4 +1,5 @@
-"""Kill or signal four long experiments at random moments, and compare their rows with a calm run's.
+"""Kill or signal long experiments, and a group of a user's, at random moments, and compare their rows with a
+calm run's.
 
     python -m tests.soak [--kills 100] [--seed 0]
 
@@ -18,15 +19,31 @@ from pathlib import Path
 
 import psutil
 
-from tests.runs.harness import family, gone, rows, start, until
+from tests.runs.harness import family, gone, rows, until
 from vptui import runs
-from vptui.experiments import find_experiment
+from vptui.experiments.discovery import choose_experiment
+from vptui.runs.store.lock import read_owner
 
 WORK = {
     "c-sweep": {"values": "-2:2:1601"},
     "critical-function": {},
     "critical-zoom": {},
     "crossing-time": {"eps": "0.055:0.1:10", "orbits": 16, "max_steps": "1e8"},
+    "breakup": {"force": "sin(x1) + sin(x2) + sin(x1 - x2 + phi)", "phi": "0:pi:61"},
+    "invariant-torus": {},
+    "walks.py": {"n": "0..59"},
+}
+USERS_FILES = {
+    "helper.py": "def scale():\n    return float(open('scale.txt').read())\n",
+    "scale.txt": "0.5",
+    "walks.py": """
+import time, numpy as np, helper, vptui
+
+@vptui.experiment(over=["n"])
+def walks(n: int, rng: np.random.Generator, c: float = 1.0):
+    time.sleep(0.05)
+    return {"t": np.arange(n % 4 + 1), "x": c * helper.scale() * rng.normal(size=n % 4 + 1)}
+""",
 }
 BLOWS = ("run", "run", "run", "everything", "worker", "while pausing", "warning", "warning to all")
 WARNINGS = (signal.SIGUSR1, signal.SIGUSR2, signal.SIGXCPU, signal.SIGTERM, signal.SIGINT)
@@ -45,6 +62,8 @@ def strike(run, blow, chance):
             for process in chance.sample(processes, len(processes)) if blow == "warning to all" else [own]:
                 with contextlib.suppress(psutil.NoSuchProcess):
                     process.send_signal(number)
+            until(lambda: gone(own), "the run to pause")
+            # The next look of a group's supervisor takes a paused run out of its queue.
             if (stopped := runs.wait(run)).state not in ("paused", "done"):
                 sys.exit(f"{run.path} is {stopped.state} after {number.name}. {stopped.error}")
             return stopped.state == "paused"
@@ -62,21 +81,43 @@ def strike(run, blow, chance):
     return True
 
 
-def disturb(run, most, chance):
-    """See a run to its end through at most `most` kills. Gives it, and the kills that landed."""
+def strike_supervisor(group):
+    with contextlib.suppress(psutil.NoSuchProcess, AttributeError, KeyError):
+        process = psutil.Process(read_owner(group.path).status["pid"])
+        if str(group.path) in process.cmdline():
+            process.kill()
+            until(lambda: gone(process), "the supervisor to die")
+            return True
+    return False
+
+
+def disturb(entry, most, chance):
+    """See a run or a group to its end through at most `most` blows. Gives it, and the blows that landed."""
     landed = Counter()
     for share in sorted(chance.uniform(-0.1, 1.05) for _ in range(most)):
-        blow, delay = chance.choice(BLOWS), chance.uniform(0, 0.4)
-        while (run := run.reload()).live and run.progress.fraction < min(share, 1.0):
+        blow, delay = (
+            chance.choice(BLOWS + ("supervisor",) * 2 * (entry.kind == "group")),
+            chance.uniform(0, 0.4),
+        )
+        while (entry := runs.current(entry)).live and entry.fraction < min(share, 1.0):
             time.sleep(0.01)
         time.sleep(delay if share < 1 else 0)
-        if (run := run.reload()).live and strike(run, blow, random.Random(delay)):
-            landed[blow] += 1
-        if (run := run.reload()).state in ("interrupted", "paused"):
-            runs.read_table(run)
-            run = runs.resume(run, runs.Placement(workers=1 + (delay > 0.1)))
-    run = runs.wait(run)
-    return runs.wait(runs.resume(run)) if run.state == "paused" else run, landed
+        started = [run for run in runs.current(entry).runs if run.live and run.pid]
+        if blow == "supervisor":
+            landed[blow] += strike_supervisor(entry)
+        elif started:
+            landed[blow] += strike(chance.choice(started), blow, random.Random(delay))
+        if (entry := runs.current(entry)).resumable:
+            for run in entry.runs:
+                runs.read_table(run)
+            entry = runs.resume(entry, runs.Placement(workers=1 + (delay > 0.1)))
+    while (entry := runs.wait(entry)).state in ("paused", "interrupted"):
+        entry = runs.resume(entry)
+    return entry, landed
+
+
+def outcome(entry):
+    return entry.state, [(rows(run), run.summary) for run in entry.runs]
 
 
 def main():
@@ -84,22 +125,25 @@ def main():
     parser.add_argument("--kills", type=int, default=100)
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
-    chance, store = random.Random(options.seed), Path(tempfile.mkdtemp(prefix="vptui-soak-"))
-    total = Counter()
+    chance, folder = random.Random(options.seed), Path(tempfile.mkdtemp(prefix="vptui-soak-"))
+    store, total = folder / "store", Counter()
+    for name, text in USERS_FILES.items():
+        (folder / name).write_text(text)
     for place, (name, values) in enumerate(WORK.items(), 1):
-        experiment = find_experiment(name)
-        params = experiment.resolve(values)
-        calm = runs.wait(start(store, experiment, params))
-        if calm.state != "done":
+        with contextlib.chdir(folder):  # It is resumed from another.
+            experiment = choose_experiment(name)
+        plan = runs.make_plan(experiment, values, {"c": "1,2,3"} if experiment.code else None)
+        calm = runs.wait(runs.launch(store, experiment, plan))
+        if calm.state != "done" or (experiment.code and calm.failures):
             sys.exit(f"the undisturbed run {calm.path} is {calm.state}: {calm.error}")
-        expected = rows(calm)
+        expected = outcome(calm)
         while (wanted := options.kills * place // len(WORK) - total.total()) > 0:
-            run, landed = disturb(start(store, experiment, params), min(wanted, KILLS_PER_RUN), chance)
+            entry, landed = disturb(runs.launch(store, experiment, plan), min(wanted, KILLS_PER_RUN), chance)
             total += landed
-            if run.state != "done" or rows(run) != expected or run.summary != calm.summary:
-                sys.exit(f"{run.path} ({run.state}) differs from {calm.path}. {run.error}")
-            print(f"{name}: {landed.total()} blows, the same {len(expected['status']):,} rows", flush=True)
-    shutil.rmtree(store)
+            if outcome(entry) != expected:
+                sys.exit(f"{entry.path} ({entry.state}) differs from {calm.path}. {entry.error}")
+            print(f"{name}: {landed.total()} blows, and the same rows", flush=True)
+    shutil.rmtree(folder)
     print(f"{total.total()} blows and no difference:", dict(total.most_common()))
 
 

@@ -151,14 +151,17 @@ class Follower:
 
     def __init__(self, problem: Problem, state: bytes | None = None) -> None:
         self._problem = problem
-        self._paths = _read_paths(state) if state else []
-        """The main path, and perhaps a side path."""
-        self._end: tuple[str, ...] = ()
+        self._paths, self._end = _read_state(state) if state else ([], ())
+        """The main path, and perhaps a side path; and why the main path has ended, if it has."""
 
     @property
     def eps(self) -> float:
         """How far it has come."""
         return self._paths[-1].eps if self._paths else 0.0
+
+    @property
+    def has_ended(self) -> bool:
+        return bool(self._end)
 
     def step(self, eps: float) -> Torus | None:
         """The torus, if this step arrived. Raises NotFound, after which a larger eps may be tried."""
@@ -184,12 +187,12 @@ class Follower:
         series = [each.series.to_bytes() for each in tori.values()]
         listed = [(each.eps, each.delta, len(own)) for each, own in zip(tori.values(), series, strict=True)]
         paths = [([each.eps for each in path.tori], path.step) for path in self._paths]
-        return b"".join([json.dumps([listed, paths]).encode(), b"\n", *series])
+        return b"".join([json.dumps([listed, paths, self._end]).encode(), b"\n", *series])
 
 
-def _read_paths(state: bytes) -> list[Path]:
+def _read_state(state: bytes) -> tuple[list[Path], tuple[str, ...]]:
     head, _, body = state.partition(b"\n")
-    (listed, paths), tori = json.loads(head), {}
+    (listed, paths, end), tori = json.loads(head), {}
     for eps, delta, length in listed:
         tori[eps], body = Torus(eps, delta, Series.from_bytes(body[:length])), body[length:]
-    return [Path(tuple(tori[eps] for eps in own), step) for own, step in paths]
+    return [Path(tuple(tori[eps] for eps in own), step) for own, step in paths], tuple(end)

@@ -108,7 +108,7 @@ class InvariantTorus(maps.MapExperiment):
             eps, state = tasks[index]
             follower, found = Follower(problem_of(params), state) if state else follower, None
             must_step = place == 0
-            while found is None and (must_step or time.monotonic() < deadline):
+            while found is None and (must_step or follower.has_ended or time.monotonic() < deadline):
                 found, must_step = _step(follower, eps), False
             if found is None:
                 outcomes[index] = Outcome(None, follower.state(), follower.eps / eps if eps else 0.0)

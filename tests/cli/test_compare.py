@@ -42,7 +42,7 @@ def test_a_group_sorts_and_its_table_and_chart_export(vptui, store):
     assert r"c & $\varepsilon$$_{cr}$ & low & high & state & failures \\" in lines
     assert r"$1$ & $0.02500$ & $0.02496$ & $0.02504$ & done & $0$ \\" in lines
     assert "Wrote the chart against-c" in vptui("compare", "g7", "--out", "chart.svg").stdout
-    assert "c=10" in vptui("compare", "g7", "--chart", "log").stdout
+    assert "c = 10" in vptui("compare", "g7", "--chart", "log").stdout
     assert json.loads(vptui("compare", "g7", "--json").stdout)["table"][0]["eps_cr"] is None
 
 

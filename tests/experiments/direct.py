@@ -9,9 +9,16 @@ from vptui.experiments.table import Row, to_table
 def compute_rows(
     experiment: Experiment, params: Params, seconds: float = 1e6, size: int | None = None
 ) -> list[Row]:
-    """In batches of `size` units, and slices of `seconds`."""
-    rows: list[Row] = []
+    return [row for own in compute_outcomes(experiment, params, seconds, size) for row in own]
+
+
+def compute_outcomes(
+    experiment: Experiment, params: Params, seconds: float = 1e6, size: int | None = None
+) -> list[list[Row]]:
+    """The rows of each unit, in batches of `size` units, and slices of `seconds`."""
+    found: list[list[Row]] = []
     for stage in range(experiment.stages(params)):
+        rows = [row for own in found for row in own]
         units = experiment.units(params, stage, to_table(experiment.columns_for(params), rows))
         waiting, ended = dict(enumerate(map(Task, units))), {}
         while waiting:
@@ -23,8 +30,8 @@ def compute_rows(
                 else:
                     ended[number] = outcome.rows
                     del waiting[number]
-        rows += [row for number in sorted(ended) for row in ended[number]]
-    return rows
+        found += [ended[number] for number in sorted(ended)]
+    return found
 
 
 def run(name: str, label: str = "", preset: str | None = None, **values: object) -> Evidence:

@@ -28,7 +28,9 @@ SMALL = {
     "golden-circle": {},
     "cubic-fields": {"depth": 1, "spread": 1, "min_period": "300,600"},
     "orbit-survey": {"eps": "0.01,0.03", "delta": "-0.5:-0.3:3", "z0": "-0.3:0.3:5", "steps": "4e5"},
-    "orbit-portrait": {"steps": 300},
+    "orbit-portrait": {"steps": "3e5", "z0": "-0.3:0.3:4", "slice": 0.001},
+    "breakup": {"c": "0:1:3", "b": "0.5,1", "max_period": 3000},
+    "invariant-torus": {"eps": "0,0.01,0.02,0.03,0.04", "max_grid": 20000},
     "torus-check": {"eps": "0.02,0.03", "steps": "1e5"},
 }
 NAMES = [name for name, each in all_experiments().items() if each.listed and name != "toy"]

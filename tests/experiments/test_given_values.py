@@ -8,7 +8,7 @@ from tests.experiments.direct import run
 from vptui.core.errors import InputError, cautions
 from vptui.experiments import find_experiment
 from vptui.experiments.catalog.spiral_thresholds import SpiralThresholds
-from vptui.experiments.declarations import levels
+from vptui.experiments.orbits.torus import LEVELS
 from vptui.experiments.parameters import Numbers
 
 BARE = "sin(x1) + sin(x2)"
@@ -26,7 +26,7 @@ def test_typed_levels_are_not_taken_for_the_default(name):
 
 
 class Shallow(SpiralThresholds):
-    parameters = tuple(levels("0..12", "") if p.name == "levels" else p for p in SpiralThresholds.parameters)
+    parameters = tuple(LEVELS if p.name == "levels" else p for p in SpiralThresholds.parameters)
     presets = {"same": {"levels": "0..12"}}  # noqa: RUF012
 
     def defaults_for(self, params):
@@ -178,7 +178,7 @@ def test_a_file_of_the_first_release_holds_the_swept_coefficient_but_no_formulas
     ("name", "key", "text", "values"),
     [
         ("spiral-thresholds", "c", "0:1:5", [0, 0.25, 0.5, 0.75, 1]),
-        ("spiral-thresholds", "line", "S1, s2, S1", ["S1", "S2"]),
+        ("spiral-thresholds", "line", "S1, s2, S1", ["S1", "S2", "S1"]),
         ("spiral-thresholds", "crossing", "all", ["first", "last"]),
         ("spiral-thresholds", "head", "ll,(rl)^2", ["ll", "rlrl"]),
         ("spiral-thresholds", "thresholds", "0.5,0.9", [[0.5], [0.9]]),

@@ -34,6 +34,8 @@ SMALL = {
     "cubic-fields": {"depth": 0, "spread": 0, "min_period": 100, "tails": "r,llr"},
     "orbit-survey": {"eps": 0.005, "delta": -0.4, "z0": -0.05, "steps": "1e4"},
     "orbit-portrait": {"steps": 10},
+    "breakup": {"max_period": 1000},
+    "invariant-torus": {"eps": 0.005},
 }
 ANY_FORCE = {"crossing-time", "torus-check", "orbit-survey", "orbit-portrait"}
 
@@ -55,7 +57,7 @@ def test_every_experiment_is_tried():
 @pytest.mark.parametrize("name", SMALL)
 def test_the_formulas_decide_the_rows_and_links_keep_them(name):
     experiment, (table, words) = find_experiment(name), shown(name, **OWN)
-    measured = next(column for column in ("steps", "z", "omega1") if column in table)
+    measured = next(column for column in ("steps", "z", "eps_cr", "omega1") if column in table)
     for key in OWN:
         other, _ = shown(name, **OWN | {key: maps.PAPER_MAP[key]})
         columns = [column for column in (measured, "delta", "residue") if column in table]
@@ -84,8 +86,11 @@ def test_a_sweep_of_another_term_is_not_the_papers_although_it_passes_through_it
 @pytest.mark.parametrize("name", SMALL)
 def test_a_cosine_is_refused_only_where_symmetry_is_needed(name):
     given = {"force": "sin(x1) + sin(x2) + c cos(x1 + x2)"}
-    if name in ANY_FORCE:
-        assert shown(name, **given)[0]["status"][0] in ("ok", "undecided")
+    if name not in ("symmetry-table", "fixed-points"):
+        table, words = shown(name, **given)
+        assert {"ok", "undecided"} & set(table["status"])
+        if name not in ANY_FORCE and "line" in table:
+            assert set(table["line"]) == {"none"} and "line=none" in words
     else:
         with pytest.raises(InputError, match=f"force: {name} needs symmetric orbits"):
             find_experiment(name).resolve(SMALL[name] | given)

@@ -89,8 +89,8 @@ def every_style():
 @pytest.mark.parametrize(("suffix", "start"), [(".png", b"\x89PNG"), (".SVG", b"<?xml"), (".pdf", b"%PDF")])
 def test_figures_are_the_same_each_time(tmp_path, suffix, start):
     first, second = tmp_path / f"a{suffix}", tmp_path / f"b{suffix}"
-    save_figure(every_style(), first)
-    save_figure(every_style(), second)
+    save_figure(make_figure(every_style()), first)
+    save_figure(make_figure(every_style()), second)
     assert first.read_bytes().startswith(start) and first.read_bytes() == second.read_bytes()
 
 
@@ -99,7 +99,7 @@ def test_text_in_a_figure_stays_text(tmp_path):
     labels = [text.get_text().replace(r"\$", "$") for text in axes.get_legend().get_texts()]
     assert labels == [*(label.replace("\x1b", r"\x1b") for label in AWKWARD), "bars"]
     assert "not drawn" in axes.texts[-1].get_text()
-    save_figure(Chart("c", "--> <a>", Axis("--"), Axis(""), ()), tmp_path / "c.svg")
+    save_figure(make_figure(Chart("c", "--> <a>", Axis("--"), Axis(""), ())), tmp_path / "c.svg")
     assert ElementTree.parse(tmp_path / "c.svg").getroot().tag.endswith("svg")
 
 

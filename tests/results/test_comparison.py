@@ -88,7 +88,7 @@ def test_parameters_may_have_the_names_of_our_columns():
 def test_of_many_runs_an_even_sample_is_overlaid(store, monkeypatch):
     monkeypatch.setattr(comparison, "MOST_OVERLAID", 3)
     chart = comparison.overlaid(store_group(store, "g7", {"c": range(5)}).runs)[0]
-    assert [each.label for each in chart.series] == ["c=0", "c=2", "c=4"]
+    assert [each.label for each in chart.series] == ["c = 0", "c = 2", "c = 4"]
     assert chart.note == "3 of 5 runs are drawn"
 
 

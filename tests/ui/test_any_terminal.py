@@ -85,7 +85,7 @@ def test_every_key_has_an_action_a_command_and_a_line_in_the_docs(user):
         "Lists": main.panes.runs,
         "Pages": main.panes.about,
     }
-    commands = "\n".join(command.title for command in user.app.get_system_commands(main))
+    commands = "\n".join(user.app.commands())
     for group, keys in KEYS.items():
         for key in keys:
             part, name, _ = actions.parse(key.action)
@@ -105,3 +105,8 @@ def test_the_app_starts_without_the_heavy_libraries():
     ).stdout
     assert "textual" in loaded.split()
     assert not {"numba", "pandas", "pyarrow", "matplotlib"} & set(loaded.split())
+
+
+def test_no_key_is_lost_while_dialogs_open(user):
+    user.burst(":", *"launch sample-thresholds", "enter", *"0..7")
+    assert list(user.app.screen.request.given.values()) == ["0..7"]

@@ -76,9 +76,15 @@ class User:
         self.burst(*text)
 
     def fill(self, row: str, text: str) -> None:
-        """In a form."""
+        """In a form, where a folded row is unfolded first."""
         form = self.app.screen
-        names = [name for name in form.inputs if name not in form.hidden()]
+        if row in form.hidden():
+            heading = [name for name in list(form.inputs)[: list(form.inputs).index(row)] if name[0] == "["][
+                -1
+            ]
+            self.fill(heading, ["right"])
+        hidden = set(form.hidden())
+        names = [name for name in form.inputs if name not in hidden]
         self.burst(*["down"] * ((names.index(row) - names.index(form.current)) % len(names)), *text)
 
     def click(self, words: str, times: int = 1) -> None:

@@ -118,7 +118,7 @@ def make_figure(
     # Ticks are made late, when the style no longer holds.
     axes.tick_params(which="both", direction="in", labelsize=type.usual if width >= 5 else type.small)
     if chart.title:
-        figure.suptitle(_folded(chart.title, type.letters(type.usual + 1)), fontsize=type.usual + 1)
+        axes.set_title(_folded(chart.title, type.letters(type.usual + 1, 0.86)), fontsize=type.usual + 1)
     axes.set_xlabel(_folded(chart.x.label, type.letters(type.usual, 0.7)))
     axes.set_ylabel(_folded(chart.y.label, type.letters(type.usual, 0.6 * height / width)))
     margin = 0 if any(each.mesh is not None for each in view.placed) else 0.02
@@ -193,11 +193,12 @@ def _caption(figure: Figure, type: _Type, legend: dict[tuple[str, Any], Any], no
     if legend:
         room = type.letters(type.small)
         labels = [label for label, _ in legend]
-        box = figure.legend(
+        box = figure.axes[0].legend(
             list(legend.values()),
             [_folded(label, room - 5, 2) for label in labels],
             loc="lower center",
             bbox_to_anchor=(0.5, below / height),
+            bbox_transform=figure.transFigure,
             ncols=max(1, room // (max(map(len, labels)) + 5)),
             fontsize=type.small,
             columnspacing=1.0,

@@ -1,22 +1,23 @@
 """The app: themes, notices, the command palette, and the main screen."""
 
+import inspect
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from rich.console import RenderableType
 from textual import events
-from textual.app import App, SystemCommand
+from textual.app import App
 from textual.filter import LineFilter
-from textual.screen import Screen
 
 from vptui import runs
 from vptui.experiments.discovery import find_experiment
 from vptui.ui import themes
 from vptui.ui.background import Failed, explain
 from vptui.ui.dialogs.launch_form import Filled
+from vptui.ui.dialogs.picker import Picker
 from vptui.ui.dialogs.questions import Confirm
 from vptui.ui.keys import KEYS
 from vptui.ui.screens.main_screen import MainScreen
@@ -29,7 +30,7 @@ from vptui.ui.widgets.lines import plain
 class VptuiApp(App[None]):
     TITLE = "vptui"
     CSS_PATH = "app.tcss"
-    ALLOW_SELECT = False
+    ALLOW_SELECT = ENABLE_COMMAND_PALETTE = False
     NOTIFICATION_TIMEOUT = 4
 
     def __init__(self, store: Path, *, ascii_only: bool = False, theme: str = "") -> None:
@@ -66,28 +67,34 @@ class VptuiApp(App[None]):
     def get_line_filters(self) -> Sequence[LineFilter]:
         return [*super().get_line_filters(), *self._ascii_filter]
 
-    def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
-        if screen is not self.main:
-            yield SystemCommand("Quit", "ctrl+q", self.action_quit)
-            return
-        for experiment in self.main.panes.experiments.experiments:
-            launch = partial(self.main.launching.open_form, experiment)
-            yield SystemCommand(f"Launch {experiment.name}", _escaped(plain(experiment.figure).plain), launch)
-        portrait = partial(
-            self.main.launching.open_form,
-            find_experiment("orbit-portrait"),
-            Filled(runs.Settings({}, "phase-portrait")),
+    def commands(self) -> dict[str, tuple[str, Callable[[], Any]]]:
+        """By title: a few words about each, and what it does."""
+        launching, portrait = self.main.launching, Filled(runs.Settings({}, "phase-portrait"))
+        found: dict[str, tuple[str, Callable[[], Any]]] = {
+            f"Launch {each.name}": (each.figure, partial(launching.open_form, each))
+            for each in self.main.panes.experiments.experiments
+        }
+        found["Draw a phase portrait"] = (
+            "many orbits",
+            lambda: launching.open_form(find_experiment("orbit-portrait"), portrait),
         )
-        yield SystemCommand("Draw a phase portrait", "orbit-portrait, with many orbits and a slice", portrait)
-        yield SystemCommand("Reproduce the paper", "or read its scorecard", self.main.reproducing.show)
+        found["Reproduce the paper"] = "or read its scorecard", self.main.reproducing.show
         for group in ("Anywhere", "Runs", "Results", "Chart", "Table"):
             for key in KEYS[group]:
                 title = f"{group}: {key.help}" if group in ("Chart", "Table") else key.help
-                yield SystemCommand(
-                    title,
-                    _escaped(f"key: {key.shown}"),
-                    partial(self.main.perform, group, key.bound),
-                )
+                found[title] = f"key: {key.shown}", partial(self.main.perform, group, key.bound)
+        return found
+
+    async def action_palette(self) -> None:
+        """Textual's own palette searches and acts later, and loses the keys that are typed meanwhile."""
+        commands = self.commands()
+
+        async def chosen(title: str | None) -> None:
+            if title is not None and inspect.isawaitable(result := commands[title][1]()):
+                await result
+
+        offered = {title: plain(about, "dim") for title, (about, _) in commands.items()}
+        await self.push_screen(Picker("Commands", offered, "", "do it"), chosen)
 
     async def on_event(self, event: events.Event) -> None:
         if isinstance(event, events.AppBlur):
@@ -127,8 +134,3 @@ class VptuiApp(App[None]):
         if len(self.themes) == 1:
             self.notify("With 16 colours or none, the app keeps to the terminal's own")
         self.theme = self.themes[(self.themes.index(self.theme) + 1) % len(self.themes)]
-
-
-def _escaped(words: str) -> str:
-    """The palette reads its lines as markup."""
-    return words.replace("[", "\\[")

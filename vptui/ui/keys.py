@@ -32,14 +32,12 @@ KEYS = {
         Key("f", "panes.fill", "Fill the screen with the run, or stop doing so"),
         Key("t", "app.next_theme", "Switch theme: dark, light, the terminal's own"),
         Key("b", "announcing.bell", "Turn the bell and notifications off or on"),
-        Key("ctrl+p,colon", "app.command_palette", "Search all commands"),
+        Key("ctrl+p,colon", "app.palette", "Search all commands"),
         Key("?", "help", "Explain the keys, and words such as residue"),
         Key("q,ctrl+c", "app.quit", "Quit; runs go on, unless this is in a batch job"),
     ),
     "Runs": (
-        Key(
-            "a", "launching.again", "Extend the run: launch it again with other values, and reuse what it has"
-        ),
+        Key("a", "launching.again", "Extend the run: launch it again, and reuse its rows"),
         Key("p", "pause", "Pause the run, or the marked ones"),
         Key("r", "resume", "Resume the run, or the marked ones"),
         Key("W", "control.resume_elsewhere", "Resume it elsewhere: here, on Slurm or on Dask"),
@@ -66,19 +64,19 @@ KEYS = {
         Key("[", "browsing.next_chart(-1)", "Previous chart"),
         Key("m", "browsing.pick_chart", "Pick a chart by name, from a menu"),
         Key("v", "browsing.columns", "Plot any column against any other"),
-        Key("w", "browsing.wide", "Lay the table out as Table 6 of the paper, or as rows again"),
+        Key("w", "browsing.wide", "Lay the table out as Table 6, or as rows again"),
         Key(
             "g",
             "launching.deeper('curve')",
-            "Go deeper: the residue curve of this row or point, or the thresholds behind its ε_cr",
+            "Go deeper: the residue curve, or the thresholds behind an ε_cr",
         ),
         Key("o", "launching.deeper('portrait')", "Go deeper: the portrait of this orbit or torus"),
         Key(
             "z",
             "launching.deeper('zoom')",
-            "Go deeper: finer points in a zoomed chart, or this torus's triangle",
+            "Go deeper: finer points in a zoomed chart, or a triangle",
         ),
-        Key("T", "launching.deeper('check')", "Go deeper: check with torus-check whether the torus is there"),
+        Key("T", "launching.deeper('check')", "Go deeper: check whether the torus is there"),
         Key("V", "launching.verify", "Verify this row, or a sample of the run, in high precision"),
     ),
     "Chart": (

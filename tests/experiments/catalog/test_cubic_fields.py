@@ -89,7 +89,7 @@ def test_a_field_does_not_win_because_its_rival_failed():
         ({"tails": "r,lr"}, "tails: repeating lr"),
         ({"tails": "r,l^30r"}, "more than 20 letters"),
         ({"tails": "r,llr,rr"}, "the same tori"),
-        ({"force": "cos(x1)"}, "force"),
+        ({"force": "cos(x1)", "line": "S1"}, "no symmetry lines"),
         ({"triangles": "rrl,rrlr"}, "count twice"),
         ({"min_period": 20}, "no room"),
     ],

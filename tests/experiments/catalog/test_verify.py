@@ -91,7 +91,7 @@ def test_a_point_stands_for_its_orbit_and_one_off_the_lines_is_refused(source):
     run, found = source("torus-portrait")
     assert [case.row for case in cases(plan_verification(run, [3, 5]))] == [1]
     run, found = source("fixed-points")
-    with pytest.raises(InputError, match="not on a symmetry line"):
+    with pytest.raises(InputError, match="a point of a curve"):
         plan_verification(run, [len(found.table["n"]) - 1])
 
 

@@ -22,7 +22,13 @@ def test_a_run_leaves_its_rows_record_and_events(lab):
     assert run.command == "vptui run toy units=50 stages=3 failing=7"
     assert {"vptui", "python", "numpy", "numba"} <= run.provenance["versions"].keys()
     assert all(run.provenance[key] for key in ("host", "cpu", "kernels", "started"))
-    assert sorted(os.listdir(run.path)) == ["events.jsonl", "log.txt", "results.parquet", "run.json"]
+    assert sorted(os.listdir(run.path)) == [
+        "events.jsonl",
+        "log.txt",
+        "results.parquet",
+        "rows.journal",
+        "run.json",
+    ]
     assert [event["state"] for event in events(run, "state")] == ["queued", "running", "done"]
     failures = [(event["label"], event["status"], event["eps_reached"]) for event in events(run, "failure")]
     assert failures == [("unit 7", "fold", 0.25)] * 3
@@ -92,7 +98,7 @@ def test_cancel_keeps_the_rows_and_is_final(lab, stopped_first):
     assert record["state"] == "cancelled"
     assert run.progress.done <= kept == record["progress"]["done"] < 3000
     assert lab.json("show", run.id)["summary"]["known"] == kept
-    assert len(os.listdir(run.path)) == 4
+    assert len(os.listdir(run.path)) == 5
     with pytest.raises(runs.RunError, match=r"was cancelled.*vptui run toy"):
         runs.resume(run)
 

@@ -79,7 +79,13 @@ def test_a_waiting_run_exists_and_stopping_it_ends_its_job(lab, cluster):
     assert rows(run) == expected_rows(run)
     until(lambda: not cluster("squeue", "-h"), "the job to end")
     assert "COMPLETED" in cluster("squeue", "-h", "-t", "all", "-o%T")
-    assert sorted(os.listdir(run.path)) == ["events.jsonl", "log.txt", "results.parquet", "run.json"]
+    assert sorted(os.listdir(run.path)) == [
+        "events.jsonl",
+        "log.txt",
+        "results.parquet",
+        "rows.journal",
+        "run.json",
+    ]
     assert sorted(os.listdir(lab.folder)) == [lab.store.name]
 
 

@@ -125,6 +125,8 @@ def test_launching_again_takes_the_file_as_it_is_now_but_never_one_from_the_stor
     assert b"n ** 2" in experiment.experiment_to_repeat(kept).code.modules["squares"].content
     file.unlink()
     file.symlink_to(shutil.copy(kept.path / "experiment.py", kept.path / "other.py"))
+    assert b"n * n" in experiment.experiment_to_repeat(kept).code.modules["squares"].content
+    (kept.path / "other.py").write_text("raise SystemExit")
     with pytest.raises(runs.RunError, match="keeps a copy"):
         experiment.experiment_to_repeat(kept)
 

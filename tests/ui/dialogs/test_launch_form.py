@@ -120,15 +120,14 @@ def test_a_formula_is_shown_as_understood_or_with_its_fault_and_leaves_unused_co
     user.burst(*["backspace"] * 6, *"2y)")
     assert "g(x) = sin" in user.screen and set(form.idle) == {"a", "b"}
     assert form.request.given.keys() == {"force"} and not form.faults
-    user.fill("a", "2")
-    assert set(form.faults) == {"a"}
+    assert {"a", "b"} <= set(form.hidden()) and "c" not in form.hidden()
 
 
 def test_slurms_refusal_keeps_the_form_and_only_options_that_it_took_are_remembered(
     user, form, slurm, sample_store
 ):
     assert form.request.placement.slurm is None and "the cluster's defaults" not in user.screen
-    user.burst("up", "up", "right")
+    user.fill("--where", ["right"])
     assert form.request.placement.slurm == "" and "the cluster's defaults" in user.screen
     user.burst("down", *"-p nowhere", "enter")
     assert user.app.screen is form and len(runs.list_runs(sample_store)) == 5
@@ -141,7 +140,7 @@ def test_slurms_refusal_keeps_the_form_and_only_options_that_it_took_are_remembe
 
     user.press("shift+tab", "enter")
     assert user.app.screen.request.placement.slurm is None
-    user.burst("up", "up", "right")
+    user.fill("--where", ["right"])
     assert user.app.screen.request.placement.slurm == "-p long"
 
 

@@ -53,7 +53,7 @@ def test_the_chart_reads_out_its_run_and_the_runs_own_charts_follow_it(sweep):
     sweep.press("e", "enter", "tab", "enter")
     assert "against c" in Path("comparison-g7many.svg").read_text()
     sweep.press("]", "right")
-    assert "c=0.25" in sweep.screen and sweep.panes.comparison.pointed_run is None
+    assert "c = 0.25" in sweep.screen and sweep.panes.comparison.pointed_run is None
 
 
 def test_all_rows_of_a_group_export_and_it_is_launched_again_renamed_and_deleted_whole(sweep, sample_store):
@@ -76,7 +76,11 @@ def test_marked_runs_are_compared(user):
     assert "Comparing 2 runs" in user.screen and "ε_cr against c" in user.screen
     assert user.panes.comparison.table.table["c"].tolist() == [1, 3]
     user.burst("m", *"period", "enter")
-    assert "a1done: R = 0.5" in user.screen and "strong: R = 0.9" in user.screen
+    assert (
+        "a1done: R = 0.5" not in user.screen
+        and ": R = 0.5" in user.screen
+        and "strong: R = 0.9" in user.screen
+    )
     user.press("escape")
     assert "Comparing" not in user.screen
     user.press("space", "down", "c")

@@ -78,7 +78,7 @@ def test_a_million_rows_sort_and_scroll(sample_store, open_app):
     user = open_app(sample_store)
     user.press("2", "end")
     assert "row 1,000,000 of 1,000,000" in user.screen and "level = 999999" in user.screen
-    user.burst(*["right"] * 4, "s", "s")
+    user.burst(*["right"] * list(user.panes.pane.table.table).index("eps"), "s", "s")
     assert f"eps = {eps.max()}" in user.screen and user.panes.pane.row()["level"] == eps.argmax()
     user.press("y", "enter")
     assert float(user.app.clipboard) == eps.max()

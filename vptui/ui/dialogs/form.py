@@ -77,6 +77,7 @@ class Form(Dialog[Answer]):
         return first
 
     def on_mount(self) -> None:
+        self.app.clear_notifications()  # They would lie over the verdict.
         self.changed()
         self.explain()
 

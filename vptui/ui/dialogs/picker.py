@@ -13,15 +13,15 @@ from vptui.ui.keys import bind
 from vptui.ui.widgets.field import Field
 from vptui.ui.widgets.lines import fitted, plain
 
-_LINES_BESIDE_LIST = 6
+_LINES_BESIDE_LIST, _ALIGNED = 6, 40
 
 
 class Picker(Dialog[str]):
     BINDINGS: ClassVar[list[BindingType]] = [bind("down,tab", "move(1)"), bind("up,shift+tab", "move(-1)")]
 
-    def __init__(self, title: str, offered: Mapping[str, Text], current: str) -> None:
+    def __init__(self, title: str, offered: Mapping[str, Text], current: str, verb: str = "show") -> None:
         """Each name comes with a few words about it."""
-        super().__init__(title, ("down", "next"), ("enter", "show"), ("esc", "back"))
+        super().__init__(title, ("down", "next"), ("enter", verb), ("esc", "back"))
         self.field, self.options = Field("", "type part of a name"), Options([])
         self.options.can_focus = False
         self._names, self._typed = [current], ""
@@ -44,8 +44,12 @@ class Picker(Dialog[str]):
         self._names = sorted(
             fitting, key=lambda name: (name.casefold() != typed, typed not in name.casefold())
         )
-        width = max((plain(name).cell_len for name in self._offered), default=0) + 2
-        self.options.options = [fitted(plain(name), width) + self._offered[name] for name in self._names]
+        width = min(max((plain(name).cell_len for name in self._offered), default=0), _ALIGNED)
+        labels = (plain(name) for name in self._names)
+        self.options.options = [
+            fitted(label, max(width, label.cell_len) + 2) + self._offered[name]
+            for name, label in zip(self._names, labels, strict=True)
+        ]
         self.options.cursor = self._names.index(current) if current in self._names else 0
         self.options.repaint()
 

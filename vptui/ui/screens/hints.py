@@ -108,10 +108,8 @@ def _in_a_run(panes: Layout, run: Run) -> Iterator[Hint]:
         on_the_row = [_DEEPER["zoom"], *(hint for hint in on_the_row if hint[0] != "z")]
     if not isinstance(focused, ChartView):
         if focused is pane.table:
-            yield "s", "sort"
-            yield from (
-                [("w", "rows" if pane.wide else "Table 6")] if run.experiment == "spiral-thresholds" else ()
-            )
+            has_wide = run.experiment == "spiral-thresholds"
+            yield ("w", "rows" if pane.wide else "Table 6") if has_wide else ("s", "sort")
         yield from (*on_the_row, *_control(run), ("y", "copy"))
     elif focused.point:
         yield from (*on_the_row, ("+", "closer"), ("y", "copy"))
