@@ -22,9 +22,9 @@ def _command(store: Path, words: str) -> tuple[float, str, int]:
 
 def figures() -> Iterator[Figure]:
     with scratch() as store:
-        whole, source, _ = _command(store, "run c-sweep orbit=llr^40 values=0:0.9998:5000")
-        seconds, _, reused = _command(store, f"extend {source} values=0:1.0998:5500")
-        require(reused == 5000, "not all units were reused")
+        whole, source, _ = _command(store, "run c-sweep orbit=llr^40 values=0:0.99975:4000")
+        seconds, _, reused = _command(store, f"extend {source} values=0:1.09975:4400")
+        require(reused == 4000, "not all units were reused")
         yield Figure("a long c-sweep", [whole], "s")
         yield Figure("adding a tenth / that", [seconds / whole], "x", most=0.2)
         source = _command(store, "run c-sweep orbit=llr^5 values=-2:2:100000")[1]

@@ -11,25 +11,25 @@ from vptui import runs
 from vptui.core.model import Model
 from vptui.core.rotation import tails
 
-EPS = 0.0255
+EPS = [0.02, 0.024, 0.025, 0.0255]
 AXES = ((1, -1), (1, 0))
 """The twin cannot turn its grid, so it is given the direction that suits this torus."""
 
 
 def _plain() -> list[tuple[float, float, float]]:
     omega = tails.limit("ll", "r").omega
-    return list(twin.follow(Model(), omega, *Model().integrable_place(*omega), [EPS], AXES))  # type: ignore[no-untyped-call]
+    return list(twin.follow(Model(), omega, *Model().integrable_place(*omega), EPS, AXES))
 
 
 def figures() -> Iterator[Figure]:
     samples = []
     for _ in range(REPEATS):
         (found, plain), ours = timed(_plain), direct("invariant-torus", {"eps": EPS})
-        require(np.isclose(found[0][0], ours.table["delta"][0], rtol=0, atol=1e-10), "delta differs")
+        require(np.isclose(found[-1][0], ours.table["delta"][-1], rtol=0, atol=1e-10), "delta differs")
         samples.append((plain, ours.seconds))
     plains, seconds = zip(*samples, strict=True)
-    yield Figure(f"to ε = {EPS}: the plain version", plains, "s")
-    yield Figure(f"to ε = {EPS}: the plain version / ours", ratios(plains, seconds), "x", least=2)
+    yield Figure(f"to ε = {EPS[-1]}: the plain version", plains, "s")
+    yield Figure(f"to ε = {EPS[-1]}: the plain version / ours", ratios(plains, seconds), "x", least=2)
     with scratch() as store:
         peaks = peak_megabytes(run := launch(store, "invariant-torus", {}))
         yield Figure("the default run", [runs.wait(run).seconds], "s", most=30)

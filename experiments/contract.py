@@ -142,6 +142,8 @@ class Experiment(ABC):
     """Statuses other than `ok` that are results: they say that a torus is broken."""
     spans: ClassVar[tuple[str, ...]] = ()
     """The parameters that only choose the units. A unit's rows do not depend on them."""
+    limit: ClassVar[str] = ""
+    """A parameter that decides only the rows of the units that reach it."""
     error_columns: ClassVar[Mapping[str, str]] = {}
     """For a column, the one that holds the error of its values."""
     compared: ClassVar[tuple[str, ...]] = ()
@@ -297,11 +299,11 @@ class Experiment(ABC):
 
     def decisive(self, params: Params) -> Params:
         """The parameters that decide a unit's rows, beside the unit itself."""
-        return {name: value for name, value in params.items() if name not in self.spans}
+        return {name: value for name, value in params.items() if name not in (*self.spans, self.limit)}
 
-    def still_holds(self, before: Params, params: Params, rows: Sequence[Row]) -> bool:
-        """Whether a unit that ended with these rows would do so again, where `decisive` is the same."""
-        return True
+    def is_within_limit(self, row: Row, before: Any, now: Any) -> bool:
+        """Whether a unit that gave this one row under one value of `limit` would give it under the other."""
+        return False
 
     def weight(self, params: Params, unit: Unit) -> float:
         """A unit's cost relative to the others: heavy ones go first, and time left is judged by it."""

@@ -16,19 +16,20 @@ from vptui.core.rotation.farey import Vector
 Omega = Sequence[float]
 """Two components for a torus, or one for a circle."""
 
-LEVELS_PER_DECADE = 6
+_LEVELS_PER_DECADE = {1: 6, 2: 12}
+"""For a circle and for a torus, whose thresholds scatter more."""
 _CHUNK = 1 << 18
 
 
-def first_period(level: int) -> int:
-    return math.ceil(10 ** (level / LEVELS_PER_DECADE) - 1e-9)
+def first_period(omega: Omega, level: int) -> int:
+    return math.ceil(10 ** (level / _LEVELS_PER_DECADE[len(omega)]) - 1e-9)
 
 
 @functools.lru_cache(1024)
 def at_level(omega: tuple[float, ...], level: int) -> Vector | None:
     """The coprime (m, n) of the band with the least d sqrt(n), or for a circle d n. A band may have none."""
-    best, least, stop = None, math.inf, first_period(level + 1)
-    for start in range(first_period(level), stop, _CHUNK):
+    best, least, stop = None, math.inf, first_period(omega, level + 1)
+    for start in range(first_period(omega, level), stop, _CHUNK):
         n = np.arange(start, min(start + _CHUNK, stop))
         turns = np.multiply.outer(omega, n)
         m = np.rint(turns)
@@ -43,7 +44,7 @@ def at_level(omega: tuple[float, ...], level: int) -> Vector | None:
 
 def up_to(omega: Omega, max_period: int) -> dict[int, Vector]:
     """The orbits that are no longer, by their levels."""
-    levels = range(int(LEVELS_PER_DECADE * math.log10(max_period) + 1e-9) + 1)
+    levels = range(int(_LEVELS_PER_DECADE[len(omega)] * math.log10(max_period) + 1e-9) + 1)
     found = {level: at_level(tuple(omega), level) for level in levels}
     return {level: orbit for level, orbit in found.items() if orbit and orbit.n <= max_period}
 

@@ -12,12 +12,17 @@ from vptui.core.statistics.fits import Estimate, Floats
 LADDER = (0.03, 0.1, 0.25, 0.9)
 """The thresholds. Those at 0.1 settle soonest for tori, and those at Greene's 0.25 for circles."""
 WINDOW, FEWEST = 6, 4
-"""An estimate rests on the orbits of a decade of periods, and needs this many of them."""
+"""An estimate rests on the orbits of this many levels, and needs this many of them."""
+_BELOW, _ABOVE = 3.0, 1.5
+"""The interval's reach, in mean distances of the thresholds from the value.
+
+They were set on 330 random maps and tori so that it holds the value from orbits ten times as long in 95% of
+them. `benchmarks/coverage.py` measures that on others.
+"""
 
 
 def estimate(thresholds: Floats, *, circle: bool) -> Estimate:
-    """From a row for each orbit of the window, the longest last, with a column for each rung."""
-    first, middle, last = thresholds[:, 0], thresholds[:, 2 if circle else 1], thresholds[:, -1]
-    value = float(np.median(middle[-3:]))
-    high = float(max(np.median(last), np.median(last[-3:])))
-    return Estimate(value, value - max(2 * (high - value), float(np.median(last - first))), high)
+    """From a row for each orbit of the window, with a column for each rung."""
+    value = float(np.median(thresholds[:, 2 if circle else 1]))
+    spread = float(np.abs(thresholds - value).mean())
+    return Estimate(value, value - _BELOW * spread, value + _ABOVE * spread)

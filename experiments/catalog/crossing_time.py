@@ -75,7 +75,8 @@ class CrossingTime(maps.MapExperiment):
         | {"status": str, "message": str}
     )
     main_columns = ("delta", "eps", "orbit", "z0", "steps", "crossed")
-    spans = ("delta", "eps", "orbits", "max_steps")
+    spans = ("delta", "eps", "orbits")
+    limit = "max_steps"
     kernels = ("escape",)
     side_by_side = 8
 
@@ -93,9 +94,8 @@ class CrossingTime(maps.MapExperiment):
             map(Start._make, itertools.product(params["delta"], params["eps"], range(params["orbits"])))
         )
 
-    def still_holds(self, before: Params, params: Params, rows: Sequence[Row]) -> bool:
-        crossed_in_time = rows[0]["crossed"] and rows[0]["steps"] <= params["max_steps"]
-        return bool(crossed_in_time or before["max_steps"] == params["max_steps"])
+    def is_within_limit(self, row: Row, before: Any, now: Any) -> bool:
+        return bool(row["crossed"] and row["steps"] <= now)
 
     def weight(self, params: Params, unit: Unit) -> float:
         return _expected_steps(params, unit.eps) + 1e4

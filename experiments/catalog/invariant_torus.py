@@ -64,7 +64,8 @@ class InvariantTorus(maps.MapExperiment):
         | {"status": str, "message": str, "modes": str}
     )
     main_columns = ("eps", "delta", "mean_z", "defect", "sobolev")
-    spans = ("eps", "max_grid")
+    spans = ("eps",)
+    limit = "max_grid"
     kernels = ()
 
     def unused(self, params: Params) -> dict[str, str]:
@@ -75,10 +76,8 @@ class InvariantTorus(maps.MapExperiment):
         if len(params["eps"]) > MAX_VALUES:
             raise InputError(f"eps: the limit is {MAX_VALUES:,} values", "eps")
 
-    def still_holds(self, before: Params, params: Params, rows: Sequence[Row]) -> bool:
-        """A larger limit changes nothing where the old one was not reached."""
-        has_room = params["max_grid"] > before["max_grid"] and rows[0]["status"] != "grid_limit"
-        return bool(has_room or params["max_grid"] == before["max_grid"])
+    def is_within_limit(self, row: Row, before: Any, now: Any) -> bool:
+        return bool(now > before and row["status"] != "grid_limit")
 
     def total(self, params: Params) -> int:
         return len(params["eps"])

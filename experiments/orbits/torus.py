@@ -53,7 +53,7 @@ PARAMETERS = (OMEGA, shared.HEAD, shared.TAIL)
 LEVELS = Numbers(
     "levels",
     "0..36",
-    "The orbit of a level is the head and that many tails. With omega, six levels make a decade of periods",
+    "The orbit of a level is the head and that many tails. With omega, 12 levels make a decade of periods",
     0,
     farey.MAX_PATH_LENGTH,
     whole=True,
@@ -165,7 +165,7 @@ def level_orbits(params: Params) -> list[tuple[int, str, farey.Vector]]:
 def _at_level(params: Params, level: int) -> tuple[int, str, farey.Vector] | None:
     if not has_path(params):
         reach = longest_period(params)
-        if level < 60 and approximants.first_period(level) <= reach:
+        if approximants.first_period(omega_of(params), level) <= reach:
             orbit = approximants.at_level(omega_of(params), level)
             if orbit is None or orbit.n <= reach:
                 return orbit and (level, "", farey.check_orbit(orbit, f"level {level}"))

@@ -1,6 +1,7 @@
 """`vptui run`, `extend` and `resume`."""
 
 import difflib
+import gc
 import re
 import shlex
 from collections.abc import Callable
@@ -204,6 +205,7 @@ def extend(
     """
     from vptui.cli import values
 
+    gc.disable()  # A large run's units make many objects and no garbage.
     _refuse_options(context, [reference], None)
     source = find_entry(reference, store)
     refuse_unknown_code(source.runs[0])
@@ -213,9 +215,13 @@ def extend(
     plan = runs.plan_extension(source, chosen, runs.Settings(typed, None, varied, zipped))
     folder, placement = source.path.parent, runs.Placement(workers, scheduler, slurm, not detach)
     warn_once(plan.warnings)
-    start_and_report(
-        lambda _: runs.launch(folder, chosen, plan, placement, name=name, note=note), placement, as_json
-    )
+
+    def start(_: Watch | None) -> Entry:
+        launched = runs.launch(folder, chosen, plan, placement, name=name, note=note)
+        gc.enable()
+        return launched
+
+    start_and_report(start, placement, as_json)
 
 
 def resume(

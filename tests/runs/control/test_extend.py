@@ -72,7 +72,7 @@ def killed_run(folder, experiment, params, chance):
     record_start(record, fingerprint(code_of(experiment)))
     write_draft(folder, record, experiment)
     kept = {number: Outcome(own) for number, own in enumerate(outcomes) if number not in lost}
-    journal.write_journal(folder, reply(experiment, params, kept).block)
+    journal.write_journal(folder, [reply(experiment, params, kept).block])
     return read_run(folder)
 
 

@@ -8,26 +8,27 @@ import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from vptui.experiments.contract import CRASHES, Experiment, Outcome, Params
+from vptui.experiments.contract import CRASHES, Experiment, Params
 from vptui.experiments.own_code import stamp
-from vptui.experiments.table import Row, to_table
+from vptui.experiments.table import Row
 from vptui.runs.code import fingerprint
 from vptui.runs.store import blocks, journal
 from vptui.runs.store.files import RunError
 from vptui.runs.store.record import Record
 from vptui.runs.store.run import Run
-from vptui.runs.workers.batch import reply
 from vptui.text import counted
 from vptui.version import VERSION
 
 
 class _Ended(NamedTuple):
     source: Run
-    rows: list[Row]
+    block: blocks.Block
+    number: int
+    crashed: bool
 
 
 @dataclass
@@ -40,6 +41,16 @@ class Taken:
     reasons: list[str] = field(default_factory=list)
     """Why it computes units that its source has."""
 
+    def as_blocks(self) -> list[bytes]:
+        numbers: dict[blocks.Block, dict[int, int]] = {}
+        for number, each in self.units.items():
+            numbers.setdefault(each.block, {})[each.number] = number
+        return [block.part(own) for block, own in numbers.items()]
+
+
+def _is_crash(status: Any) -> bool:
+    return status in CRASHES if type(status) is str else bool(np.isin(status, CRASHES).any())
+
 
 class Sources:
     def __init__(self, experiment: Experiment, runs: Sequence[Run]) -> None:
@@ -49,6 +60,7 @@ class Sources:
         for run in runs:
             self._by_decisive.setdefault(self._decisive(run.params), []).append(run)
         self._read = functools.cache(self._read_units)
+        self._columns = functools.cache(lambda block: block.columns({}))
 
     def _decisive(self, params: Params) -> str:
         return repr(sorted(self._experiment.decisive(params).items()))
@@ -80,20 +92,28 @@ class Sources:
                 objections.append(f"Nothing is taken from {run.id}: {error}.")
                 continue
             columns = experiment.columns_for(run.params)
-            ended: dict[int, list[Row]] = {}
-            for block in content.blocks:
-                earlier = ended.keys() & block.units  # A unit that is there twice counts once.
-                for number, row in block.rows(columns):
-                    if number not in earlier:
-                        ended.setdefault(number, []).append(row)
+            ended: dict[int, _Ended] = {}
+            for block in reversed(content.blocks):  # Of a unit that is there twice, the first counts.
+                crashed = (
+                    {
+                        number
+                        for number, each in zip(block.units, block.statuses(), strict=True)
+                        if _is_crash(each)
+                    }
+                    if block.failures
+                    else set()
+                )
+                ended |= {number: _Ended(run, block, number, number in crashed) for number in block.units}
             if len(ended) < run.progress.done and not run.live:
                 objections.append(f"The journal of {run.id} has lost rows, and they are computed again.")
             first = 0
             for stage in range(experiment.stages(run.params)):
-                units = experiment.units(run.params, stage, blocks.assemble(columns, content.blocks, first))
+                units = experiment.units(
+                    run.params, stage, blocks.assemble(columns, content.blocks if stage else [], first)
+                )
                 for number, unit in enumerate(units, first):
                     if number in ended:
-                        found.setdefault(repr(unit), []).append(_Ended(run, ended[number]))
+                        found.setdefault(repr(unit), []).append(ended[number])
                 if not all(number in ended for number in range(first, first + len(units))):
                     break
                 first += len(units)
@@ -114,7 +134,7 @@ class Sources:
         found, objections = self._read(decisive)
         first, again, columns = 0, 0, experiment.columns_for(params)
         for stage in range(experiment.stages(params)):
-            earlier = to_table(columns, (row for each in taken.units.values() for row in each.rows))
+            earlier = blocks.assemble(columns, [blocks.Block(memoryview(each)) for each in taken.as_blocks()])
             units, weights = experiment.units(params, stage, earlier), [0.0, 0.0]
             for number, unit in enumerate(units, first):
                 offered = found.get(repr(unit), ())
@@ -131,11 +151,14 @@ class Sources:
         return replace(taken, reasons=[*objections[:3], *([retried] if again else [])])
 
     def _holds(self, ended: _Ended, params: Params) -> bool:
-        statuses = (row["status"] for row in ended.rows)
-        crashed = any(
-            each in CRASHES if type(each) is str else np.isin(each, CRASHES).any() for each in statuses
-        )
-        return not crashed and self._experiment.still_holds(ended.source.params, params, ended.rows)
+        def first_row() -> Row:
+            place = ended.block.units.index(ended.number)
+            return {name: column[place] for name, column in self._columns(ended.block).items()}
+
+        limit, before = self._experiment.limit, ended.source.params
+        if ended.crashed or not limit or before[limit] == params[limit]:
+            return not ended.crashed
+        return self._experiment.is_within_limit(first_row(), before[limit], params[limit])
 
     def give(self, record: Record, folder: Path) -> None:
         """Write what a new run takes into its folder, so that it needs its sources no more."""
@@ -152,11 +175,9 @@ class Sources:
             record.warnings += taken.reasons
         if not taken.units:
             return
-        kept = reply(
-            self._experiment, record.params, {n: Outcome(each.rows) for n, each in taken.units.items()}
-        )
-        journal.write_journal(folder, kept.block)
-        record.reused, record.failures = len(taken.units), sum(kept.ended.values())
+        journal.write_journal(folder, taken.as_blocks())
+        record.reused = len(taken.units)
+        record.failures = sum(each.block.failures.get(each.number, 0) for each in taken.units.values())
         record.progress = replace(record.progress, done=record.reused, fraction=min(taken.fraction, 1.0))
         for source in sources.values() if self._experiment.code else ():
             said = (*record.warnings, *source.provenance.get("extends", {}).get("why", ()))

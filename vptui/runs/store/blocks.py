@@ -13,10 +13,11 @@ together, so that it does not depend on how the units were batched:
     str     otherwise, so that no digit is lost
 """
 
+import itertools
 import json
 import math
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -86,6 +87,10 @@ def encode(
         table = to_table({name: kind for name, kind in columns.items() if name not in wide}, shared)
         table |= to_table({name: columns[name] for name in wide}, rows if wide else [])
         table |= {name: np.array([*map(str, table[name])], object) for name in table if columns[name] is str}
+    return _packed(head, table)
+
+
+def _packed(head: dict[str, Any], table: Table) -> bytes:
     kinds = column_kinds(table)
     text = {name: table[name].tolist() for name in table if kinds[name] == "str"}
     numeric = (table[name].astype(_STORED[kinds[name]], copy=False) for name in table if name not in text)
@@ -146,14 +151,29 @@ class Block:
             return np.split(column, np.cumsum(self.counts[:-1], dtype=int))
         return [np.broadcast_to(column[n : n + 1], count) for n, count in enumerate(self.counts)]
 
-    def rows(self, declared: Columns) -> Iterator[tuple[int, Row]]:
-        """Each Row as it was given, after the number of its unit."""
-        cells = {
-            name: self.split(name, column) if name in self.head["wide"] else column.tolist()
-            for name, column in self.columns(declared).items()
+    def statuses(self) -> list[Any]:
+        """Of each Row: one, or an array of them."""
+        column = np.array(self.head["text"].get("status", []), object)
+        return self.split("status", column) if "status" in self.head["wide"] else list(column.tolist())
+
+    def part(self, numbers: Mapping[int, int]) -> bytes:
+        """A block of just these units, under their new numbers."""
+        kept = np.array([unit in numbers for unit in self.units])
+        head, table = dict(self.head), self.columns({})
+        table = {
+            name: each[np.repeat(kept, self.counts) if name in head["wide"] else kept]
+            for name, each in table.items()
         }
-        for place, (unit, keys) in enumerate(zip(self.units, self.keys(declared), strict=True)):
-            yield unit, {name: cells[name][place] for name in keys}
+        head |= {
+            key: list(itertools.compress(head[key], kept))
+            for key in ("units", "counts", "spelling")
+            if key in head
+        }
+        head["units"] = [numbers[unit] for unit in head["units"]]
+        head["failures"] = [
+            (numbers[unit], count) for unit, count in self.failures.items() if unit in numbers
+        ]
+        return _packed(head, table)
 
 
 def _same(column: NDArray[Any]) -> bool:

@@ -7,7 +7,7 @@ Neither is a pickle: reading someone else's run executes nothing.
 
 import struct
 import zlib
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -45,10 +45,10 @@ def _frames(path: Path) -> tuple[list[tuple[bytes, memoryview]], bool]:
     return frames, used != len(data)
 
 
-def write_journal(folder: Path, block: bytes) -> None:
+def write_journal(folder: Path, blocks: Iterable[bytes]) -> None:
     """For a run that begins with rows."""
     with files.replacing(folder / files.JOURNAL) as file:
-        file.write(_frame(_ROWS, block))
+        file.writelines(_frame(_ROWS, block) for block in blocks)
 
 
 class Journal(files.Appender):
