@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from vptui.core.errors import InputError, caution
 from vptui.core.model import Model, Shape
 from vptui.experiments.chart import Chart
+from vptui.experiments.first_release import FirstReleaseHooks
 from vptui.experiments.parameters import Parameter
 from vptui.experiments.spelling import find_name
 from vptui.experiments.table import Columns, Row, Table
@@ -113,7 +114,7 @@ class WideTable(NamedTuple):
     """For print."""
 
 
-class Experiment(ABC):
+class Experiment(FirstReleaseHooks, ABC):
     """An experiment knows nothing of files, processes or widgets.
 
     Only `load_kernels` and `compute` may load the kernels.
@@ -247,11 +248,6 @@ class Experiment(ABC):
         """Check what involves several parameters, at once and in little memory. Raises InputError."""
         return
 
-    def settle(self, params: Params) -> Params:
-        """The first release's hook for `validate`, which may also change the values."""
-        self.validate(params)
-        return params
-
     def changed(self, params: Params) -> dict[str, str]:
         """What one would type to get these parameters: those that differ from their defaults."""
         parameters, typed = self.parameters_for(params), getattr(params, "typed", {})
@@ -315,20 +311,10 @@ class Experiment(ABC):
 
     def load_kernels(self, params: Params) -> None:
         """Make this process ready to compute with these parameters, compiling what the cache lacks."""
-        if type(self).prepare is Experiment.prepare:
-            self._load(self.shape(params))
-        else:
-            self.prepare()
-
-    def prepare(self) -> None:
-        """The first release's hook for `load_kernels`, which knows only the paper's map."""
-        self._load(Model().shape)
-
-    def _load(self, shape: Shape) -> None:
         from vptui.core.compiler import calls
 
         for name in self.kernels:
-            calls.load(name, shape)
+            calls.load(name, self.shape(params))
 
     def is_compiled(self, params: Params) -> bool:
         """Whether `load_kernels` will be quick."""

@@ -17,9 +17,9 @@ from vptui.core.compiler import calls
 from vptui.core.errors import NoPlace
 from vptui.core.kernels import vectors
 from vptui.core.kernels.records import AVERAGE, BLOCK, CLOUD, SEARCH, SEGMENTS, Ending
-from vptui.core.model import Model
+from vptui.core.model import NO_LINE, Model
 from vptui.core.orbits import periodic, trajectories
-from vptui.core.rotation import tails
+from vptui.core.rotation import approximants, tails
 
 MAX_ROUNDS = 24
 LAST_ROUNDS = 3
@@ -78,14 +78,26 @@ def new_search(problem: Problem, eps: float) -> NDArray[Any]:
     except NoPlace as failure:
         state["ending"] = Ending[failure.status.upper()]
         return search
-    seeds = tails.best_approximants(problem.omega, SEED_PERIOD)[-8:] if problem.model.symmetric else []
+    seeds = []
+    if problem.line == NO_LINE:
+        seeds = list(approximants.up_to(problem.omega, SEED_PERIOD).values())[-8:]
+    elif problem.model.symmetric:
+        seeds = tails.best_approximants(problem.omega, SEED_PERIOD)[-8:]
     found = periodic.solve([periodic.Request(seed, problem.line, problem.model, stop=eps) for seed in seeds])
-    for seed, result in zip(seeds, found, strict=True):
-        if result.status == "ok":
-            state["centre"] = result.z, result.delta
-            state["radius"] = min(0.01, max(1e-9, math.dist(seed.omega, problem.omega)))
+    solved = [(seed, result) for seed, result in zip(seeds, found, strict=True) if result.status == "ok"]
+    for seed, result in solved:
+        state["centre"] = result.z, result.delta
+        state["radius"] = min(0.01, max(1e-9, math.dist(seed.omega, problem.omega)))
     (twist1, drift1), (twist2, drift2) = problem.model.twist(*state["centre"])  # as at eps = 0
     state["inverse"] = np.array([[drift2, -twist2], [-drift1, twist1]]) / (twist1 * drift2 - twist2 * drift1)
+    if problem.line == NO_LINE and len(solved) > 3:
+        # Off the symmetry lines the twist can be fifty times that at eps = 0. The orbits show it, unless
+        # they lie along one resonance.
+        offsets = np.array([seed.omega for seed, _ in solved]) - problem.omega
+        places = np.array([(result.z, result.delta) for _, result in solved])
+        if np.linalg.cond(offsets - offsets.mean(axis=0)) < 100:
+            plane = np.linalg.lstsq(np.c_[np.ones(len(solved)), offsets / state["radius"]], places)[0]
+            state["centre"], state["inverse"] = plane[0], plane[1:] / state["radius"]
     _launch_cloud(problem, state)
     return search
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from vptui.core.errors import InputError
 from vptui.core.kernels.records import SEARCH
+from vptui.core.model import NO_LINE
 from vptui.core.orbits import short_orbits
 from vptui.core.rotation import approximants
 from vptui.core.tori import averages
@@ -36,7 +37,7 @@ class TorusCheck(maps.MapExperiment):
         shared.eps_values("0.0254,0.0256,0.0257:0.02584:8,0.0259,0.026"),
         Number("steps", "1e7", "The length of each average", 1e4, 1e10, whole=True),
         torus.OMEGA,
-        shared.SYMMETRY_LINE,
+        shared.LINE,
         *maps.MODEL,
     )
     presets = {
@@ -60,6 +61,10 @@ class TorusCheck(maps.MapExperiment):
     spans = ("eps",)
     kernels = ("follow", "birkhoff")
     batch = 16
+
+    def defaults_for(self, params: Params) -> Params:
+        """From any other line, a search on a map with no symmetry has no orbit to guide it."""
+        return {} if self.is_symmetric(params) else {"line": NO_LINE}
 
     def unused(self, params: Params) -> dict[str, str]:
         return super().unused(params) | torus.unused(params)

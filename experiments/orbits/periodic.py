@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -120,8 +120,6 @@ def which_orbits(params: Params) -> list[str]:
 class OrbitExperiment(ChoosesLine):
     """Each unit is an `OrbitUnit`."""
 
-    unit_columns: ClassVar[tuple[str, ...]] = ()
-    """For units that are plain tuples: the names of what follows (path, m1, m2, n)."""
     batch = 512
     side_by_side = 4
 

@@ -17,6 +17,7 @@ DATA = Path(__file__).parents[1] / "core" / "data"
 OWN = {"force": "sin(x1) + c sin(x1 + x2)", "frequency": "z + 0.6, z^3 + 2 z^2 - delta", "c": 0.4}
 
 
+@pytest.mark.filterwarnings("ignore:Ω = ω has several solutions")
 def test_thresholds_on_other_maps_are_the_reference_values():
     for row in pd.read_csv(DATA / "own-maps.csv").itertuples():
         found = vptui.Map(row.force, row.frequency).thresholds(row.orbit, row.threshold, row.line).iloc[0]

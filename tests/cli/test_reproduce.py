@@ -86,6 +86,7 @@ def test_it_pauses_with_its_runs_and_goes_on_with_the_same_ones(lab):
 
         process = lab.start(*LONG)
         until(lambda: len(live()) >= 2, "the runs to be resumed")
+        until(lambda: "detached" in supervisor_of(lab.store).status, "the command to hand them on")
         os.kill(supervisor_of(lab.store).status["pid"], signal.SIGKILL)
         assert "interrupted" in process.communicate(timeout=PATIENCE)[1]
         assert process.returncode == 1

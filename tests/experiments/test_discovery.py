@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from vptui.core.errors import InputError
+from vptui.core.errors import InputError, cautions
 from vptui.experiments import catalog, discovery
 from vptui.experiments.user import reading
 
@@ -122,3 +122,10 @@ def test_a_package_offers_experiments_by_entry_point(folder, tmp_path, monkeypat
     packaged = experiments["packaged"]
     packaged.load_kernels({})
     assert packaged.command({"n": 1}) == ["run", "packaged"]
+
+
+def test_a_users_experiment_keeps_a_name_that_ours_took_later(folder):
+    (folder / "mine.py").write_text(text("breakup"))
+    with cautions() as said:
+        assert (chosen := discovery.choose_experiment("breakup")).resolve() == {"n": 1}
+    assert "your own breakup" in said[0] and discovery.discover().experiments["breakup"].kind == chosen.kind

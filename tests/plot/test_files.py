@@ -98,7 +98,7 @@ def test_text_in_a_figure_stays_text(tmp_path):
     axes = make_figure(every_style()).axes[0]
     labels = [text.get_text().replace(r"\$", "$") for text in axes.get_legend().get_texts()]
     assert labels == [*(label.replace("\x1b", r"\x1b") for label in AWKWARD), "bars"]
-    assert "not drawn" in axes.texts[-1].get_text()
+    assert "not drawn" in axes.figure.texts[-1].get_text()
     save_figure(make_figure(Chart("c", "--> <a>", Axis("--"), Axis(""), ())), tmp_path / "c.svg")
     assert ElementTree.parse(tmp_path / "c.svg").getroot().tag.endswith("svg")
 

@@ -11,16 +11,17 @@ if TYPE_CHECKING:
 
 _COLUMNS = (
     *("id", "name", "experiment", "state", "group", "preset"),
-    *("headline", "value", "low", "high", "failures", "seconds", "created"),
+    *("headline", "value", "low", "high", "failures", "seconds", "created", "note"),
 )
 
 
 def _row(run: runs.Run) -> dict[str, object]:
     found = runs.headline_of(run)
     result = (found.text, found.value, found.low, found.high) if found else (None,) * 4
-    facts = (run.id, run.name, run.experiment, run.state, run.group, run.preset, *result)
+    facts: tuple[object, ...] = (run.id, run.name, run.experiment, run.state, run.group, run.preset, *result)
+    facts += (run.failures, run.seconds, run.created or None, run.note or run.group_labels.get("note", ""))
     return {
-        **dict(zip(_COLUMNS, (*facts, run.failures, run.seconds, run.created or None), strict=True)),
+        **dict(zip(_COLUMNS, facts, strict=True)),
         **{f"params.{key}": value for key, value in wording.single_values(run.params).items()},
         **{f"summary.{key}": value for key, value in wording.single_values(run.summary).items()},
     }

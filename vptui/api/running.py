@@ -2,16 +2,13 @@
 
 import os
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, overload
+from typing import Any, overload
 
 from vptui import runs
 from vptui.api.run import Group, Run, public
 from vptui.api.starting import start, take_options
 from vptui.core.errors import InputError
 from vptui.runs import RunError
-
-if TYPE_CHECKING:
-    pass
 
 Store = str | os.PathLike[str] | None
 Target = str | os.PathLike[str] | Callable[..., Any]

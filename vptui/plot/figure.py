@@ -109,7 +109,9 @@ def make_figure(
     look: Look = Look(),
     origin: Origin | None = None,
 ) -> Figure:
-    """`about` gives the values that made it."""
+    """`about` gives the values that made it. Those in a title that is replaced join them."""
+    stated = re.findall(r"\S+ = (?:\(.*?\)|[^\s,]+)", chart.title) if look.title is not None else []
+    about = "; ".join(filter(None, (", ".join(each for each in stated if each not in about), about)))
     chart, type, (width, height) = look.on(chart), _Type(look.size[0]), look.size
     matplotlib.rcParams["font.size"] = type.usual
     view = View.of(chart).through(*window) if window else View.of(chart)

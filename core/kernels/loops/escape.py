@@ -1,6 +1,6 @@
 """A step on the way to crossing a unit interval in z, with Omega taken at z - nint z.
 
-People have published the crossing times of a seed, and the orbits are chaotic: no rounding here may change.
+A seed keeps its crossing times, and the orbits are chaotic: no rounding here may change.
 """
 
 from vptui.core.kernels.loops import terms

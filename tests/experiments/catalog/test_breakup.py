@@ -122,7 +122,7 @@ def test_typed_digits_limit_the_periods_and_the_run_says_so():
     )
     assert run("convergents", omega="0.32472, 0.75488", eps=0.01).table["n"].max() <= 2154
     with pytest.raises(InputError, match="past period 2,154"):
-        find_experiment("spiral-thresholds").resolve({"omega": "0.32472, 0.75488", "levels": "0..26"})
+        find_experiment("spiral-thresholds").resolve({"omega": "0.32472, 0.75488", "levels": "0..44"})
 
 
 def test_approximants_stay_on_the_solution_of_their_torus():

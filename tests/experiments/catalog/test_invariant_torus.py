@@ -105,3 +105,11 @@ def test_a_defect_between_the_points_of_the_grid_is_a_failure(monkeypatch):
     monkeypatch.setattr(fourier.Equation, "defect", defect)
     found = run("invariant-torus", eps=0.01).table
     assert found["status"][0] == "not_converged" and "between the points" in found["message"][0]
+
+
+def test_torus_check_finds_a_strongly_stretched_torus_of_a_map_with_no_symmetry():
+    force = "sin(x1) + 0.66 sin(x2) + 0.93 sin(x1 - 2 x2 + 2.69)"
+    given = {"force": force, "omega": "0.801937735804839, 0.9510826604776943", "eps": 0.0045}
+    checked, series = run("torus-check", **given, steps=1e6).table, run("invariant-torus", **given).table
+    assert (checked["status"][0], checked["line"][0]) == ("ok", "none")
+    assert checked["delta"][0] == pytest.approx(series["delta"][0], abs=1e-10)

@@ -115,11 +115,10 @@ def test_no_unit_is_taken_if_any_other_parameter_differs(tmp_path, name):
 
 def test_a_larger_max_steps_keeps_just_the_orbits_that_had_crossed(lab):
     first = vptui.run("crossing-time", eps="0.06,0.1", orbits=6, max_steps="2e5")
-    more = first.extend(max_steps="1e6", note="longer")
+    with pytest.warns(UserWarning, match="tried again"):
+        more = first.extend(max_steps="1e6", note="longer")
     assert 0 < more.reused == first.results.crossed.sum() < 12 and more.note == "longer"
-    assert "tried again" in more.warnings[0] and rows(more) == expected_rows(
-        more, find_experiment("crossing-time")
-    )
+    assert rows(more) == expected_rows(more, find_experiment("crossing-time"))
 
 
 FILE = """

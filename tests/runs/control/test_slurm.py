@@ -170,6 +170,9 @@ def test_a_group_is_one_job(lab, cluster):
     assert [run["state"] for run in lab.json("resume", "last", "--slurm", "-c2")] == ["done"] * 3
     for run in runs.list_runs(lab.store):
         assert (rows(run), run.provenance["host"]) == (expected_rows(run), "node1")
+    more = lab.json("extend", "last", "--each", "units=3,4", "--slurm", "-c2")
+    assert [(run["reused"], run["provenance"]["host"]) for run in more] == [(3, "node1"), (3, "node1")]
+    assert rows(lab.newest()) == expected_rows(lab.newest())
 
 
 def _script(lab, text):

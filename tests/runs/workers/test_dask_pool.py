@@ -73,6 +73,9 @@ def test_the_same_rows_when_a_worker_is_killed_and_no_other_version_is_used(lab,
 
     raised = finish(lab.launch(raising=2, scheduler=cluster.address))
     assert [status == "error" for status in runs.read_table(raised)["status"]] == [n == 2 for n in range(8)]
+    assert lab.json("extend", raised.id, "units=9", "--scheduler", cluster.address)["reused"] == 7
+    assert runs.read_table(lab.newest())["status"].tolist() == [*runs.read_table(raised)["status"], "ok"]
+    runs.remove(lab.newest())
 
     edited = shutil.copytree(TOYS, lab.folder / "edited")
     with (edited / "catalog/toy.py").open("a") as toy:

@@ -89,3 +89,28 @@ def test_on_a_real_slurm_a_run_is_refused_waits_is_paused_and_ends(lab, cluster,
     user.press("down", "ctrl+u", "enter")
     user.wait_for("is done")
     assert rows(lab.newest()) == expected_rows(lab.newest()) and cluster.calls("sbatch") == 3
+
+
+def test_the_marked_runs_are_paused_resumed_and_cancelled_together(lab, open_app):
+    started = [lab.launch(workers=1, **LONG) for _ in range(3)]
+    user = open_app(lab.store)
+
+    def states():
+        return [run.reload().state for run in started[1:]]
+
+    for run in started[1:]:
+        user.press("home")
+        while user.panes.runs.entry.id != run.id:
+            user.press("down")
+        user.press("space")
+    user.press("p")
+    assert "Pausing 2 runs" in user.notices
+    user.wait_until(lambda: all(each.resumable for each in user.panes.runs.marked_entries))
+    user.press("r")
+    assert "Resuming 2 runs" in user.notices
+    user.wait_until(lambda: all(each.live for each in user.panes.runs.marked_entries))
+    user.press("x")
+    assert "Cancel 2 runs?" in user.screen
+    user.press("y")
+    user.wait_until(lambda: states() == ["cancelled"] * 2)
+    assert started[0].reload().live

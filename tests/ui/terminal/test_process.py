@@ -50,7 +50,7 @@ def test_ascii_by_locale_or_by_flag(lab, open_terminal, locale, flags):
     app.wait_for("eps1 gro")
     app.wait_for("--+--")
     app.send("\x10")
-    app.wait_for("Search for commands")
+    app.wait_for("type part of a name")
     assert app.received.isascii()
 
 

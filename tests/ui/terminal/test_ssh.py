@@ -64,7 +64,7 @@ def test_a_run_outlives_a_killed_client_and_the_app_does_not(ssh, real_store, op
     app = psutil.Process(int((tmp_path / "pid").read_text()))
     assert "vptui" in app.cmdline()
     client.send("\x10")
-    client.wait_for("Search for commands")
+    client.wait_for("type part of a name")
     client.send("Launch crossing-time")
     client.wait_until(
         lambda: "Launch crossing-time" in client.screen and "Launch c-sweep" not in client.screen

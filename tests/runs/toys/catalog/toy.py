@@ -30,6 +30,7 @@ class Toy(Experiment):
     position = 1000
     kernels = ()
     batch = 16
+    spans = ("units",)
     presets: ClassVar = {"small": {"units": "3"}}
     parameters = (
         Number("units", "8", "Units in each stage.", 1, 1e6, whole=True),
