@@ -101,8 +101,7 @@ class Solution(NamedTuple):
 
     @property
     def sheet(self) -> int:
-        """How many places with no twist lie below z. Solutions for nearby omega share it, if they are the
-        same."""
+        """How many places with no twist lie below z. The same solution for a nearby omega shares it."""
         rate = trimmed(_derivative(self.equation))
         return sum(root < self.z for root in _distinct(_real_roots(rate))) if len(rate) > 1 else 0
 

@@ -14,9 +14,9 @@ def binding() -> Any:
         llvm.check_jit_execution()
     except OSError:
         raise PermissionError(
-            "this system forbids executable memory, which vptui's compiled kernels need. Ask "
-            "its administrator "
-            "about SELinux's execmem or systemd's MemoryDenyWriteExecute, or use another machine"
+            "this system forbids executable memory, which vptui's compiled kernels need. Ask its "
+            "administrator about SELinux's execmem or systemd's MemoryDenyWriteExecute, or use another "
+            "machine"
         ) from None
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()

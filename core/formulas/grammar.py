@@ -107,8 +107,7 @@ class _Parser:
         return result
 
     def _check_product(self) -> None:
-        """Refuse a next factor that may be an index, an error bar, a fraction's part or an equation's
-        number."""
+        """Refuse a factor that may be an index, an error bar, part of a fraction or an equation number."""
         last, ahead = self._last, self._left[:-16:-1]
         if ahead[0].kind == "number":
             raise FormulaError("an operator is missing before this number: +, * or ^", ahead[0].span)

@@ -96,8 +96,7 @@ class Frequency:
 
 
 def _turned(phase: float) -> tuple[float, float]:
-    """Its cosine and sine. At a multiple of pi/2 one is exactly zero, so that an odd force is seen to be
-    odd."""
+    """Its cosine and sine. At a multiple of pi/2 one is exactly zero, so that an odd force stays odd."""
     cos, sin = (
         0.0 if abs(each) < 4e-16 * abs(phase) else each for each in (math.cos(phase), math.sin(phase))
     )

@@ -19,8 +19,7 @@ def inner(function: Callable[..., Any]) -> Any:
 
 
 def entry(record: Any, *more: Any) -> Callable[..., Any]:
-    """For functions that compiler/calls.py calls: with records, the lanes, their owners, the loop, and
-    these."""
+    """For what compiler/calls.py calls: with records, the lanes, their owners, the loop, and these."""
 
     def declare(function: Callable[..., Any]) -> Any:
         dispatcher = inner(function)

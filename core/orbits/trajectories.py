@@ -70,8 +70,7 @@ class SlicedOrbit:
 
 
 class Slicer(NamedTuple):
-    """Follows orbits for `steps` steps, and keeps up to `most` points whose x2 is within `width` of
-    `centre`."""
+    """Follows orbits, and keeps up to `most` points whose x2 is within `width` of `centre`."""
 
     model: Model
     steps: int

@@ -51,8 +51,7 @@ def predict(places: Sequence[Place], eps: int) -> Place:
 
 
 class Orbit:
-    """Of type (m1, m2, n), starting on a line such as `S2T01`, or on `none`. Its methods raise NoOrbit and
-    OutOfTime."""
+    """Of type (m1, m2, n), from a line such as `S2T01` or `none`. It raises NoOrbit and OutOfTime."""
 
     def __init__(
         self, vector: tuple[int, int, int], line: str, model: Model, walks: Walks | None = None

@@ -55,8 +55,7 @@ def decimals(omega: Omega) -> int:
 
 
 def longest_period(omega: Omega) -> int:
-    """Up to which the decimals tell orbits apart: an orbit lies about n^-1.5 from a torus, n^-2 from a
-    circle."""
+    """That the decimals can tell apart: an orbit lies about n^-1.5 from a torus, n^-2 from a circle."""
     return round(10 ** (min(decimals(omega), 20) / (1 + 1 / len(omega))))
 
 

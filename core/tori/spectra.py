@@ -86,8 +86,7 @@ class Grid:
         return Grid(self.turn, (rows, columns))
 
     def shares_at_edges(self, values: Array) -> list[float]:
-        """For each axis, the share of the values' power that lies near the end of its inner part, or past
-        it."""
+        """For each axis, the share of the power that lies near the end of its inner part, or past it."""
         power = np.abs(self.analyse(values.reshape(self.shape))) ** 2
         outer = (
             np.abs(numbers) > size / 4 for numbers, size in zip(self._wave_numbers, self.shape, strict=True)

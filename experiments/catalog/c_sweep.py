@@ -122,9 +122,8 @@ class CSweep(ThresholdExperiment):
         if _is_papers(params):
             lines.append("Paper: ε = {1} at c = {0}, from llr^36 at |R| = 10".format(*published.SWEEP_PEAK))
         lines.append(
-            f"These are thresholds of the one orbit {params['orbit']}, and not ε_cr: even a "
-            "long orbit's lie a "
-            "few percent above it. The experiment breakup gives ε_cr."
+            f"These are thresholds of the one orbit {params['orbit']}, and not ε_cr: even a long orbit's lie "
+            "a few percent above it. The experiment breakup gives ε_cr."
         )
         found = summaries.SweepSummary(summaries.SweepPeak(vary, value, eps))
         return Summary(lines + cautions(params, table), found.as_dict())

@@ -62,9 +62,8 @@ def conclusion(jobs: periodic.Jobs, *, circle: bool) -> Row:
     window = whole[whole > whole.max(initial=0) - breakup.WINDOW]
     if len(window) < breakup.FEWEST:
         message = (
-            f"Only {len(whole)} of {len(jobs)} orbits could be followed through all thresholds. "
-            "The torus may "
-            "lie close to a resonance. Try another line, or another max_period."
+            f"Only {len(whole)} of {len(jobs)} orbits could be followed through all thresholds. The torus "
+            "may lie close to a resonance. Try another line, or another max_period."
         )
         return row | _failure("too_few_orbits", message)
     found, longest = breakup.estimate(thresholds[window], circle=circle), periods[window[-1]]
@@ -73,9 +72,8 @@ def conclusion(jobs: periodic.Jobs, *, circle: bool) -> Row:
     if stuck < found.low or found.high - found.low > _WIDEST * found.value:
         sign = f"a longer orbit is lost at ε = {stuck:.3g}" if stuck < found.low else "they scatter widely"
         message = (
-            f"The thresholds near {found.value:.3g} have not settled by period {longest:,}: "
-            f"{sign}. The torus "
-            "may lie close to a resonance. Try a larger max_period."
+            f"The thresholds near {found.value:.3g} have not settled by period {longest:,}: {sign}. The "
+            "torus may lie close to a resonance. Try a larger max_period."
         )
         return row | _failure("unsettled", message)
     message = f"Orbits longer than {longest:,} could not be followed, and are left out." if len(lost) else ""

@@ -131,8 +131,7 @@ def _holder(place: Place) -> tuple[Any, str]:
 
 
 def choose(offered: bytes, main: str, called: str) -> bytes:
-    """In the probe, after a fresh import: what the run must keep. `called` is the program's name for
-    `main`."""
+    """In the probe, after a fresh import: what the run must keep. The program calls `main` `called`."""
     values: Offer = pickle.loads(offered)
     kept, lost = {}, []
     for (module, name), (description, content) in sorted(values.items()):
@@ -158,9 +157,8 @@ def choose(offered: bytes, main: str, called: str) -> bytes:
         )
     if lost:
         caution(
-            f"The run takes {', '.join(lost)} from the file as it is now. Your program has "
-            "another, which cannot "
-            "be sent to workers. Was the file edited after you imported it?"
+            f"The run takes {', '.join(lost)} from the file as it is now. Your program has another, which "
+            "cannot be sent to workers. Was the file edited after you imported it?"
         )
     return pickle.dumps(kept) if kept else b""
 

@@ -126,9 +126,8 @@ def _answer(question: Question) -> list[tuple[Declaration, OwnCode]]:
         emptied = {str(each.name) for each in open_for_writing() if each not in files and _is_emptied(each)}
         if emptied:
             caution(
-                f"The file opens {', '.join(sorted(emptied))} for writing at its top. Each "
-                "process that imports it "
-                "empties that again, so the run has one worker, and a resume loses what was "
+                f"The file opens {', '.join(sorted(emptied))} for writing at its top. Each process that "
+                "imports it empties that again, so the run has one worker, and a resume loses what was "
                 'written. Use mode "a".'
             )
     return [

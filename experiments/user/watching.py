@@ -82,11 +82,10 @@ class Watch:
         if any(_state(each) != before for each, before in self._generators.items()):
             self._generators = {}
             caution(
-                "The function draws from a random generator that is made or seeded at the top "
-                "of its file. Each "
-                "worker and each resume starts that again, so units can get the same samples. "
-                "Give the function "
-                "a parameter `rng: numpy.random.Generator` instead: vptui seeds one for each unit."
+                "The function draws from a random generator that is made or seeded at the top of its file. "
+                "Each worker and each resume starts that again, so units can get the same samples. Give the "
+                "function a parameter `rng: numpy.random.Generator` instead: vptui seeds one for each "
+                "unit."
             )
         if len(sys.modules) != len(self._known):
             for path in own_code.loaded(sys.modules.keys() - self._known).values():

@@ -197,8 +197,7 @@ class Map:
         ]
 
     def torus(self, omega: Values | None = None, eps: float = 0.0, *, max_grid: int | None = None) -> Torus:
-        """The invariant torus, as the experiment `invariant-torus` finds it. `omega=None` is the spiral
-        torus.
+        """The torus as `invariant-torus` finds it. With `omega=None` it is the spiral torus.
 
         Raises RunError if it is not found, which does not show that it is gone.
         """

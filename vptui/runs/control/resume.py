@@ -99,8 +99,7 @@ def _lock_supervisor(group: Entry) -> Lock | None:
 
 
 def leave_to(run: Run, supervisor: Supervisor, placement: Placement) -> None:
-    """Queue a run for a supervisor. With its lock held, one that was left waiting already counts as
-    queued."""
+    """Queue a run for a supervisor. One that was left waiting is queued once its lock is held."""
     if not run.resumable:
         return
     waits = run.supervisor == supervisor and run.state != "failed"

@@ -20,8 +20,7 @@ class Warnings:
             self._save()
 
     def take(self, reply: Reply) -> None:
-        """Before its rows are kept. Raises RunError if units have failed for want of a file that may
-        return."""
+        """Before its rows are kept. Raises RunError if units failed for want of a file that may return."""
         for text in reply.warnings:
             self.add(text)
         for path, stamp in reply.inputs.items():

@@ -1,5 +1,4 @@
-"""Checkpoints: a growing journal of rows, which stays for `extend`, and the saved states of units that have
-not ended.
+"""Checkpoints: a journal of rows, which stays for `extend`, and the states of unfinished units.
 
 Both are made of frames with a mark and a checksum, so that damage costs only the frames it touches.
 Neither is a pickle: reading someone else's run executes nothing.

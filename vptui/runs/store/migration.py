@@ -29,8 +29,7 @@ def _from_format_1(document: Document) -> Document:
 
 
 def _from_format_2(document: Document) -> Document:
-    """Some experiments have gained a parameter, and the value of golden-circle's headline is now always
-    ε_cr."""
+    """Some experiments have gained a parameter, and golden-circle's headline has ε_cr as its value."""
     name, params = document.get("experiment"), document.get("params")
     if isinstance(params, dict) and isinstance(name, str) and params.keys() >= _COEFFICIENTS:
         params = params | {key: params.get(key, value) for key, value in _ADDED.get(name, {}).items()}
