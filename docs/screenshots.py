@@ -38,28 +38,65 @@ def primer(store: Path) -> None:
     export_chart(spiral_triangles(), IMAGES / "primer-triangles.svg", force=True)
 
 
+def figures(store: Path) -> None:
+    force = "sin(x1) + sin(x2) + sin(x1 - x2 + phi)"
+    wanted = {
+        "phase": (vptui.run("breakup", store, force=force, phi="0:pi:41"), None),
+        "portrait": (vptui.run("orbit-portrait", store, preset="phase-portrait"), None),
+        "stretching": (vptui.run("invariant-torus", store), "stretching"),
+    }
+    for name, (run, chart) in wanted.items():
+        run.figure(chart, size=(4.8, 3.6)).savefig(IMAGES / f"{name}.png", dpi=150)
+
+
+def shoot(user: User, name: str, *keys: str) -> None:
+    user.press(*keys)
+    svg = portable_svg(user.app.export_screenshot()).replace("<svg ", '<svg xml:space="preserve" ', 1)
+    (IMAGES / f"{name}.svg").write_text(svg, encoding="utf-8")
+
+
+def tutorial(user: User) -> None:
+    def launch() -> None:
+        before = user.panes.pane.results
+        user.press("enter")
+        user.wait_until(lambda: (now := user.panes.pane.results) and now is not before and not now.run.live)
+
+    user.burst(":", *"launch breakup", "enter")
+    user.fill("force", ["end", *" + d sin(x1 + x2)", "tab", *"-1:1:21"])
+    shoot(user, "tutorial-form")
+    launch()
+    user.press("enter", "right")
+    while (d := user.panes.pane.row()["d"]) != (peak := user.panes.pane.run.summary["peak"]["d"]):
+        user.press("." if d < peak else "comma")
+    shoot(user, "tutorial-peak", "+", "+")
+    user.press("z")
+    launch()
+    figure = vptui.load(user.panes.pane.run).figure(title="The spiral torus", size=(3.4, 2.8))
+    figure.savefig(IMAGES / "tutorial.png", dpi=150)
+
+
 def main() -> None:
     os.environ.pop("NO_COLOR", None)
     os.environ["COLORTERM"] = "truecolor"
     with contextlib.ExitStack() as stack:
-        store = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        primer(Path(stack.enter_context(tempfile.TemporaryDirectory())))
-        vptui.run("critical-function", store=store)
-        vptui.run("c-sweep", store=store)
-        vptui.run("spiral-thresholds", store=store, each={"c": "0:1:11"})
-        vptui.run("spiral-thresholds", store=store, preset="most-robust")
-        vptui.run("spiral-thresholds", store=store)
+
+        def folder() -> Path:
+            return Path(stack.enter_context(tempfile.TemporaryDirectory()))
+
+        primer(folder())
+        figures(folder())
+        tutorial(user := User(VptuiApp(folder()), (80, 24), stack))
+        user.close()
+        vptui.run("critical-function", store := folder())
+        vptui.run("c-sweep", store)
+        vptui.run("spiral-thresholds", store, each={"c": "0:1:11"})
+        vptui.run("spiral-thresholds", store, preset="most-robust")
+        vptui.run("spiral-thresholds", store)
         user = User(VptuiApp(store), SIZE, stack)
-
-        def shoot(name: str, *keys: str) -> None:
-            user.press(*keys)
-            svg = portable_svg(user.app.export_screenshot()).replace("<svg ", '<svg xml:space="preserve" ', 1)
-            (IMAGES / f"{name}.svg").write_text(svg, encoding="utf-8")
-
-        shoot("app")
-        shoot("launch", "a")
-        shoot("compare", "escape", "down", "down")
-        shoot("cursor", "end", "enter", "right")
+        shoot(user, "app")
+        shoot(user, "launch", "a")
+        shoot(user, "compare", "escape", "down", "down")
+        shoot(user, "cursor", "end", "enter", "right")
 
 
 if __name__ == "__main__":
