@@ -41,7 +41,7 @@ class ProgressTracker:
     def progress(self, states: Mapping[int, Saved]) -> dict[str, Any]:
         parts = {number: saved.fraction for number, saved in states.items() if number in self._stage}
         whole = self._whole or 1.0
-        share = self._ended / whole + sum(self._weights[number] / whole * part for number, part in parts.items())
+        share = self._ended / whole + sum(self._weights[n] / whole * part for n, part in parts.items())
         units = self._stage.start + len(self._stage) * share
         partial = sum(min(part, 0.999) for number, part in parts.items() if self._slices[number] >= _LONG)
         fraction = min(units / max(self.total, 1), 1.0)
