@@ -34,7 +34,7 @@ _MOST_CURVES, _MOST_CHARTS = 6, 24
 _CRITICAL = Axis("ε_cr")
 
 
-class Breakup(ChoosesLine):
+class Breakup(torus.OfOneTorus, ChoosesLine):
     """A unit is the value of each coefficient, in the order of `maps.coefficients`."""
 
     name = "breakup"
@@ -89,9 +89,6 @@ class Breakup(ChoosesLine):
     def defaults_for(self, params: Params) -> Params:
         is_circle = not torus.has_path(params) and len(params["omega"]) == 1
         return super().defaults_for(params) | ({"max_period": 10_000} if is_circle else {})
-
-    def unused(self, params: Params) -> dict[str, str]:
-        return super().unused(params) | torus.unused(params)
 
     def validate(self, params: Params) -> None:
         self.check_line(params)

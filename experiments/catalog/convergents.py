@@ -26,7 +26,7 @@ class Approximant(OrbitUnit):
     eps: float
 
 
-class Convergents(OrbitExperiment):
+class Convergents(torus.OfOneTorus, OrbitExperiment):
     name = "convergents"
     about = "Residue, place and error of a torus's approximants at given ε, and their limit point"
     figure = "Figs. 6b, 11; Table 5"
@@ -44,16 +44,6 @@ class Convergents(OrbitExperiment):
     main_columns = ("eps", "level", "n", "z", "delta", "residue")
     spans = ("levels", "eps")
     error_columns = {"residue": "residue_error"}
-
-    def defaults_for(self, params: Params) -> Params:
-        return super().defaults_for(params) | torus.default_levels(params)
-
-    def unused(self, params: Params) -> dict[str, str]:
-        return super().unused(params) | torus.unused(params)
-
-    def validate(self, params: Params) -> None:
-        super().validate(params)
-        torus.check(params, self.models(params))
 
     def total(self, params: Params) -> int:
         return len(torus.level_orbits(params)) * len(params["eps"])

@@ -29,7 +29,7 @@ _ADVICE = {
 }
 
 
-class InvariantTorus(maps.MapExperiment):
+class InvariantTorus(torus.OfOneTorus):
     name = "invariant-torus"
     about = "The torus itself, as a Fourier series: its shape as it nears breakup, and a lower end for ε_cr"
     figure = "after Fox and Meiss's later paper"
@@ -68,11 +68,8 @@ class InvariantTorus(maps.MapExperiment):
     limit = "max_grid"
     kernels = ()
 
-    def unused(self, params: Params) -> dict[str, str]:
-        return super().unused(params) | torus.unused(params)
-
     def validate(self, params: Params) -> None:
-        torus.check(params, [self.model(params)])
+        super().validate(params)
         if len(params["eps"]) > MAX_VALUES:
             raise InputError(f"eps: the limit is {MAX_VALUES:,} values", "eps")
 

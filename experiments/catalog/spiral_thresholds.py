@@ -40,7 +40,7 @@ class LevelUnit(OrbitUnit):
     threshold: float
 
 
-class SpiralThresholds(ThresholdExperiment):
+class SpiralThresholds(torus.OfOneTorus, ThresholdExperiment):
     name = "spiral-thresholds"
     about = "Where the residues of a torus's approximants reach each threshold, and the limit ε_cr"
     figure = "Table 6, Fig. 13"
@@ -62,16 +62,6 @@ class SpiralThresholds(ThresholdExperiment):
     columns = threshold_columns(level=int, best=bool)
     main_columns = ("level", "m1", "m2", "n", "threshold", "eps")
     spans = ("levels", "thresholds")
-
-    def defaults_for(self, params: Params) -> Params:
-        return super().defaults_for(params) | torus.default_levels(params)
-
-    def unused(self, params: Params) -> dict[str, str]:
-        return super().unused(params) | torus.unused(params)
-
-    def validate(self, params: Params) -> None:
-        super().validate(params)
-        torus.check(params, self.models(params))
 
     def total(self, params: Params) -> int:
         return len(torus.level_orbits(params)) * len(params["thresholds"])

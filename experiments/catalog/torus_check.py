@@ -25,7 +25,7 @@ from vptui.experiments.table import Row, Table, groups
 _SECONDS_PER_STEP = 2.5e-7  # for a whole search at one eps, near breakup
 
 
-class TorusCheck(maps.MapExperiment):
+class TorusCheck(torus.OfOneTorus):
     name = "torus-check"
     about = "Looks for the torus itself at each ε, by weighted Birkhoff averages, and brackets its breakup"
     figure = "a check on Fig. 13"
@@ -66,11 +66,8 @@ class TorusCheck(maps.MapExperiment):
         """From any other line, a search on a map with no symmetry has no orbit to guide it."""
         return {} if self.is_symmetric(params) else {"line": NO_LINE}
 
-    def unused(self, params: Params) -> dict[str, str]:
-        return super().unused(params) | torus.unused(params)
-
     def validate(self, params: Params) -> None:
-        super().validate(params)
+        maps.MapExperiment.validate(self, params)  # It takes an omega of however few decimals.
         torus.check_circle(params, self.models(params))
         problem = _problem(params)
         p, distance = approximants.nearest_resonance(problem.omega)

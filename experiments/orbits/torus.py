@@ -10,7 +10,7 @@ from vptui.core.model import Model
 from vptui.core.rotation import approximants, farey, tails
 from vptui.experiments import declarations as shared
 from vptui.experiments.contract import Params
-from vptui.experiments.maps import is_paper_map
+from vptui.experiments.maps import MapExperiment, is_paper_map
 from vptui.experiments.parameters import Number, Numbers, Parameter, number_items
 
 _IDLE_FREQUENCY = 0.718281828459045
@@ -87,14 +87,6 @@ def is_spiral(params: Params) -> bool:
     """Whether this is the paper's spiral torus, by its path, in the paper's map."""
     head, tail = farey.parse_path(params["head"]), shared.tail_of(params)
     return has_path(params) and head.rstrip("r") == "ll" and "l" not in tail and is_paper_map(params)
-
-
-def unused(params: Params) -> dict[str, str]:
-    return (
-        {}
-        if has_path(params)
-        else dict.fromkeys(("head", "tail"), "omega gives the torus, so no path is used")
-    )
 
 
 def check_circle(params: Params, models: Iterable[Model]) -> None:
@@ -192,3 +184,18 @@ def describe(params: Params) -> tuple[list[str], dict[str, Any]]:
         line, values = shared.describe_limit(_limit(params["head"], params["tail"]))
         return [line], values
     return [f"ω = {written(omega_of(params))}"], {"omega": list(omega_of(params))}
+
+
+class OfOneTorus(MapExperiment):
+    """Has the `PARAMETERS`, and perhaps `LEVELS`."""
+
+    def defaults_for(self, params: Params) -> Params:
+        return super().defaults_for(params) | (default_levels(params) if "levels" in params else {})
+
+    def unused(self, params: Params) -> dict[str, str]:
+        paths = () if has_path(params) else ("head", "tail")
+        return super().unused(params) | dict.fromkeys(paths, "omega gives the torus, so no path is used")
+
+    def validate(self, params: Params) -> None:
+        super().validate(params)
+        check(params, self.models(params))

@@ -2,13 +2,12 @@
 
 import contextlib
 import html
-import os
-import shutil
 import sys
 import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from vptui.api.status_line import StatusLine
 from vptui.plot.glyphs import needs_ascii, to_ascii
 from vptui.results import wording
 from vptui.runs import Entry
@@ -46,28 +45,6 @@ class _NotebookBar:
             self._handle.update({"text/plain": "", "text/html": ""}, raw=True)
 
 
-class _TerminalBar:
-    """On standard error, so that a script's own output can be piped."""
-
-    def __init__(self) -> None:
-        self._line, self._ascii_only = "", needs_ascii()
-
-    def update(self, entry: Entry) -> None:
-        line = bar_line(entry, shutil.get_terminal_size().columns - 1, ascii_only=self._ascii_only)
-        if line != self._line:
-            self._write(line)
-
-    def close(self) -> None:
-        if self._line:
-            self._write("")
-
-    def _write(self, line: str) -> None:
-        self._line = line
-        with contextlib.suppress(OSError, UnicodeError):  # The run matters more than its bar.
-            sys.stderr.write(f"\r{line}\x1b[K")
-            sys.stderr.flush()
-
-
 def bar_line(entry: Entry, width: int, *, ascii_only: bool) -> str:
     """The bar gives way to the words where there is no room for both."""
     words = wording.progress_words(entry)
@@ -84,15 +61,12 @@ def _in_kernel() -> bool:
 @contextlib.contextmanager
 def progress_display() -> Iterator[Callable[[Entry], None]]:
     """Gives a function to call with each reading of a run or a group. The bar is gone afterwards."""
-    bar: _NotebookBar | _TerminalBar
     if _in_kernel():
-        bar = _NotebookBar()
-    elif sys.stderr is not None and sys.stderr.isatty() and os.environ.get("TERM") != "dumb":
-        bar = _TerminalBar()
-    else:
-        yield lambda entry: None
+        with contextlib.closing(_NotebookBar()) as bar:
+            yield bar.update
         return
+    line, ascii_only = StatusLine(sys.stderr), needs_ascii()  # A script's own output can still be piped.
     try:
-        yield bar.update
+        yield lambda entry: line.show(bar_line(entry, line.width, ascii_only=ascii_only))
     finally:
-        bar.close()
+        line.show("")

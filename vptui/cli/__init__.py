@@ -86,7 +86,8 @@ def _build() -> typer.Typer:
     first = sys.argv[1] if sys.argv[1:] else ""
     for name in [first] if first in _COMMANDS else [] if first == "--version" else _COMMANDS:
         command = getattr(importlib.import_module(f"vptui.cli.{_COMMANDS[name]}"), name)
-        app.command(context_settings={"ignore_unknown_options": name in ("run", "extend", "note")})(command)
+        settings = {"ignore_unknown_options": name in ("run", "extend", "note")}
+        app.command(context_settings=settings)(common.with_shared_options(command))
     return app
 
 

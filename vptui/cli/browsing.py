@@ -15,10 +15,9 @@ import typer
 from vptui import runs
 from vptui.cli import completion, report
 from vptui.cli.common import (
-    AsciiOption,
     JsonOption,
     RunArgument,
-    StoreOption,
+    chosen_store,
     find_entry,
     is_terminal,
     plain,
@@ -98,9 +97,7 @@ def experiments(
             autocompletion=completion.experiment_names,
         ),
     ] = None,
-    store: StoreOption = None,
     as_json: JsonOption = False,
-    ascii_only: AsciiOption = False,
 ) -> None:
     """List the experiments, or one's parameters and presets."""
     from vptui.experiments.discovery import choose_experiment, discover
@@ -138,13 +135,11 @@ def ls(
         ),
     ] = None,
     members: Annotated[bool, typer.Option("--members", help="List each run of a group.")] = False,
-    store: StoreOption = None,
     as_json: JsonOption = False,
-    ascii_only: AsciiOption = False,
 ) -> None:
     """List the runs, newest first."""
     gc.disable()  # A thousand records make many objects and no garbage.
-    found, typed = runs.current_runs(folder := runs.store_path(store)), " ".join(words or ())
+    found, typed = runs.current_runs(folder := chosen_store()), " ".join(words or ())
     if as_json:
         print_json([run.to_json() for run in selection.matching(found, typed)])
     elif not found:
@@ -186,15 +181,15 @@ def _cell(value: object) -> str:
     return plain(printable(value)) if isinstance(value, str) else "" if value != value else str(value)
 
 
-def _entry_or_origin(reference: str, store: Path | None, as_json: bool) -> Entry | None:
+def _entry_or_origin(reference: str, as_json: bool) -> Entry | None:
     try:
-        return find_entry(reference, store)
+        return find_entry(reference)
     except (InputError, RunError):
         if not os.path.isfile(file := os.path.expanduser(reference)):
             raise
     from vptui.cli.origins import entry_behind
 
-    return entry_behind(Path(file), runs.store_path(store), as_json)
+    return entry_behind(Path(file), chosen_store(), as_json)
 
 
 def show(
@@ -204,9 +199,7 @@ def show(
     rows: Annotated[bool, typer.Option("--rows", help="Print the rows so far.")] = False,
     failures: Annotated[bool, typer.Option("--failures", help="Print every failure.")] = False,
     log: Annotated[bool, typer.Option("--log", help="Print what the run's processes printed.")] = False,
-    store: StoreOption = None,
     as_json: JsonOption = False,
-    ascii_only: AsciiOption = False,
 ) -> None:
     """Show the state, results and chart of a run or a group, also while it runs.
 
@@ -214,7 +207,7 @@ def show(
     """
     if params + rows + failures + log + (chart is not None) > 1:
         raise InputError("give just one of --chart, --params, --rows, --failures and --log")
-    if not (entry := _entry_or_origin(reference, store, as_json)):
+    if not (entry := _entry_or_origin(reference, as_json)):
         return
     if log:
         logs = {f"{run.id} {wording.varied(run)}": runs.read_log(run) for run in entry.runs if run != entry}

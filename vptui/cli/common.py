@@ -5,17 +5,20 @@ A command is a function with typer's annotations. It raises InputError (exit 2) 
 rich and the experiments inside its functions.
 """
 
+import functools
+import inspect
 import json
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any, TextIO
+from typing import Annotated, Any
 
 import typer
 
 from vptui import runs
+from vptui.api.status_line import is_terminal as is_terminal
 from vptui.cli.completion import run_references
 from vptui.text import printable
 
@@ -48,7 +51,6 @@ StoreOption = Annotated[
         help="The folder of runs. Default: $VPTUI_STORE, else vptui/runs in your data directory.",
     ),
 ]
-"""Give it to `runs.store_path`, or to `find_entry`."""
 
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
 
@@ -59,7 +61,6 @@ def _choose_ascii(chosen: bool) -> bool:
 
 
 AsciiOption = Annotated[bool, typer.Option("--ascii", callback=_choose_ascii, help="Print only ASCII.")]
-"""`say`, `warn` and `ascii_only` follow it by themselves."""
 
 RunArgument = Annotated[
     str,
@@ -71,19 +72,32 @@ RunArgument = Annotated[
 ]
 
 
-def find_entry(reference: str, store: Path | None) -> runs.Entry:
-    return runs.current(runs.find(runs.store_path(store), reference))
+def with_shared_options(command: Callable[..., None]) -> Callable[..., None]:
+    """--store and --ascii. The functions below follow them, so no command needs their values."""
+
+    @functools.wraps(command, assigned=("__name__", "__doc__"))
+    def wrapped(store: StoreOption = None, ascii_only: AsciiOption = False, **own: Any) -> None:
+        command(**own)
+
+    shared = list(inspect.signature(wrapped, follow_wrapped=False).parameters.values())[:2]
+    signature = inspect.Signature([*inspect.signature(command).parameters.values(), *shared])
+    vars(wrapped)["__signature__"] = signature
+    wrapped.__annotations__ = {name: each.annotation for name, each in signature.parameters.items()}
+    return wrapped
+
+
+def chosen_store() -> Path:
+    return runs.store_path(given.store)
+
+
+def find_entry(reference: str) -> runs.Entry:
+    return runs.current(runs.find(chosen_store(), reference))
 
 
 def ascii_only() -> bool:
     from vptui.plot.glyphs import needs_ascii
 
     return given.ascii_only or needs_ascii()
-
-
-def is_terminal(stream: TextIO | None) -> bool:
-    """Whether escape codes may be sent."""
-    return stream is not None and stream.isatty() and os.environ.get("TERM") != "dumb"
 
 
 def use_colour() -> bool:

@@ -1,16 +1,13 @@
 """vptui compare."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from vptui.cli import report
 from vptui.cli.common import (
-    AsciiOption,
     JsonOption,
-    StoreOption,
     find_entry,
     print_json,
     say,
@@ -39,9 +36,9 @@ if TYPE_CHECKING:
     from vptui.results.comparison import Comparison
 
 
-def _members(references: Sequence[str], store: Path | None) -> tuple[list[Run], bool]:
+def _members(references: Sequence[str]) -> tuple[list[Run], bool]:
     """The runs, and whether a group was named."""
-    entries = [find_entry(each, store) for each in references]
+    entries = [find_entry(each) for each in references]
     found = {run.id: run for each in entries for run in each.runs}
     has_group = any(each.kind == "group" for each in entries)
     if len(found) < 2 and not has_group:
@@ -98,16 +95,14 @@ def compare(
     ylabel: YlabelOption = None,
     size: SizeOption = None,
     force: ForceOption = False,
-    store: StoreOption = None,
     as_json: JsonOption = False,
-    _ascii: AsciiOption = False,
 ) -> None:
     """Show the parameters in which runs differ beside their results, as a table and as charts."""
     from vptui.results import comparison as comparing
     from vptui.results.descriptions import map_note
     from vptui.results.export import export_chart, export_comparison
 
-    compared, has_group = _members(references, store)
+    compared, has_group = _members(references)
     path = None if out is None else target(out, force=force)
     if path is None and columns is not None:
         raise InputError("--columns is for the table that --out writes")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from vptui.cli import report
-from vptui.cli.common import JsonOption, RunArgument, StoreOption, find_entry, print_json, say, warn
+from vptui.cli.common import JsonOption, RunArgument, find_entry, print_json, say, warn
 from vptui.core.errors import InputError
 from vptui.runs import Entry, RunError
 from vptui.text import counted
@@ -96,11 +96,10 @@ def export(
     ylabel: YlabelOption = None,
     size: SizeOption = None,
     force: ForceOption = False,
-    store: StoreOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Write the rows of a run or a group as a table, or one of its charts as a figure."""
-    entry = find_entry(reference, store)
+    entry = find_entry(reference)
     path = target(file, force=force)
     wrote: dict[str, object] = {}
     look = look_of(is_figure := not is_table(path, columns), title, xlabel, ylabel, size)

@@ -8,10 +8,8 @@ import typer
 from vptui import runs
 from vptui.cli import completion, report
 from vptui.cli.common import (
-    AsciiOption,
     JsonOption,
     RunArgument,
-    StoreOption,
     find_entry,
     plain,
     print_json,
@@ -33,14 +31,9 @@ def _print_state(entry: Entry, as_json: bool) -> None:
         say(f"To go on: {report.command_for(entry, 'resume')}")
 
 
-def watch(
-    reference: RunArgument,
-    store: StoreOption = None,
-    as_json: JsonOption = False,
-    ascii_only: AsciiOption = False,
-) -> None:
+def watch(reference: RunArgument, as_json: JsonOption = False) -> None:
     """Follow a run to its end. Ctrl-C leaves it running."""
-    watch_run(find_entry(reference, store), as_json)
+    watch_run(find_entry(reference), as_json)
 
 
 def wait(
@@ -48,49 +41,35 @@ def wait(
     timeout: Annotated[
         float | None, typer.Option("--timeout", metavar="SECONDS", help="Give up after this long.")
     ] = None,
-    store: StoreOption = None,
     as_json: JsonOption = False,
-    ascii_only: AsciiOption = False,
 ) -> None:
     """Wait in silence until a run stops; exit 0 if it is done."""
     if timeout is not None and not timeout >= 0:
         raise InputError(f"--timeout is a number of seconds, 0 or more, not {timeout:g}")
-    run = runs.wait(find_entry(reference, store), timeout)
+    run = runs.wait(find_entry(reference), timeout)
     if run.live:
         _print_state(run, as_json)
         raise RunError(f"the {run.kind} {run.id} is still {run.state}")
     conclude(run, as_json, brief=True)
 
 
-def pause(
-    reference: RunArgument,
-    store: StoreOption = None,
-    as_json: JsonOption = False,
-    ascii_only: AsciiOption = False,
-) -> None:
+def pause(reference: RunArgument, as_json: JsonOption = False) -> None:
     """Stop a run so that it can be resumed."""
-    _print_state(runs.pause(find_entry(reference, store)), as_json)
+    _print_state(runs.pause(find_entry(reference)), as_json)
 
 
-def cancel(
-    reference: RunArgument,
-    store: StoreOption = None,
-    as_json: JsonOption = False,
-    ascii_only: AsciiOption = False,
-) -> None:
+def cancel(reference: RunArgument, as_json: JsonOption = False) -> None:
     """Stop a run for good. It keeps its rows."""
-    _print_state(runs.cancel(find_entry(reference, store)), as_json)
+    _print_state(runs.cancel(find_entry(reference)), as_json)
 
 
 def rename(
     reference: RunArgument,
     name: Annotated[str, typer.Argument(metavar="NAME", help="An empty one takes the name away.")],
-    store: StoreOption = None,
     as_json: JsonOption = False,
-    ascii_only: AsciiOption = False,
 ) -> None:
     """Give a run another name."""
-    _print_state(runs.label(find_entry(reference, store), name=name), as_json)
+    _print_state(runs.label(find_entry(reference), name=name), as_json)
 
 
 def note(
@@ -99,12 +78,10 @@ def note(
         list[str] | None,
         typer.Argument(metavar="[TEXT]", help="It replaces the note. An empty one takes the note away."),
     ] = None,
-    store: StoreOption = None,
     as_json: JsonOption = False,
-    ascii_only: AsciiOption = False,
 ) -> None:
     """Write a note on a run or a group. With no text, print its note."""
-    entry = find_entry(reference, store)
+    entry = find_entry(reference)
     if words:
         entry = runs.label(entry, note=" ".join(words))
     if as_json:
@@ -134,12 +111,10 @@ def rm(
         ),
     ],
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")] = False,
-    store: StoreOption = None,
     as_json: JsonOption = False,
-    ascii_only: AsciiOption = False,
 ) -> None:
     """Delete runs and their results."""
-    found = {entry.id: entry for entry in (find_entry(reference, store) for reference in references)}
+    found = {entry.id: entry for entry in (find_entry(reference) for reference in references)}
     doomed = [entry for entry in found.values() if entry.group not in found]
     ids = [run.id for entry in doomed for run in entry.runs]
     for entry in doomed:

@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from vptui.cli.common import AsciiOption, JsonOption, StoreOption, print_json, say
+from vptui.cli.common import JsonOption, print_json, say
 from vptui.core.errors import InputError
 from vptui.runs.store import files
 
@@ -57,9 +57,7 @@ def new(
         bool,
         typer.Option("--listed", help="Write it into your folder of experiments, so that the app lists it."),
     ] = False,
-    store: StoreOption = None,
     as_json: JsonOption = False,
-    ascii_only: AsciiOption = False,
 ) -> None:
     """Write NAME.py, a small experiment of your own to start from."""
     from vptui.experiments.discovery import user_folder

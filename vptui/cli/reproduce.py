@@ -1,6 +1,5 @@
 """`vptui reproduce`: the paper's experiments as stored runs, and a scorecard."""
 
-import contextlib
 import re
 import shutil
 import signal
@@ -13,8 +12,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from vptui import runs
+from vptui.api.status_line import StatusLine
 from vptui.cli import completion
-from vptui.cli.common import AsciiOption, JsonOption, StoreOption, is_terminal, plain, print_json, say, warn
+from vptui.cli.common import JsonOption, chosen_store, plain, print_json, say, warn
 from vptui.core.errors import InputError
 from vptui.runs.host.signals import pause_signals
 from vptui.runs.store import files
@@ -29,38 +29,20 @@ _COURTESY = 1.0
 """Seconds for another command to read its scorecard, before ours begins to replace it."""
 
 
-class _Progress:
-    """On standard error: one line that is redrawn in a terminal, and elsewhere one for each run that ends."""
+class _Progress(StatusLine):
+    """Redrawn in a terminal. Elsewhere there is a line for each run that ends."""
 
-    def __init__(self) -> None:
-        self._redraws, self._shown = is_terminal(sys.stderr), ""
-
-    def _write(self, text: str) -> None:
-        with contextlib.suppress(OSError):  # The scorecard is still wanted when nobody reads this.
-            print(text, end="", file=sys.stderr, flush=True)
-
-    def note(self, text: str) -> None:
-        self.clear()
-        self._write(f"{plain(text)}\n")
-
-    def clear(self) -> None:
-        if self._redraws and self._shown:
-            self._shown = ""
-            self._write("\r\x1b[K")
+    _done = ""
 
     def update(self, card: "Scorecard") -> None:
         done = f"{sum(run.state == 'done' for run in card.needed)} of {len(card.needed)} runs"
         running = [run for run in card.needed if run.state == "running"]
         doing = sorted({"compiling" if run.phase == "compiling" else run.experiment for run in running})
-        line = plain(
-            f"{percent(card.fraction)}, {done}: {', '.join(doing) or ('scoring' if card.due else 'waiting')}"
-        )
-        if self._redraws and line != self._shown:
-            self._shown = line
-            self._write(f"\r{line[: shutil.get_terminal_size().columns - 1]}\x1b[K")
-        elif not self._redraws and done != self._shown:
-            self._shown = done
-            self._write(f"{line}\n")
+        words = ", ".join(doing) or ("scoring" if card.due else "waiting")
+        self.show(line := plain(f"{percent(card.fraction)}, {done}: {words}"))
+        if not self.redraws and done != self._done:
+            self._done = done
+            self.print(line)
 
 
 def _follow(store: Path, request: "Request") -> "Scorecard":
@@ -68,19 +50,19 @@ def _follow(store: Path, request: "Request") -> "Scorecard":
     from vptui.results.scorecard import read_scorecard, score_what_is_done
     from vptui.runs.control import reproduce
 
-    progress, listing, ours = _Progress(), runs.Listing(store), False
+    progress, listing, ours = _Progress(sys.stderr), runs.Listing(store), False
     received: list[int] = []
     for number in pause_signals():
         signal.signal(number, lambda number, frame: received.append(number))
     while not ours and not received:
         if ours := reproduce.start_reproduction(store, request, attached=True):
             if reused := reproduce.read_reproduction(store).reused:
-                progress.note(
+                progress.print(
                     f"Going on from {counted(reused, 'finished run')}; --fresh would make them anew."
                 )
         elif owner := reproduce.supervisor_of(store):
             ours = owner.status.get("request") == repr(request)
-            progress.note(
+            progress.print(
                 f"A reproduction is going on in this store; {'following' if ours else 'waiting for'} it."
             )
         while not received and (card := read_scorecard(store, listing)).live:
@@ -88,12 +70,12 @@ def _follow(store: Path, request: "Request") -> "Scorecard":
             score_what_is_done(store, card.needed, most=1) if card.due else time.sleep(_POLL)
         if not ours:
             time.sleep(_COURTESY)
-    progress.clear()
+    progress.show("")
     signal.signal(signal.SIGINT, signal.default_int_handler)
     if received and ours:
         reproduce.pause_reproduction(store)
     if signal.SIGINT in received:
-        progress.note("Paused. The same command goes on from here." if ours else "The other one goes on.")
+        progress.print("Paused. The same command goes on from here." if ours else "The other one goes on.")
         raise typer.Exit(130)
     if not ours:
         raise runs.RunError("stopped while waiting for another reproduction, which goes on")
@@ -214,9 +196,7 @@ def reproduce(
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace files in that folder.")] = False,
     workers: Annotated[int | None, typer.Option("--workers", metavar="N", help="For each run.")] = None,
-    store: StoreOption = None,
     as_json: JsonOption = False,
-    ascii_only: AsciiOption = False,
 ) -> None:
     """Run the paper's experiments, and score its claims against our values.
 
@@ -236,7 +216,7 @@ def reproduce(
     wanted = {find_name(name, STUDIES, "an experiment") for each in only or [] for name in each.split(",")}
     request = Request(tuple(name for name in STUDIES if name in wanted), quick, fresh, workers)
     runs.Placement(workers).checked()
-    path, folder = runs.store_path(store), None if out is None else _prepare_folder(out, force)
+    path, folder = chosen_store(), None if out is None else _prepare_folder(out, force)
     claims = _kept(path, request.only) if show else _reproduced(path, request)
     if as_json:
         print_json([each._asdict() for each in claims])

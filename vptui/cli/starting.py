@@ -13,10 +13,9 @@ import typer
 from vptui import runs
 from vptui.cli import completion, report
 from vptui.cli.common import (
-    AsciiOption,
     JsonOption,
     RunArgument,
-    StoreOption,
+    chosen_store,
     find_entry,
     print_json,
     say,
@@ -150,9 +149,7 @@ def run(
     scheduler: SchedulerOption = None,
     slurm: SlurmOption = None,
     detach: DetachOption = False,
-    store: StoreOption = None,
     as_json: JsonOption = False,
-    ascii_only: AsciiOption = False,
 ) -> None:
     """Run an experiment, and follow it to its end.
 
@@ -169,7 +166,7 @@ def run(
     filed = {key: value for path in params or [] for key, value in values.read_file(chosen, path).items()}
     given = {key: value for key, value in filed.items() if key not in varied} | typed
     plan = runs.make_plan(chosen, given, varied or None, preset, zipped=zipped)
-    folder, placement = runs.store_path(store), runs.Placement(workers, scheduler, slurm, not detach)
+    folder, placement = chosen_store(), runs.Placement(workers, scheduler, slurm, not detach)
     warn_once(plan.warnings)
 
     def start(watch: Watch | None) -> Entry:
@@ -194,9 +191,7 @@ def extend(
     scheduler: SchedulerOption = None,
     slurm: SlurmOption = None,
     detach: DetachOption = False,
-    store: StoreOption = None,
     as_json: JsonOption = False,
-    ascii_only: AsciiOption = False,
 ) -> None:
     """Make a new run or group with these values in place of RUN's, and compute only what RUN lacks.
 
@@ -207,7 +202,7 @@ def extend(
 
     gc.disable()  # A large run's units make many objects and no garbage.
     _refuse_options(context, [reference], None)
-    source = find_entry(reference, store)
+    source = find_entry(reference)
     refuse_unknown_code(source.runs[0])
     chosen = experiment_to_repeat(source.runs[0])
     _refuse_options(context, words or [], chosen)
@@ -230,15 +225,13 @@ def resume(
     scheduler: SchedulerOption = None,
     slurm: SlurmOption = None,
     detach: DetachOption = False,
-    store: StoreOption = None,
     as_json: JsonOption = False,
-    ascii_only: AsciiOption = False,
 ) -> None:
     """Go on with a paused, interrupted or failed run, or with a group's.
 
     It computes on this machine unless --scheduler or --slurm is given. One that is done is only shown.
     """
-    stopped, placement = find_entry(reference, store), runs.Placement(workers, scheduler, slurm, not detach)
+    stopped, placement = find_entry(reference), runs.Placement(workers, scheduler, slurm, not detach)
     if stopped.state == "done":
         warn(f"The {stopped.kind} {stopped.id} is already done.")
         return conclude(stopped, as_json, brief=detach)

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from vptui import runs
-from vptui.cli.common import AsciiOption, JsonOption, RunArgument, StoreOption, find_entry
+from vptui.cli.common import JsonOption, RunArgument, chosen_store, find_entry
 from vptui.cli.starting import DetachOption, SchedulerOption, SlurmOption, WorkersOption, start_and_report
 from vptui.core.errors import InputError
 
@@ -34,9 +34,7 @@ def verify(
     scheduler: SchedulerOption = None,
     slurm: SlurmOption = None,
     detach: DetachOption = False,
-    store: StoreOption = None,
     as_json: JsonOption = False,
-    ascii_only: AsciiOption = False,
 ) -> None:
     """Solve some of a run's orbits again at 50 digits, with code that shares nothing with the kernels.
 
@@ -49,7 +47,7 @@ def verify(
 
     if rows is not None and (sample is not None or seed):
         raise InputError("--rows names the rows, so it does not go with --sample or --seed")
-    checked, indices, size = find_entry(reference, store), None, None
+    checked, indices, size = find_entry(reference), None, None
     if not isinstance(checked, runs.Run):
         ids = " ".join(run.id for run in checked.runs[:8])
         raise InputError(f"{checked.id} is a group; verify its runs one by one, beginning with {ids}")
@@ -63,9 +61,7 @@ def verify(
 
     def start(watch: object) -> runs.Entry:
         experiment = find_experiment("verify")
-        launched.append(
-            runs.launch(runs.store_path(store), experiment, runs.Plan([params]), placement, name=name)
-        )
+        launched.append(runs.launch(chosen_store(), experiment, runs.Plan([params]), placement, name=name))
         return launched[0]
 
     start_and_report(start, placement, as_json)

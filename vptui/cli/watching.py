@@ -1,7 +1,6 @@
 """Following a live run or group to its end."""
 
 import contextlib
-import shutil
 import signal
 import sys
 import time
@@ -12,8 +11,9 @@ import typer
 
 from vptui import runs
 from vptui.api.progress import bar_line
+from vptui.api.status_line import StatusLine
 from vptui.cli import report
-from vptui.cli.common import ascii_only, given, is_terminal, plain, print_json, say, warn, warn_once
+from vptui.cli.common import ascii_only, given, plain, print_json, say, warn, warn_once
 from vptui.results import wording
 from vptui.runs import Entry, RunError
 from vptui.runs.host.signals import pause_signals
@@ -27,27 +27,17 @@ class Display:
     """One line that is redrawn in a terminal; elsewhere a line now and then, ever more seldom."""
 
     def __init__(self, run: Entry, to_stderr: bool, events: runs.EventReader) -> None:
-        self._stream = sys.stderr if to_stderr else sys.stdout
-        self._redraws = is_terminal(self._stream)
+        self._status = StatusLine(sys.stderr if to_stderr else sys.stdout, needed=not to_stderr)
         self._events = events
         self._began = self._printed = time.monotonic()
         self._line, self._phase, self._streamed = "", "starting", 0
         self.print(f"{wording.title(run)} {printable(wording.changes(run, 40))}".rstrip())
 
-    def _write(self, text: str) -> None:
-        # With --json the result is still wanted when nobody reads the progress any more.
-        with contextlib.suppress(*([OSError] if self._stream is sys.stderr else [])):
-            self._stream.write(text)
-            self._stream.flush()
-
     def print(self, text: str) -> None:
-        self.clear()
-        self._write(f"{plain(text)}\n")
+        self._status.print(plain(text))
 
     def clear(self) -> None:
-        if self._redraws and self._line:
-            self._line = ""
-            self._write("\r\x1b[K")
+        self._status.show("")
 
     def update(self, run: Entry) -> None:
         if not given.warned.issuperset(run.warnings):
@@ -66,16 +56,13 @@ class Display:
                     self.print("Further such rows are only counted.")
         words, now = plain(printable(wording.progress_words(run))), time.monotonic()
         phase = run.phase or run.state
-        if self._redraws:
-            line = bar_line(run, shutil.get_terminal_size().columns - 1, ascii_only=ascii_only())
-            if line != self._line:
-                self._line = line
-                self._write(f"\r{line}\x1b[K")
+        if self._status.redraws:
+            self._status.show(bar_line(run, self._status.width, ascii_only=ascii_only()))
         elif phase not in ("starting", "saving") and words != self._line:
             due = now - self._printed >= min(1 + (now - self._began) / 5, 600)
             if due or phase != self._phase:
                 self._line, self._phase, self._printed = words, phase, now
-                self._write(f"{words}\n")
+                self.print(words)
 
 
 Watch = Callable[[Entry], None]
