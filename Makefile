@@ -5,7 +5,7 @@ BIN := .venv/bin
 # Tests start hundreds of processes. Where PYTHONDONTWRITEBYTECODE is set, each would compile the source again.
 COMPILE := $(BIN)/python -m compileall -q vptui core experiments
 
-.PHONY: run test test-lowest bench soak screenshots clean
+.PHONY: run test test-slow test-lowest bench soak screenshots clean
 
 run: .venv/has-app
 	@$(BIN)/vptui $(ARGS)
@@ -16,7 +16,11 @@ test: .venv/has-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	@$(COMPILE)
-	$(BIN)/python -m pytest -n 3 $(ARGS)
+	$(BIN)/python -m pytest -n 3 -m "not slow" $(ARGS)
+
+test-slow: .venv/has-dev
+	@$(COMPILE)
+	$(BIN)/python -m pytest -n 3 -m slow $(ARGS)
 
 test-lowest: | $(BIN)/pip
 	$(BIN)/python -m tests.lowest $(ARGS)

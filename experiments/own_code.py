@@ -63,9 +63,12 @@ def digest(content: bytes) -> str:
 
 
 def stamp(path: str) -> str:
-    """Changes when a file's content does. A large file goes by its size and time."""
+    """Changes when a file's content does. A large file goes by its size and time, a folder by its names."""
     try:
-        if not stat.S_ISREG((status := os.stat(path)).st_mode):
+        if stat.S_ISDIR((status := os.stat(path)).st_mode):
+            names = sorted(name for name in os.listdir(path) if not name.startswith((".", "__pycache__")))
+            return digest(ascii(names).encode())[:16]
+        if not stat.S_ISREG(status.st_mode):
             return ""
         if status.st_size > _MOST_HASHED:
             return f"{status.st_size} bytes at {status.st_mtime_ns}"

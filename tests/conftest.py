@@ -1,13 +1,27 @@
 """No test touches the user's own store or settings, or minds the batch job that the suite may run in."""
 
+import gc
 import os
 
 import pytest
 
 os.environ["MPMATH_NOGMPY"] = "1"  # as for most users; one test does without it
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the suite's own processes already fill the cores
 
 from tests.runs.harness import Lab
 from tests.runs.slurm_cluster import cluster as cluster
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"cluster", "from_wheel"} & {*item.fixturenames}:
+            item.add_marker("slow")
+
+
+def pytest_collection_finish():
+    gc.set_threshold(20_000)
+    gc.freeze()  # Collections need not walk through all that the tests import.
 
 
 @pytest.fixture(autouse=True, scope="session")

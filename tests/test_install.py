@@ -94,6 +94,7 @@ def from_git(tmp_path):
     return Installed(git_url, tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", ["from_wheel", "from_git"])
 def test_it_installs_as_one_package_and_runs(way, request):
     installed = request.getfixturevalue(way)

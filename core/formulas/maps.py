@@ -140,9 +140,9 @@ def _by_variables(total: Sum, fault: Callable[[Product, int], str]) -> dict[Prod
 
 def _fault_in_force(variables: Product, count: int) -> str:
     if not variables:
-        return "the force cannot have a constant term: z would drift, and no torus survives that"
+        return "this has neither x1 nor x2. With a constant term z would drift, and no torus survives that"
     if any(factor in ANGLES for factor, _ in variables):
-        return "an angle may stand only inside a sine or cosine, as in sin(x1 - x2)"
+        return "an angle may stand only inside a sine or cosine, as in sin(x1 - x2); check their spelling"
     if sum(power for _, power in variables) > 1:
         return "the force is a sum of sines and cosines; write a product or power of them as a sum"
     return f"this is past the limit of {MAX_HARMONICS} harmonics" if count > MAX_HARMONICS else ""

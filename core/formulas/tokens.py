@@ -157,7 +157,9 @@ def _read(found: re.Match[str], span: Span, rows: bool, first_index: int) -> Ite
     elif text == "=":
         raise FormulaError("only g(x) or Ω(z, δ) may stand before an =; give just the right side", span)
     elif text == ";":
-        raise FormulaError("a semicolon only separates the formulas of --each", span)
+        raise FormulaError(
+            "a semicolon only separates the formulas of --each; frequencies take a comma", span
+        )
     else:
         raise FormulaError(f"{text!r} has no meaning in a formula", span)
 

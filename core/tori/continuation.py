@@ -138,7 +138,7 @@ class Path(NamedTuple):
             found, miss = _solve(problem, eps, self.tori, ROUGH)
         except NotFound as failure:
             if failure.status != "not_converged" or eps - self.eps < _SHORTEST_STEP * max(self.eps, 1e-6):
-                raise NotFound(failure.status, f"past ε = {self.eps:.6g} {failure.reason}") from None
+                raise NotFound(failure.status, f"at ε = {eps:.6g} {failure.reason}") from None
             return self._replace(step=(eps - self.eps) / 2)
         growth = (_PREDICTOR_MISS / max(miss, 1e-300)) ** (1 / 4) if len(self.tori) > 2 else 1.0
         kept = Series.from_bytes(found.series.strongest(ROUGH / 30).to_bytes())

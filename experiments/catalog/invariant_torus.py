@@ -134,7 +134,7 @@ class InvariantTorus(torus.OfOneTorus):
 
     def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:
         eps = values["largest_eps"]
-        return Headline("not found" if eps is None else f"there at {eps:.6g}", "largest ε found", eps)
+        return Headline("not found" if eps is None else f"ε_cr ≥ {eps:.6g}", "largest ε found", eps)
 
     def charts(self, params: Params, table: Table) -> list[Chart]:
         rows = ok_rows(table)

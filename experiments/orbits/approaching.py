@@ -73,7 +73,7 @@ def conclusion(jobs: periodic.Jobs, *, circle: bool) -> Row:
         sign = f"a longer orbit is lost at ε = {stuck:.3g}" if stuck < found.low else "they scatter widely"
         message = (
             f"The thresholds near {found.value:.3g} have not settled by period {longest:,}: {sign}. The "
-            "torus may lie close to a resonance. Try a larger max_period."
+            "torus may lie close to a resonance. Try a larger max_period, with enough digits in omega."
         )
         return row | _failure("unsettled", message)
     message = f"Orbits longer than {longest:,} could not be followed, and are left out." if len(lost) else ""

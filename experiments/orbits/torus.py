@@ -47,7 +47,7 @@ class Omega(Parameter):
 OMEGA = Omega(
     "omega",
     "path",
-    "The torus's rotation vector, as in sqrt(2) - 1, sqrt(3) - 1. With path, head and tail give it",
+    "The torus's rotation vector, as in sqrt(2) - 1, sqrt(3) - 1. The word path means: use head and tail",
 )
 PARAMETERS = (OMEGA, shared.HEAD, shared.TAIL)
 LEVELS = Numbers(
@@ -97,8 +97,8 @@ def check_circle(params: Params, models: Iterable[Model]) -> None:
             term.delta and term.coefficient for term in model.omega1
         ):
             raise InputError(
-                "omega: one component means a circle, which needs a force with only x1, and no delta in the "
-                "first frequency. Give two components, or such a map, as with b=0 c=0",
+                "omega: one component means a circle, which needs a force with only x1 (try b=0 c=0), and a "
+                "first frequency without delta. For a torus, give two components",
                 "omega",
             )
 

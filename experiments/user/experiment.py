@@ -31,7 +31,7 @@ class _Loaded:
         from vptui.experiments.user import carrying, importing, watching
 
         path, root = declaration.path, importing.unpack(code)
-        self.copies, self.watch = str(root / "files"), watching.Watch(code.folder)
+        self.copies, self.watch = str(root / "files"), watching.Watch(code)
         try:
             with cautions() as self.warnings, execution.users_code():
                 module = importing.load(code, root)
@@ -124,7 +124,7 @@ class UserExperiment(Experiment):
         for task in tasks:
             with cautions() as said, execution.users_code():
                 outcome = self._call(params, self.identify(params, task.unit))
-                inputs = loaded.watch.after_unit()
+                inputs = loaded.watch.after_unit(params)
             warnings, loaded.warnings = [*loaded.warnings, *said], []
             yield outcome._replace(warnings=warnings, inputs=inputs) if warnings or inputs else outcome
             if time.monotonic() > deadline:

@@ -2,21 +2,28 @@
 
 import contextlib
 import gc
+import glob
 import io
 import os
 import random
+import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from traceback import walk_stack
 from typing import Any
 
 import numpy as np
 
 from vptui.core.errors import caution
 from vptui.experiments import own_code
-from vptui.experiments.own_code import stamp
+from vptui.experiments.own_code import OwnCode, stamp
 
 _MOST_INPUTS = 1000
 _SYSTEM = ("/proc/", "/sys/", "/dev/", "/etc/", "/usr/", "/run/")
+_LISTERS = ("glob", "pathlib", "os")
+_DATA_FILE = re.compile(
+    r"""["']((?:[^"'{}\n]|\{[^{}\n]*\})*\.(?:parquet|pq|feather|arrow|orc|csv|h5|hdf5?|nc|sqlite3?|db))["']"""
+)
 
 
 def is_generator(value: object) -> bool:
@@ -45,11 +52,27 @@ def open_for_writing() -> list[Any]:
     return sorted(found, key=lambda each: not isinstance(each, io.TextIOBase))
 
 
+def _named_data(text: str, folder: str) -> Iterator[str]:
+    """Compiled libraries open their files unseen, so these are found by the names in quotes.
+
+    A name that is no file may be the end of one, as in `folder / f"run{n}.h5"`.
+    """
+    for name in set(_DATA_FILE.findall(text)):
+        pattern = "*".join(map(glob.escape, re.split(r"\{[^{}]*\}|%\w|\*+", os.path.expanduser(name))))
+        ending = f"*{pattern.lstrip('/')}"
+        tries = (
+            glob.glob(each, root_dir=folder) for each in (pattern, ending, f"*/{ending}", f"*/*/{ending}")
+        )
+        for path in next(filter(None, tries), ()):
+            yield from (path, *glob.glob(f"{glob.escape(path)}/**", root_dir=folder, recursive=True))
+
+
 class Watch:
     """Made before the user's file is imported."""
 
-    def __init__(self, folder: str) -> None:
-        self._folder, self._on = folder, True
+    def __init__(self, code: OwnCode) -> None:
+        self._folder, self._modules, self._on = code.folder, code.modules, True
+        self._source = b"\n".join(each.content for each in code.modules.values()).decode(errors="replace")
         self._read: set[str] = set()
         self._written: set[str] = set()
         self._reported: dict[str, str] = {}
@@ -63,6 +86,13 @@ class Watch:
         if event == "open" and self._on and not isinstance(arguments[0], int):
             is_read = not arguments[2] & (os.O_WRONLY | os.O_RDWR)
             (self._read if is_read else self._written).add(os.fsdecode(arguments[0]))
+        elif event in ("os.listdir", "os.scandir") and self._on and not isinstance(arguments[0], int):
+            callers = (each.f_globals.get("__name__", "") for each, _ in walk_stack(sys._getframe(1)))
+            if (
+                next((name for name in callers if name.partition(".")[0] not in _LISTERS), "")
+                in self._modules
+            ):
+                self._read.add(os.fsdecode(arguments[0] or "."))
 
     def imported(self, modules: Iterable[str]) -> None:
         """Note what the top level has made. The shared generators count only if it has seeded them."""
@@ -74,8 +104,11 @@ class Watch:
         self._generators = {each: _state(each) for each in (*seeded, *filter(is_generator, values))}
         self._files, self._known = open_for_writing(), self._known | set(modules)
 
-    def after_unit(self) -> dict[str, str]:
+    def after_unit(self, params: Mapping[str, Any]) -> dict[str, str]:
         """Flush, and warn. Gives the files that were read, with their stamps, if those are new."""
+        if self._source:
+            self._read.update(_named_data(f"{self._source}\n{dict(params)}", self._folder or "."))
+            self._source = ""
         for file in (sys.stdout, *self._files):
             with contextlib.suppress(OSError, ValueError):
                 file.flush()

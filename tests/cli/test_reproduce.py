@@ -3,6 +3,8 @@ import json
 import os
 import signal
 
+import pytest
+
 from tests.runs.harness import PATIENCE, edit_json, until
 from vptui import runs
 from vptui.results.scorecard import Scorecard, read_scorecard
@@ -16,6 +18,7 @@ def ids(card):
     return {run for each in card for run in each["runs"]}
 
 
+@pytest.mark.slow
 def test_the_quick_scorecard(lab):
     card = lab.json("reproduce", "--quick")
     assert all(each["claim"] and each["paper"] and each["ours"] for each in card)

@@ -6,6 +6,7 @@ from matplotlib.text import Text
 
 import vptui
 from vptui import runs
+from vptui.plot.rounding import with_interval
 
 
 def test_table_6_is_exported_with_a_row_for_each_level(lab):
@@ -67,3 +68,13 @@ def test_sweeps_are_compared_as_an_overlay_named_by_what_differs(lab):
     lab.vptui("compare", *names, "--out", lab.folder / "three.svg")
     drawn = (lab.folder / "three.svg").read_text().partition("</metadata>")[2]
     assert "b = 0.25" in drawn and not any(name in drawn for name in names)
+
+
+def test_a_caption_can_be_replaced_and_an_intervals_ends_round_outward(lab):
+    run = vptui.run("breakup", c=[0.5, 1], b=0.9, max_period=1000)
+    for caption, shown in ((None, ["max_period = 1000, b = 0.9"]), ("mine", ["mine"]), ("", [])):
+        assert [each.get_text() for each in run.figure(caption=caption).texts] == shown
+    said = lab.vptui("export", run.id, lab.folder / "a.svg", "--caption", "$x$").stderr
+    assert "prints $…$ as it is" in said
+    assert with_interval(0.0388, 0.038539, 0.039181) == "0.0388 (0.0385 to 0.0392)"
+    assert with_interval(0.0387, 0.038599, 0.039101) == "0.03870 (0.03859 to 0.03911)"

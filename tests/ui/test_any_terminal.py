@@ -44,7 +44,7 @@ def test_names_stay_text(user, sample_store, name):
     user.press("home", "5")
     assert user.screen.count(shown) == 4  # the list, the title, the details and the notice
     user.press("d")
-    assert f"{shown} f6name: its folder" in user.screen
+    assert f"{shown} f6name: all results" in user.screen
     user.press("n", "escape", "space", "down", "c")
     assert f"{shown}: R = 0.5" in user.screen and "\x1b" not in user.screen
 

@@ -106,6 +106,7 @@ def test_a_figure_leads_to_its_run_which_gets_a_note_while_three_others_are_dele
     )
     user.burst("N", *"Fig. 2 [draft]", "enter")
     user.wait_until(lambda: runs.find(sample_store, "a1done").note == "Fig. 2 [draft]")
+    user.wait_until(lambda: "Fig. 2 [draft]" in user.screen)
     user.press("escape", "home")
     doomed = []
     while len(doomed) < 3:

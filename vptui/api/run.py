@@ -35,6 +35,7 @@ class _Public:
         title: str | None = None,
         xlabel: str | None = None,
         ylabel: str | None = None,
+        caption: str | None = None,
         size: str | tuple[float, float] | None = None,
     ) -> "Figure":
         """The main chart, or the one named, as a new matplotlib figure that pyplot knows nothing of."""
@@ -42,7 +43,8 @@ class _Public:
         from vptui.results.comparison import charts_of
 
         inches = read_size("x".join(map(str, size)) if isinstance(size, tuple | list) else size and str(size))
-        return display.figure_of(charts_of(self, chart)[0], self.runs, Look(title, xlabel, ylabel, inches))
+        look = Look(title, xlabel, ylabel, inches, caption)
+        return display.figure_of(charts_of(self, chart)[0], self.runs, look)
 
     def extend(
         self: Any,

@@ -1,6 +1,7 @@
 """The command line. Commands are plain functions; what they share is in `common`."""
 
 import contextlib
+import gc
 import importlib
 import io
 import os
@@ -103,6 +104,7 @@ def _leave(code: int, error: str = "") -> NoReturn:
             with contextlib.suppress(OSError):
                 common.warn(f"Error: cannot write the output: {failure.strerror}")
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    gc.freeze()  # Python would search all objects for garbage before it ends.
     sys.exit(code)
 
 
@@ -114,6 +116,7 @@ def _fail(code: int, error: object) -> NoReturn:
 
 def main() -> None:
     environment.adopt()
+    gc.set_threshold(50_000)  # Imports, units and records make many objects and little garbage.
     for name in ("stdout", "stderr"):
         if (stream := getattr(sys, name)) is None:
             setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115

@@ -1,6 +1,5 @@
 """`vptui experiments`, `ls` and `show`."""
 
-import gc
 import os
 import shutil
 import sys
@@ -138,7 +137,6 @@ def ls(
     as_json: JsonOption = False,
 ) -> None:
     """List the runs, newest first."""
-    gc.disable()  # A thousand records make many objects and no garbage.
     found, typed = runs.current_runs(folder := chosen_store()), " ".join(words or ())
     if as_json:
         print_json([run.to_json() for run in selection.matching(found, typed)])

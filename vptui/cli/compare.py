@@ -16,6 +16,7 @@ from vptui.cli.common import (
 )
 from vptui.cli.completion import run_references
 from vptui.cli.export import (
+    CaptionOption,
     ChartOption,
     ColumnsOption,
     ForceOption,
@@ -93,6 +94,7 @@ def compare(
     title: TitleOption = None,
     xlabel: XlabelOption = None,
     ylabel: YlabelOption = None,
+    caption: CaptionOption = None,
     size: SizeOption = None,
     force: ForceOption = False,
     as_json: JsonOption = False,
@@ -107,13 +109,14 @@ def compare(
     if path is None and columns is not None:
         raise InputError("--columns is for the table that --out writes")
     writes_table = path is not None and is_table(path, columns)
-    look = look_of(path is not None and not writes_table, title, xlabel, ylabel, size)
+    is_figure = path is not None and not writes_table
+    look = look_of(is_figure, size, title=title, xlabel=xlabel, ylabel=ylabel, caption=caption)
     comparison = comparing.compare(compared)
     warn_once(comparison.warnings)
     order = range(len(compared)) if sort is None else comparison.order(sort)
     overlays = comparing.overlaid(compared)
     charts = comparison.with_overlays(overlays) if has_group else [*overlays, *comparison.charts]
-    wanted = charts or chart is not None or (path and not writes_table)
+    wanted = charts or chart is not None or is_figure
     shown = [comparison.chart(chart, charts)] if wanted else []
     wrote = ""
     if path and writes_table:

@@ -24,19 +24,23 @@ ColumnsOption = Annotated[
 TitleOption = Annotated[str | None, typer.Option("--title", metavar="TEXT", help='Of a figure; "" for none.')]
 XlabelOption = Annotated[str | None, typer.Option("--xlabel", metavar="TEXT", help="Of a figure's x axis.")]
 YlabelOption = Annotated[str | None, typer.Option("--ylabel", metavar="TEXT", help="Of a figure's y axis.")]
+CaptionOption = Annotated[
+    str | None, typer.Option("--caption", metavar="TEXT", help='The line under a figure; "" for none.')
+]
 SizeOption = Annotated[
     str | None, typer.Option("--size", metavar="WxH", help="Of a figure, in inches: 3.4x2.8.")
 ]
 
 
-def look_of(
-    is_figure: bool, title: str | None, xlabel: str | None, ylabel: str | None, size: str | None
-) -> "Look":
+def look_of(is_figure: bool, size: str | None, **words: str | None) -> "Look":
     from vptui.plot.look import Look, read_size
 
-    if not is_figure and {title, xlabel, ylabel, size} != {None}:
-        raise InputError("--title, --xlabel, --ylabel and --size are for a figure: a .png, .svg or .pdf file")
-    return Look(title, xlabel, ylabel, read_size(size))
+    given = [name for name, text in (words | {"size": size}).items() if text is not None]
+    if given and not is_figure:
+        raise InputError(f"--{given[0]} is for a figure: a .png, .svg or .pdf file")
+    if (look := Look(size=read_size(size), **words)).remark:
+        warn(look.remark)
+    return look
 
 
 def target(file: str, *, force: bool) -> Path:
@@ -94,6 +98,7 @@ def export(
     title: TitleOption = None,
     xlabel: XlabelOption = None,
     ylabel: YlabelOption = None,
+    caption: CaptionOption = None,
     size: SizeOption = None,
     force: ForceOption = False,
     as_json: JsonOption = False,
@@ -102,7 +107,8 @@ def export(
     entry = find_entry(reference)
     path = target(file, force=force)
     wrote: dict[str, object] = {}
-    look = look_of(is_figure := not is_table(path, columns), title, xlabel, ylabel, size)
+    is_figure = not is_table(path, columns)
+    look = look_of(is_figure, size, title=title, xlabel=xlabel, ylabel=ylabel, caption=caption)
     if is_figure and wide:
         raise InputError(f"--wide is for tables; a {path.suffix} file holds a chart")
     if is_figure:

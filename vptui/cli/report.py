@@ -244,7 +244,8 @@ def print_report(entry: Entry, *, chart: str | None = None, details: bool = Fals
 
 def why_unfinished(entry: Entry) -> str:
     """For a run or a group that is neither live nor done."""
-    go_on = f" To go on: {command_for(entry, 'resume')}" if entry.resumable else ""
+    is_advised = entry.resumable and not entry.error.startswith("every unit failed")
+    go_on = f" To go on: {command_for(entry, 'resume')}" if is_advised else ""
     if len(entry.runs) > 1:
         states = ", ".join(f"{count:,} {state}" for state, count in entry.counts.items())
         cause = f" {sentence(entry.error).rstrip('.')}." if entry.error else ""

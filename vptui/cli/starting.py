@@ -1,7 +1,6 @@
 """`vptui run`, `extend` and `resume`."""
 
 import difflib
-import gc
 import re
 import shlex
 from collections.abc import Callable
@@ -200,7 +199,6 @@ def extend(
     """
     from vptui.cli import values
 
-    gc.disable()  # A large run's units make many objects and no garbage.
     _refuse_options(context, [reference], None)
     source = find_entry(reference)
     refuse_unknown_code(source.runs[0])
@@ -212,9 +210,7 @@ def extend(
     warn_once(plan.warnings)
 
     def start(_: Watch | None) -> Entry:
-        launched = runs.launch(folder, chosen, plan, placement, name=name, note=note)
-        gc.enable()
-        return launched
+        return runs.launch(folder, chosen, plan, placement, name=name, note=note)
 
     start_and_report(start, placement, as_json)
 

@@ -33,6 +33,12 @@ VIRIDIS = (
 """The middles of twenty steps of the figures' colour scale, by van der Walt and Smith (CC0)."""
 DISTINCT = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7f3c8d", "#555555")
 """Okabe and Ito's colours, which stay apart for colour-blind readers, without their pale yellow."""
+FOR_DOTS = (
+    *DISTINCT,
+    *("#e31a1c", "#66a61e", "#1b2a80", "#a6761d", "#17becf", "#e7298a", "#00592d", "#9e9ac8"),
+    *("#8c2d04", "#b5bd00", "#000000", "#fb8072", "#3f6fff", "#74c69d", "#b100e8", "#8d99a6"),
+)
+"""Fine dots have no marks to tell them apart, so they need more colours."""
 
 _AMONG_SIXTEEN = {
     **dict(zip(VIRIDIS, [number for number in (5, 4, 6, 2, 11) for _ in range(4)], strict=True)),

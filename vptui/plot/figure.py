@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from vptui.experiments.chart import Chart
-from vptui.plot.colours import DISTINCT
+from vptui.plot.colours import DISTINCT, FOR_DOTS
 from vptui.plot.look import USUAL_SIZE, Look
 from vptui.plot.origin import Origin
 from vptui.plot.pens import hues
@@ -59,7 +59,7 @@ class _Figure(Figure):
 
     def _repr_png_(self) -> bytes:
         """A notebook shows it, even if pyplot has never been imported."""
-        self.savefig(png := io.BytesIO(), format="png")
+        self.savefig(png := io.BytesIO(), format="png", dpi="figure")
         return png.getvalue()
 
     def savefig(self, fname: Any, **options: Any) -> None:
@@ -73,6 +73,7 @@ class _Figure(Figure):
         }
         if kind in ours:
             options["metadata"] = ours[kind] | (options.get("metadata") or {})
+        options.setdefault("dpi", 300)
         super().savefig(fname, **options)
 
 
@@ -98,7 +99,7 @@ class _Type(NamedTuple):
 def save_figure(figure: Figure, path: Path) -> None:
     """Write a PNG, SVG or PDF, by the suffix."""
     with _our_style():
-        figure.savefig(path, format=path.suffix.lower()[1:], dpi=300)
+        figure.savefig(path, format=path.suffix.lower()[1:])
 
 
 @_our_style()
@@ -111,7 +112,8 @@ def make_figure(
 ) -> Figure:
     """`about` gives the values that made it. Those in a title that is replaced join them."""
     stated = re.findall(r"\S+ = (?:\(.*?\)|[^\s,]+)", chart.title) if look.title is not None else []
-    about = "; ".join(filter(None, (", ".join(each for each in stated if each not in about), about)))
+    stated = [each for each in stated if each not in f"{about} {look.title}"]
+    about = "; ".join(filter(None, (", ".join(stated), about)))
     chart, type, (width, height) = look.on(chart), _Type(look.size[0]), look.size
     matplotlib.rcParams["font.size"] = type.usual
     view = View.of(chart).through(*window) if window else View.of(chart)
@@ -144,8 +146,10 @@ def make_figure(
             axis.set_ticks(ticks, [f"{tick:.15g}" for tick in ticks])
             axis.set_minor_formatter(ticker.NullFormatter())
         elif not scale.log and name == "x":
-            ticks = [float(tick.label) for tick in scale.ticks(type.letters(type.usual, 0.7), across=True)]
-            axis.set_major_locator(ticker.MaxNLocator(min(len(ticks) + 1, 9), steps=[1, 2, 5, 10]))
+            room = type.letters(type.small, 0.65 if view.colour else 0.8)
+            longest = max((len(tick.label) for tick in scale.ticks(room, across=True)), default=1)
+            bins = min(max(room // (longest + 2), 2), 9)
+            axis.set_major_locator(ticker.MaxNLocator(bins, steps=[1, 2, 5, 10], min_n_ticks=3))
 
     legend: dict[tuple[str, Any], Any] = {}
     size = _marker_size(view, width * height)
@@ -162,14 +166,16 @@ def make_figure(
     if view.empty:
         axes.tick_params(which="both", length=0, labelbottom=False, labelleft=False)
         axes.text(0.5, 0.5, "no points to draw", ha="center", color="0.4", transform=axes.transAxes)
-    _caption(figure, type, legend, "; ".join(filter(None, (about, chart.note, view.unseen))))
+    note = "; ".join(filter(None, (about, chart.note, view.unseen)))
+    _caption(figure, type, legend, note if look.caption is None else look.caption)
     return figure
 
 
 def _folded(text: str, letters: int, most: int = 3) -> str:
-    return _symbols(
-        textwrap.fill(printable(text), max(letters, 8), max_lines=most, placeholder=" …"), lines=True
-    )
+    """A line never ends beside an = sign."""
+    joined = printable(text).replace(" = ", "\0=\0")
+    lines = textwrap.fill(joined, max(letters, 8), max_lines=most, placeholder=" …", break_on_hyphens=False)
+    return _symbols(lines.replace("\0", " "), lines=True)
 
 
 def _marker_size(view: View, area: float) -> float:
@@ -274,7 +280,7 @@ def _draw(axes: Axes, view: View, each: Placed, hue: int, size: float) -> Any:
         look |= {"marker": "*", "mfc": "none", "mec": "k" if count > 3 else "#e8112d", "mew": 0.6}
         look |= {"ms": 4 + 2 * size, "zorder": 4}
     elif series.style == "dots":
-        look |= {"marker": "o", "ms": min(size, 1.5) * 1.3}
+        look |= {"marker": "o", "ms": min(size, 1.5) * 1.3, "color": FOR_DOTS[hue % len(FOR_DOTS)]}
     elif series.style == "censored":
         look |= {"marker": r"$\uparrow$", "ms": 3 + 1.3 * size, "mew": 0.3}
     elif each.joined:

@@ -22,7 +22,7 @@ _LONGEST_TEXT = 400
 _ABSENT = "--"
 _HEADINGS = {
     "omega1": "ω₁", "omega2": "ω₂", "m1": "m₁", "m2": "m₂", "z0": "z₀", "p1": "p₁", "p2": "p₂",
-    "eps_error": "error of ε", "residue_error": "its error",
+    "eps_cr": "ε_cr", "eps_error": "error of ε", "residue_error": "its error",
 }  # fmt: skip
 
 
@@ -90,7 +90,7 @@ def _column(name: str, values: Sequence[Any], layout: Layout) -> _Column:
             elif name in layout.error_columns:
                 number = rounding.as_error(value)
             else:
-                number = alike.get(value) or rounding.to_error(value, error)
+                number = alike.get(value) or rounding.to_error(value, error, name=name)
             return number.replace("e", "×10"), latex_number(number)
         text = ("yes" if value else "no") if isinstance(value, bool) else printable(str(value))
         text = text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}…"

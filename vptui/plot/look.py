@@ -18,6 +18,13 @@ class Look(NamedTuple):
     xlabel: str | None = None
     ylabel: str | None = None
     size: tuple[float, float] = USUAL_SIZE
+    caption: str | None = None
+
+    @property
+    def remark(self) -> str:
+        words = (self.title, self.xlabel, self.ylabel, self.caption)
+        has_latex = any(re.search(r"\$.*\$", each or "") for each in words)
+        return "A figure prints $…$ as it is. Type the symbols themselves, as in ε_cr." if has_latex else ""
 
     def on(self, chart: Chart) -> Chart:
         x = chart.x if self.xlabel is None else replace(chart.x, label=self.xlabel)

@@ -7,6 +7,8 @@ from vptui.plot.view import Placed, View
 
 # Numbers of the 256 terminal colours: legible on dark and on light, and still apart among 16.
 _COLOURS = (33, 208, 34, 164, 37, 160, 136, 99)
+_FOR_DOTS = (*_COLOURS, 75, 130, 70, 205, 30, 167, 178, 62, 39, 173, 28, 133, 43, 125, 100, 141)
+"""Fine dots have no marks to tell them apart."""
 GREY = 244
 _RED = 196
 
@@ -65,7 +67,8 @@ def pens(view: View, marks: Marks) -> list[Pen]:
 
 
 def _pen(each: Placed, hue: int, marks: Marks, on_colours: bool) -> Pen:
-    colour = _COLOURS[hue % len(_COLOURS)]
+    colours = _FOR_DOTS if each.series.style == "dots" else _COLOURS
+    colour = colours[hue % len(colours)]
     match each.series.style:
         case "outline":
             return Pen(_COLOURS[3], ",") if hue else Pen(GREY, ".")

@@ -3,11 +3,12 @@
 import math
 import statistics
 from collections.abc import Sequence
-from decimal import ROUND_CEILING, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 MOST_DIGITS = 10
 _USUAL_DIGITS = 6
 _FEW_VALUES = 100
+_OUTWARD = {"low": ROUND_FLOOR, "high": ROUND_CEILING}
 
 
 def _written(number: Decimal) -> str:
@@ -17,10 +18,6 @@ def _written(number: Decimal) -> str:
     if number.adjusted() < -4 or int(number.as_tuple().exponent) > 0:
         return f"{number:e}".replace("e+", "e")
     return f"{number:f}"
-
-
-def _at(value: float, place: int) -> str:
-    return _written(Decimal(value).quantize(Decimal(1).scaleb(place)))
 
 
 def plainly(value: float, digits: int = MOST_DIGITS) -> str:
@@ -48,12 +45,16 @@ def as_error(error: float) -> str:
     return _written(Decimal(f"{bound:.0e}") if bound.as_tuple().digits == (1, 0) and error < bound else bound)
 
 
-def to_error(value: float, error: float | None, otherwise: int = MOST_DIGITS) -> str:
-    """To the last digit of its error, with at most MOST_DIGITS. Without one, with `otherwise` digits."""
+def to_error(value: float, error: float | None, otherwise: int = MOST_DIGITS, *, name: str = "") -> str:
+    """To the last digit of its error, with at most MOST_DIGITS. Without one, with `otherwise` digits.
+
+    The ends of an interval, by the `name` low or high, are rounded outward.
+    """
     if error is None or not _is_error(error) or not math.isfinite(value):
         return plainly(value, otherwise)
     finest = (Decimal(value).adjusted() if value else _place(error)) - MOST_DIGITS + 1
-    return _at(value, max(_place(error), finest))
+    last = Decimal(1).scaleb(max(_place(error), finest))
+    return _written(Decimal(str(value)).quantize(last, _OUTWARD.get(name)))
 
 
 def _digits_for(values: Sequence[float]) -> int:
@@ -92,4 +93,6 @@ def with_interval(value: float, low: float | None, high: float | None) -> str:
     if abs((high + low) / 2 - value) <= half / 20:
         centre, error = to_error(value, half), as_error(max(high - value, value - low))
         return f"{centre} ± {error if 'e' in centre or half < 1e-7 else f'{Decimal(error):f}'}"
-    return f"{to_error(value, half)} ({to_error(low, half)} to {to_error(high, half)})"
+    return (
+        f"{to_error(value, half)} ({to_error(low, half, name='low')} to {to_error(high, half, name='high')})"
+    )

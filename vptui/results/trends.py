@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from vptui.core.formulas import symbol
 from vptui.experiments.chart import Axis, Chart, Series, spans_decades
 from vptui.plot.scale import Floats
+from vptui.runs.store.experiment import ABSENT
 
 _MOST_CHARTS = 4
 _MOST_SERIES = 8
@@ -49,6 +50,7 @@ class Outcomes(NamedTuple):
 
 def trends(varied: Sequence[Varied], outcomes: Outcomes, note: str) -> list[Chart]:
     """One against each parameter, the number with the most values first; for two, also their plane."""
+    varied = [each for each in varied if len({*each.texts} - {ABSENT}) > 1]
     ranked = sorted(varied, key=lambda each: (each.numbers is None, -each.distinct))
     charts = [
         _against(each, [other for other in varied if other is not each], outcomes, note)
@@ -105,7 +107,7 @@ def _against(varied: Varied, others: Sequence[Varied], outcomes: Outcomes, note:
     in_legend = varied.numbered if varied.is_wordy and not free and varied.distinct <= _MOST_SERIES else {}
     for row in known.tolist():
         label = in_legend.get(varied.texts[row]) or ", ".join(
-            f"{each.name} = {each.texts[row]}" for each in free
+            f"{symbol(each.name)} = {each.texts[row]}" for each in free if each.texts[row] != ABSENT
         )
         members.setdefault(label, []).append(row)
 

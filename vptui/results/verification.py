@@ -33,7 +33,9 @@ _DRAWN_SECONDS, _FEWEST_DRAWN, _MOST_DRAWN, _AFFORDABLE_PERIOD = 8.0, 6, 200, 50
 _INSTEAD = {
     "crossing-time": "Its orbits are chaotic, so no arithmetic repeats one; run it again with another seed",
     "torus-check": "Its averages are a second opinion themselves; compare them with spiral-thresholds",
-    "breakup": "In the app, g on a row computes its thresholds as a run, which can be verified",
+    "breakup": (
+        "Verify a run of spiral-thresholds on the same map and torus; in the app, g on a row starts it"
+    ),
     "invariant-torus": "Each of its rows has its own check, the defect",
     "orbit-survey": "Run it again with more steps, and compare",
     "verify": "It is a check itself",

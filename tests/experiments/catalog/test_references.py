@@ -37,6 +37,7 @@ def test_no_first_crossing_is_missed(name, keys, count, tolerance):
     assert (gaps <= found.table["eps_error"] + careful.table["eps_error"]).all()
 
 
+@pytest.mark.slow
 def test_the_zoom_ends_at_the_last_torus():
     found = run("critical-zoom")
     stages = found.summary["stages"]

@@ -7,6 +7,8 @@ import shutil
 import signal
 from pathlib import Path
 
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 import vptui
@@ -154,6 +156,29 @@ def test_a_users_run_is_repaired_and_extended_from_any_folder(lab, tmp_path):
     (tmp_path / "counted.py").write_text("open('harm', 'w')")
     assert "is no experiment" in lab.vptui("extend", "last", cwd=tmp_path, code=1).stderr
     assert not (tmp_path / "harm").exists()
+
+
+@pytest.mark.parametrize(
+    ("reading", "changed"),
+    [
+        ('pq.read_table("data/k1.parquet")["k"][0].as_py()', "data/k1.parquet"),
+        ('pq.read_table(Path("data") / f"k{2 - 1}.parquet")["k"][0].as_py()', "data/k1.parquet"),
+        ('len(list(Path("data").glob("k*")))', "data/k2.parquet"),
+    ],
+)
+def test_data_that_python_does_not_open_counts_too(lab, tmp_path, reading, changed):
+    (tmp_path / "data").mkdir()
+    pq.write_table(pa.table({"k": [1]}), tmp_path / "data/k1.parquet")
+    (tmp_path / "mine.py").write_text(
+        "import vptui, pyarrow.parquet as pq\nfrom pathlib import Path\n"
+        f"@vptui.experiment(over='n')\ndef mine(n: int = 1):\n    return n * {reading}\n"
+    )
+    lab.vptui("run", "mine.py", cwd=tmp_path)
+    (tmp_path / "figure.png").touch()
+    assert lab.json("extend", "last")["reused"] == 1
+    pq.write_table(pa.table({"k": [2]}), tmp_path / changed)
+    assert "which has changed" in lab.json("extend", "last")["warnings"][0]
+    assert rows(runs.find(lab.store, "last"))["value"] == ["2"]
 
 
 def test_a_zipped_group_is_extended_and_its_lists_stay_as_typed(lab):

@@ -2,6 +2,8 @@
 
 import sys
 
+import pytest
+
 from tests.runs.dask_cluster import DaskCluster
 from tests.runs.harness import expected_rows, family, finish, kill, reach, rows, start, until
 from vptui import runs
@@ -17,6 +19,7 @@ def launch(lab, name, values, **options):
     return experiment, start(lab.store, experiment, params, **options)
 
 
+@pytest.mark.slow
 def test_a_zoom_killed_in_the_middle_goes_on_with_dask(lab):
     experiment, run = launch(lab, "critical-zoom", ZOOM, workers=1)
     assert kill(reach(run, lambda now: now.progress.done > 64)).state == "interrupted"

@@ -16,6 +16,7 @@ from vptui.experiments.chart import Chart
 from vptui.plot.files import FIGURES, TABLES, Exists, check_target
 from vptui.plot.look import Look, read_size
 from vptui.plot.scale import Scale
+from vptui.results.descriptions import made_with
 from vptui.results.export import Written, export_chart
 from vptui.runs import Run
 from vptui.text import counted
@@ -71,17 +72,20 @@ class ExportDialog(Dialog[str]):
         self.suffixes = TABLES + FIGURES if chart else TABLES
         self.field = Field(stem + (FIGURES[0] if figure_first and chart else TABLES[0]))
         self.status = Note()
-        own = chart.chart if chart else None
         self.looks = {
             "title": Field(),
             "xlabel": Field(),
             "ylabel": Field(),
             "size": Field("", "6.4x4.6 inches; one column is 3.4x2.8"),
+            "caption": Field(),
         }
-        for name, text in (
-            {"title": own.title, "xlabel": own.x.label, "ylabel": own.y.label}.items() if own else ()
-        ):
-            self.looks[name].value, self.looks[name].placeholder = plain(text).plain, "none"
+        if chart:
+            own = chart.chart
+            caption = "; ".join(filter(None, (made_with(chart.of, own), own.note)))
+            words = {"title": own.title, "xlabel": own.x.label, "ylabel": own.y.label, "caption": caption}
+            for name, text in words.items():
+                self.looks[name].value, self.looks[name].placeholder = plain(text).plain, "none"
+        self._own_caption = self.looks["caption"].value.strip()
         self._rows = Vertical(
             *(
                 Horizontal(Label(name, classes="label"), each, classes="row")
@@ -101,8 +105,8 @@ class ExportDialog(Dialog[str]):
         return bool(self.figure) and Path(self.field.value.strip()).suffix.lower() in FIGURES
 
     def _look(self) -> Look:
-        title, xlabel, ylabel, size = (each.value.strip() for each in self.looks.values())
-        return Look(title, xlabel, ylabel, read_size(size))
+        title, xlabel, ylabel, size, caption = (each.value.strip() for each in self.looks.values())
+        return Look(title, xlabel, ylabel, read_size(size), None if caption == self._own_caption else caption)
 
     def action_row(self, step: int) -> None:
         """A table has no other rows, and there the arrows choose the format."""
@@ -128,14 +132,13 @@ class ExportDialog(Dialog[str]):
         if not self._is_figure:
             self.set_focus(self.field)
         try:
-            if self._is_figure:
-                self._look()
+            remark = self._look().remark if self._is_figure else ""
             path = check_target(self.field.value.strip(), force=True, suffixes=self.suffixes)
         except InputError as error:
             self._say(str(error), "red")
             return
         what = "The chart" if self._is_figure else f"{self.table.what}, {_HOW[path.suffix.lower()]}"
-        self._say(f"{what}, to {os.path.abspath(path)}")
+        self._say(remark or f"{what}, to {os.path.abspath(path)}")
 
     def action_format(self, step: int) -> None:
         stem, suffix = os.path.splitext(name := self.field.value.strip())

@@ -143,9 +143,13 @@ class RunList(Rows):
     def item(self, index: int, width: int) -> Sequence[Text]:
         entry = self.shown[index]
         in_group = entry.group is not None
-        called = entry.name or (wording.varied(entry.runs[0]) if in_group else "") or entry.experiment
+        called = entry.name or (wording.varied(entry.runs[0]) if in_group else "")
+        note = " ".join(entry.note[:width].split())
+        words = plain(" · ").join(filter(None, (plain(called), plain(note, "italic")))) or plain(
+            entry.experiment
+        )
         indent = plain("│ " if in_group else "", "dim")
-        first = Text.assemble(indent, marks.mark(entry), " ", plain(entry.id, "dim"), " ", plain(called))
+        first = Text.assemble(indent, marks.mark(entry), " ", plain(entry.id, "dim"), " ", words)
         marked = Text("◆" if entry.id in self.marked else "", "magenta")
         opener = "  " if entry.kind == "run" else "▾ " if entry.id in self.opened else "▸ "
         changes = "" if in_group and not entry.name else wording.changes(entry, width)
@@ -171,7 +175,8 @@ def _second_line(entry: Entry, changes: str, width: int) -> Text:
             del parts[0]  # Half a number reads as another number.
     if sweep:
         parts.reverse()
-    return between.join(filter(None, [*parts, plain(entry.experiment if entry.name else "", "dim")]))
+    is_called = entry.name or (entry.note and entry.group is None)
+    return between.join(filter(None, [*parts, plain(entry.experiment if is_called else "", "dim")]))
 
 
 def _progress(entry: Entry) -> str:

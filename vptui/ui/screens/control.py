@@ -71,7 +71,8 @@ class Control:
                 self._do(act, entries)
 
         what = f"the {entries[0].kind}" if len(entries) == 1 else counted(_count(entries), "run")
-        question = Confirm(f"{verb.capitalize()} {what}?", f"{_called(entries)}: {result}", verb)
+        keep = "keep it" if len(entries) == 1 else "keep them"
+        question = Confirm(f"{verb.capitalize()} {what}?", f"{_called(entries)}: {result}", verb, keep)
         await self._panes.app.push_screen(question, answered)
 
     async def action_cancel(self) -> None:
@@ -88,12 +89,8 @@ class Control:
         if entries and (entry := entries[0]).live:
             self._panes.notify(f"{entry.id} is {entry.state}; pause or cancel it first", severity="warning")
         elif entries:
-            what = (
-                "its folder"
-                if _count(entries) == 1
-                else f"{'their' if entries[1:] else 'its'} {_count(entries):,} runs"
-            )
-            result = f"{what} and all results go for good."
+            is_group = len(entries) == 1 < _count(entries)
+            result = f"{f'its {_count(entries):,} runs and ' * is_group}all results go for good."
             await self._confirm(entries, "delete", result, runs.remove)
 
     async def action_label(self, key: str) -> None:

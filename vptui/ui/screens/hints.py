@@ -85,7 +85,8 @@ def _in_the_list(panes: Layout, entry: Entry) -> Iterator[Hint]:
     if entry.resumable and not entry.live and _has_slurm():
         yield "W", "elsewhere"
     if entry.experiment and not is_group:
-        yield ("c", "compare") if listed.marked else ("space", "mark")
+        yield from (("c", "compare"), ("d", "delete")) if listed.marked else ()
+        yield "space", "mark"
     if entry.experiment:
         yield from (("a", "extend"), ("e", "export"))
 

@@ -87,7 +87,10 @@ class Launching:
             return await self.action_again(pane.chart)
         row = pane.row() if self._panes.detail is pane else None
         if not (row and pane.results):
-            pane.notify("Put the cursor on a row, a failure or a point of a run's chart first")
+            where = "a row, a failure or a point of a run's chart"
+            pane.notify(
+                "Press w first, for a row of each orbit" if pane.wide else f"Put the cursor on {where} first"
+            )
         elif link := pane.results.links(row).get(kind):
             await self.open_form(*_to_follow(link))
         else:
@@ -99,7 +102,9 @@ class Launching:
         if not (run := self._panes.selected_run()):
             return
         index = self._panes.pane.index if self._panes.inside else None
-        if index is not None and run.live:
+        if self._panes.inside and self._panes.pane.wide and self._panes.pane.view is self._panes.pane.table:
+            self._panes.notify("Press w first, for a row of each orbit")
+        elif index is not None and run.live:
             self._panes.notify("Rows change their places while a run is live; wait for it, or pause it")
         else:
             verify = partial(launch_verification, self._store, run, None if index is None else [index])

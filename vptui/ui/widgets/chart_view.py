@@ -1,6 +1,7 @@
 """Charts to explore: switch, zoom, pan, log axes, and a cursor that reads out the point under it."""
 
 import math
+import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -168,7 +169,7 @@ class ChartView(Lines, can_focus=True):
         if (series := frame.view.placed[point.series].series).grid is not None:
             return Text("  ").join(parts)  # A cell's name would only repeat its place.
         names = [series.label, (self.row() or ({}, ""))[1]]
-        if names[1] == parts[0].plain:
+        if re.fullmatch(rf"{re.escape(frame.view.chart.x.label)} = [^\s,]+", names[1]):
             names[1] = ""
         if names[0] in names[1]:
             del names[0]

@@ -23,14 +23,14 @@ _SAMPLES = 60
 _CHUNK = 20_000
 
 
-def cell_text(value: Any, error: float | None = None) -> str:
+def cell_text(value: Any, error: float | None, name: str) -> str:
     """To the digits that its error allows."""
     if not isinstance(value, float):
         return str(value)
     if value != value:
         return ""
     return (
-        to_error(value, error, _DIGITS)
+        to_error(value, error, _DIGITS, name=name)
         if error and error > abs(value) * 10**-_DIGITS
         else f"{value:.{_DIGITS}g}"
     )
@@ -130,7 +130,7 @@ class TableView(Rows):
 
     def _text(self, name: str, row: int) -> str:
         errors, value = self.errors.get(name, ()), self.table[name].item(row)
-        return cell_text(value, float(errors[row]) if row < len(errors) else None)[: 2 * _WIDEST]
+        return cell_text(value, float(errors[row]) if row < len(errors) else None, name)[: 2 * _WIDEST]
 
     @property
     def count(self) -> int:
