@@ -54,7 +54,7 @@ def to_error(value: float, error: float | None, otherwise: int = MOST_DIGITS, *,
         return plainly(value, otherwise)
     finest = (Decimal(value).adjusted() if value else _place(error)) - MOST_DIGITS + 1
     last = Decimal(1).scaleb(max(_place(error), finest))
-    return _written(Decimal(str(value)).quantize(last, _OUTWARD.get(name)))
+    return _written(Decimal(f"{value:.14g}").quantize(last, _OUTWARD.get(name)))
 
 
 def _digits_for(values: Sequence[float]) -> int:
