@@ -5,7 +5,6 @@ import errno
 import json
 import math
 import os
-import re
 import stat
 from collections.abc import Container, Iterator
 from pathlib import Path
@@ -112,7 +111,9 @@ def sync_folder(folder: Path) -> None:
 
 
 def write_json(path: Path, value: Any, *, durable: bool = True) -> None:
-    text = json.dumps(value, indent=1 if durable else None, allow_nan=False)
+    text = json.dumps(value, allow_nan=False)
+    with contextlib.suppress(msgspec.DecodeError):  # json's own indent is slow.
+        text = msgspec.json.format(text, indent=1) if durable else text
     with replacing(path, durable=durable) as file:
         file.write(f"{text}\n".encode())
 
@@ -134,16 +135,12 @@ def _finite(text: str) -> float:
     return number
 
 
-_QUICK = json.JSONDecoder(parse_constant=_finite)
-_WARY = json.JSONDecoder(parse_constant=_finite, parse_float=_finite)
-_HUGE = re.compile(rb'e\+?[0-9]{3,}(?![\w"])')  # as in 1e999, but not at the end of a quoted digest
-
-
 def parse_json(content: bytes) -> Any:
     """Strict JSON. Raises ValueError, whatever is wrong."""
-    decoder = _WARY if _HUGE.search(content.lower()) else _QUICK
     try:
-        return decoder.decode(content.decode().removeprefix("\ufeff"))
+        with contextlib.suppress(msgspec.DecodeError):  # It is quick, but refuses a path that is not UTF-8.
+            return msgspec.json.decode(content)
+        return json.loads(content.decode("utf-8-sig"), parse_constant=_finite, parse_float=_finite)
     except RecursionError:
         raise ValueError("it is nested too deeply") from None
 
