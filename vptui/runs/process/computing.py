@@ -89,6 +89,7 @@ def run_stages(
             local.load(assignment, compiled=_is_compiled(experiment, record, turn, heartbeat, stop))
         start = record_start(record, assignment.fingerprint)
         gc.freeze()
+        gc.set_threshold(50_000)  # Many units are many objects, and no garbage.
         gc.enable()
         if local:
             pool: Pool = local
