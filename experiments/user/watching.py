@@ -22,7 +22,7 @@ _MOST_INPUTS = 1000
 _SYSTEM = ("/proc/", "/sys/", "/dev/", "/etc/", "/usr/", "/run/")
 _LISTERS = ("glob", "pathlib", "os")
 _DATA_FILE = re.compile(
-    r"""["']((?:[^"'{}\n]|\{[^{}\n]*\})*\.(?:parquet|pq|feather|arrow|orc|csv|h5|hdf5?|nc|sqlite3?|db))["']"""
+    r"""["']((?:[^"'{}\n]|\{[^{}\n]*\}){0,300}\.(?:parquet|pq|feather|arrow|orc|csv|h5|hdf5?|nc|sqlite3?|db))["']"""
 )
 
 
