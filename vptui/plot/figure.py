@@ -172,8 +172,8 @@ def make_figure(
 
 
 def _folded(text: str, letters: int, most: int = 3) -> str:
-    """A line never ends beside an = sign."""
-    joined = printable(text).replace(" = ", "\0=\0")
+    """A line never ends beside an = sign, or inside short brackets."""
+    joined = re.sub(r" = |\([^()]{1,20}\)", lambda found: found[0].replace(" ", "\0"), printable(text))
     lines = textwrap.fill(joined, max(letters, 8), max_lines=most, placeholder=" …", break_on_hyphens=False)
     return _symbols(lines.replace("\0", " "), lines=True)
 
