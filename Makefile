@@ -3,7 +3,7 @@ PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python3.1
 	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$name && break; done)
 BIN := .venv/bin
 # Tests start hundreds of processes. Where PYTHONDONTWRITEBYTECODE is set, each would compile the source again.
-COMPILE := $(BIN)/python -m compileall -q vptui core experiments
+COMPILE := $(BIN)/python -m compileall -q vptui core experiments tests/runs/toys
 
 .PHONY: run test test-slow test-lowest bench soak screenshots clean
 
@@ -16,11 +16,11 @@ test: .venv/has-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	@$(COMPILE)
-	$(BIN)/python -m pytest -n 3 -m "not slow" $(ARGS)
+	$(BIN)/python -m pytest -n 3 --dist worksteal -m "not slow" $(ARGS)
 
 test-slow: .venv/has-dev
 	@$(COMPILE)
-	$(BIN)/python -m pytest -n 3 -m slow $(ARGS)
+	$(BIN)/python -m pytest -n 3 --dist worksteal -m slow $(ARGS)
 
 test-lowest: | $(BIN)/pip
 	$(BIN)/python -m tests.lowest $(ARGS)

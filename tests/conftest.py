@@ -15,7 +15,7 @@ from tests.runs.slurm_cluster import cluster as cluster
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if {"cluster", "from_wheel"} & {*item.fixturenames}:
+        if {"cluster", "from_wheel", "open_terminal"} & {*item.fixturenames}:
             item.add_marker("slow")
 
 

@@ -95,9 +95,18 @@ def _description(value: Any) -> str:
     return value.__name__ if inspect.ismodule(value) else type(value).__qualname__
 
 
-def _pickled(value: Any) -> bytes | None:
+class _Sorting(pickle.Pickler):
+    """Only for comparing. Equal sets may list their members in different orders."""
+
+    def persistent_id(self, value: Any) -> Any:
+        if type(value) in (set, frozenset):
+            return type(value).__name__, *sorted(_pickled(each, _Sorting) or b"" for each in value)
+        return None
+
+
+def _pickled(value: Any, kind: type[pickle.Pickler] = pickle.Pickler) -> bytes | None:
     """Equal values give equal bytes, whichever of their parts are the same object."""
-    pickler = pickle.Pickler(buffer := io.BytesIO())
+    pickler = kind(buffer := io.BytesIO())
     pickler.fast = True
     try:
         pickler.dump(value)
@@ -146,8 +155,8 @@ def choose(offered: bytes, main: str, called: str) -> bytes:
             value = _unpickled(content or b"", main)
             if description.startswith("function ") and _description(value) != description:
                 raise ValueError("the file holds another function of that name")
-            if (again := _pickled(value)) != _pickled(fresh) or not same_kind:
-                kept[place] = again
+            if not same_kind or _pickled(value, _Sorting) != _pickled(fresh, _Sorting):
+                kept[place] = _pickled(value)
         except Exception:
             lost.append(name)
     if kept:

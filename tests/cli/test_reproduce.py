@@ -10,6 +10,8 @@ from vptui import runs
 from vptui.results.scorecard import Scorecard, read_scorecard
 from vptui.runs.control.reproduce import Request, pause_reproduction, start_reproduction, supervisor_of
 
+pytestmark = pytest.mark.slow
+
 GOLDEN = "reproduce", "--only", "golden-circle"
 LONG = "reproduce", "--only", "crossing-time", "--workers", "1"
 
@@ -18,7 +20,6 @@ def ids(card):
     return {run for each in card for run in each["runs"]}
 
 
-@pytest.mark.slow
 def test_the_quick_scorecard(lab):
     card = lab.json("reproduce", "--quick")
     assert all(each["claim"] and each["paper"] and each["ours"] for each in card)

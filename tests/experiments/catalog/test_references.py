@@ -25,6 +25,7 @@ def test_the_spirals_thresholds():
     compare("spiral-thresholds.csv", run("spiral-thresholds", levels="0..40"), ["level", "threshold"], 1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "keys", "count", "tolerance"),
     [("c-sweep", ["c"], 401, 1e-7), ("critical-function", ["m1", "m2", "n"], 2048, 1e-6)],

@@ -12,6 +12,8 @@ from vptui.experiments.paper import published
 from vptui.experiments.paper.scoring import AGREES, DIFFERS, KNOWN, OPEN, score
 from vptui.experiments.paper.studies import STUDIES
 
+pytestmark = pytest.mark.slow
+
 
 def verdicts(name, found, quick=False):
     return {claim.claim: claim.verdict for claim in score(name, STUDIES[name], found, quick)}

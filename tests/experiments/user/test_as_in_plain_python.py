@@ -169,7 +169,7 @@ def test_globals_that_the_program_has_set_are_carried(lab, write):
         "mine.py",
         """
         import argparse, threading, settings
-        N, UNTOUCHED, LOCK = 1, {"a", "b", "c"}, threading.Lock()
+        N, UNTOUCHED, LOCK = 1, set("abcdefghijklmnopqrstuvwxyz"), threading.Lock()
 
         class Config:
             shift = 0
@@ -189,7 +189,7 @@ def test_globals_that_the_program_has_set_are_carried(lab, write):
     """,
     )
     ended = python(lab, write, "mine.py", "--more", 4000)
-    assert ended.stdout.split() == ["4323"] * 2
+    assert ended.stdout.split() == ["4346"] * 2
     assert "values of Config.shift, N, args, SCALE." in ended.stderr and "cannot" not in ended.stderr
 
 
