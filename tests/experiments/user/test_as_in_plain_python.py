@@ -169,7 +169,7 @@ def test_globals_that_the_program_has_set_are_carried(lab, write):
         "mine.py",
         """
         import argparse, threading, settings
-        N, UNTOUCHED, LOCK = 1, set("abcdefghijklmnopqrstuvwxyz"), threading.Lock()
+        N, UNTOUCHED, LOCK = 1, set([0, 8, 16]), threading.Lock()
 
         class Config:
             shift = 0
@@ -185,11 +185,12 @@ def test_globals_that_the_program_has_set_are_carried(lab, write):
         if __name__ == "__main__":
             (parser := argparse.ArgumentParser()).add_argument("--more", type=int)
             args, N, settings.SCALE, Config.shift = parser.parse_args(), 2, 10, 300
+            UNTOUCHED = set([16, 8, 0])  # The same set, in another order.
             print(mine(), vptui.run(mine).summary["value"])
     """,
     )
     ended = python(lab, write, "mine.py", "--more", 4000)
-    assert ended.stdout.split() == ["4346"] * 2
+    assert ended.stdout.split() == ["4323"] * 2
     assert "values of Config.shift, N, args, SCALE." in ended.stderr and "cannot" not in ended.stderr
 
 
