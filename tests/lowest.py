@@ -17,10 +17,10 @@ from pathlib import Path
 ROOT = Path(__file__).parent.parent
 
 TESTS = (
-    "tests/core/test_orbits.py",
-    "tests/core/test_crossing.py",
-    "tests/core/test_survey.py",
-    "tests/core/test_own_maps.py",
+    "tests/core/orbits/test_periodic.py",
+    "tests/core/orbits/test_crossing.py",
+    "tests/core/orbits/test_survey.py",
+    "tests/core/orbits/test_periodic_on_own_maps.py",
     "tests/core/precise",
     "tests/runs/store/test_first_release.py",
     "tests/runs/store/test_blocks.py",
