@@ -40,7 +40,7 @@ def _torus(kind: int, chance: np.random.Generator) -> dict[str, Any]:
 
 
 def draw(seed: int, number: int) -> dict[str, Any]:
-    """Odd numbers have a phase, and so no symmetry."""
+    """Draw a random map and torus. Those with odd numbers have a phase, and so no symmetry."""
     chance = np.random.default_rng([seed, number])
     while True:
         phase = f" + {chance.uniform(0.1, 3):.2f}" if number % 2 else ""

@@ -14,10 +14,10 @@ import numpy as np
 from vptui.core.rotation.farey import Vector
 
 Omega = Sequence[float]
-"""Two components for a torus, or one for a circle."""
+"""A rotation vector has two components for a torus, and one for a circle."""
 
 _LEVELS_PER_DECADE = {1: 6, 2: 12}
-"""For a circle and for a torus, whose thresholds scatter more."""
+"""The number of levels in a decade of periods, by omega's length. A torus's thresholds scatter more."""
 _CHUNK = 1 << 18
 
 
@@ -27,7 +27,7 @@ def first_period(omega: Omega, level: int) -> int:
 
 @functools.lru_cache(1024)
 def at_level(omega: tuple[float, ...], level: int) -> Vector | None:
-    """The coprime (m, n) of the band with the least d sqrt(n), or for a circle d n. A band may have none."""
+    """Find the level's coprime (m, n) with the least d sqrt(n), or for a circle d n. None if it has none."""
     best, least, stop = None, math.inf, first_period(omega, level + 1)
     for start in range(first_period(omega, level), stop, _CHUNK):
         n = np.arange(start, min(start + _CHUNK, stop))
@@ -43,24 +43,27 @@ def at_level(omega: tuple[float, ...], level: int) -> Vector | None:
 
 
 def up_to(omega: Omega, max_period: int) -> dict[int, Vector]:
-    """The orbits that are no longer, by their levels."""
+    """Return the orbit of each level, as far as their periods are at most `max_period`."""
     levels = range(int(_LEVELS_PER_DECADE[len(omega)] * math.log10(max_period) + 1e-9) + 1)
     found = {level: at_level(tuple(omega), level) for level in levels}
     return {level: orbit for level, orbit in found.items() if orbit and orbit.n <= max_period}
 
 
 def decimals(omega: Omega) -> int:
-    """Of the component with the fewest, in its shortest text, which is how it was typed."""
+    """Count omega's decimals, in the shortest text of the component that has the fewest."""
     return max(0, min(-int(Decimal(repr(each)).normalize().as_tuple().exponent) for each in omega))
 
 
 def longest_period(omega: Omega) -> int:
-    """That the decimals can tell apart: an orbit lies about n^-1.5 from a torus, n^-2 from a circle."""
+    """Return the longest period that omega's decimals resolve.
+
+    An orbit of period n lies about n^-1.5 from a torus, and n^-2 from a circle.
+    """
     return round(10 ** (min(decimals(omega), 20) / (1 + 1 / len(omega))))
 
 
 def nearest_resonance(omega: Omega, order: int = 300) -> tuple[tuple[int, int], float]:
-    """The p with |p| <= order whose line p . omega = q passes nearest to omega, and its distance."""
+    """Find the p with |p| <= order whose line p . omega = q passes nearest to omega, and its distance."""
     p1, p2 = np.mgrid[0 : order + 1, -order : order + 1].reshape(2, -1)[:, order + 1 :]
     if len(omega) == 1:
         p1, p2 = p1[p2 == 0], p2[p2 == 0]
@@ -72,7 +75,7 @@ def nearest_resonance(omega: Omega, order: int = 300) -> tuple[tuple[int, int], 
 
 
 def resonance(omega: Omega) -> tuple[int, int] | None:
-    """A p with p . omega whole, as far as the decimals tell. Its order is too low for that to be chance."""
+    """Find a p with p . omega whole, as far as the decimals tell, and of too low an order to be chance."""
     places = min(decimals(omega), 14)
     unlikely = min(int((0.01 * 10**places) ** (1 / (len(omega) + 1))), 100)
     for order, within in ((12, 1e-14), (unlikely, 0.75 * 10**-places)):

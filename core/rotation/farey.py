@@ -21,7 +21,7 @@ class Vector(NamedTuple):
     n: int
 
     def __add__(self, other: "Vector") -> "Vector":  # type: ignore[override]
-        """The mediant."""
+        """Return the mediant of two vectors, which is the sum of their components."""
         return Vector(self.m1 + other.m1, self.m2 + other.m2, self.n + other.n)
 
     def __str__(self) -> str:
@@ -33,7 +33,7 @@ class Vector(NamedTuple):
 
 
 Cone = tuple[Vector, Vector, Vector]
-"""The columns of a product of the matrices C_l and C_r: the corners of a triangle."""
+"""A cone holds the columns of a product of the matrices C_l and C_r: the corners of a triangle."""
 
 OCTANT: Cone = (Vector(1, 0, 0), Vector(0, 1, 0), Vector(0, 0, 1))
 
@@ -48,24 +48,24 @@ def cone(path: str, start: Cone = OCTANT) -> Cone:
 
 
 def vector(path: str, start: Cone = OCTANT) -> Vector:
-    """C_path (1, 1, 0)."""
+    """Return the vector at the end of a spelled-out path, which is C_path (1, 1, 0)."""
     u, v, _ = cone(path, start)
     return u + v
 
 
 def descendants(path: str, depth: int) -> Iterator[str]:
-    """The 2^depth paths that are `depth` levels below `path`, in alphabetical order."""
+    """Yield the 2^depth paths that are `depth` levels below `path`, in alphabetical order."""
     return (path + "".join(turns) for turns in itertools.product("lr", repeat=depth))
 
 
 @functools.lru_cache(maxsize=MAX_PATH_LENGTH)
 def _shares(tail: str, repeats: int) -> Vector:
-    """How often each corner of a head's cone goes into the vector of head tail^repeats."""
+    """Count how often each corner of a head's cone goes into the vector of head tail^repeats."""
     return vector(tail * repeats)
 
 
 def extend(head: str, tail: str, min_period: int) -> tuple[str, Vector]:
-    """The shortest path head tail^k with a period of at least `min_period`, and its vector."""
+    """Find the shortest path head tail^k with a period of at least `min_period`, and its vector."""
     u, v, w = cone(head)
     for repeats in range(MAX_PATH_LENGTH):
         i, j, k = _shares(tail, repeats)

@@ -42,7 +42,7 @@ def _squared_primes(number: int) -> Iterator[int]:
 
 
 def _shifts(form: Cubic, p: int) -> Iterator[Cubic]:
-    """For each point of the projective line modulo p, an equivalent form that has it at (1, 0)."""
+    """Yield, for each point of the projective line modulo p, an equivalent form that has it at (1, 0)."""
     a, b, c, d = form
     yield form
     for x in range(p):
@@ -59,7 +59,7 @@ def _enlarged(form: Cubic, p: int) -> Cubic | None:
 
 
 def field_of(cubic: Cubic) -> Field:
-    """Of an irreducible polynomial."""
+    """Return the number field that a root of an irreducible cubic generates."""
     for p in _squared_primes(_discriminant(cubic)):
         while larger := _enlarged(cubic, p):
             cubic = larger
@@ -74,14 +74,14 @@ def _check_length(tail: str) -> None:
 
 @functools.cache
 def cubic_field(tail: str) -> Field:
-    """Of a spelled-out tail in the generalised Farey tree. Raises InputError if its limit has none."""
+    """Return the field of a spelled-out tail in the generalised Farey tree, or raise InputError."""
     _check_length(tail)
     return field_of(tails.characteristic(tail))
 
 
 @functools.cache
 def quadratic_field(tail: str) -> Field:
-    """Of a tail in the ordinary Farey tree, where `lr` gives the noble numbers and the discriminant 5."""
+    """Return the field of a tail in the ordinary Farey tree. `lr` gives the nobles' discriminant, 5."""
     _check_length(tail)
     if len(set(tail)) < 2:
         raise InputError(f"in the ordinary Farey tree, repeating {tail} tends to a rational number. Try lr")
@@ -104,13 +104,13 @@ def _interval(path: str, low: Fraction, high: Fraction) -> tuple[Fraction, Fract
 
 
 def circle_vector(path: str) -> farey.Vector:
-    """(m, 0, n) for the fraction m/n at the end of a path in the ordinary Farey tree, whose root is 1/1."""
+    """Return (m, 0, n) for the fraction m/n that ends a path in the ordinary Farey tree, with root 1/1."""
     low, high = _interval(path, (0, 1), (1, 0))
     return farey.Vector(low[0] + high[0], 0, low[1] + high[1])
 
 
 def circle_approximant(head: str, tail: str, min_period: int) -> farey.Vector:
-    """The first fraction along head tail tail … whose period is at least `min_period`."""
+    """Return the first fraction along head tail tail … whose period is at least `min_period`."""
     low, high = _interval(head, (0, 1), (1, 0))
     letters = itertools.cycle(tail)
     while low[1] + high[1] < min_period:
@@ -119,5 +119,5 @@ def circle_approximant(head: str, tail: str, min_period: int) -> farey.Vector:
 
 
 def shortest_word(tail: str) -> str:
-    """The word of which this one is a power: `lr` for `lrlr`."""
+    """Return the shortest word of which the tail is a power: `lr` for `lrlr`."""
     return tail[: (tail + tail).index(tail, 1)]

@@ -10,7 +10,7 @@ from vptui.core.errors import InputError
 from vptui.core.rotation import farey
 
 Cubic = tuple[int, int, int, int]
-"""Integer coefficients, the highest power first."""
+"""A cubic polynomial is its four integer coefficients, the highest power first."""
 
 
 class Limit(NamedTuple):
@@ -30,7 +30,7 @@ def _determinant(m: Any) -> int:
 
 
 def _pencil(b: Any, a: Any) -> Cubic:
-    """det(x b - a), without a common factor and with a positive leading coefficient."""
+    """Return the cubic det(x b - a), without a common factor and with a positive leading coefficient."""
     top, bottom, at_one, at_minus_one = map(_determinant, (b, -a, b - a, -b - a))
     cubic = (top, (at_one + at_minus_one) // 2 - bottom, (at_one - at_minus_one) // 2 - top, bottom)
     factor = math.gcd(*cubic) * (1 if top > 0 else -1)
@@ -38,7 +38,7 @@ def _pencil(b: Any, a: Any) -> Cubic:
 
 
 def characteristic(tail: str) -> Cubic:
-    """Refuses a tail whose limit is no cubic irrational.
+    """Return the characteristic polynomial of a tail's matrix, and refuse the tail if it factors.
 
     The matrix has determinant 1, so the polynomial factors just when 1 or -1 is a root.
     """
@@ -81,7 +81,7 @@ def format_cubic(cubic: Cubic) -> str:
 
 
 def best_approximants(omega: tuple[float, float], max_period: int) -> list[farey.Vector]:
-    """Each (m, n) with |n omega - m| smaller, in the Euclidean norm, than at any shorter period."""
+    """List each (m, n) with |n omega - m| smaller, in the Euclidean norm, than at any shorter period."""
     found: list[farey.Vector] = []
     record, start = math.inf, 1
     while start <= max_period:

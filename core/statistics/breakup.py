@@ -10,7 +10,7 @@ import numpy as np
 from vptui.core.statistics.fits import Estimate, Floats
 
 LADDER = (0.03, 0.1, 0.25, 0.9)
-"""The thresholds. Those at 0.1 settle soonest for tori, and those at Greene's 0.25 for circles."""
+"""The values of |R| whose thresholds are found. 0.1 settles soonest for tori, and 0.25 for circles."""
 WINDOW, FEWEST = 6, 4
 """An estimate rests on the orbits of this many levels, and needs this many of them."""
 _BELOW, _ABOVE = 3.0, 1.5
@@ -22,7 +22,7 @@ them. `benchmarks/coverage.py` measures that on others.
 
 
 def estimate(thresholds: Floats, *, circle: bool) -> Estimate:
-    """From a row for each orbit of the window, with a column for each rung."""
+    """Estimate eps_cr from thresholds with a row for each orbit of the window, and a column for each rung."""
     value = float(np.median(thresholds[:, 2 if circle else 1]))
     spread = float(np.abs(thresholds - value).mean())
     return Estimate(value, value - _BELOW * spread, value + _ABOVE * spread)

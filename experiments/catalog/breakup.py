@@ -35,7 +35,7 @@ _CRITICAL = Axis("ε_cr")
 
 
 class Breakup(torus.OfOneTorus, ChoosesLine):
-    """A unit is the value of each coefficient, in the order of `maps.coefficients`."""
+    """The experiment `breakup`, whose unit is a value for each name of `maps.coefficients`."""
 
     name = "breakup"
     about = (
@@ -77,7 +77,7 @@ class Breakup(torus.OfOneTorus, ChoosesLine):
         return itertools.product(*(listed(params[name]) for name in maps.coefficients(params)))
 
     def models(self, params: Params) -> Iterator[Model]:
-        """Without the points at which a formula has no value, unless that is all of them."""
+        """Yield the map of each point where the formulas have a value. Raise InputError if none has."""
         count = 0
         for point in self._points(params):
             with contextlib.suppress(InputError):
@@ -117,7 +117,7 @@ class Breakup(torus.OfOneTorus, ChoosesLine):
         return maps.coefficient_values(params | point) | omega | {"line": params["line"]}
 
     def label(self, row: Row) -> str:
-        """Without the paper's coefficients at their usual values."""
+        """Name a row by its coefficients, leaving out the paper's where they have their usual values."""
         own = (name for name in row if name not in self.columns or name in maps.MODEL_COLUMNS)
         return _where(row, [name for name in own if row[name] != maps.PAPER_MAP.get(name)]) or "the torus"
 
@@ -239,7 +239,7 @@ def _orbits(params: Params) -> dict[int, Vector]:
 
 
 def _swept(params: Params) -> list[str]:
-    """The coefficients with several values, those with most first."""
+    """List the coefficients that have several values, the one with the most values first."""
     names = [name for name in maps.coefficients(params) if isinstance(params[name], list)]
     return sorted(names, key=lambda name: -len(params[name]))
 
@@ -260,7 +260,7 @@ def _as_standard_map(params: Params, row: Row) -> list[str]:
 
 
 def _axis(params: Params, name: str, *, whole: bool = False) -> Axis:
-    """A `whole` one spans all values from the start, so that a live curve grows across it."""
+    """Make a coefficient's axis. With `whole` it spans all values at once, and a live curve grows on it."""
     low, high = (min(params[name]), max(params[name])) if whole else (None, None)
     return Axis(formulas.symbol(name), spans_decades(params[name]), low, high, parameter=name)
 

@@ -17,14 +17,14 @@ from vptui.core.statistics import breakup
 from vptui.experiments.table import Row
 
 ORBITS = 2 * breakup.WINDOW
-"""Followed for each answer. The shorter half stands in if rounding defeats the longest."""
+"""This many orbits are followed for each answer. The shorter half stands in if the longest are lost."""
 _MOST_SHOTS = 1500
 _WIDEST = 0.3
-"""Of an interval, as a share of eps_cr."""
+"""An interval that is wider than this share of eps_cr is a failure."""
 
 
 def torus_height(model: Model, omega: Sequence[float]) -> float:
-    """All approximants must lie on the torus's own solution of Omega = omega."""
+    """Return the torus's z at eps = 0, so that all its approximants start on that solution of Omega."""
     with contextlib.suppress(NoPlace):
         return float(model.integrable_place(omega[0], omega[1] if len(omega) == 2 else 0.0)[0])
     return model.z_near
@@ -33,7 +33,7 @@ def torus_height(model: Model, omega: Sequence[float]) -> float:
 def new_jobs(
     models: Sequence[Model], omega: Sequence[float], orbits: Sequence[Vector], line: str, eps_max: float
 ) -> periodic.Jobs:
-    """A row for each map, with the longest orbit first."""
+    """Make the jobs that follow the orbits: a row of jobs for each map, with the longest orbit first."""
     placed = [m if m.has_one_solution else replace(m, z_near=torus_height(m, omega)) for m in models]
     jobs = periodic.new_jobs([periodic.Request(o, line, m, eps_max) for m in placed for o in orbits[::-1]])
     periodic.set_ladder(jobs, breakup.LADDER)
@@ -46,7 +46,7 @@ def _failure(status: str, message: str) -> Row:
 
 
 def conclusion(jobs: periodic.Jobs, *, circle: bool) -> Row:
-    """Of one map's jobs, once all have ended."""
+    """Turn one map's ended jobs into the columns of its row: eps_cr with its interval, or a failure."""
     jobs = jobs[::-1]
     thresholds, periods, endings = periodic.ladder_results(jobs), jobs["n"].tolist(), jobs["ending"].tolist()
     row = {"thresholds": write_thresholds(periods, thresholds)}
@@ -82,7 +82,7 @@ def conclusion(jobs: periodic.Jobs, *, circle: bool) -> Row:
 
 
 def write_thresholds(periods: Sequence[int], thresholds: Any) -> str:
-    """For a row: each period, and the eps at each rung of the ladder."""
+    """Write the column `thresholds`: each period, and the eps at each rung of the ladder."""
     return "; ".join(
         f"{n}: {' '.join(f'{eps:.7g}' for eps in own)}"
         for n, own in zip(periods, thresholds.tolist(), strict=True)
@@ -90,7 +90,7 @@ def write_thresholds(periods: Sequence[int], thresholds: Any) -> str:
 
 
 def read_thresholds(text: str) -> Any:
-    """A column of periods, and one for each rung."""
+    """Read the column `thresholds` into an array with a column of periods, and one for each rung."""
     return np.array(text.replace(":", "").replace(";", "").split(), float).reshape(
         -1, 1 + len(breakup.LADDER)
     )
