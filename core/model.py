@@ -32,7 +32,7 @@ NO_LINE, OPEN_START = "none", (0.123, 0.456)
 
 
 class Harmonic(NamedTuple):
-    """amplitude sin 2 pi (k1 x1 + k2 x2), or the cosine."""
+    """A term of the force: amplitude sin 2 pi (k1 x1 + k2 x2), or the cosine."""
 
     amplitude: float
     k1: int
@@ -41,7 +41,7 @@ class Harmonic(NamedTuple):
 
 
 class Term(NamedTuple):
-    """coefficient z^power, times delta if `delta` is set."""
+    """A term of Omega: coefficient z^power, times delta if `delta` is set."""
 
     coefficient: float
     power: int
@@ -55,16 +55,16 @@ class Shape(NamedTuple):
     """Which terms a map has, whatever their coefficients. Maps of one shape share their kernels."""
 
     waves: tuple[tuple[int, int, bool], ...]
-    """(k1, k2, cosine) of each harmonic."""
+    """The wave numbers and kind, (k1, k2, cosine), of each harmonic."""
     powers: tuple[tuple[int, ...], tuple[int, ...]]
     """The powers of z in each component of Omega, rising."""
     delta_powers: tuple[tuple[int, ...], tuple[int, ...]]
-    """Those of them that delta multiplies."""
+    """The powers of z that delta multiplies, in each component of Omega."""
 
 
 @dataclass(frozen=True)
 class Model:
-    """The force is summed in the order of its harmonics, so that order decides how it rounds."""
+    """A map: its force and its frequency map. The order of the harmonics decides how the force rounds."""
 
     harmonics: tuple[Harmonic, ...] = (Harmonic(1.0, 1, 0), Harmonic(1.0, 0, 1), Harmonic(1.0, 1, -1))
     omega1: Polynomial = (Term(1.0, 1), Term((math.sqrt(5) - 1) / 2, 0))
@@ -96,7 +96,7 @@ class Model:
 
     @cached_property
     def coefficients(self) -> NDArray[np.float64]:
-        """Of Omega, by component, power of delta, and power of z."""
+        """The coefficients of Omega, indexed by component, power of delta, and power of z."""
         table = np.zeros((2, 2, MAX_DEGREE + 1))
         for component, terms in enumerate((self.omega1, self.omega2)):
             for term in terms:
@@ -118,7 +118,7 @@ class Model:
         return not any(each.cosine and each.amplitude for each in self.harmonics)
 
     def force(self, x1: Any, x2: Any) -> Any:
-        """g(x)."""
+        """Evaluate the force g(x)."""
         total = np.zeros(np.broadcast(x1, x2).shape)[()]
         for amplitude, k1, k2, cosine in self.harmonics:
             total = total + amplitude * (np.cos if cosine else np.sin)(math.tau * (k1 * x1 + k2 * x2))
@@ -133,7 +133,7 @@ class Model:
         return math.tau * by_x1, math.tau * by_x2
 
     def frequency(self, z: Any, delta: Any) -> tuple[Any, Any]:
-        """Omega(z, delta)."""
+        """Evaluate the frequency map Omega(z, delta)."""
         omega1, omega2 = (
             polynomials.horner(plain, z) + delta * polynomials.horner(by_delta, z)
             for plain, by_delta in self._polynomials
@@ -141,7 +141,7 @@ class Model:
         return omega1, omega2
 
     def twist(self, z: Any, delta: Any) -> NDArray[np.float64]:
-        """d Omega / d(z, delta), as a 2 x 2 matrix in the last two axes, with a row for each component."""
+        """Return d Omega / d(z, delta): a 2 x 2 matrix in the last two axes, a row for each component."""
         z, delta = np.broadcast_arrays(z, delta)
         rows = [
             [
@@ -153,7 +153,7 @@ class Model:
         return np.moveaxis(np.array(rows), (0, 1), (-2, -1))
 
     def integrable_place(self, omega1: float, omega2: float) -> tuple[float, float]:
-        """(z*, delta*): where the rotation vector omega lies at eps = 0. Raises `NoPlace`."""
+        """Return the (z, delta) at which the rotation vector omega lies at eps = 0, or raise `NoPlace`."""
         return self.solution(omega1, omega2)[:2]
 
     def solution(self, omega1: float, omega2: float) -> polynomials.Solution:
@@ -163,7 +163,7 @@ class Model:
 
     @cached_property
     def has_one_solution(self) -> bool:
-        """Whether Omega = omega never has more, as on the paper's map."""
+        """Whether Omega = omega has at most one solution for every omega, as on the paper's map."""
         (p1, q1), (p2, q2) = ([len(polynomials.trimmed(each)) for each in pair] for pair in self._polynomials)
         return max(max(p1, 1) + q2 if q2 else 0, max(p2, 1) + q1 if q1 else 0) <= 3
 
@@ -175,7 +175,7 @@ class Model:
         return (omega1 + k1) / 2, (omega2 + k2) / 2, z
 
     def step(self, point: Point, eps: float, delta: float) -> Point:
-        """The lift F = S2 S1."""
+        """Apply the lift F = S2 S1 of the map to a point."""
         return self.s2(self.s1(point, eps), delta)
 
     def inverse(self, point: Point, eps: float, delta: float) -> Point:
@@ -191,7 +191,7 @@ class Model:
         return omega1 - x1, omega2 - x2, z
 
     def jacobian(self, point: Point, eps: float, delta: float) -> NDArray[np.float64]:
-        """Df, as a 3 x 3 matrix in the last two axes."""
+        """Return the map's derivative Df, as a 3 x 3 matrix in the last two axes."""
         x1, x2, z = np.broadcast_arrays(*point)
         g1, g2 = self.force_gradient(x1, x2)
         twist = self.twist(z - eps * self.force(x1, x2), delta)

@@ -30,10 +30,10 @@ from vptui.core.kernels import vectors
 from vptui.core.model import Shape
 
 MAX_FILES = 400
-"""Past this many, those that were used longest ago are deleted. They have some tens of kB each."""
+"""The cache keeps this many files, of some tens of kB each, and deletes those used longest ago."""
 _DIGEST_SIZE = hashlib.sha256().digest_size
 _BUILD_SETTINGS = {"NUMBA_OPT": "1", "NUMBA_LOOP_VECTORIZE": "0", "OPENBLAS_NUM_THREADS": "1"}
-"""The time goes in the inner loops. To optimise the rest harder would only make the first use slower."""
+"""numba optimises lightly: the time goes in the inner loops, and more would only slow the first use."""
 _BUILD = (
     "import sys; sys.path[:] = sys.argv[3:]; from vptui.core.compiler.build import main; main(*sys.argv[1:3])"
 )
@@ -48,7 +48,7 @@ def fingerprint() -> str:
 
 
 def _version_stamp(package: str) -> str:
-    """Tells versions apart without the cost of importing the package or its metadata."""
+    """Return a text that differs between a package's versions, without the cost of importing it."""
     spec = importlib.util.find_spec(package)
     with contextlib.suppress(OSError):
         return Path(spec.origin or "").with_name("_version.py").read_text() if spec else ""
@@ -80,7 +80,7 @@ def _write(file: Path, payload: bytes) -> None:
 
 
 def _prune(folder: Path) -> None:
-    """A process that loses its file to this has either read all of it, or compiles it again."""
+    """Delete the files used longest ago. A process that loses its file has read it, or compiles again."""
     ages = {}
     for file in folder.iterdir():
         with contextlib.suppress(OSError):
@@ -91,7 +91,7 @@ def _prune(folder: Path) -> None:
 
 
 def _cached(file: Path, compile_it: Callable[[], bytes]) -> bytes:
-    """If the cache cannot be written, the next process compiles again."""
+    """Return a file's payload, or compile it and store it, if the cache can be written."""
     if (payload := _read(file)) is not None:
         with contextlib.suppress(OSError):
             os.utime(file)
@@ -104,13 +104,13 @@ def _cached(file: Path, compile_it: Callable[[], bytes]) -> bytes:
 
 
 def bundle(objects: Mapping[str, tuple[str, bytes]]) -> bytes:
-    """A line that lists each entry's name, symbol and size, and then their object code."""
+    """Pack a kernel's entries: a line with the name, symbol and size of each, then their object code."""
     index = [(key, symbol, len(code)) for key, (symbol, code) in objects.items()]
     return b"".join([b"\n", json.dumps(index).encode(), b"\n", *(code for _, code in objects.values())])
 
 
 def _compile(name: str) -> bytes:
-    """numba reads settings from the environment and the working directory, so it gets its own of both."""
+    """Compile a kernel in a child process, shielded from numba's settings in our environment and folder."""
     environment = {key: value for key, value in os.environ.items() if not key.startswith("NUMBA_")}
     # The child ends when this pipe closes, so it never outlives a process that is killed.
     lifeline, held = os.pipe()
@@ -142,13 +142,13 @@ def _compile(name: str) -> bytes:
 
 
 def is_cached(name: str) -> bool:
-    """Whether `load` will be quick."""
+    """Whether the kernel is in the cache, so that `load` need not compile it."""
     return _read(_file(name)) is not None
 
 
 @functools.cache
 def load(name: str) -> dict[str, machine_code.Entry]:
-    """The entries of `vptui.core.kernels.NAME`. Safe in many processes at once, with any cache."""
+    """Return the entries of `vptui.core.kernels.NAME`. Many processes may load it at once."""
     machine_code.binding()  # First, since it can tell that no compiled code will run here.
     content = io.BytesIO(_cached(_file(name), lambda: _compile(name)))
     index = json.loads(content.readline())
@@ -179,7 +179,7 @@ def loop_is_cached(name: str, shape: Shape, target: vectors.Target, unit_twist: 
 
 @functools.lru_cache(maxsize=64)
 def load_loop(name: str, shape: Shape, target: vectors.Target, unit_twist: bool = False) -> Loop:
-    """`vptui.core.kernels.loops.NAME`, for this shape. Its code lasts as long as the object does.
+    """Return `vptui.core.kernels.loops.NAME`, compiled for this shape. Its code lives with the object.
 
     `unit_twist` promises that z has the coefficient 1 in Omega_1.
     """

@@ -18,16 +18,16 @@ from vptui.core.model import Model, Shape
 Records = NDArray[Any]
 
 _UNIT_TWIST = (rows.UNIT_TWIST - rows.AMPLITUDES) // rows.ROW
-"""Its place among a map's numbers."""
+"""The index, among a map's numbers, of the coefficient of z in Omega_1."""
 
 
 def _variants(name: str) -> tuple[bool, ...]:
-    """The loops in which most time goes have a second form, for maps with a unit twist."""
+    """Return a loop's values of `unit_twist`: the busiest loops have a second form for such maps."""
     return (False, True) if name in ("follow", "follow_open", "escape") else (False,)
 
 
 def _loop_for(name: str, shape: Shape) -> str:
-    """The one that most runs on this shape need. Any other is compiled when it is first called."""
+    """Name the loop that most runs on this shape need. Any other is compiled when it is first called."""
     return "follow_open" if name == "follow" and any(cosine for *_, cosine in shape.waves) else name
 
 
@@ -39,7 +39,7 @@ def load(name: str, shape: Shape) -> None:
 
 
 def is_compiled(name: str, shape: Shape) -> bool:
-    """Whether `load` will be quick."""
+    """Whether the kernel and its loops are in the cache, so that `load` need not compile them."""
     loops = (
         cache.loop_is_cached(_loop_for(name, shape), shape, vectors.target(), each)
         for each in _variants(name)
@@ -48,7 +48,7 @@ def is_compiled(name: str, shape: Shape) -> bool:
 
 
 def new_lanes(loop: cache.Loop, model: Model | None) -> NDArray[np.float64]:
-    """They start on a cache line, so that no vector straddles two. Each holds the model, if there is one."""
+    """Make the lanes' array, aligned to a cache line, with the model in each lane if one is given."""
     padded = np.zeros(loop.size + 8)
     start = -padded.ctypes.data % 64 // 8
     lanes = padded[start : start + loop.size]
@@ -77,7 +77,7 @@ def _loop(job: Any) -> str:
 
 
 def follow(jobs: Records, work: int) -> tuple[int, int]:
-    """Until each job has ended or reports. Jobs share the lanes if they need the same loop."""
+    """Advance jobs until each has ended or reports. Jobs that need the same loop share the lanes."""
     assert jobs.dtype == JOB
     shapes, is_open = jobs["map"]["shape"].view(f"V{map_record.SHAPE.itemsize}"), jobs["reversor"] == 0
     left, useful, spent = np.ones(len(jobs), bool), 0, 0
@@ -95,7 +95,7 @@ def follow(jobs: Records, work: int) -> tuple[int, int]:
 
 
 def walk(job: Any, count: int) -> NDArray[np.float64]:
-    """The first points (x1, x2, z) of the orbit of a job that reports."""
+    """Return the first `count` points (x1, x2, z) of the orbit that a job reports."""
     assert job.dtype == JOB
     points = np.empty(3 * count)
     _call(_loop(job), "walk", np.array([job]), _shape(job), points)
@@ -103,19 +103,19 @@ def walk(job: Any, count: int) -> NDArray[np.float64]:
 
 
 def iterate(orbits: Records, model: Model, max_steps: int, work: int) -> tuple[int, int]:
-    """Until each orbit has crossed, or taken `max_steps`."""
+    """Iterate orbits until each has crossed, or taken `max_steps`."""
     assert orbits.dtype == ESCAPE
     return _call("escape", "iterate", orbits, model, max_steps, work)
 
 
 def average(orbits: Records, model: Model, work: int) -> tuple[int, int]:
-    """Until one of the averages ends."""
+    """Advance weighted Birkhoff averages until one of them ends."""
     assert orbits.dtype == AVERAGE
     return _call("birkhoff", "average", orbits, model, np.zeros(rows.ROW, np.int64), work)
 
 
 def survey(orbits: Records, model: Model, work: int) -> tuple[int, int]:
-    """Until each orbit has both its averages, or has escaped."""
+    """Iterate orbits until each has both its averages, or has escaped."""
     assert orbits.dtype == SURVEY
     return _call("survey", "survey", orbits, model, work)
 

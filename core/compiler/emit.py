@@ -26,7 +26,7 @@ SEATS = (0, 4, 2, 6, 1, 5, 3, 7)
 """The vector at each seat of the ring. However many are in use, they are spread evenly around it."""
 assert sorted(SEATS) == list(range(VECTORS))
 IN_REGISTERS, MOST_IN_REGISTERS = 270, 4
-"""The most operations of a step, over all vectors, and the most vectors, before the registers run out."""
+"""The registers hold this many operations of a step, over all vectors, and this many vectors."""
 
 
 class Vector:
@@ -99,7 +99,7 @@ class Vector:
 
 @contextlib.contextmanager
 def _repeat(builder: Any, count: Any, starts: Sequence[Any] = ()) -> Iterator[tuple[Any, list[Any]]]:
-    """A loop of one round or more. It gives the round's number, and values to replace for the next."""
+    """Emit a loop of one round or more. Yield the round's number, and values to replace for the next."""
     before, body = builder.block, builder.append_basic_block()
     builder.branch(body)
     builder.position_at_end(body)
@@ -122,7 +122,7 @@ def _set_up(builder: Any, program: Program, width: int, vectors: Any) -> None:
 
 
 def _in_registers(builder: Any, program: Program, width: int, count: int, steps: Any, pinned: bool) -> None:
-    """The first round has no late operations, and after the last only they are left."""
+    """Emit the loop for a few vectors in registers. Late operations skip round one and follow the last."""
     _set_up(builder, program, width, WHOLE(count))
     vectors = [Vector(builder, program, width, WHOLE(index * width)) for index in range(count)]
     slots = staggered(program, count)
@@ -176,7 +176,7 @@ def _in_turn(builder: Any, program: Program, width: int, count: Any, steps: Any)
 
 
 def _in_a_ring(builder: Any, program: Program, width: int, count: Any, steps: Any) -> None:
-    """In each turn every stage moves on to the next seat of the ring, a few seats behind the stage before it.
+    """Emit a loop in which the stages go round a ring of vectors, each a few seats behind the one before.
 
     A round is written out, so that all addresses are constants. Stages that lag finish their step in the next
     round. Bits say which seats have work: the low ones for this round's step, the high ones for the last's.
@@ -206,7 +206,7 @@ def _few(size: int, width: int) -> list[tuple[int, int]]:
 
 
 def module(program: Program, width: int, register: int = 0) -> str:
-    """`register` is the number of doubles in a register of x86, or 0 if that is not known."""
+    """Return a loop's LLVM text. `register` counts the doubles in a register of x86, or is 0 if unknown."""
     made = ir.Module()
     advance = ir.Function(made, ir.FunctionType(WHOLE, [DOUBLE.as_pointer(), WHOLE, WHOLE]), "advance")
     advance.attributes.add("nounwind")

@@ -7,7 +7,7 @@ from typing import Any
 
 @functools.cache
 def binding() -> Any:
-    """Imported late: it loads a library of over 100 MB, which commands that only list runs do not need."""
+    """Import LLVM on first use: it is over 100 MB, which commands that only list runs do not need."""
     import llvmlite.binding as llvm
 
     try:
@@ -31,7 +31,7 @@ def _host_features() -> str:
 
 
 def register_width() -> int:
-    """The doubles in a register of this CPU, if it has AVX, and else 0."""
+    """Count the doubles in a register of this CPU, or return 0 if it has no AVX."""
     features = _host_features().split(",")
     return 8 if "+avx512f" in features else 4 if "+avx" in features else 0
 

@@ -14,20 +14,20 @@ from vptui.core.kernels.loops.packs import Lanes, Pack, Value
 from vptui.core.model import Shape
 
 FREE = ("load", "negate")
-"""These become part of the instruction that uses them, so they are repeated wherever they are needed."""
+"""Free operations become part of the instruction that uses them, so they are repeated where needed."""
 SHORT_STAGE = 50
 """Up to this many operations, about four sines, a stage's chains fit in the registers side by side."""
 
 
 class Program(NamedTuple):
     setup: list[Pack]
-    """What is the same on every step."""
+    """The operations that give the same result on every step, and so run once."""
     stages: list[list[Pack]]
     homes: dict[Pack, int]
     """The row from which a value is read by all but the stage that computes it."""
     results: dict[int, Value]
     size: int
-    """Of the lanes' array, with those rows."""
+    """The length of the lanes' array, with the rows in `homes`."""
     ring: bool
     """Whether stages alternate. That pays where one mostly multiplies and another mostly adds."""
 
@@ -47,7 +47,7 @@ def needed_for(values: Iterable[Value]) -> set[Pack]:
 
 
 def _interleaved(stage: list[Pack]) -> list[Pack]:
-    """The first operation of each chain, then the second of each, and so on."""
+    """Order a stage: the first operation of each chain, then the second of each, and so on."""
     depths: dict[Pack, int] = {}
     for each in stage:
         depths[each] = max(
@@ -57,7 +57,7 @@ def _interleaved(stage: list[Pack]) -> list[Pack]:
 
 
 def program(name: str, shape: Shape, ones: Iterable[int] = ()) -> Program:
-    """Each operation goes to the last stage that the marks allow."""
+    """Trace a loop's step, and put each operation in the last stage that the step's marks allow."""
     loop, lanes = importlib.import_module(f"vptui.core.kernels.loops.{name}"), Lanes(ones)
     loop.step(lanes, shape)
     results = {row: value for row, value in lanes.written.items() if value is not lanes.record("load", row)}

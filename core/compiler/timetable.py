@@ -11,7 +11,7 @@ from vptui.core.kernels.loops.packs import Pack
 from vptui.core.kernels.loops.rows import X1, X2, Z
 
 LATENCY = {"fma": 4, "multiply": 3, "add": 3, "subtract": 3, "nint": 3}
-"""In cycles, roughly. The others take one."""
+"""About how many cycles each operation takes. Those not listed take one."""
 CROWDING = 0.1
 """Each vector, and the loop itself, makes a step longer than its longest chain by about this share."""
 
@@ -20,7 +20,7 @@ class Slot(NamedTuple):
     vector: int
     pack: Pack
     late: bool
-    """Whether it belongs to the step that began in the round before."""
+    """Whether the operation belongs to the step that began in the round before."""
 
 
 def _ready(times: dict[Pack, int], pack: Pack) -> int:
@@ -28,7 +28,7 @@ def _ready(times: dict[Pack, int], pack: Pack) -> int:
 
 
 def _cycles(program: Program) -> dict[Pack, int]:
-    """What leads to the next point is as late as can be, so that few values are alive. The rest is early."""
+    """Give each operation a cycle: late if it leads to the next point, so few values live, else early."""
     packs = [each for stage in program.stages for each in stage]
     chain = needed_for(program.results[row] for row in (X1, X2, Z) if row in program.results)
     latest = dict.fromkeys(chain.intersection(packs), 0)
@@ -52,7 +52,7 @@ def _cycles(program: Program) -> dict[Pack, int]:
 
 
 def staggered(program: Program, count: int) -> list[Slot]:
-    """One round of the loop, which has each operation once for each vector."""
+    """Order one round of the loop, which has each operation once for each vector."""
     times = _cycles(program)
     period = (1 + CROWDING * (count + 1)) * max((_ready(times, each) for each in times), default=1)
     timed = []

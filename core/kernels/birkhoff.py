@@ -35,7 +35,7 @@ def _weigh_block(orbit: Any, lanes: Any, first: int, end: int) -> None:
 
 @entry(AVERAGE, types.int64[::1], types.int64)
 def average(orbits: Any, lanes: Any, owners: Any, loop: int, leaders: Any, work: int) -> tuple[int, int]:
-    """Neighbours that are equally far, as those of a cloud are, take their weights from the first of them."""
+    """Advance the averages. Adjacent orbits that are equally far along share the first one's weights."""
     used = groups = spent = 0
     for index in range(len(orbits)):
         if used < len(owners) and orbits[index].done < orbits[index].blocks:

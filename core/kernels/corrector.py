@@ -11,7 +11,7 @@ AGAIN, SETTLED, DIVERGED = range(3)
 
 MAX_PASSES = 10
 MAX_MISS = 0.02
-"""In wavelengths. The force is periodic, so from a larger miss Newton may find another orbit."""
+"""The largest miss to correct, in wavelengths. From a larger one, Newton's method may find another orbit."""
 
 
 @inner
@@ -27,7 +27,7 @@ def propose(job: Any, near: Any, guess: Place, normal: Place) -> None:
 
 @inner
 def _with_angles(job: Any, v: Triple) -> Place:
-    """A change in (eps, z, delta), with the change that it makes at the waypoint."""
+    """Extend a change in (eps, z, delta) by the change that it makes in the angles at the waypoint."""
     way = job.waypoint
     return (
         v[0],

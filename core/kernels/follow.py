@@ -16,7 +16,7 @@ from vptui.core.kernels.vectors import NARROW
 SHOT_COST = 100
 """The bookkeeping for half a shot takes about as long as this many steps of one lane."""
 SPARE_SHOTS = 1000, 10**7
-"""The lengths of shots that get spares: long enough to repay their setup, and short enough not to be cut."""
+"""Shots between these lengths get spares. Shorter ones do not repay the setup, and longer ones are cut."""
 
 
 @inner
@@ -133,7 +133,7 @@ def _move(lanes: Any, source: int, lane: int) -> None:
 def follow(
     jobs: Any, lanes: Any, owners: Any, loop: int, due: Any, spares: Any, work: int
 ) -> tuple[int, int]:
-    """`now` counts the steps of this call, and `due` says for each lane when its shot lands."""
+    """Advance the jobs by about `work` steps. `due` holds the step at which each lane's shot lands."""
     used = waiting = useful = spent = now = 0
     while work > 0:
         while used < len(owners) and waiting < len(jobs):

@@ -72,7 +72,7 @@ def chord(start: Any, end: Any) -> Place:
 
 @inner
 def hermite(base: Any, other: Any, axis: Place, distance: float) -> Place:
-    """The cubic through two points and their tangents, at a distance from `base` along `axis`."""
+    """Evaluate the cubic through two points and their tangents, at a distance from `base` along `axis`."""
     tangent, span = heading(base), dot(chord(base, other), axis)
     rate = 1 / dot(tangent, axis)
     bend = mix(1.0, chord(base, other), -span * rate, tangent)

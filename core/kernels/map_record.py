@@ -20,7 +20,7 @@ SHAPE = np.dtype(
 )
 
 MAP = np.dtype([("numbers", "f8", (NUMBERS,)), ("shape", SHAPE)])
-"""`numbers` holds the amplitudes, and from MAX_HARMONICS on `Model.coefficients`, flattened."""
+"""A map's record. `numbers` holds the amplitudes, and from MAX_HARMONICS on `Model.coefficients`."""
 
 
 @functools.lru_cache(maxsize=64)
@@ -41,7 +41,7 @@ def numbers(model: Model) -> list[float]:
 
 
 def records(models: list[Model]) -> Any:
-    """Most batches hold one model many times, and it is converted once."""
+    """Return a MAP record for each model. A model that is listed many times is converted once."""
     distinct = {id(model): model for model in models}
     made = np.zeros(len(distinct), MAP)
     for place, model in enumerate(distinct.values()):
@@ -52,7 +52,7 @@ def records(models: list[Model]) -> Any:
 
 @functools.lru_cache(maxsize=64)
 def shape_of(content: bytes) -> Shape:
-    """From the bytes of a SHAPE record."""
+    """Read a shape from the bytes of a SHAPE record."""
     record = np.frombuffer(content, SHAPE)[0]
     waves = list(zip(record["k1"].tolist(), record["k2"].tolist(), record["cosine"].tolist(), strict=True))
     omega1, omega2 = (

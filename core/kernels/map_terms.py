@@ -10,7 +10,7 @@ from vptui.core.model import MAX_HARMONICS
 
 @inner
 def frequency(job: Any, component: int, z: float, delta: float) -> tuple[float, float, float]:
-    """A component of Omega, and its derivatives by z and delta."""
+    """Return a component of Omega, and its derivatives by z and delta."""
     value = by_z = by_delta = 0.0
     for power in range(job.map.shape.degree, -1, -1):
         at = MAX_HARMONICS + 2 * component * POWERS + power
@@ -23,7 +23,7 @@ def frequency(job: Any, component: int, z: float, delta: float) -> tuple[float, 
 
 @inner
 def half_kick(job: Any, x1: float, x2: float) -> tuple[float, float]:
-    """-eps grad g / 2: the angle part of the covector f of S1. Any cosine's amplitude is zero."""
+    """Return -eps grad g / 2, the angle part of the covector f of S1, for a force with no cosines."""
     shape = job.map.shape
     by_x1 = by_x2 = 0.0
     for i in range(shape.harmonics):

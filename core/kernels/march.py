@@ -32,7 +32,7 @@ QUIET, GROWTH_TOLERANCE = 0.002, 3.0
 """R rises out of nothing exponentially. From this share of the threshold on, no step may multiply it by
 more than about this factor: a bolder one could clear a whole oscillation and land on a small value."""
 TARGET_MISS = 1e-4
-"""The predictor's miss, in wavelengths, from which two passes of Newton's method are enough."""
+"""Steps aim for this miss of the predictor, in wavelengths, which two passes of Newton's method mend."""
 MAX_GROWTH = 2.0
 MAX_SHARE = 0.15
 """No step is longer than this share of the way so far."""
@@ -109,7 +109,7 @@ def step_back(job: Any, factor: float, ending: int) -> None:
 
 @inner
 def _surprise(job: Any) -> tuple[float, float]:
-    """How far R is from its extrapolation, and how far it may be."""
+    """Return how far the trial's R is from its extrapolation, and how far it may be."""
     older, before, here, trial = job.older, job.before, job.here, job.trial
     expected = here.residue
     if job.accepted > 1:
@@ -126,7 +126,7 @@ def _surprise(job: Any) -> tuple[float, float]:
 
 @inner
 def _bow(job: Any) -> float:
-    """On this step R = here + rise t + bow t (t - 1), for t from 0 to 1."""
+    """Return the bow of this step's parabola: R = here + rise t + bow t (t - 1), for t from 0 to 1."""
     before, here, trial = job.before, job.here, job.trial
     if job.accepted <= 1:
         return 0.0
@@ -136,9 +136,9 @@ def _bow(job: Any) -> float:
 
 @inner
 def _room(job: Any) -> tuple[float, float]:
-    """The error in R on this step that could not change how often it crosses the threshold.
+    """Return the error in R on this step that could not change how often it crosses the threshold.
 
-    Also the parabola's own error, which the surprise can miss: at a symmetric peak it is zero.
+    Also return the parabola's own error, which the surprise can miss: at a symmetric peak it is zero.
     """
     here, trial = job.here, job.trial
     rise, bow = trial.residue - here.residue, _bow(job)

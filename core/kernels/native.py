@@ -9,7 +9,7 @@ from numba.extending import intrinsic
 
 
 def inner(function: Callable[..., Any]) -> Any:
-    """For functions that only kernels call. They allocate nothing, and divide by zero as IEEE 754 does."""
+    """Declare a function that only kernels call. It allocates nothing, and divides as IEEE 754 does."""
     options = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
     dispatcher = njit(**options)(function)
     # numba would compile it again, with all that it calls, for each literal integer that a caller passes.
@@ -19,7 +19,7 @@ def inner(function: Callable[..., Any]) -> Any:
 
 
 def entry(record: Any, *more: Any) -> Callable[..., Any]:
-    """For what compiler/calls.py calls: with records, the lanes, their owners, the loop, and these."""
+    """Declare an entry for compiler/calls.py. It takes records, lanes, owners, the loop, and `more`."""
 
     def declare(function: Callable[..., Any]) -> Any:
         dispatcher = inner(function)

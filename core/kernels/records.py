@@ -18,15 +18,15 @@ MAX_RUNGS = 12
 class Phase(IntEnum):
     NEW = 0
     MARCH = 1
-    """Stepping along the branch."""
+    """The job steps along the branch."""
     REFINE = 2
-    """Closing in on a bracketed crossing."""
+    """The job closes in on a bracketed crossing."""
     PROBE = 3
-    """Measuring the rounding noise at the result."""
+    """The job measures the rounding noise at its result."""
     CLOSE = 4
-    """Going once around the whole orbit, for kappa."""
+    """The job goes once around the whole orbit, to measure kappa."""
     REPORT = 5
-    """Waiting, with a result in `trial`, to be told to go on."""
+    """The job has a result in `trial`, and waits to be told to go on."""
     RESUME = 6
     ENDED = 7
 
@@ -118,7 +118,7 @@ ESCAPE = np.dtype(
 """An orbit on its way to crossing a unit interval in z."""
 
 BLOCK = 32
-"""Steps over which the weight of an average is a straight line."""
+"""The number of steps over which an average's weight is a straight line."""
 
 AVERAGE = np.dtype(
     [

@@ -24,7 +24,7 @@ def _axis(job: Any) -> Place:
 
 @inner
 def begin_refine(job: Any) -> None:
-    """From here on, `arc` measures along one axis: eps, which is exact, unless a fold is near."""
+    """Start to close in on the crossing. `arc` then measures eps, or near a fold runs along the tangent."""
     low, high = job.low, job.high
     axis = heading(low)
     if 0.5 < low.d_eps / high.d_eps < 2:
@@ -48,7 +48,7 @@ def _try(job: Any, axis: Place, arc: float) -> None:
 
 @inner
 def refine(job: Any, verdict: int) -> None:
-    """The secant method, kept inside the bracket."""
+    """Take a step of the secant method towards the crossing, inside its bracket."""
     trial, low = job.trial, job.low
     excess = trial.residue - job.level
     tolerance = ROOT_TOLERANCE * abs(trial.eps)

@@ -29,23 +29,23 @@ from vptui.core.kernels.native import inner
 from vptui.core.model import OPEN_START
 
 WAYPOINT = 0.382
-"""As a share of a shot: no simple fraction, at which a mode of the orbit could have a node."""
+"""The waypoint lies at this share of a shot. At a simple fraction, a mode of the orbit could have a node."""
 WAY_WEIGHT = 0.03
-"""The angles move some thirty times as fast as eps does along a smooth branch."""
+"""The weight of the waypoint's angles in a branch's length: they move some thirty times as fast as eps."""
 
 
 class Shot(NamedTuple):
     h1: float
     h2: float
     gradient1: Triple
-    """Of h1, by (eps, z, delta)."""
+    """The derivatives of h1 by (eps, z, delta)."""
     gradient2: Triple
     residue: float
 
 
 @inner
 def shot_length(job: Any) -> int:
-    """For a symmetric orbit, chi of Table 1."""
+    """Count a shot's steps: the period of an open orbit, or chi of Table 1 for a symmetric one."""
     if job.reversor == 0:
         return job.n
     return (job.n + (1 if job.reversor == 1 else 0)) // 2
@@ -58,7 +58,7 @@ def steps_to_waypoint(job: Any) -> int:
 
 @inner
 def _line(job: Any, on_s2: bool, z: float) -> tuple[Triple, Triple]:
-    """For each angle: where a symmetry line is at z, but for k/2, and the derivatives by z and delta."""
+    """Return each angle of a symmetry line at z, without k/2, and its derivatives by z and delta."""
     if not on_s2:
         return (0.0, 0.0, 0.0), (0.0, 0.0, 0.0)
     one, two = frequency(job, 0, z, job.trial.delta), frequency(job, 1, z, job.trial.delta)
@@ -93,7 +93,7 @@ def aim(job: Any, lanes: Any, i: int) -> None:
 
 @inner
 def note_waypoint(job: Any, lanes: Any, i: int) -> None:
-    """Each angle's lead over the rigid rotation, after its gradient by (eps, z, delta)."""
+    """Store each angle's gradient by (eps, z, delta), and then its lead over the rigid rotation."""
     for angle, m in enumerate((job.m1, job.m2)):
         at = i + angle * ROW
         for column, by in enumerate((BY_EPS, BY_Z, BY_DELTA)):
@@ -104,7 +104,7 @@ def note_waypoint(job: Any, lanes: Any, i: int) -> None:
 
 @inner
 def _across(lanes: Any, at: int, slope1: float, slope2: float) -> tuple[float, float]:
-    """A column's part across the final line."""
+    """Return the part of a column of derivatives that lies across the final symmetry line."""
     return lanes[at + DX1] - slope1 * lanes[at + DZ], lanes[at + DX2] - slope2 * lanes[at + DZ]
 
 
@@ -152,7 +152,7 @@ def _read_half_orbit(job: Any, lanes: Any, i: int) -> Shot:
 
 @inner
 def read_whole_orbit(job: Any, lanes: Any, i: int) -> float:
-    """kappa = |x_n - x_0 - m| + |z_n - z_0|, from lane i after n steps."""
+    """Return kappa = |x_n - x_0 - m| + |z_n - z_0|, from lane i after n steps."""
     line1, line2 = _line(job, job.reversor == 2, job.trial.z)
     x1, x2 = line1[0] + _offsets(job)[0], line2[0] + _offsets(job)[1]
     gap1 = (lanes[WINDING1 + i] - job.m1) + (lanes[X1 + i] - x1)

@@ -8,15 +8,15 @@ from typing import NamedTuple
 NARROW = 4
 """The doubles in a vector of AVX2, or in two of NEON. A few orbits use these on any CPU."""
 WIDE = 8
-"""Those in a vector of AVX-512."""
+"""The doubles in a vector of AVX-512."""
 VECTORS = 8
-"""Enough that no stage of a step waits for the one before it."""
+"""A loop runs this many vectors, so that no stage of a step waits for the one before it."""
 
 
 class Target(NamedTuple):
     width: int
     cpu: str | None = None
-    """LLVM's name for it, or None for the one that this process runs on."""
+    """LLVM's name for the CPU, or None for the one that this process runs on."""
 
     @property
     def lanes(self) -> int:
@@ -25,7 +25,7 @@ class Target(NamedTuple):
 
 @functools.cache
 def cpu_description() -> str:
-    """Tells kinds of CPU apart, without the cost of importing LLVM."""
+    """Return a text that differs between kinds of CPU, without the cost of importing LLVM."""
     try:
         with open("/proc/cpuinfo", errors="replace") as lines:
             first = itertools.takewhile(str.strip, lines)

@@ -21,7 +21,7 @@ Jobs = NDArray[Any]
 LEFT_FOR_GOOD = 1000.0
 """`crossing=last` follows an orbit until |R| is this many times the threshold, or this if that is more.
 
-Or else to its `stop`: the residues of the shortest orbits grow too slowly ever to get there.
+The search also ends at its `stop`, since the residues of the shortest orbits grow too slowly.
 """
 SAFETY = 8
 """An error bar is this many times the largest deviation among the few probes of the noise."""
@@ -67,7 +67,7 @@ class Request(NamedTuple):
 
 
 class Result(NamedTuple):
-    """For a failure, the place and the residue are those of the last point that was reached."""
+    """Where a job ended. For a failure, the place and the residue are those of the last point reached."""
 
     status: str
     message: str
@@ -78,13 +78,13 @@ class Result(NamedTuple):
     folds: int
     branchings: int
     error: float = math.nan
-    """The paper's kappa."""
+    """The paper's kappa: by how much the orbit misses its start after a whole period."""
     eps_error: float = math.nan
     residue_error: float = math.nan
 
 
 def new_jobs(requests: Sequence[Request]) -> Jobs:
-    """Each may have a map of its own."""
+    """Make a job for each request. Each request may have a map of its own."""
     jobs = np.zeros(len(requests), JOB)
     if not requests:
         return jobs
@@ -137,7 +137,7 @@ def set_ladder(jobs: Jobs, thresholds: Sequence[float]) -> None:
 
 
 def ladder_results(jobs: Jobs) -> NDArray[np.float64]:
-    """The eps of each job's rungs. It is NaN for one that was not reached, or that noise may have faked."""
+    """Return the eps at each job's rungs: NaN for a rung not reached, or one that noise may have faked."""
     return np.array(jobs["passed_at"][:, : jobs["rungs"].max()] / jobs["scale"][:, None])
 
 
@@ -146,7 +146,7 @@ def begun(jobs: Jobs) -> NDArray[np.bool_]:
 
 
 def waiting(jobs: Jobs) -> NDArray[np.bool_]:
-    """Which jobs have a result to read."""
+    """Mark the jobs that have a result to read."""
     return (jobs["phase"] == Phase.ENDED) | (jobs["phase"] == Phase.REPORT)  # type: ignore[no-any-return]
 
 
@@ -168,7 +168,7 @@ def go_on(job: Any, stop: float, every_step: bool = False) -> None:
 
 
 def fraction_done(job: Any) -> float:
-    """A guess: most searches take about a hundred shots."""
+    """Guess a job's progress from its shots: most searches take about a hundred."""
     return float(0.95 * -np.expm1(-job["shots"] / 80))
 
 
@@ -235,7 +235,7 @@ def solve(requests: Sequence[Request]) -> list[Result]:
 
 
 def points(job: Any, model: Model) -> Point:
-    """All n points of the orbit that a job reports, with the angles in [0, 1).
+    """Return all n points of the orbit that a job reports, with the angles in [0, 1).
 
     The second half of a symmetric orbit is the mirror image of the first, so no error grows over it.
     """

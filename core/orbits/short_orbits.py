@@ -14,7 +14,7 @@ _SAMPLES_PER_WAVE = 64
 
 
 def _solutions(p: Floats, q: Floats, r: Floats) -> tuple[Floats, Floats]:
-    """Both y with p sin 2 pi y + q cos 2 pi y = r, or NaN."""
+    """Return both y with p sin 2 pi y + q cos 2 pi y = r, or NaN."""
     with np.errstate(invalid="ignore", divide="ignore"):
         rise, phase = np.arcsin(r / np.hypot(p, q)), np.arctan2(q, p)
     return (rise - phase) / math.tau, (math.pi - rise - phase) / math.tau
@@ -34,7 +34,7 @@ def most_zeros(model: Model) -> int:
 
 
 def _zeros_across(force: Callable[[Floats, Floats], Floats], x: Floats, waves: int) -> tuple[Floats, Floats]:
-    """For each x, every y at which force(x, y) changes sign, by bisection."""
+    """Find by bisection, for each x, every y at which force(x, y) changes sign."""
     count = _SAMPLES_PER_WAVE * max(waves, 1)
     edges = (np.arange(count + 1) + 0.318) / count
     parts = np.array_split(x, 1 + len(x) * count // 1_000_000)  # to bound the memory
@@ -49,7 +49,7 @@ def _zeros_across(force: Callable[[Floats, Floats], Floats], x: Floats, waves: i
 
 
 def zeros_of_force(model: Model, samples: int) -> tuple[Floats, Floats]:
-    """Points (x1, x2) with g = 0, which are the fixed points' angles.
+    """Find points (x1, x2) with g = 0, which are the fixed points' angles.
 
     Solving for each angle in turn also covers the curves that run along the other. With other harmonics
     than the paper's there is no closed form, and a curve is found only where g changes sign across it.
@@ -72,7 +72,7 @@ def zeros_of_force(model: Model, samples: int) -> tuple[Floats, Floats]:
 
 
 def standard_scale(model: Model) -> float:
-    """k / eps of the standard map that the harmonic sin 2 pi x1 makes, or 0 unless Omega1 is linear in z."""
+    """Return k / eps of the standard map that sin 2 pi x1 makes, or 0 unless Omega1 is linear in z."""
     plain, by_delta = model.coefficients[0]
     if plain[2:].any() or by_delta[1:].any():
         return 0.0
@@ -96,7 +96,7 @@ def has_table_2(model: Model) -> bool:
 
 
 def table_2_residue(model: Model, orbit: Vector, eps: float) -> float:
-    """Of the fixed point at x = m/2, or the orbit of period two through x = 0. NaN on other maps."""
+    """Return Table 2's R for the fixed point m/2 or the 2-cycle through x = 0, or NaN on other maps."""
     if not has_table_2(model):
         return math.nan
     beta, gamma = _beta_and_gamma(model)

@@ -138,7 +138,7 @@ class CriticalZoom(triangles.TriangleExperiment):
 
 
 def _levels(params: Params, stage: int) -> int:
-    """How far a stage's triangle is below the first. Stages count from 1, and the final one stays put."""
+    """Count the levels from the first triangle to that of a stage. The final stage repeats the last one."""
     return int((min(stage, params["stages"]) - 1) * params["step"])
 
 
@@ -151,7 +151,7 @@ def _triangle(params: Params, stage: int, head: str) -> str:
 
 
 def _stages(table: Table) -> list[tuple[Row, Any]]:
-    """Each stage's peak, and its good rows."""
+    """List each stage's peak, with the indices of the stage's good rows."""
     return [(most_robust(table, rows)[0], rows) for _, rows in groups(table, "stage", rows=ok_rows(table))]
 
 

@@ -45,7 +45,7 @@ class OrbitUnit:
     n: int
 
     def __repr__(self) -> str:
-        """As a plain tuple: a run's journal holds a digest of this text."""
+        """Write the unit as a plain tuple. A run's journal holds a digest of this text."""
         return repr(tuple(vars(self).values()))
 
 
@@ -60,7 +60,7 @@ def fixed_eps_columns(**own: type) -> Columns:
 
 
 def solver_seconds(periods: Iterable[float], workers: int, copies: int = 1, shots: float = _SHOTS) -> float:
-    """The time to follow orbits of these periods, each `copies` times. The longest cannot be shared."""
+    """Estimate the time to follow orbits of these periods, each `copies` times, on so many workers."""
     steps = [shots * (period / 2 + 40) for period in periods]
     shared = copies * (sum(steps) * _STEP_SECONDS + len(steps) * _ROW_SECONDS) / workers
     return max(shared, max(steps, default=0) * _LONE_STEP_SECONDS)
@@ -71,7 +71,7 @@ def vector_of(row: Row) -> Vector:
 
 
 def result_columns(found: periodic.Result) -> Row:
-    """A failure has no place and no residue: only how far it got."""
+    """Turn a solver's result into columns. A failure has no place or residue, only how far it got."""
     row = {"status": found.status, "message": found.message, "eps_reached": found.eps}
     row |= {"folds": found.folds, "branchings": found.branchings}
     if found.status == "ok":
@@ -80,7 +80,7 @@ def result_columns(found: periodic.Result) -> Row:
 
 
 class ChoosesLine(MapExperiment):
-    """Follows symmetric orbits, or open ones throughout if the force is not odd on each of its maps."""
+    """An experiment that follows symmetric orbits, or open ones if any of its forces is not odd."""
 
     def defaults_for(self, params: Params) -> Params:
         line = next((each for each in self.parameters if each.name == "line"), None)
@@ -111,14 +111,14 @@ class ChoosesLine(MapExperiment):
 
 
 def which_orbits(params: Params) -> list[str]:
-    """A line for a summary."""
+    """Return the summary's line that explains open orbits, if the run has any."""
     if NO_LINE not in listed(params.get("line")):
         return []
     return ["With line=none the orbits are open: their angles come back to the start, and z need not."]
 
 
 class OrbitExperiment(ChoosesLine):
-    """Each unit is an `OrbitUnit`."""
+    """An experiment whose units are orbits to follow, each an `OrbitUnit`."""
 
     batch = 512
     side_by_side = 4
@@ -149,7 +149,7 @@ class OrbitExperiment(ChoosesLine):
         return f"{row['path']} {vector_of(row)} {on_line(row['line'])}".strip()
 
     def request(self, params: Params, row: Row) -> periodic.Request:
-        """By default, to go to the row's eps."""
+        """Say what the solver must do for a row: by default, follow its orbit to the row's eps."""
         return periodic.Request(vector_of(row), row["line"], model_of(params | row), stop=row["eps"])
 
     def rows(self, params: Params, row: Row, job: Any) -> list[Row]:
@@ -158,7 +158,7 @@ class OrbitExperiment(ChoosesLine):
         return [row | result_columns(found) | {"residue_error": error}]
 
     def load_jobs(self, params: Params, tasks: Sequence[Task], rows: Sequence[Row]) -> periodic.Jobs:
-        """A task's state starts with its job."""
+        """Make each task's job, or restore it from the start of the task's saved state."""
         jobs = periodic.new_jobs([self.request(params, row) for row in rows])
         raw = jobs.view(np.uint8).reshape(len(jobs), JOB.itemsize)
         for index, task in enumerate(tasks):

@@ -45,12 +45,12 @@ class ThresholdExperiment(OrbitExperiment):
 
 
 def shots(params: Params) -> float:
-    """About how many a search takes, if the thresholds are like the paper's."""
+    """Estimate the shots of one search, for thresholds like the paper's."""
     return float((160 if params["crossing"] == "last" else 110) + 0.06 / params["eps_step"])
 
 
 def most_robust(table: Table, rows: Any, count: int = 1) -> list[Row]:
-    """Of these rows, those with the largest thresholds, each with its `index` in the table."""
+    """Pick from these rows the `count` with the largest thresholds, each with its `index` in the table."""
     order = rows[np.argsort(-table["eps"][rows], kind="stable")[:count]]
     return [row_at(table, index) | {"index": index} for index in order.tolist()]
 
@@ -72,7 +72,7 @@ def peak_series(peaks: list[Row], x: str, y: str) -> Series:
 
 
 def by_threshold(table: Table) -> list[tuple[float, Any]]:
-    """Each threshold with its good rows, in order of period."""
+    """List each threshold with the indices of its good rows, in order of period."""
     found = [(threshold, rows) for (threshold,), rows in groups(table, "threshold", rows=ok_rows(table))]
     return [
         (threshold, rows[np.argsort(table["n"][rows], kind="stable")]) for threshold, rows in sorted(found)
@@ -84,7 +84,7 @@ def critical_value(table: Table) -> fits.Estimate | None:
 
 
 def cautions(params: Params, table: Table) -> list[str]:
-    """Lines for a summary, on the rows that need a second look."""
+    """Return the summary's lines about rows that need a second look."""
     lines = which_orbits(params) + which_solution(params, table)
     if failed := int((table["status"] != "ok").sum()):
         lines.append(f"{failed} of {len(table['status'])} rows failed and are left out.")

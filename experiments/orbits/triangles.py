@@ -43,14 +43,14 @@ def check_periods(params: Params, triangle: str, depth: int, min_period: int) ->
 
 
 def tori(triangle: str, depth: int, tail: str, min_period: int) -> Iterator[TorusUnit]:
-    """One for each head `depth` levels below the triangle."""
+    """Yield a torus for each head `depth` levels below the triangle."""
     for head in farey.descendants(farey.parse_path(triangle), depth):
         path, (m1, m2, n) = farey.extend(head, tail, min_period)
         yield TorusUnit(farey.format_path(path), m1, m2, n, head)
 
 
 def outline(label: str, triangles: list[str]) -> Series:
-    """A triangle with a corner of period 0 reaches to infinity, and is left out."""
+    """Draw the edges of triangles. One with a corner of period 0 reaches to infinity, and is left out."""
     points: list[tuple[float, float]] = []
     for triangle in triangles:
         corners = farey.cone(farey.parse_path(triangle))

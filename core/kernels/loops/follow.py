@@ -20,7 +20,7 @@ from vptui.core.model import Shape
     BY_X2, _, _,
 ) = own_rows(17)  # fmt: skip
 COVECTOR = BY_X1
-"""A symmetric orbit's residue needs only f_i A^-1."""
+"""The rows of the covector f_i A^-1, which is all that a symmetric orbit's residue needs."""
 DX1, DX2, DZ = 0, ROW, 2 * ROW
 STAGES = (Stage.SINES,)
 

@@ -64,7 +64,7 @@ class Lanes:
         self.marked: dict[Stage, list[Pack]] = defaultdict(list)
 
     def record(self, operation: str, *operands: Value) -> Pack:
-        """What is asked for twice is computed once."""
+        """Record an operation and return its pack. One that is asked for twice is computed once."""
         return self.recorded.setdefault((operation, *operands), Pack(self, operation, operands))
 
     def __getitem__(self, row: int) -> Value:
@@ -87,7 +87,7 @@ def mark(stage: Stage, value: Value) -> Value:
 
 
 def fma(a: Value, b: Value, c: Value) -> Value:
-    """a b + c, in one rounding where the CPU has the instruction."""
+    """Return a b + c, in one rounding where the CPU has the instruction."""
     if c == 0 or a in (0, 1, -1) or b in (0, 1, -1):
         return a * b + c
     return _record("fma", a, b, c)
@@ -115,5 +115,5 @@ def bitwise_or(x: Value, y: Value) -> Value:
 
 
 def with_sign(x: Value, sign: Value) -> Value:
-    """For an x that is not negative."""
+    """Give x, which must not be negative, the sign of `sign`."""
     return bitwise_or(x, _record("and", sign, -0.0))

@@ -7,7 +7,7 @@ from vptui.core.kernels.records import STATE_ROWS
 from vptui.core.model import MAX_DEGREE, MAX_HARMONICS
 
 ROW = 72
-"""Room for the most lanes. At 64, every eighth row would fall on the same place in the CPU's cache."""
+"""The length of a row. At 64, the most lanes, every eighth row would share a place in the CPU's cache."""
 
 X1, X2, Z, EPS, DELTA, OWN = range(0, 6 * ROW, ROW)
 
@@ -15,11 +15,11 @@ AMPLITUDES = STATE_ROWS * ROW
 COEFFICIENTS = AMPLITUDES + MAX_HARMONICS * ROW
 """The rows of `Model.coefficients`, flattened."""
 UNIT_TWIST = COEFFICIENTS + ROW
-"""Of z in Omega_1. In most maps it is 1, and a loop that knows that gives the same bits sooner."""
+"""The row of z's coefficient in Omega_1. A loop that knows it to be 1 gives the same bits sooner."""
 SIZE = COEFFICIENTS + 4 * (MAX_DEGREE + 1) * ROW
 
 
 def own_rows(count: int) -> range:
-    """For one loop's further quantities."""
+    """Return `count` rows for the quantities that only one loop has."""
     assert OWN + count * ROW <= AMPLITUDES
     return range(OWN, OWN + count * ROW, ROW)

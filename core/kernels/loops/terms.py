@@ -26,13 +26,13 @@ def phase(lanes: Lanes, k1: int, k2: int, shift: float = 0.0) -> Value:
 
 
 def force(lanes: Lanes, shape: Shape) -> Value:
-    """g(x), where its gradient is not needed."""
+    """Return the force g(x), for loops that do not need its gradient."""
     waves = [(cos_turns if cosine else sin_turns)(phase(lanes, k1, k2)) for k1, k2, cosine in shape.waves]
     return dot(zip(amplitudes(lanes, shape), waves, strict=True))
 
 
 def _sin_and_cos(lanes: Lanes, k1: int, k2: int) -> tuple[Value, Value]:
-    """Of 2 pi k . x. Either way the error grows as |k|, like that which the rounding of x itself leaves."""
+    """Return the sine and cosine of 2 pi k . x. Their error grows as |k|, as that from x's rounding does."""
     if (k1, k2) < (0, 0):
         sin, cos = _sin_and_cos(lanes, -k1, -k2)
         return -sin, cos
@@ -46,7 +46,7 @@ def _sin_and_cos(lanes: Lanes, k1: int, k2: int) -> tuple[Value, Value]:
 
 
 def force_and_gradient(lanes: Lanes, shape: Shape, scale: Value = 1.0) -> tuple[Value, Value, Value]:
-    """g, and `scale` times its derivatives by 2 pi x1 and 2 pi x2."""
+    """Return the force g, and `scale` times its derivatives by 2 pi x1 and 2 pi x2."""
     values, by_x1, by_x2 = [], [], []
     for (k1, k2, cosine), amplitude in zip(shape.waves, amplitudes(lanes, shape), strict=True):
         sin, cos = _sin_and_cos(lanes, k1, k2)
