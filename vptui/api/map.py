@@ -53,7 +53,7 @@ class _ToEps(OrbitUnit):
 
 
 class _Plain(orbit_survey.OrbitSurvey):
-    """Reads a map as an experiment does, with no other parameter."""
+    """An experiment with only the map's parameters, so that `Map` reads its arguments as a run does."""
 
     name = "Map"
     parameters = maps.MODEL
@@ -94,7 +94,7 @@ class Map:
 
     @property
     def params(self) -> Params:
-        """The values that give this map to `vptui.run`, or to `Map`."""
+        """The formulas and coefficients of this map, as keywords for `vptui.run` or `Map`."""
         return maps.map_values(self._params)
 
     def __repr__(self) -> str:
@@ -104,7 +104,7 @@ class Map:
         return f"vptui.Map({', '.join(changed)})"
 
     def orbit(self, start: ArrayLike, *, eps: ArrayLike, delta: ArrayLike, steps: int) -> NDArray[np.float64]:
-        """The start (x₁, x₂, z) and the `steps` points after it, with the angles in [0, 1).
+        """Return the start (x₁, x₂, z) and the next `steps` points, with angles in [0, 1).
 
         The shape is (steps + 1, 3). Many starts, or many values of `eps` or `delta`, give one more axis in
         front, and are far quicker together than one by one. From where a term of Ω passes 1e9, and
@@ -119,7 +119,7 @@ class Map:
     def survey(
         self, starts: ArrayLike, *, eps: ArrayLike, delta: ArrayLike, steps: int = 1_000_000
     ) -> "pandas.DataFrame":
-        """A row of `orbit-survey` for each start (x₁, x₂, z): its rotation vector, and its kind.
+        """Return a row of `orbit-survey` for each start (x₁, x₂, z), with its rotation vector and kind.
 
         `eps` and `delta` are each one number, or one for each start.
         """
@@ -142,7 +142,7 @@ class Map:
         eps_max: float = 10.0,
         eps_step: float = 1.0,
     ) -> "pandas.DataFrame":
-        """Where |R| reaches the threshold: a row for each orbit, line and threshold, in that order.
+        """Find the ε at which |R| reaches the threshold: a row for each orbit, line and threshold in turn.
 
         An orbit is a Farey path such as "llr^30", or (m1, m2, n). Give one, or a list. An orbit that cannot
         be followed has no `eps`, and its `status` and `message` say why. The line is S1, or `none` for
@@ -183,7 +183,7 @@ class Map:
         line: str | None = None,
         eps_max: float | None = None,
     ) -> "pandas.Series[Any]":
-        """The row that the experiment `breakup` gives: `eps_cr`, `low`, `high`, `status`, `message` and more.
+        """Find ε_cr of a torus, and return the row of `breakup`: `eps_cr`, `low`, `high`, `status` and more.
 
         The torus is `omega`, or `head` and `tail`; by default the spiral torus. Check `status`: where there
         is no trustworthy value, `eps_cr` is NaN.
@@ -197,9 +197,9 @@ class Map:
         ]
 
     def torus(self, omega: Values | None = None, eps: float = 0.0, *, max_grid: int | None = None) -> Torus:
-        """The torus as `invariant-torus` finds it. With `omega=None` it is the spiral torus.
+        """Compute a torus as a Fourier series, as `invariant-torus` does. By default it is the spiral torus.
 
-        Raises RunError if it is not found, which does not show that it is gone.
+        Raises RunError if the torus is not found, which does not show that it is gone.
         """
         strength = Number("eps", "", "", 0, shared.EPS_LIMIT).read(eps)
         params = self._asking(invariant_torus.EXPERIMENT, omega=omega, eps=strength, max_grid=max_grid)
@@ -208,7 +208,7 @@ class Map:
     def periodic_orbits(
         self, orbits: Orbits, eps: Values, line: str | Iterable[str] | None = None
     ) -> "pandas.DataFrame":
-        """The place and residue of orbits: a row for each orbit, line and ε, in that order.
+        """Find the place and residue of periodic orbits: a row for each orbit, line and ε, in that order.
 
         Orbits are given, and fail, as in `thresholds`.
         """
@@ -223,7 +223,7 @@ class Map:
 
 
 def _orbits(given: Any) -> list[NamedOrbit]:
-    """An orbit that is listed twice gets its rows twice, so that they line up with the list."""
+    """Read one orbit or a list of them. Repeats are kept, so that the rows line up with the list."""
     items = [given] if isinstance(given, str | bytes) or not isinstance(given, Iterable) else list(given)
     if items and all(isinstance(item, numbers.Real) for item in items):
         items = [items]
@@ -246,7 +246,7 @@ def _numbers(name: str, given: Any, low: float, high: float) -> NDArray[np.float
 
 
 def _starts(start: Any, eps: Any, delta: Any) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any], bool]:
-    """Starts, eps and delta with a row for each orbit, and whether any of them was given as a list."""
+    """Return the starts, eps and delta with a row for each orbit, and whether any was given as a list."""
     points = _numbers("start", start, -shared.PLACE_LIMIT, shared.PLACE_LIMIT)
     if points.shape == (0,):
         points = points.reshape(0, 3)
