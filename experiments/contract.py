@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from vptui.core.errors import InputError, caution
 from vptui.core.model import Model, Shape
+from vptui.experiments.additions import Additions
 from vptui.experiments.chart import Chart
 from vptui.experiments.first_release import FirstReleaseHooks
 from vptui.experiments.parameters import Parameter
@@ -114,7 +115,7 @@ class WideTable(NamedTuple):
     """For print."""
 
 
-class Experiment(FirstReleaseHooks, ABC):
+class Experiment(Additions, FirstReleaseHooks, ABC):
     """An experiment knows nothing of files, processes or widgets.
 
     Only `load_kernels` and `compute` may load the kernels.
@@ -137,8 +138,6 @@ class Experiment(FirstReleaseHooks, ABC):
     """Always with `status` and `message`. A row whose status is not `ok` is a failure."""
     main_columns: ClassVar[tuple[str, ...]] = ()
     """Those that a printed table has by default. If there are none, the first few that vary."""
-    added_columns: ClassVar[tuple[str, ...]] = ()
-    """Those that runs of earlier releases lack."""
     answers: ClassVar[tuple[str, ...]] = ()
     """Statuses other than `ok` that are results: they say that a torus is broken."""
     spans: ClassVar[tuple[str, ...]] = ()
@@ -163,13 +162,6 @@ class Experiment(FirstReleaseHooks, ABC):
     """For a unit that keeps ending its worker."""
     code: "OwnCode | None" = None
     """What is not part of vptui, and so is kept by each run."""
-
-    def parameters_for(self, values: Mapping[str, Any]) -> tuple[Parameter, ...]:
-        """With those that these values bring along, as a formula brings its coefficients."""
-        return self.parameters
-
-    def columns_for(self, params: Params) -> Columns:
-        return self.columns
 
     def main_columns_for(self, params: Params) -> tuple[str, ...]:
         return self.main_columns
@@ -251,6 +243,7 @@ class Experiment(FirstReleaseHooks, ABC):
     def changed(self, params: Params) -> dict[str, str]:
         """What one would type to get these parameters: those that differ from their defaults."""
         parameters, typed = self.parameters_for(params), getattr(params, "typed", {})
+        params = self.completed(params)
         declared = {each.name: each.read(each.default) for each in parameters if not each.required}
         defaults, unused = declared | self.defaults_for(declared | params), self.unused(declared | params)
         return {
@@ -295,7 +288,8 @@ class Experiment(FirstReleaseHooks, ABC):
 
     def decisive(self, params: Params) -> Params:
         """The parameters that decide a unit's rows, beside the unit itself."""
-        return {name: value for name, value in params.items() if name not in (*self.spans, self.limit)}
+        left_out = {self.key(params, name) for name in (*self.spans, self.limit)}
+        return {name: value for name, value in self.completed(params).items() if name not in left_out}
 
     def is_within_limit(self, row: Row, before: Any, now: Any) -> bool:
         """Whether a unit that gave this one row under one value of `limit` would give it under the other."""

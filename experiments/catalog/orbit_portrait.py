@@ -63,7 +63,7 @@ class OrbitPortrait(maps.MapExperiment):
         | maps.MODEL_COLUMNS
         | {"status": str, "message": str, "orbit": int}
     )
-    added_columns = ("orbit",)
+    added_columns = {"orbit": 0}
     main_columns = ("t", "x1", "x2", "z")
     spans = ("z0",)
     kernels = ("trajectory",)

@@ -76,18 +76,28 @@ def experiment_of(run: Stored) -> "Experiment":
         raise RunError(f"this version of vptui has no experiment {run.experiment}")
     try:
         columns = [(name, kind.__name__) for name, kind in experiment.columns_for(dict(run.params)).items()]
-        missing = {parameter.name for parameter in experiment.parameters_for(run.params)} - run.params.keys()
+        declared = {parameter.name for parameter in experiment.parameters_for(run.params)}
+        missing = declared - experiment.completed(run.params).keys()
+        added = {experiment.key(run.params, name) for name in experiment.added_columns}
     except (InputError, TypeError, AttributeError):  # Its formulas were edited.
-        columns, missing = [], set()
-    columns = [each for each in columns if each[0] in run.columns or each[0] not in experiment.added_columns]
+        columns, missing, added = [], set(), set()
+    columns = [each for each in columns if each[0] in run.columns or each[0] not in added]
     if columns != list(run.columns.items()) or missing:
         raise RunError(f"{experiment.name} has other parameters or columns than when the run began")
     return experiment
 
 
+def params_of(run: Stored) -> Mapping[str, Any]:
+    """A run's parameters, with the values that it had in effect for any that its experiment gained later."""
+    try:
+        return run.params if kept_code.is_users(run.path) else experiment_of(run).completed(run.params)
+    except RunError:
+        return run.params
+
+
 def written(run: Stored, name: str) -> str:
     """A parameter as one would type it, also if this version has no such experiment or parameter."""
-    if (value := run.params.get(name)) is None:
+    if (value := (run.params if name in run.params else params_of(run)).get(name)) is None:
         return ABSENT
     if name in run.changed:
         return run.changed[name]
