@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 MAX_UNITS = 300_000
 CRASHES = ("error", "worker_died", "no_memory")
 """Any other failure is an answer: an orbit that escapes, or a branch that folds."""
-ADDED_LATER = ("breakup", "invariant-torus")
+ADDED_LATER = ("breakup", "invariant-torus", "last-torus")
 """A user's experiment may have had such a name before ours did, and keeps it."""
 
 Params = dict[str, Any]
