@@ -122,6 +122,8 @@ class Experiment(Additions, FirstReleaseHooks, ABC):
     """
 
     name: ClassVar[str]
+    question: ClassVar[str] = ""
+    """The question that the experiment answers, in plain words. Users' experiments have none."""
     about: ClassVar[str]
     """What it computes, in one line."""
     figure: ClassVar[str]

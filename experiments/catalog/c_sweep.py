@@ -48,6 +48,7 @@ class SweepUnit(OrbitUnit):
 
 class CSweep(ThresholdExperiment):
     name = "c-sweep"
+    question = "How does a torus's strength change with a coefficient of the map?"
     about = "One orbit's threshold as c, or another parameter of the map, varies"
     figure = "Fig. 16"
     position = 2

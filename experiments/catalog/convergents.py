@@ -28,6 +28,7 @@ class Approximant(OrbitUnit):
 
 class Convergents(torus.OfOneTorus, OrbitExperiment):
     name = "convergents"
+    question = "Do a torus's periodic orbits settle or blow up at this ε?"
     about = "Residue, place and error of a torus's approximants at given ε, and their limit point"
     figure = "Figs. 6b, 11; Table 5"
     position = 7

@@ -41,6 +41,7 @@ class Entrant(OrbitUnit):
 
 class CubicFields(ThresholdExperiment):
     name = "cubic-fields"
+    question = "Does one cubic field hold the most robust tori?"
     about = "Which cubic field holds the most robust torus of a small triangle, and whether that is chance"
     figure = "a question of Section 9"
     position = 21

@@ -32,6 +32,7 @@ class ShortUnit(OrbitUnit):
 
 class FixedPoints(OrbitExperiment):
     name = "fixed-points"
+    question = "Where are the fixed points, and which are stable?"
     about = "The curves of fixed points with their stability, and the symmetric orbits of period 1 and 2"
     figure = "Fig. 1, Table 2"
     position = 11

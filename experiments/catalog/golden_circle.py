@@ -37,6 +37,7 @@ class FibonacciUnit(OrbitUnit):
 
 class GoldenCircle(ThresholdExperiment):
     name = "golden-circle"
+    question = "Does the method give Greene's value for the standard map?"
     about = "Greene's value for the golden circle of the standard map, which is the map with b = c = 0"
     figure = "Section 2"
     position = 12

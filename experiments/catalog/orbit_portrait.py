@@ -32,6 +32,7 @@ class Start(NamedTuple):
 
 class OrbitPortrait(maps.MapExperiment):
     name = "orbit-portrait"
+    question = "What do the orbits look like at this ε?"
     about = (
         "A phase portrait: the points of orbits from any starts. A thin slice shows tori as "
         "curves, tubes as islands"

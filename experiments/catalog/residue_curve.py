@@ -26,6 +26,7 @@ _DECADES = ",".join(f"{step}e{power}" for power in range(-4, 1) for step in (1, 
 
 class ResidueCurve(TracingExperiment):
     name = "residue-curve"
+    question = "How does one orbit's residue grow with ε?"
     about = "R, z, δ and the error against ε, which shows why a threshold is where it is"
     figure = "Figs. 3–6a, 12"
     position = 6

@@ -23,6 +23,7 @@ MAX_DEPTH = 14
 
 class ResidueMap(OrbitExperiment):
     name = "residue-map"
+    question = "Which periodic orbits are still stable at this ε?"
     about = "Every orbit of the tree down to some level, at one ε, in the ω and (z, δ) planes"
     figure = "Figs. 9, 10"
     position = 8

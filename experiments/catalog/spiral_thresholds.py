@@ -42,6 +42,7 @@ class LevelUnit(OrbitUnit):
 
 class SpiralThresholds(torus.OfOneTorus, ThresholdExperiment):
     name = "spiral-thresholds"
+    question = "At which ε does the paper's spiral torus break?"
     about = "Where the residues of a torus's approximants reach each threshold, and the limit ε_cr"
     figure = "Table 6, Fig. 13"
     position = 1

@@ -29,6 +29,7 @@ from vptui.experiments.table import Row, Table, groups, ok_rows
 
 class SymmetryTable(TracingExperiment):
     name = "symmetry-table"
+    question = "Do the residues' signs depend on the symmetry line?"
     about = "Signs and growth exponents of short orbits' residues on the eight symmetry lines"
     figure = "Tables 3, 4"
     position = 10

@@ -25,6 +25,7 @@ MAX_PORTRAITS = 100
 
 class TorusPortrait(OrbitExperiment):
     name = "torus-portrait"
+    question = "What does a torus look like before and after it breaks?"
     about = "The points of long orbits in projection, before and after their torus breaks"
     figure = "Figs. 14, 15"
     position = 9

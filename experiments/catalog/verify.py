@@ -105,6 +105,7 @@ class _Cases(Parameter):
 
 class Verify(MapExperiment):
     name = "verify"
+    question = "Do a run's orbits hold at 50 digits?"
     about = "Solves orbits of another run again at 50 digits, with code that shares nothing with the kernels"
     figure = "Beyond the paper"
     position = 100
