@@ -24,12 +24,12 @@ class Axis:
     label: str
     log: bool = False
     low: float | None = None
-    """With `high`, the window to show. Points beyond it are off the chart, but do have a value."""
+    """`low` and `high` are the window to show. Points beyond it are off the chart, but do have a value."""
     high: float | None = None
     names: tuple[str, ...] = ()
     """What the values 0, 1, 2... stand for: tick labels, or on the colour axis, kinds with a legend."""
     parameter: str = ""
-    """The parameter whose list of values it shows, so that a zoomed chart can ask for more of them."""
+    """The parameter whose values lie along this axis, so that a zoomed chart can ask for more of them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,7 @@ class Series:
 @dataclass(frozen=True, eq=False)
 class Chart:
     name: str
-    """Short, and unique within the run: the value of `--chart`."""
+    """The short name that `--chart` takes. It is unique within the run."""
     title: str
     x: Axis
     y: Axis
@@ -71,12 +71,12 @@ class Chart:
     note: str = ""
     """One line under the chart."""
     aliases: tuple[str, ...] = ()
-    """Other names that `--chart` takes for it."""
+    """Other names that `--chart` takes for this chart."""
     legend: bool = True
 
 
 def spans_decades(numbers: ArrayLike) -> bool:
-    """Whether they are spread more evenly on a log scale, as 1e3, 1e4, 1e5 are."""
+    """Whether the numbers are spread more evenly on a log scale, as 1e3, 1e4, 1e5 are."""
     values = np.unique(numbers)
     values = values[~np.isnan(values)]
     if len(values) < 3 or values[0] <= 0 or values[-1] < 50 * values[0]:

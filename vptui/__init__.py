@@ -50,7 +50,7 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> object:
-    """Each name costs only the imports that it needs, and only when it is used."""
+    """Import a public name when it is first used, so that `import vptui` is quick."""
     if name not in _HOMES:
         raise AttributeError(f"module 'vptui' has no attribute {name!r}")
     import importlib

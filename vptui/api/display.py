@@ -47,13 +47,13 @@ def one_line(entry: Entry) -> str:
 
 
 def heading(entry: Entry) -> list[str]:
-    """From the record alone."""
+    """The lines that introduce a run or a group: its state, its changed values, its note and warnings."""
     lines = [wording.status_line(entry), wording.changes(entry, 60), entry.note, entry.problem, entry.error]
     return [printable(line) for line in (*lines, *(f"Warning: {each}" for each in entry.warnings)) if line]
 
 
 def _as_html(lines: Sequence[str], charts: "Sequence[Chart]", members: Sequence[Run]) -> tuple[str, str]:
-    """The page, and its picture in base 64. A chart that cannot be drawn does not cost the words."""
+    """Return HTML of the lines and the first chart, and that chart as a PNG in base 64, if any."""
     from vptui.results.loading import fault
 
     picture, image = "", ""

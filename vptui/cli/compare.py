@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 
 
 def _members(references: Sequence[str]) -> tuple[list[Run], bool]:
-    """The runs, and whether a group was named."""
+    """Find the runs to compare, and say whether a group was named."""
     entries = [find_entry(each) for each in references]
     found = {run.id: run for each in entries for run in each.runs}
     has_group = any(each.kind == "group" for each in entries)
@@ -48,7 +48,7 @@ def _members(references: Sequence[str]) -> tuple[list[Run], bool]:
 
 
 def _print_summaries(comparison: "Comparison") -> None:
-    """The first line of each, for runs whose result the table cannot give."""
+    """Print the first line of the summary of each run whose result the table cannot give."""
     from vptui.results.comparison import labels
     from vptui.results.loading import load_results
 

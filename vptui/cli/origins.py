@@ -12,7 +12,7 @@ from vptui.text import printable
 
 
 def entry_behind(file: Path, store: Path, as_json: bool) -> runs.Entry | None:
-    """If the file has one source and the store has that. Otherwise this prints what there is to know."""
+    """Find the one run or group that a file came from. Failing that, print what the file says."""
     try:
         origin = read_origin(file)
     except OSError as error:

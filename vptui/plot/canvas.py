@@ -16,7 +16,7 @@ _LAYERS = ("outline", "reference", "line", "dots", "points", "censored", "peak")
 
 class Canvas(NamedTuple):
     cells: list[list[Cell]]
-    """From the top down."""
+    """The rows of characters with their styles, from the top down."""
     left: int
     """The width of the y axis with its labels."""
     grid: Grid
@@ -94,7 +94,7 @@ class _Painter:
 
 
 def draw_canvas(view: View, width: int, height: int, *, colour: bool, ascii_only: bool) -> Canvas:
-    """Needs at least 12 columns and 4 rows."""
+    """Draw the axes and the series of a view, in at least 12 columns and 4 rows."""
     rows = height - 2
     y_ticks = [] if view.empty else view.y.ticks(rows, across=False)
     y_ticks = [tick for tick in _spelled(y_ticks, ascii_only) if len(tick.label) < width // 2]
@@ -141,5 +141,5 @@ def _spelled(ticks: list[Tick], ascii_only: bool) -> list[Tick]:
 
 
 def _layer(each: Placed) -> float:
-    """Lines go under marks, and the paper's under ours."""
+    """A series' place in the order of drawing: lines go under marks, and the paper's under ours."""
     return 2.5 if each.series.style == "reference" and not each.joined else _LAYERS.index(each.series.style)

@@ -1,4 +1,4 @@
-"""The colours of figures, and what the terminal can show of them. The app and the commands go by this."""
+"""The colours of figures, and the nearest ones that the terminal can show."""
 
 import functools
 import os
@@ -6,11 +6,13 @@ from collections.abc import Mapping
 from typing import Literal
 
 ColourSystem = Literal["truecolor", "256", "standard"]
-"""Rich's names. `standard` is 16 colours."""
+"""How many colours a terminal has, by Rich's names. `standard` is 16 colours."""
 
 
 def colour_system(environ: Mapping[str, str] = os.environ) -> ColourSystem:
-    """GNU screen 4 turns 24-bit colour into black, yet passes on the COLORTERM of the terminal around it.
+    """Tell from the environment how many colours the terminal has.
+
+    GNU screen 4 turns 24-bit colour into black, yet passes on the COLORTERM of the terminal around it.
 
     tmux may also call itself `screen`, but it translates what the terminal around it cannot show.
     """
@@ -38,7 +40,7 @@ FOR_DOTS = (
     *("#e31a1c", "#66a61e", "#1b2a80", "#a6761d", "#17becf", "#e7298a", "#00592d", "#9e9ac8"),
     *("#8c2d04", "#b5bd00", "#000000", "#fb8072", "#3f6fff", "#74c69d", "#b100e8", "#8d99a6"),
 )
-"""Fine dots have no marks to tell them apart, so they need more colours."""
+"""The colours for series of fine dots, which need more because no marks tell them apart."""
 
 _AMONG_SIXTEEN = {
     **dict(zip(VIRIDIS, [number for number in (5, 4, 6, 2, 11) for _ in range(4)], strict=True)),

@@ -13,7 +13,7 @@ _MOST_SERIES = 8
 
 
 def column_chart(table: Table, x: str, y: str, by: str | None = None) -> Chart:
-    """A column `by` with a few values makes a series of each, and with many gives the points colours."""
+    """Chart one column against another. A few values of `by` make series, and many make colours."""
     notes: list[str] = []
     xs, ys = _numbers(table, x, notes), _numbers(table, y, notes)
     rows = np.arange(len(xs))
@@ -33,7 +33,7 @@ def column_chart(table: Table, x: str, y: str, by: str | None = None) -> Chart:
 
 
 def _numbers(table: Table, name: str, notes: list[str]) -> NDArray[Any]:
-    """A column of text is numbered in the order of first appearance, and a note says so."""
+    """A column as numbers. Texts are numbered in the order of first appearance, and a note says so."""
     column = table[name]
     if column.dtype != object:
         return column.astype(np.int64) if column.dtype == bool else column

@@ -24,7 +24,7 @@ class Stops(NamedTuple):
 
     @classmethod
     def of(cls, view: View, grid: Grid) -> "Stops":
-        """Fits and outlines hold no results, so they count only where there is nothing else."""
+        """Find a view's stops. Fits and outlines hold no results, and count only if they are alone."""
         marked = [n for n, each in enumerate(view.placed) if not each.joined or each.series.rows is not None]
         found = [np.zeros((4, 0), np.intp)]
         for series in (marked or range(len(view.placed))) if grid.columns else ():
@@ -46,7 +46,7 @@ class Stops(NamedTuple):
         return self.nearest(grid.columns // 2, grid.rows // 2)
 
     def beyond(self, series: int, column: int, row: int, right: int, down: int) -> Point | None:
-        """The next stop in a direction. Sideways it keeps to its series."""
+        """The next stop in a direction. A move sideways keeps to the same series."""
         across, below, other = self.column - column, self.row - row, self.series != series
         if right:
             return self._least(
@@ -107,7 +107,7 @@ def reading(view: View, point: Point) -> list[tuple[str, float]]:
 
 
 def reading_in_words(view: View, point: Point) -> list[tuple[str, str]]:
-    """As `reading`, with ten digits or with an interval, or as the name that a value stands for."""
+    """A point's coordinates as text: ten digits, a value with its interval, or the name of a kind."""
     scales, series = (view.x, view.y, view.colour), view.placed[point.series].series
     words = [
         (label, scale.names[int(value)] if scale and value in range(len(scale.names)) else f"{value:.10g}")

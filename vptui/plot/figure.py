@@ -48,7 +48,7 @@ _NO_STYLE = ("backend", "backend_fallback", "interactive")
 
 @contextlib.contextmanager
 def _our_style() -> Iterator[None]:
-    """Whatever the user has set is put aside, and comes back afterwards."""
+    """Use vptui's matplotlib settings in this block, and restore the user's afterwards."""
     defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key not in _NO_STYLE}
     with matplotlib.rc_context(defaults | _STYLE):
         yield
@@ -58,12 +58,12 @@ class _Figure(Figure):
     origin: Origin | None = None
 
     def _repr_png_(self) -> bytes:
-        """A notebook shows it, even if pyplot has never been imported."""
+        """Let a notebook show the figure, even if pyplot has never been imported."""
         self.savefig(png := io.BytesIO(), format="png", dpi="figure")
         return png.getvalue()
 
     def savefig(self, fname: Any, **options: Any) -> None:
-        """The file says which runs it shows, and has no date: the same figure gives the same bytes."""
+        """Save the figure with its origin and no date, so that the same figure gives the same bytes."""
         kind = str(options.get("format") or str(fname).rpartition(".")[2]).lower()
         words, token = ("; ".join(self.origin.lines), self.origin.token) if self.origin else ("", "")
         ours: dict[str, dict[str, Any]] = {
@@ -81,7 +81,7 @@ class _Type(NamedTuple):
     """The sizes of a figure's type, in points. None is below the 7 that journals allow."""
 
     width: float
-    """Of the figure, in inches."""
+    """The figure's width, in inches."""
 
     @property
     def usual(self) -> float:
@@ -92,7 +92,7 @@ class _Type(NamedTuple):
         return self.usual - 1
 
     def letters(self, size: float, share: float = 1.0) -> int:
-        """How many fit across this share of the figure."""
+        """How many letters of this size fit across this share of the figure's width."""
         return int(share * (self.width - 0.15) * 72 / (_EM * size))
 
 
@@ -110,7 +110,7 @@ def make_figure(
     look: Look = Look(),
     origin: Origin | None = None,
 ) -> Figure:
-    """`about` gives the values that made it. Those in a title that is replaced join them."""
+    """Draw a chart. The caption states `about`, and the values in a title that `look` replaces."""
     stated = re.findall(r"\S+ = (?:\(.*?\)|[^\s,]+)", chart.title) if look.title is not None else []
     stated = [each for each in stated if each not in f"{about} {look.title}"]
     about = "; ".join(filter(None, (", ".join(stated), about)))
@@ -172,14 +172,14 @@ def make_figure(
 
 
 def _folded(text: str, letters: int, most: int = 3) -> str:
-    """A line never ends beside an = sign, or inside short brackets."""
+    """Wrap text to lines of `letters`, never beside an = sign or inside short brackets."""
     joined = re.sub(r" = |\([^()]{1,20}\)", lambda found: found[0].replace(" ", "\0"), printable(text))
     lines = textwrap.fill(joined, max(letters, 8), max_lines=most, placeholder=" …", break_on_hyphens=False)
     return _symbols(lines.replace("\0", " "), lines=True)
 
 
 def _marker_size(view: View, area: float) -> float:
-    """In points. Marks shrink as the points in view grow many, and as the figure gets small."""
+    """The size of the marks in points, which shrinks with more points in view and a smaller figure."""
     inside = (
         (each.x >= view.x.low) & (each.x <= view.x.high)
         for each in view.placed
@@ -190,7 +190,7 @@ def _marker_size(view: View, area: float) -> float:
 
 
 def _caption(figure: Figure, type: _Type, legend: dict[tuple[str, Any], Any], note: str) -> None:
-    """The legend and the note go under the axes, where they can hide no point. The axes make room."""
+    """Put the legend and the note under the axes, where they hide no point, and make room for them."""
     below, height = 0.03, figure.get_figheight()
     if note:
         text = _folded(note, type.letters(type.small - 0.3), _MOST_NOTE_LINES)
@@ -293,7 +293,7 @@ def _draw(axes: Axes, view: View, each: Placed, hue: int, size: float) -> Any:
 
 
 def _symbols(text: str, *, lines: bool = False) -> str:
-    """Text as it is, except that the index of a Greek letter, as in ε_cr, is set below the line."""
+    """Escape text for matplotlib, and set the index of a Greek letter, as in ε_cr, below the line."""
     text = text if lines else printable(text)
     if "$" in text or "\\" in text:
         return text.replace("$", r"\$")

@@ -13,7 +13,7 @@ FIGURES = (".png", ".svg", ".pdf")
 
 
 class Exists(InputError):
-    """The file is there, and replacing it was not asked for."""
+    """The file to be written exists, and the user did not ask to replace it."""
 
 
 def check_target(typed: str | Path, *, force: bool, suffixes: tuple[str, ...] = TABLES + FIGURES) -> Path:
@@ -37,7 +37,7 @@ def check_target(typed: str | Path, *, force: bool, suffixes: tuple[str, ...] = 
 
 @contextlib.contextmanager
 def writing(path: Path, *, force: bool) -> Iterator[Path]:
-    """Gives a draft to write, with the same suffix, and then moves it to `path`. Raises OSError."""
+    """Yield a temporary file with the same suffix, and move it to `path` afterwards. Raises OSError."""
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".vptui-{secrets.token_hex(4)}{path.suffix}")
     try:

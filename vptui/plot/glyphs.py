@@ -42,7 +42,7 @@ def to_ascii(text: str) -> str:
 
 
 def to_ascii_cells(text: str) -> str:
-    """ASCII of exactly the same width, for borders and whatever else is already laid out."""
+    """Turn text into ASCII of the same width, for borders and whatever else is already laid out."""
     from rich.cells import cell_len
 
     return _NOT_ASCII.sub(lambda found: _CELLS.get(found[0], "?").ljust(2)[: cell_len(found[0])], text)

@@ -29,7 +29,7 @@ _HEADINGS = {
 @dataclass(frozen=True)
 class Layout:
     errors: Mapping[str, Sequence[float | None]] = field(default_factory=dict)
-    """For a column, the error of each of its values."""
+    """The error of each value, by the name of its column."""
     error_columns: frozenset[str] = frozenset()
     """The columns that are themselves errors."""
     chosen: bool = True
@@ -49,14 +49,14 @@ class Typeset(NamedTuple):
 class _Column(NamedTuple):
     title: str
     cells: list[tuple[str, str]]
-    """Each as plain text and as source, the heading first."""
+    """Each cell as plain text and as LaTeX source, the heading first."""
     is_text: bool
 
     def widths(self) -> list[float]:
         return [_width(plain) for plain, _ in self.cells]
 
     def room(self, fold: float) -> float:
-        """Text may be folded, and so may the heading of numbers."""
+        """The column's width in ems, if its heading and its texts are wrapped at the width `fold`."""
         heading, *cells = self.widths()
         body = max(cells, default=0.0)
         return max(min(heading, fold), min(body, fold) if self.is_text else body)
@@ -71,7 +71,7 @@ class _Column(NamedTuple):
 
 
 def _width(text: str) -> float:
-    """A digit or a small letter takes half an em. Anything else may take a whole one."""
+    """Estimate a text's width in ems: half for a digit or a small letter, and one for anything else."""
     narrow = len(re.findall(r"[0-9a-ln-vx-z.,_ ()^]", text))
     return 0.52 * narrow + 1.05 * (len(text) - narrow)
 
@@ -102,7 +102,7 @@ def _column(name: str, values: Sequence[Any], layout: Layout) -> _Column:
 
 
 def _fit(columns: Sequence[_Column]) -> tuple[str, list[float]] | None:
-    """A size of type, and each column's room. Smaller type comes before folded text, the smallest last."""
+    """Find a size of type and column widths that fit the page. Type shrinks before text is wrapped."""
     *larger, smallest = _SIZES
     folds = (20.0, 14.0, 10.0, _NARROWEST_FOLD)
     tries = [(size, math.inf) for size in larger] + [
@@ -116,7 +116,7 @@ def _fit(columns: Sequence[_Column]) -> tuple[str, list[float]] | None:
 
 
 def typeset(table: Mapping[str, Sequence[Any]], layout: Layout) -> Typeset:
-    """A column with one value throughout goes in a line under the table."""
+    """Set a table in LaTeX. A column with one value throughout goes in a line under the table."""
     columns = {name: _column(name, values, layout) for name, values in table.items()}
     shared = [name for name, each in columns.items() if len(each.cells) > 2 and len({*each.cells[1:]}) == 1]
     shared = shared if len(shared) < len(columns) else []
@@ -148,7 +148,7 @@ def check_length(rows: int) -> None:
 
 
 def _alignment(column: _Column) -> str:
-    """Numbers with one digit before the point line up on the left, however many follow it."""
+    """Choose `l` or `r` for a column. Numbers with one digit before the point line up on the left."""
     numbers = [source for _, source in column.cells[1:] if source.startswith("$")]
     ragged = len(set(map(len, numbers))) > 1 and all(source[2] == "." for source in numbers)
     return "l" if column.is_text or ragged or not numbers else "r"

@@ -31,14 +31,14 @@ def latex_text(text: str) -> str:
 
 
 def latex_heading(text: str) -> str:
-    """The index of a Greek letter, as in ε_cr, is set below the line."""
+    """Set a column's heading in LaTeX, with the index of a Greek letter, as in ε_cr, below the line."""
     if indexed := re.fullmatch(r"(.*[α-ω])_([a-z]{1,3})", text):
         return f"{latex_text(indexed[1])}$_{{{indexed[2]}}}$"
     return latex_text(text)
 
 
 def latex_number(text: str) -> str:
-    """Of a number as `rounding` writes it."""
+    """Set in LaTeX a number that the module `rounding` wrote, such as `1.5e-7`."""
     if text.endswith("inf"):
         return rf"${text.removesuffix('inf')}\infty$"
     digits, _, power = text.partition("e")
@@ -46,7 +46,7 @@ def latex_number(text: str) -> str:
 
 
 def latex_words(text: str, *, breakable: bool = False) -> str:
-    """A Farey path is set as mathematics. In breakable text, a long word may break anywhere."""
+    """Set text in LaTeX, and a Farey path as mathematics. If `breakable`, long words break anywhere."""
     if _PATH.fullmatch(text):
         letters = re.findall(r"[lr()](?:\^\{[0-9]+\})?", re.sub(r"\^([0-9]+)", r"^{\1}", text))
         return f"${(_BREAK if breakable else '').join(letters)}$"

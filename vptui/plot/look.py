@@ -12,7 +12,7 @@ _SMALLEST, _LARGEST = 2.0, 20.0
 
 
 class Look(NamedTuple):
-    """None keeps the chart's own words, and an empty text leaves them out."""
+    """A figure's options. None keeps the chart's own words, and an empty text leaves them out."""
 
     title: str | None = None
     xlabel: str | None = None
@@ -33,7 +33,7 @@ class Look(NamedTuple):
 
 
 def read_size(text: str | None) -> tuple[float, float]:
-    """`3.4x2.8`, in inches. A width alone gets a height that suits it. Raises InputError."""
+    """Read a size in inches, such as `3.4x2.8`. A width alone gets a height to suit. Raises InputError."""
     if not (text := (text or "").strip().lower()):
         return USUAL_SIZE
     if not (found := re.fullmatch(r"(\d+\.?\d*)(?:\s*[x×]\s*(\d+\.?\d*))?\s*(?:in)?", text, re.ASCII)):

@@ -28,7 +28,7 @@ def _environment(**settings: str | None) -> Iterator[None]:
 
 
 def import_without_settings() -> None:
-    """For vptui's own processes. No matplotlibrc is read, so a broken one does no harm."""
+    """Import matplotlib in a process of vptui's own. No matplotlibrc is read, so none can do harm."""
     if "matplotlib" in sys.modules:
         return
     with contextlib.ExitStack() as stack:
@@ -39,7 +39,7 @@ def import_without_settings() -> None:
 
 
 def import_with_settings() -> None:
-    """For the user's process, where later plots must find matplotlib as their own import would leave it."""
+    """Import matplotlib in the user's process, and leave it set up as their own import would."""
     if "matplotlib" in sys.modules:
         return
     with _environment(MPLBACKEND=None):

@@ -16,7 +16,7 @@ class Mesh(NamedTuple):
     """The edges of the cells, as positions."""
     y: Floats
     values: Floats
-    """By y and then x: the highest value in each cell, or NaN."""
+    """The highest value in each cell, or NaN, indexed by y and then x."""
 
     @classmethod
     def of(
@@ -30,7 +30,7 @@ class Mesh(NamedTuple):
         return cls(across, up, values)
 
     def at(self, x: Floats, y: Floats) -> Floats:
-        """The value at each y and x."""
+        """Look up the cells' values on a grid of positions, with a row for each y."""
         column, row = _cells(self.x, x), _cells(self.y, y)[:, None]
         return np.where((column >= 0) & (row >= 0), self.values[row, column], np.nan)
 
@@ -40,7 +40,7 @@ def distinct(placed: Floats) -> Floats:
 
 
 def find_nodes(x: Floats, y: Floats) -> tuple[Floats, Floats] | None:
-    """The grid that points lie on without saying so, if they fill most of one."""
+    """Find the x and y of a grid that the points fill for the most part, or return None."""
     for part in (slice(_FIRST_LOOK), slice(None)):
         across, up = distinct(x[part]), distinct(y[part])
         if len(across) * len(up) * _LEAST_FILLED > len(x):
@@ -60,6 +60,6 @@ def _edges(nodes: Floats, log: bool) -> Floats:
 
 
 def _cells(edges: Floats, placed: Floats) -> Indices:
-    """-1 outside."""
+    """The index of the cell that holds each position, or -1 if it lies outside them all."""
     cells = np.searchsorted(edges, placed, side="right") - 1
     return np.where(cells < len(edges) - 1, cells, -1)

@@ -16,7 +16,7 @@ _TOKEN = re.compile(rb"vptui-origin:([\w-]+=*)")
 
 
 class Source(msgspec.Struct):
-    """A run or a group."""
+    """A run or a group that a file was made from, with the command that repeats it."""
 
     id: str
     command: str
@@ -31,12 +31,12 @@ class Origin(NamedTuple):
 
     @property
     def token(self) -> str:
-        """Letters that no format needs to escape, so that one search of a file's bytes finds them."""
+        """The origin in base 64, which no format escapes, so that a search of a file's bytes finds it."""
         return f"vptui-origin:{base64.urlsafe_b64encode(json.dumps(self.as_json()).encode()).decode()}"
 
     @property
     def lines(self) -> list[str]:
-        """For people, in ASCII."""
+        """The origin as lines of ASCII for people to read."""
         lines = [
             f"Made by vptui {self.version}",
             *(f"Run {each.id}: {each.command}" for each in self.sources),
@@ -45,7 +45,7 @@ class Origin(NamedTuple):
 
 
 def read_origin(path: Path) -> Origin | None:
-    """None if the file does not say. Raises OSError."""
+    """Read the origin of an exported file, or return None if it has none. Raises OSError."""
     with path.open("rb") as file, contextlib.suppress(ValueError, LookupError, TypeError, AttributeError):
         if file.read(4) == b"PAR1":
             import pyarrow.parquet as pq

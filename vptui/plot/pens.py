@@ -8,7 +8,7 @@ from vptui.plot.view import Placed, View
 # Numbers of the 256 terminal colours: legible on dark and on light, and still apart among 16.
 _COLOURS = (33, 208, 34, 164, 37, 160, 136, 99)
 _FOR_DOTS = (*_COLOURS, 75, 130, 70, 205, 30, 167, 178, 62, 39, 173, 28, 133, 43, 125, 100, 141)
-"""Fine dots have no marks to tell them apart."""
+"""The colours for series of fine dots, which need more because no marks tell them apart."""
 GREY = 244
 _RED = 196
 
@@ -31,7 +31,7 @@ ASCII = Marks("*+x#%&=$", "o", "@", "^", "|", ":=*%#", "#+.x*%=&", "-", "~")
 
 class Pen(NamedTuple):
     colour: int | None
-    """None is the terminal's own foreground."""
+    """One of the terminal's 256 colours, or None for its own foreground."""
     mark: str
 
 

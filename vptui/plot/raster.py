@@ -14,7 +14,7 @@ Indices = NDArray[np.intp]
 
 _SEGMENTS_AT_ONCE = 4096
 _FAR = 1e12
-"""From an end farther off than this, rounding would lose where a segment enters the view."""
+"""The farthest that a segment's end may lie. Beyond it, rounding loses where it enters the view."""
 
 
 class Grid(NamedTuple):

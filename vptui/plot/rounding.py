@@ -36,7 +36,7 @@ def _is_error(error: float | None) -> bool:
 
 
 def as_error(error: float) -> str:
-    """Rounded up, so that a bound stays a bound."""
+    """Write an error with one or two digits, rounded up so that a bound stays a bound."""
     if not _is_error(error):
         return plainly(error, 2)
     bound = Decimal(f"{error:.6g}").quantize(Decimal(1).scaleb(_place(error)), ROUND_CEILING)
@@ -46,7 +46,7 @@ def as_error(error: float) -> str:
 
 
 def to_error(value: float, error: float | None, otherwise: int = MOST_DIGITS, *, name: str = "") -> str:
-    """To the last digit of its error, with at most MOST_DIGITS. Without one, with `otherwise` digits.
+    """Write a value to its error's last digit, up to MOST_DIGITS, or else with `otherwise` digits.
 
     The ends of an interval, by the `name` low or high, are rounded outward.
     """
@@ -58,7 +58,7 @@ def to_error(value: float, error: float | None, otherwise: int = MOST_DIGITS, *,
 
 
 def _digits_for(values: Sequence[float]) -> int:
-    """Enough to keep a few values apart. Many may agree by chance, so they count as evenly spread."""
+    """Count the digits that keep the values apart. Very many values are taken to be evenly spread."""
     if len(values) > _FEW_VALUES:
         step = (max(values) - min(values)) / len(values)
         finest = math.ceil(math.log10(max(map(abs, values)) / step)) + 1 if 0 < step < math.inf else 0
@@ -70,7 +70,7 @@ def _digits_for(values: Sequence[float]) -> int:
 
 
 def alike(values: Sequence[float]) -> dict[float, str]:
-    """A column with no errors: six digits or more, and one number of decimals unless it spans decades."""
+    """Write a column that has no errors with six digits or more, and equal decimals where that fits."""
     finite = list({value for value in values if math.isfinite(value)})
     digits = _digits_for(finite)
     texts = {value: plainly(value, digits) for value in finite}
@@ -87,7 +87,7 @@ def alike(values: Sequence[float]) -> dict[float, str]:
 
 
 def with_interval(value: float, low: float | None, high: float | None) -> str:
-    """`0.02579 ± 0.00002`, or `0.5 (0.4 to 0.9)` if the interval is lopsided."""
+    """Write a value with its interval: `0.02579 ± 0.00002`, or `0.5 (0.4 to 0.9)` if it is lopsided."""
     if low is None or high is None or not _is_error(half := (high - low) / 2):
         return plainly(value, _USUAL_DIGITS)
     if abs((high + low) / 2 - value) <= half / 20:

@@ -35,7 +35,7 @@ def positions(values: Any, log: bool) -> Floats:
 
 @dataclass(frozen=True)
 class Scale:
-    """`low` and `high` are positions: on a log axis, exponents of ten."""
+    """The part of an axis that is in view. On a log axis, `low` and `high` are exponents of ten."""
 
     low: float
     high: float
@@ -67,7 +67,7 @@ class Scale:
         return 10.0 ** min(max(position, -323), 308) if self.log else position
 
     def zoomed(self, factor: float, fraction: float) -> "Scale":
-        """Narrower by `factor`, with the place at `fraction` staying where it is."""
+        """Narrow the view by `factor`, and keep the place at `fraction` where it is."""
         return self._within(self.at(fraction * (1 - 1 / factor)), self.at(fraction + (1 - fraction) / factor))
 
     def panned(self, fraction: float) -> "Scale":
@@ -129,7 +129,7 @@ def _narrowest(position: float, log: bool) -> float:
 
 
 def _labels(values: list[Decimal], log: bool) -> list[str]:
-    """Exact, so distinct; all plain or all with exponents, whichever reads better."""
+    """Write the ticks' values exactly: all plain or all with exponents, whichever reads better."""
     values = [value.normalize() for value in values]
     places = max((-int(value.as_tuple().exponent) for value in values), default=0)
     plain = [f"{value:f}" if log else f"{value:.{max(places, 0)}f}" for value in values]

@@ -15,10 +15,10 @@ Cell = tuple[str, str]
 
 
 class Palette(NamedTuple):
-    """For each step of the colour scale, or for each kind."""
+    """A mark and a colour for each step of the colour scale, or for each kind."""
 
     marks: Sequence[str]
-    """With half blocks, only for the legend."""
+    """The character for each step. If half blocks draw the map, only the legend uses these."""
     inks: Sequence[str]
     half_blocks: bool
 
@@ -37,7 +37,7 @@ class Palette(NamedTuple):
         return cls(["■"] * len(hues) if half_blocks else marks, inks, half_blocks)
 
     def cell(self, upper: int, lower: int) -> Cell:
-        """-1 is a half with nothing in it."""
+        """The character and style for a cell whose halves have these steps. An empty half is -1."""
         if lower < 0:
             return "▀", self.inks[upper]
         if upper < 0:
@@ -66,7 +66,7 @@ def _steps(view: View, pixels: Grid, count: int) -> Indices:
 
 
 def shaded_cells(view: View, grid: Grid, palette: Palette) -> dict[tuple[int, int], Cell]:
-    """By row from the top, and column."""
+    """The filled cells of a colour map, keyed by their row from the top and their column."""
     if palette.half_blocks:
         steps = _steps(view, Grid(grid.columns, 2 * grid.rows), len(palette.inks))
         upper, lower = steps[::2], steps[1::2]

@@ -42,7 +42,7 @@ def save_table(
 
 
 def _save_csv(table: pa.Table, path: Path) -> None:
-    """Python writes the shortest text that reads back to the same bits, and 1.0 never as 1."""
+    """Write a CSV file. A float is the shortest text that reads back to the same bits, and 1.0 is not 1."""
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(map(_inert, table.column_names))
@@ -61,6 +61,6 @@ def _csv_cells(column: pa.Array) -> list[Any]:
 
 
 def _inert(text: str) -> str:
-    """A spreadsheet would run `=1+1`; after an apostrophe it is text. A sign or a list of numbers is left."""
+    """Put an apostrophe before text that a spreadsheet would run, such as `=1+1`."""
     text = "\n".join(map(printable, text.split("\n")))
     return f"'{text}" if re.match(r"\s*[=@]|\s*[+-](?![\d.,+\- ]*$)", text) else text

@@ -25,11 +25,11 @@ class Drawing(NamedTuple):
     left: int
     top: int
     grid: Grid
-    """The cells of the plot, whose top left corner is at `left`, `top`. None at all if there was no room."""
+    """The plot's size in cells, which is zero if there was no room. It starts at `left`, `top`."""
 
 
 def chart_text(chart: Chart, width: int, height: int, *, colour: bool, ascii_only: bool) -> str:
-    """At most `height` lines of at most `width` cells, with escape codes only if `colour`."""
+    """Draw a chart in at most `height` lines of `width` cells, with escape codes only if `colour`."""
     lines = draw(View.of(chart), width, height, colour=colour, ascii_only=ascii_only).lines
     if not colour:
         return "\n".join(line.plain.rstrip() for line in lines)
@@ -128,7 +128,7 @@ def _colour_bar(scale: Scale, swatches: list[Cell]) -> Text:
 
 
 def _flow(entries: list[Text], width: int, most: int) -> list[Text]:
-    """Entries side by side on at most `most` lines, with a count of those that found no room."""
+    """Set a legend's entries on at most `most` lines, with a count of those that found no room."""
     lines: list[list[Text]] = [[]]
     for number, entry in enumerate(entries):
         left_over = len(entries) - number - 1

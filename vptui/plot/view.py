@@ -40,7 +40,7 @@ class View:
     dropped: str
     """How many points have no place on these axes and why, or nothing if all have one."""
     off_chart: int
-    """How many lie beyond the window that the chart asks for."""
+    """How many points lie beyond the window that the chart asks for."""
 
     @classmethod
     def of(cls, chart: Chart) -> "View":
@@ -73,7 +73,7 @@ def _is_log(axis: Axis) -> bool:
 
 
 def _scale(axis: Axis, placed: list[Floats], margin: float) -> Scale:
-    """An end of the window that has no place on the axis, as 0 on a log scale, is left to the points."""
+    """Choose what an axis shows. The points decide an end that is unset, or is 0 on a log scale."""
     if axis.names:
         return Scale(-0.5, len(axis.names) - 0.5, names=axis.names)
     low, high = positions(np.array([axis.low, axis.high], float), axis.log)
@@ -84,7 +84,7 @@ def _scale(axis: Axis, placed: list[Floats], margin: float) -> Scale:
 
 
 def _beyond(placed: tuple[Placed, ...], x: Scale, y: Scale) -> int:
-    """Fits, outlines and the paper's curves may leave the chart unremarked."""
+    """Count the results outside the window. Fits, outlines and the paper's curves do not count."""
     results = (each for each in placed if each.series.rows is not None or not each.joined)
     outside = (
         (each.x < x.low) | (each.x > x.high) | (each.y < y.low) | (each.y > y.high) for each in results

@@ -35,7 +35,7 @@ MOST_OVERLAID = 40
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """Made from the runs' records alone. Every list and column has an entry for each run, in their order."""
+    """Runs side by side, from their records alone. Each list and column has an entry for each run."""
 
     runs: Sequence[Run]
     headlines: Sequence[Headline | None]
@@ -58,7 +58,7 @@ class Comparison:
         return row_at(self.table, index), f"{run.id} {run.name}".strip()
 
     def outcome(self, index: int) -> str:
-        """A run's main result, to the digits of its interval. It says what it is, unless all do alike."""
+        """Write a run's main result with its interval, and its label if the runs' labels differ."""
         headline = self.headlines[index]
         if headline is None or headline.value is None:
             return headline.text if headline else ""
@@ -66,21 +66,21 @@ class Comparison:
         return number if len(self.results) == 1 else f"{headline.label} {number}"
 
     def charts_for(self, name: str | None) -> Sequence[Chart]:
-        """Its own charts, and the overlays only if those will not do: they take reading."""
+        """The charts among which to look for `name`. Overlays need the rows, so they come only if needed."""
         if self.charts and name in (None, *(each.name for each in self.charts)) and not self.compares_lists:
             return self.charts
         return self.with_overlays(overlaid(self.runs))
 
     @property
     def compares_lists(self) -> bool:
-        """Whether its first chart would have whole lists of values as its ticks."""
+        """Whether the first chart would have whole lists of values as its ticks."""
         varied = self.charts[0].name.removeprefix("against-") if self.charts else ""
         return self.table.get(varied, np.zeros(0)).dtype == object and any(
             isinstance(value := run.params.get(varied), list) and len(value) > 2 for run in self.runs
         )
 
     def with_overlays(self, overlays: Sequence[Chart]) -> list[Chart]:
-        """Sweeps that were picked one by one are best compared by their own curves."""
+        """List all charts, the main one first. For sweeps that were picked one by one, that is an overlay."""
         are_sweeps = bool(overlays and overlays[0].x.parameter) and not self.runs[0].group
         return [*overlays, *self.charts] if are_sweeps or self.compares_lists else [*self.charts, *overlays]
 
@@ -100,18 +100,18 @@ class Comparison:
 
     @property
     def errors(self) -> Table:
-        """A third of the interval, for the results and for the interval's own ends."""
+        """The errors to which the results and their intervals' ends are rounded: a third of the interval."""
         low, high = (self.table[name] for name in self.interval) if self.interval else (None, None)
         return {} if low is None else dict.fromkeys([*self.results, *(self.interval or ())], (high - low) / 3)
 
     def chart(self, name: str | None = None, among: Sequence[Chart] | None = None) -> Chart:
-        """The main one, unless one is named. Raises RunError if there are none."""
+        """Pick the chart of this name, or else the main one. Raises RunError if there are none."""
         if not (charts := self.charts_for(name) if among is None else among):
             raise RunError("these runs have no result to chart, and no chart with the same axes")
         return pick_chart(charts, name, "these runs")
 
     def order(self, typed: str) -> list[int]:
-        """By a column, or falling with a `-` before it. Runs with no value come last. Raises InputError."""
+        """Sort the rows by a column, falling if `-` leads, with missing values last. Raises InputError."""
         name = find_name(typed.removeprefix("-"), list(self.table), "a column of the comparison")
         values = self.table[name].tolist()
         known = [row for row, value in enumerate(values) if value == value and value != ""]
@@ -150,7 +150,7 @@ def _differences(compared: Sequence[Run]) -> dict[str, list[str]]:
 
 
 def _without_unused(compared: Sequence[Run], found: dict[str, list[str]]) -> dict[str, list[str]]:
-    """A run stores a value even for a coefficient that its formulas do not have."""
+    """Mark as absent the coefficients that a run stores although its formulas do not have them."""
     maps = [
         (run.experiment, str(run.params.get("force")), str(run.params.get("frequency"))) for run in compared
     ]
@@ -170,7 +170,7 @@ def _written(compared: Sequence[Run], name: str) -> Iterable[str]:
 
 
 def _numbers(values: Iterable[Any]) -> Floats | None:
-    """None unless each is a number, a list of one, or absent."""
+    """Turn values into an array, or return None unless each is a number, a list of one, or absent."""
     singles = [value[0] if isinstance(value, list) and len(value) == 1 else value for value in values]
     if all(value is None or type(value) in (int, float) for value in singles):
         return np.array(singles, float)
@@ -186,7 +186,7 @@ def _column(values: Sequence[Any], texts: Sequence[str]) -> NDArray[Any]:
 
 
 def _outcomes(headlines: Sequence[Headline | None]) -> list[Outcomes]:
-    """For each thing that is measured, that of most runs first."""
+    """Collect the main results by what they measure, starting with what most runs measure."""
     measured = Counter(each.label for each in headlines if each and each.value is not None)
     found = []
     for label, _ in measured.most_common():
@@ -212,12 +212,12 @@ def _summary_columns(compared: Sequence[Run]) -> Iterable[tuple[str, NDArray[Any
 
 
 def compare(compared: Sequence[Run]) -> Comparison:
-    """Reads no rows, so that it is quick for a thousand runs."""
+    """Compare runs by their records. No rows are read, so this is quick for a thousand runs."""
     differing, headlines = _differences(compared), list(map(runs.headline_of, compared))
     table: dict[str, NDArray[Any]] = {}
 
     def add(name: str, column: Any, prefix: str = "run") -> str:
-        """A parameter of a user's experiment may have any name, and keeps it."""
+        """Add a column, with a prefix if a parameter or another column has its name."""
         while name in table or name in differing:
             name = f"{prefix}.{name}"
         table[name] = column if isinstance(column, np.ndarray) else np.array(column, object)
@@ -260,7 +260,7 @@ def compare(compared: Sequence[Run]) -> Comparison:
 
 
 def _other_code(compared: Sequence[Run]) -> list[str]:
-    """A jump between runs may come from the code, and not from their parameters."""
+    """Warn if different code made the runs, since a jump between them may then come from the code."""
     by_code: dict[str, dict[str, Run]] = {}
     sources: dict[str, Any] = {}
     for run in compared:
@@ -283,7 +283,7 @@ def _points(chart: Chart) -> int:
 
 
 def _column_name(label: str) -> str:
-    """`peak ε` becomes `peak_eps`, which a script and a shell can name."""
+    """Turn a label into a column's name that is easy to type: `peak ε` becomes `peak_eps`."""
     return re.sub(r"\W+", "_", to_ascii(label)).strip("_") or "result"
 
 
@@ -303,7 +303,7 @@ def overlaid(compared: Sequence[Run]) -> list[Chart]:
 
 
 def charts_of(entry: Entry, name: str | None = None) -> tuple[Chart, Sequence[Chart]]:
-    """The main chart of a run or a group, or the one named; and those that it was picked from."""
+    """Return the main or the named chart of a run or a group, and the charts it was picked from."""
     if isinstance(entry, Run):
         return (results := load_results(entry)).chart(name), results.charts
     charts = (comparison := compare(entry.runs)).charts_for(name)

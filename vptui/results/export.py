@@ -38,7 +38,7 @@ class Written(NamedTuple):
 
 
 def _entries(members: Sequence[Run]) -> list[Entry]:
-    """Several runs of one group count as that group, if its command gives no others."""
+    """Replace the runs of a group by the group itself, if all of them are there."""
     found: list[Entry] = []
     for entry in runs.grouped(members):
         is_whole = len(entry.runs) > 1
@@ -54,7 +54,7 @@ def origin_of(members: Sequence[Run]) -> Origin | None:
 
 @contextlib.contextmanager
 def _exporting(path: Path, force: bool, of: Sequence[Run]) -> Iterator[Path]:
-    """The runs remember the file's name, if their store can be written to."""
+    """Yield a draft of the file. The runs `of` then record its name, if their store is writable."""
     target = Path(os.path.realpath(path))
     if target.name == "results.parquet" and (target.parent / "run.json").exists():
         raise InputError(f"{path} is a run's own file; export to another place")
@@ -87,7 +87,7 @@ def _named(table: "pa.Table", typed: str, whose: str) -> "pa.Table":
 def export_entry(
     entry: Entry, path: Path, *, force: bool, columns: str | None = None, wide: bool = False
 ) -> Written:
-    """A run's rows, or those of all runs of a group. `columns` are names as typed."""
+    """Write a run's rows, or those of all runs of a group. `columns` are names as typed."""
     from vptui.results import exported_rows, paper_table
 
     members, laid_out = entry.runs, _wide(entry) if wide else None
@@ -120,7 +120,7 @@ def export_comparison(
     columns: str | None = None,
     order: Sequence[int] | None = None,
 ) -> Written:
-    """One row for each run, or for those of `order`."""
+    """Write a comparison's table, with a row for each run, or for those of `order`."""
     from vptui.results import exported_rows, paper_table
 
     table = exported_rows.as_arrow(comparison.table)
@@ -150,7 +150,7 @@ def export_chart(
     of: Sequence[Run] = (),
     look: Look = Look(),
 ) -> None:
-    """`of` are the runs that the chart shows."""
+    """Write a chart as a figure. `of` are the runs that the chart shows."""
     import_without_settings()
     from vptui.plot.figure import make_figure, save_figure
 

@@ -16,7 +16,7 @@ from vptui.version import VERSION
 
 
 def described(members: Sequence[Run]) -> dict[str, Any]:
-    """For a Parquet file's metadata."""
+    """Describe the runs for a Parquet file's metadata."""
     about = [
         {"id": run.id, "experiment": run.experiment, "params": run.params, "command": run.command}
         for run in members
@@ -29,7 +29,7 @@ def as_arrow(table: Table) -> pa.Table:
 
 
 def with_own_map(table: pa.Table, members: Sequence[Run]) -> pa.Table:
-    """Without its formulas, the rows of another map would pass for those of the paper's."""
+    """Add columns with the map's formulas, so that another map's rows cannot pass for the paper's."""
     for name, value in own_map(members).items():
         if name not in table.column_names:
             table = table.append_column(name, pa.repeat(value, table.num_rows))
@@ -48,7 +48,7 @@ def _repeats(table: pa.Table, name: str, value: Any) -> bool:
 
 
 def rows_of(group: Entry) -> pa.Table:
-    """A group's come after `run` and the parameters that vary. Raises RunError if a run is damaged."""
+    """Read a run's rows, or a group's after `run` and what varies. Raises RunError if one is damaged."""
     tables = list(map(runs.read_arrow, group.runs))
     if group.kind == "run":
         return tables[0]
@@ -78,7 +78,7 @@ def rows_of(group: Entry) -> pa.Table:
 
 
 def _joined(tables: list[pa.Table]) -> pa.Table:
-    """The runs of a user's experiment may differ in their columns, and in a column's type."""
+    """Concatenate tables that may differ in their columns, and in a column's type."""
     kinds: dict[str, set[pa.DataType]] = {}
     for table in tables:
         for field in table.schema:

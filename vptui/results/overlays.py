@@ -48,7 +48,7 @@ def _overlay(charts: dict[str, Chart], everyone: list[str]) -> Chart:
 
 
 def _widest(axes: Sequence[Axis]) -> Axis:
-    """A window that holds those of all runs."""
+    """Widen the first axis until its window holds the windows of all the axes."""
     lows, highs = [axis.low for axis in axes], [axis.high for axis in axes]
     return replace(axes[0], low=_outermost(min, lows), high=_outermost(max, highs))
 
@@ -63,7 +63,7 @@ def _named(chart: Chart) -> set[str]:
 
 
 def _labelled(chart: Chart, run: str, is_crowded: bool) -> Iterator[Series]:
-    """A run's own series. Where there are too few colours for all series, each run has one."""
+    """Label a run's series with its name. If colours are too few for all series, each run gets one."""
     named = _named(chart)
     for number, each in enumerate(chart.series):
         if each.style in ("reference", "outline"):

@@ -23,7 +23,7 @@ class Varied(NamedTuple):
     name: str
     texts: Sequence[str]
     numbers: Floats | None
-    """None unless it is one number in every run that has it."""
+    """The parameter's values, or None unless it is one number in every run that has it."""
 
     @property
     def distinct(self) -> int:
@@ -31,7 +31,7 @@ class Varied(NamedTuple):
 
     @property
     def is_wordy(self) -> bool:
-        """Whether its values are too long for ticks, as formulas are. They are then numbered."""
+        """Whether the values are too long for ticks, as formulas are. They are then numbered."""
         return self.numbers is None and max(map(len, self.texts)) > _LONGEST_TICK
 
     @property
@@ -49,7 +49,7 @@ class Outcomes(NamedTuple):
 
 
 def trends(varied: Sequence[Varied], outcomes: Outcomes, note: str) -> list[Chart]:
-    """One against each parameter, the number with the most values first; for two, also their plane."""
+    """Chart the result against each parameter that varies, and over their plane if there are two."""
     varied = [each for each in varied if len({*each.texts} - {ABSENT}) > 1]
     ranked = sorted(varied, key=lambda each: (each.numbers is None, -each.distinct))
     charts = [
@@ -88,7 +88,7 @@ def _follows(other: Varied, leader: Varied) -> bool:
 
 
 def _axis(varied: Varied) -> tuple[Axis, Floats]:
-    """It spans all runs, also those that have no result yet."""
+    """Make a parameter's axis, and each run's place on it. It spans runs with no result too."""
     label = symbol(varied.name)
     if varied.numbers is None:
         places = {text: place for place, text in enumerate(dict.fromkeys(varied.texts))}
@@ -99,7 +99,7 @@ def _axis(varied: Varied) -> tuple[Axis, Floats]:
 
 
 def _against(varied: Varied, others: Sequence[Varied], outcomes: Outcomes, note: str) -> Chart:
-    """Other parameters make a series of each combination, or else colour the points."""
+    """Chart the result against one parameter. The others make series, or else colour the points."""
     x, across = _axis(varied)
     known = np.flatnonzero(~np.isnan(outcomes.value))
     free = [other for other in others if not _follows(other, varied)]

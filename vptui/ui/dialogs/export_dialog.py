@@ -39,7 +39,7 @@ _HOW = {
 class ExportedTable(NamedTuple):
     what: str
     write: Callable[..., Written]
-    """Takes the path, and `force`."""
+    """The function that writes the table. It takes the path, and `force`."""
 
 
 class ExportedChart(NamedTuple):
@@ -53,7 +53,7 @@ class ExportedChart(NamedTuple):
 
 
 class ExportDialog(Dialog[str]):
-    """Answers with what it wrote."""
+    """The form that writes a table or a figure. Its answer is a sentence on what it wrote."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         bind("tab", "format(1)"),
@@ -109,7 +109,7 @@ class ExportDialog(Dialog[str]):
         return Look(title, xlabel, ylabel, read_size(size), None if caption == self._own_caption else caption)
 
     def action_row(self, step: int) -> None:
-        """A table has no other rows, and there the arrows choose the format."""
+        """Move to another field of a figure. For a table, which has none, choose another format."""
         if not self._is_figure:
             return self.action_format(step)
         self._rows.visible = True  # The message that the name has changed may still be on its way.

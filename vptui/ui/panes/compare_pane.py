@@ -25,7 +25,7 @@ _LOWEST_CHART = 9
 
 
 class ComparePane(Pane):
-    """The runs' own charts, laid over each other, need their rows. So they are read only when wanted."""
+    """The chart and table of compared runs. Overlays need the runs' rows, and are read only if wanted."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -54,7 +54,7 @@ class ComparePane(Pane):
         return self.comparison.table if self.comparison else {}
 
     def show(self, compared: Sequence[Run], group: Group | None = None) -> None:
-        """Call it again and again. It follows runs that are live."""
+        """Show these runs. Repeated calls keep the pane up to date while they are live."""
         if (ids := [run.id for run in compared]) != self._ids:
             self._ids, self.comparison, self.columns, self._overlays, self._states = (
                 ids,
@@ -157,7 +157,7 @@ class ComparePane(Pane):
 
     @property
     def pointed_run(self) -> Run | None:
-        """The one under the cursor of the table or the chart, whichever has the focus."""
+        """The run under the cursor of the table or the chart, whichever has the focus."""
         index = self.table.index if self.screen.focused is self.table else self.chart.index
         return self.comparison.runs[index] if self.comparison and index is not None else None
 
@@ -165,7 +165,7 @@ class ComparePane(Pane):
         return list(self.table.values() if self.screen.focused is self.table else self.chart.values())
 
     def on_resize(self) -> None:
-        """The table has a third of the height, or with the focus all that the chart can spare."""
+        """Give the table a third of the height, or with the focus all that the chart can spare."""
         height = self.size.height - int(self.progress.display)
         most = max(height // 3, height - _LOWEST_CHART if self.screen.focused is self.table else 0, 3)
         self.table.styles.height = min(len(self.compared) + 2, most)

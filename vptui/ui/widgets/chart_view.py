@@ -23,7 +23,7 @@ from vptui.ui.keys import bindings
 from vptui.ui.widgets.lines import Lines, ascii_only, plain
 
 RowSource = Callable[[int], tuple[Row, str]]
-"""Gives a row of the table that the charts were made from, and a few words that name it."""
+"""A function that gives a row of the charts' table, and a few words that name the row."""
 
 
 class Frame(NamedTuple):
@@ -67,7 +67,7 @@ class ChartView(Lines, can_focus=True):
 
     @property
     def can_refine(self) -> bool:
-        """Whether it is zoomed, and shows a list of values that finer ones could join."""
+        """Whether the chart is zoomed, and shows a list of values that finer ones could join."""
         return bool(self.window and self.chart and (self.chart.x.parameter or self.chart.y.parameter))
 
     def clear(self, notice: str = "") -> None:
@@ -83,7 +83,7 @@ class ChartView(Lines, can_focus=True):
         choose: str | None = None,
         rowless: Collection[str] = (),
     ) -> None:
-        """Newer versions of the same charts keep the zoom and the cursor.
+        """Show these charts. Newer versions of the same charts keep the zoom and the cursor.
 
         `rowless` names those that were not made from the table of `rows`.
         """
@@ -275,7 +275,7 @@ class ChartView(Lines, can_focus=True):
 
 
 def _bracketed(line: Text, x: int) -> Text:
-    """The cursor, which must stand out among marks of every colour."""
+    """Draw the cursor as reversed brackets, which stand out among marks of every colour."""
     return Text.assemble(line[: x - 1], (f"[{line.plain[x]}]", "bold reverse"), line[x + 2 :])[: len(line)]
 
 
