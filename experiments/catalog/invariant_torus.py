@@ -73,6 +73,10 @@ class InvariantTorus(torus.OfOneTorus):
         if len(params["eps"]) > MAX_VALUES:
             raise InputError(f"eps: the limit is {MAX_VALUES:,} values", "eps")
 
+    def resolved_period(self, params: Params) -> float:
+        """A kick below the tolerance goes unseen, and opens a resonance about as wide as its square root."""
+        return float(continuation.TOLERANCE**-0.5)
+
     def is_within_limit(self, row: Row, before: Any, now: Any) -> bool:
         return bool(now > before and row["status"] != "grid_limit")
 
@@ -98,6 +102,8 @@ class InvariantTorus(torus.OfOneTorus):
 
     def compute(self, params: Params, tasks: Sequence[Task], seconds: float) -> list[Outcome]:
         """One way up in ε serves all units. Its state goes with the first that has not ended."""
+        if failed := torus.resonant_row(torus.omega_of(params), self.model(params)):
+            return [Outcome([self.identify(params, task.unit) | failed]) for task in tasks]
         deadline, order = time.monotonic() + seconds, sorted(range(len(tasks)), key=lambda at: tasks[at].unit)
         outcomes, follower = [Outcome()] * len(tasks), Follower(problem_of(params))
         for place, index in enumerate(order):
@@ -125,10 +131,11 @@ class InvariantTorus(torus.OfOneTorus):
                 k = short_orbits.standard_scale(model) * row["eps"]
                 lines.append(f"This is the standard map, and k = {maps.standard_k(params)} = {k:.7g}")
             values = {"largest_eps": row["eps"]}
-        if failed := len(table["status"]) - len(good):
+        if failed := int((table["status"] != "resonant").sum()) - len(good):
             lines.append(
                 f"It was not found at {failed:,} of the values of ε. That does not show that it is gone."
             )
+        lines += self.resonance_lines(params)
         described, omega = torus.describe(params)
         return Summary([*lines, *described, *maps.which_solution(params, table)], values | omega)
 

@@ -11,7 +11,7 @@ from vptui.core.errors import InputError
 from vptui.core.kernels.records import SEARCH
 from vptui.core.model import NO_LINE
 from vptui.core.orbits import short_orbits
-from vptui.core.rotation import approximants
+from vptui.core.rotation import resonances
 from vptui.core.tori import averages
 from vptui.experiments import declarations as shared
 from vptui.experiments import maps
@@ -23,6 +23,7 @@ from vptui.experiments.parameters import Number
 from vptui.experiments.table import Row, Table, groups
 
 _SECONDS_PER_STEP = 2.5e-7  # for a whole search at one eps, near breakup
+_REFUSED_ORDER = 300
 
 
 class TorusCheck(torus.OfOneTorus):
@@ -70,13 +71,16 @@ class TorusCheck(torus.OfOneTorus):
         maps.MapExperiment.validate(self, params)  # It takes an omega of however few decimals.
         torus.check_circle(params, self.models(params))
         problem = _problem(params)
-        p, distance = approximants.nearest_resonance(problem.omega)
-        if distance < problem.tolerance:
+        if found := resonances.lowest(problem.omega, problem.tolerance, _REFUSED_ORDER):
             raise InputError(
-                f"ω lies on the resonance with p = {p}, where a regular orbit would be no torus; "
+                f"ω lies on the resonance with p = {found[:2]}, where a regular orbit would be no torus; "
                 "both components must be irrational and independent",
                 "omega",
             )
+        self.warn_of_resonance(params)
+
+    def resolved_period(self, params: Params) -> float:
+        return float(params["steps"])
 
     def total(self, params: Params) -> int:
         return len(params["eps"])
@@ -97,6 +101,8 @@ class TorusCheck(torus.OfOneTorus):
         return f"the torus at ε = {row['eps']:g}"
 
     def compute(self, params: Params, tasks: Sequence[Task], seconds: float) -> list[Outcome]:
+        if failed := torus.resonant_row(torus.omega_of(params), self.model(params)):
+            return [Outcome([self.identify(params, task.unit) | failed]) for task in tasks]
         deadline, problem = time.monotonic() + seconds, _problem(params)
         searches = np.concatenate(
             [
@@ -125,6 +131,7 @@ class TorusCheck(torus.OfOneTorus):
             lines.append(f"For the standard map, k = {k} is from {scale * low:.6f} to {scale * high:.6f}")
         if gaps := [each for each in lost if low is not None and each < low]:
             lines.append(f"Yet it was not found at ε = {', '.join(f'{each:g}' for each in gaps)}")
+        lines += self.resonance_lines(params)
         problem = _problem(params)
         lines.append(
             f"There: averages within {problem.tolerance:.1g} of ω and of each other. "

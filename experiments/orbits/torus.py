@@ -1,23 +1,26 @@
 """Which torus is meant: the limit of a Farey path, or a rotation vector. And the orbits that approach it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
 from vptui.core.errors import InputError, caution
 from vptui.core.model import Model
-from vptui.core.rotation import approximants, farey, tails
+from vptui.core.rotation import approximants, farey, resonances, tails
 from vptui.experiments import declarations as shared
 from vptui.experiments.contract import Params
 from vptui.experiments.maps import MapExperiment, is_paper_map
 from vptui.experiments.parameters import Number, Numbers, Parameter, number_items
+from vptui.experiments.table import Row
 
 _IDLE_FREQUENCY = 0.718281828459045
 """The second frequency of a circle, where a method needs one. It has no effect on x1 and z."""
 _SHORTEST_REACH = 100
 _USUAL_PERIOD = 32_000
 _ALL_DIGITS = 13
+_BEYOND_CHANCE = 1e-5
+"""A row fails as `resonant` only if a random vector would come as near to a resonance this rarely."""
 
 
 @dataclass(frozen=True)
@@ -103,22 +106,60 @@ def check_circle(params: Params, models: Iterable[Model]) -> None:
             )
 
 
-def check(params: Params, models: Iterable[Model]) -> None:
-    """Raises InputError unless there is a torus to look for."""
-    check_circle(params, models)
-    if has_path(params):
-        return
-    omega = omega_of(params)
-    if p := approximants.resonance(omega):
-        q = round(sum(k * each for k, each in zip(p, omega, strict=False)))
-        relation = f"{p[0]} ω = {q}" if len(omega) == 1 else f"p·ω = {q} for p = {p}"
-        raise InputError(f"omega: it is resonant, with {relation}, so it has no torus to break", "omega")
+def refusal(omega: Sequence[float]) -> str:
+    """Say why omega is plainly no torus: it is resonant at a low order, or has too few decimals. Else ""."""
+    places = min(approximants.decimals(omega), 14)
+    unlikely = min((0.01 * 10**places) ** (1 / (len(omega) + 1)), 100)
+    for found in resonances.nearby(omega):
+        size = max(found.p1, abs(found.p2))
+        if (size <= 12 and found.distance < 1e-14) or (
+            size <= unlikely and found.distance < 0.75 / 10**places
+        ):
+            return f"it is resonant, with {_relation(found, omega)}, so it has no torus to break"
     if approximants.longest_period(omega) < _SHORTEST_REACH:
-        raise InputError(
-            "omega: with so few decimals it is a fraction, which has no torus. Give more of them, or an "
-            "expression such as sqrt(2) - 1",
-            "omega",
+        return (
+            "with so few decimals it is a fraction, which has no torus. Give more of them, or an "
+            "expression such as sqrt(2) - 1"
         )
+    return ""
+
+
+def _relation(found: resonances.Resonance, omega: Sequence[float]) -> str:
+    if len(omega) == 1:
+        return f"{found.p1} ω = {found.q} (ω = {found.q}/{found.p1})"
+    fraction = f" (ω{'₁' if found.p1 else '₂'} = {found.q}/{found.order})" if 0 in found[:2] else ""
+    return f"p·ω = {found.q} for p = {found[:2]}{fraction}"
+
+
+def resonant_row(omega: Sequence[float], model: Model) -> Row | None:
+    """Give the status and message of a failed row, if omega is resonant to all its digits, at any order."""
+    last_digit = 10.0 ** -approximants.decimals(omega)
+    for found in resonances.evident(omega, 0.75 * last_digit, _BEYOND_CHANCE, last_digit):
+        if found.is_driven(model):
+            message = f"ω is resonant to all its digits, with {_relation(found, omega)}, so it has no torus."
+            return {"status": "resonant", "message": f"{message} Take an irrational, such as sqrt(2) - 1."}
+    return None
+
+
+def resonance_warning(omega: Sequence[float], model: Model, period: float) -> str:
+    """Name a resonance that a method which resolves this period cannot tell from omega. Else give ""."""
+    if failed := resonant_row(omega, model):
+        return str(failed["message"])
+    for found in resonances.unresolved(omega, period):
+        if found.is_driven(model):
+            near = "lies on" if found.distance < 1e-15 else f"is only {found.distance:.1g} from"
+            return (
+                f"ω {near} the resonance {_relation(found, omega)}, and this run cannot tell the two apart. "
+                "The torus may break at a smaller ε than it seems to."
+            )
+    return ""
+
+
+def check(params: Params, models: Iterable[Model]) -> None:
+    """Raise InputError unless there is a torus to look for."""
+    check_circle(params, models)
+    if not has_path(params) and (reason := refusal(omega_of(params))):
+        raise InputError(f"omega: {reason}", "omega")
 
 
 def longest_period(params: Params) -> int:
@@ -199,3 +240,17 @@ class OfOneTorus(MapExperiment):
     def validate(self, params: Params) -> None:
         super().validate(params)
         check(params, self.models(params))
+        self.warn_of_resonance(params)
+
+    def resolved_period(self, params: Params) -> float:
+        """Give the longest period that the method resolves. By default it is that of the highest level."""
+        return max(orbit.n for *_, orbit in level_orbits(params))
+
+    def resonance_lines(self, params: Params) -> list[str]:
+        """Give a line for the summary, if the run cannot tell omega from a resonance."""
+        warning = resonance_warning(omega_of(params), self.model(params), self.resolved_period(params))
+        return [warning] if warning else []
+
+    def warn_of_resonance(self, params: Params) -> None:
+        for line in self.resonance_lines(params):
+            caution(line)

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike, NDArray
 from vptui.core.errors import InputError
 from vptui.core.tori import continuation
 from vptui.experiments.catalog.invariant_torus import why_not
+from vptui.experiments.orbits.torus import resonant_row
 from vptui.runs.store.files import RunError
 
 
@@ -22,6 +23,8 @@ class Torus:
 
     @classmethod
     def find(cls, problem: continuation.Problem, eps: float) -> "Torus":
+        if failed := resonant_row(problem.omega, problem.model):
+            raise RunError(f"{failed['status']}: {failed['message']}")
         follower = continuation.Follower(problem)
         try:
             while (found := follower.step(eps)) is None:
