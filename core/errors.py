@@ -15,7 +15,7 @@ def caution(text: str) -> None:
 
 @contextlib.contextmanager
 def cautions() -> Iterator[list[str]]:
-    """A list that gets each warning of the block once."""
+    """Collect the warnings of a `with` block in a list, each of them once."""
     collected: list[str] = []
     token = _cautions.set(collected)
     try:

@@ -14,14 +14,14 @@ from vptui.core.errors import NoPlace
 
 Coefficients = Sequence[float]
 Table = Sequence[Sequence[Coefficients]]
-"""((P_1, Q_1), (P_2, Q_2))."""
+"""The frequency map as ((P_1, Q_1), (P_2, Q_2)), where Omega_i = P_i(z) + delta Q_i(z)."""
 
 ROUNDING = 1e-14
 """A sum this small beside its terms is zero."""
 TIE = 1e-8
 """Two distances that differ by this share of themselves are equal. A root may have no more digits."""
 LEAST_TWIST = 1e-6
-"""Of a root's slope beside its terms. Rounding splits a double root into two with slopes of about 1e-8."""
+"""The least slope of a root, as a share of its terms. Rounding gives a double root a slope of 1e-8."""
 
 
 def horner(coefficients: Coefficients, z: Any) -> Any:
@@ -54,7 +54,7 @@ def trimmed(coefficients: Coefficients) -> list[float]:
 
 
 def _cross(p1: Coefficients, q1: Coefficients, p2: Coefficients, q2: Coefficients) -> list[float]:
-    """p1 q2 - p2 q1, without the coefficients that cancel but for rounding."""
+    """Return p1 q2 - p2 q1, without the coefficients that cancel but for rounding."""
     count = max(len(p1) + len(q2), len(p2) + len(q1))
     sums, sizes = [0.0] * count, [0.0] * count
     for sign, p, q in ((1, p1, q2), (-1, p2, q1)):
@@ -101,7 +101,7 @@ class Solution(NamedTuple):
 
     @property
     def sheet(self) -> int:
-        """How many places with no twist lie below z. The same solution for a nearby omega shares it."""
+        """Count the places with no twist below z. A nearby omega's solution has the same count."""
         rate = trimmed(_derivative(self.equation))
         return sum(root < self.z for root in _distinct(_real_roots(rate))) if len(rate) > 1 else 0
 
@@ -113,7 +113,7 @@ def _distinct(roots: list[float]) -> list[float]:
 
 
 def _nearest_first(roots: list[float], z_near: float) -> Iterator[float]:
-    """Of two that are equally near but for rounding, the lower comes first."""
+    """Sort the roots by their distance from `z_near`. Of two that are equally near, the lower is first."""
     left = sorted(roots, key=lambda root: abs(root - z_near))
     while left:
         reach = abs(left[0] - z_near) * (1 + TIE) + ROUNDING * abs(z_near)
@@ -122,7 +122,7 @@ def _nearest_first(roots: list[float], z_near: float) -> Iterator[float]:
 
 
 def solve(table: Table, omega: tuple[float, float], z_near: float) -> Solution:
-    """The (z, delta) with z nearest to `z_near`, or the lower of two."""
+    """Solve Omega(z, delta) = omega, and take the z nearest to `z_near`, or the lower of two."""
     (p1, q1), (p2, q2) = table
     p1, p2 = [p1[0] - omega[0], *p1[1:]], [p2[0] - omega[1], *p2[1:]]
     equation = _cross(p1, q1, p2, q2)

@@ -2,7 +2,7 @@
 
 
 def __getattr__(name: str) -> object:
-    """Only when asked for: listing runs needs a light module from here, and not numpy."""
+    """Import a name only when it is asked for, since listing runs must not wait for numpy."""
     if name not in ("all_experiments", "find_experiment"):
         raise AttributeError(name)
     from vptui.experiments import discovery

@@ -23,9 +23,9 @@ if TYPE_CHECKING:
 
 MAX_UNITS = 300_000
 CRASHES = ("error", "worker_died", "no_memory")
-"""Any other failure is an answer: an orbit that escapes, or a branch that folds."""
+"""The statuses of units that crashed. Any other failure is an answer, such as an orbit that escapes."""
 ADDED_LATER = ("breakup", "invariant-torus", "last-torus")
-"""A user's experiment may have had such a name before ours did, and keeps it."""
+"""Our experiments that came after users could have their own. A user's one of such a name keeps it."""
 
 Params = dict[str, Any]
 """Every parameter's value: a number, a string, or a list of those. It survives JSON unchanged."""
@@ -51,13 +51,13 @@ class Outcome(NamedTuple):
     rows: list[Row] | None = None
     """The unit's rows, at least one, once it has ended; None until then."""
     state: bytes | None = None
-    """For a unit that has not ended, what to pass next time. It holds only for the same kernels."""
+    """The state to pass next time, for a unit that has not ended. It holds only for the same kernels."""
     fraction: float = 0.0
-    """Roughly how much of such a unit is done."""
+    """Roughly how much is done of a unit that has not ended."""
     log: str = ""
     """Text for the run's log, such as a traceback."""
     warnings: Sequence[str] = ()
-    """For the user, about the whole run. Each is said once."""
+    """Warnings for the user about the whole run. Each is said once."""
     inputs: Mapping[str, str] = {}
     """The files that were read, each with a stamp of its content."""
 
@@ -65,16 +65,16 @@ class Outcome(NamedTuple):
 @dataclass(frozen=True)
 class Summary:
     lines: list[str] = field(default_factory=list)
-    """For people, the headline first."""
+    """The summary in words for people, with the headline first."""
     values: dict[str, Any] = field(default_factory=dict)
-    """For programs: strict JSON. numpy's values are made plain, and None takes the place of NaN."""
+    """The summary for programs, as strict JSON: numpy's values are made plain, and NaN becomes None."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "values", strict_json(self.values))
 
 
 def strict_json(value: Any) -> Any:
-    """numpy's numbers and arrays become Python's, and what is not finite becomes None."""
+    """Convert numpy's numbers and arrays to Python's, and what is not finite to None."""
     if hasattr(value, "tolist"):
         value = float(value) if isinstance(value, np.floating) else value.tolist()
     if isinstance(value, Mapping):
@@ -90,12 +90,12 @@ class Headline(NamedTuple):
     """A run's main result."""
 
     text: str
-    """For a list of runs, in some twenty characters: `ε_cr ≈ 0.02579`."""
+    """The result in some twenty characters, for a list of runs: `ε_cr ≈ 0.02579`."""
     label: str = ""
     """What `value` is, for an axis: `ε_cr`."""
     value: float | None = None
     low: float | None = None
-    """With `high`, the interval of the value, if it has one."""
+    """The lower end of the value's interval, if it has one. `high` is the upper end."""
     high: float | None = None
 
 
@@ -105,18 +105,20 @@ class Link(NamedTuple):
     experiment: str
     values: dict[str, Any]
     word: str = ""
-    """For the key's hint, if the usual one would mislead."""
+    """The word for the key's hint, if the usual one would mislead."""
 
 
 class WideTable(NamedTuple):
     table: Table
     errors: Table
     headings: Mapping[str, str]
-    """For print."""
+    """The columns' headings, as they are printed."""
 
 
 class Experiment(Additions, FirstReleaseHooks, ABC):
-    """An experiment knows nothing of files, processes or widgets.
+    """A named computation with its parameters, rows and charts.
+
+    It knows nothing of files, processes or widgets.
 
     Only `load_kernels` and `compute` may load the kernels.
     """
@@ -125,21 +127,21 @@ class Experiment(Additions, FirstReleaseHooks, ABC):
     question: ClassVar[str] = ""
     """The question that the experiment answers, in plain words. Users' experiments have none."""
     about: ClassVar[str]
-    """What it computes, in one line."""
+    """What the experiment computes, in one line."""
     figure: ClassVar[str]
-    """Where it is in the paper."""
+    """The figure or table of the paper that the experiment gives."""
     position: ClassVar[int]
-    """Its place in lists."""
+    """The experiment's place in lists."""
     kind: ClassVar[Literal["paper", "beyond", "own"]] = "paper"
-    """The heading that lists put it under."""
+    """The heading that lists put the experiment under."""
     listed: ClassVar[bool] = True
-    """False for one that only a command of its own starts: lists and forms leave it out."""
+    """Whether lists and forms offer the experiment. If not, only a command of its own starts it."""
     parameters: ClassVar[tuple[Parameter, ...]]
     presets: ClassVar[Mapping[str, Mapping[str, str]]] = {}
     columns: ClassVar[Columns]
-    """Always with `status` and `message`. A row whose status is not `ok` is a failure."""
+    """The rows' columns, always with `status` and `message`. A row whose status is not `ok` is a failure."""
     main_columns: ClassVar[tuple[str, ...]] = ()
-    """Those that a printed table has by default. If there are none, the first few that vary."""
+    """The columns that a printed table has by default. If there are none, it has the first few that vary."""
     answers: ClassVar[tuple[str, ...]] = ()
     """Statuses other than `ok` that are results: they say that a torus is broken."""
     spans: ClassVar[tuple[str, ...]] = ()
@@ -147,7 +149,7 @@ class Experiment(Additions, FirstReleaseHooks, ABC):
     limit: ClassVar[str] = ""
     """A parameter that decides only the rows of the units that reach it."""
     error_columns: ClassVar[Mapping[str, str]] = {}
-    """For a column, the one that holds the error of its values."""
+    """The name of the column that holds the errors, for each column that has them."""
     compared: ClassVar[tuple[str, ...]] = ()
     """Values of the summary that a comparison shows beside the headline's."""
     kernels: ClassVar[tuple[str, ...]] = ("follow",)
@@ -159,25 +161,28 @@ class Experiment(Additions, FirstReleaseHooks, ABC):
     one_by_one: ClassVar[bool] = False
     """Whether `compute` yields each unit's outcome before it begins the next, which it cannot interrupt."""
     declares_columns: ClassVar[bool] = True
-    """False if the rows bring more columns than `columns`."""
+    """Whether `columns` is complete. If not, the rows may bring more columns."""
     fault_advice: ClassVar[str] = "If memory ran out, try fewer workers; the run's log may say more."
-    """For a unit that keeps ending its worker."""
+    """The advice to give when a unit keeps killing its worker."""
     code: "OwnCode | None" = None
-    """What is not part of vptui, and so is kept by each run."""
+    """The experiment's code, if it is a user's. Each run keeps a copy."""
 
     def main_columns_for(self, params: Params) -> tuple[str, ...]:
         return self.main_columns
 
     def errors(self, table: Table) -> dict[str, NDArray[Any]]:
-        """For a column, the error of each of its values, which says how many digits to show."""
+        """Return the error of each value, by column. It decides how many digits are shown."""
         return {name: table[error] for name, error in self.error_columns.items() if error in table}
 
     def parameter(self, key: str) -> Parameter:
-        """The declaration for a key as people type it."""
+        """Return the declaration of a parameter, by its name as people type it."""
         return self._among(self.parameters, key)
 
     def _among(self, parameters: Sequence[Parameter], key: str) -> Parameter:
-        """The exact spelling comes first: a user's function may have both `k` and `K`."""
+        """Find a parameter by name.
+
+        The exact spelling comes first: a user's function may have `k` and `K`.
+        """
         declared = {parameter.name: parameter for parameter in parameters}
         return declared.get(key) or declared[find_name(key, declared, f"a parameter of {self.name}")]
 
@@ -215,7 +220,9 @@ class Experiment(Additions, FirstReleaseHooks, ABC):
     def _declared(
         self, given: Mapping[str, Any], offered: Mapping[str, Any]
     ) -> tuple[Sequence[Parameter], dict[str, Any]]:
-        """The parameters that there are with these values, and the given values by their names."""
+        """Return the parameters that exist with these values, and the given values under their proper
+        names.
+        """
         return self.parameters, self._by_name(self.parameters, given)
 
     def _by_name(self, parameters: Sequence[Parameter], given: Mapping[str, Any]) -> dict[str, Any]:
@@ -231,7 +238,9 @@ class Experiment(Additions, FirstReleaseHooks, ABC):
         return {}
 
     def shared_values(self, planned: Sequence[Params]) -> Params:
-        """What all these runs of a group must have, unless the user gives it, to be comparable."""
+        """Return the values that all runs of a group must share to be comparable, unless the user sets
+        them.
+        """
         return {}
 
     def unused(self, params: Params) -> dict[str, str]:
@@ -302,7 +311,7 @@ class Experiment(Additions, FirstReleaseHooks, ABC):
         return 1.0
 
     def shape(self, params: Params) -> Shape:
-        """That of the map which the kernels are compiled for."""
+        """Return the shape of the map that the kernels are compiled for."""
         return Model().shape
 
     def load_kernels(self, params: Params) -> None:
@@ -336,19 +345,22 @@ class Experiment(Additions, FirstReleaseHooks, ABC):
 
     @abstractmethod
     def label(self, row: Row) -> str:
-        """A few words that name a row's orbit, for a list of failures."""
+        """Name a row's orbit in a few words, for a list of failures."""
 
     @abstractmethod
     def summary(self, params: Params, table: Table) -> Summary:
-        """Works on any part of the rows, and on none."""
+        """Sum up the rows. It must work on any part of them, and on none."""
 
     def headline(self, params: Params, values: Mapping[str, Any]) -> Headline | None:
-        """From a summary's values alone, so that a list of runs need not read their rows."""
+        """Return the main result from a summary's values alone, so that a list of runs need not read rows."""
         return None
 
     @abstractmethod
     def charts(self, params: Params, table: Table) -> list[Chart]:
-        """At least one, the main one first. Works on any part of the rows, and on none."""
+        """Return at least one chart, the main one first.
+
+        It must work on any part of the rows, and on none.
+        """
 
     def links(self, params: Params, row: Row) -> dict[str, Link]:
         """Ways to go deeper from a row, under the keys `curve`, `portrait`, `zoom` and `check`."""

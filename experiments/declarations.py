@@ -11,10 +11,10 @@ from vptui.experiments.parameters import Choice, Number, Numbers, Path
 
 EPS_LIMIT = 1000
 PLACE_LIMIT = 1000
-"""Of δ, and of a start's coordinates."""
+"""The largest size of δ, and of a start's coordinates."""
 
 MOST_ROBUST_HEAD = "r^2l^6(rlr)^2r(rl)^4r^3lr^3(llr)^2rl"
-"""For presets: the head of the peak that critical-zoom ends on, with its defaults."""
+"""The head of the peak that critical-zoom ends on with its defaults. Presets use it."""
 
 SYMMETRY_LINE = Choice(
     "line", "S1", "The symmetry line on which the orbit starts", tuple(LINES), section="solver"
@@ -46,7 +46,7 @@ SEARCH = (
         section="solver",
     ),
 )
-"""What every search for a threshold takes."""
+"""The parameters that every search for a threshold takes."""
 START_ANGLES = (
     Number("x1", "0", "The first angle at the start, in turns", -PLACE_LIMIT, PLACE_LIMIT),
     Number("x2", "0", "The second", -PLACE_LIMIT, PLACE_LIMIT),
@@ -62,7 +62,7 @@ def tail_of(params: Params) -> str:
 
 
 def describe_limit(limit: tails.Limit) -> tuple[str, dict[str, object]]:
-    """A line and values for a summary."""
+    """Describe the limit of a Farey path, as a line and as values for a summary."""
     polynomial = tails.format_cubic(limit.polynomial)
     line = f"Limit ω = ({limit.omega[0]:.10f}, {limit.omega[1]:.10f}), in the field of {polynomial}"
     return line, {

@@ -14,7 +14,7 @@ def fold(name: str) -> str:
 
 
 def find_name(typed: str, names: Iterable[str], what: str) -> str:
-    """The one of `names` that was meant, in either case, with - or _, and with Greek letters."""
+    """Return the one of `names` that was meant, in either case, with - or _, and with Greek letters."""
     known = {fold(name): name for name in names}
     folded = fold(typed)
     if folded in known:

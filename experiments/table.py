@@ -44,7 +44,7 @@ def to_table(columns: Columns, rows: Iterable[Row]) -> dict[str, NDArray[Any]]:
 
 
 def row_at(table: Table, index: int) -> Row:
-    """One row, in plain Python values."""
+    """Return one row of a table, in plain Python values."""
     return {name: column.item(index) for name, column in table.items()}
 
 
@@ -53,7 +53,7 @@ def ok_rows(table: Table) -> NDArray[np.intp]:
 
 
 def groups(table: Table, *names: str, rows: NDArray[np.intp] | None = None) -> Iterator[tuple[Any, Any]]:
-    """Each combination of values in the named columns, as a tuple, with the indices of its rows."""
+    """Yield each combination of values in the named columns, as a tuple, with the indices of its rows."""
     indices = np.arange(len(table[names[0]])) if rows is None else rows
     if not len(indices):
         return

@@ -26,7 +26,7 @@ _FOR_OTHERS = (
     "PYTHONBREAKPOINT",
     "PYTHONINTMAXSTRDIGITS",
 )
-"""By the beginnings of their names."""
+"""The beginnings of the names of variables that are meant for other programs."""
 
 # Workers are the parallelism, and a thread for each core of a login node is slow to start.
 _ONE_THREAD = dict.fromkeys(
@@ -59,7 +59,10 @@ def for_children() -> dict[str, str]:
 
 
 def adopt() -> None:
-    """For the vptui command, before it imports any library. Never for a process that is somebody else's."""
+    """Clean the vptui command's own environment before it imports any library.
+
+    Never call it in a user's process.
+    """
     for name in [name for name in os.environ if name.startswith(_FOR_OTHERS)]:
         del os.environ[name]
     os.environ.update(_OURS)

@@ -22,7 +22,7 @@ _FILES = (resource.RLIMIT_NOFILE, "-n", 1)
 
 
 def _in_force(*limits: tuple[int, str, int]) -> str:
-    """Those that are set, as the shell shows them: "`ulimit -u` is 6"."""
+    """List the limits that are set, as the shell shows them: "`ulimit -u` is 6"."""
     values = ((flag, resource.getrlimit(kind)[0], unit) for kind, flag, unit in limits)
     return " and ".join(
         f"`ulimit {flag}` is {value // unit}"

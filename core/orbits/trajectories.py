@@ -13,12 +13,12 @@ from vptui.core.kernels.records import TRAJECTORY
 from vptui.core.model import Model
 
 MAX_FREQUENCY = 1e9
-"""Where Omega is larger, the angles keep fewer than seven digits on each step."""
+"""The largest Omega that is iterated: beyond it, a step leaves the angles fewer than seven digits."""
 _WORK = 1_000_000  # steps between chances to be interrupted
 
 
 def at_starts(dtype: np.dtype[Any], starts: ArrayLike, eps: ArrayLike, delta: ArrayLike) -> NDArray[Any]:
-    """A record for each start (x1, x2, z), with the angles reduced as the kernels need them."""
+    """Make a record for each start (x1, x2, z), with the angles reduced as the kernels need them."""
     x1, x2, z = np.reshape(np.asarray(starts, float), (-1, 3)).T
     orbits = np.zeros(len(z), dtype)
     orbits["x1"], orbits["x2"], orbits["z"] = x1 - np.rint(x1), x2 - np.rint(x2), z
@@ -27,7 +27,7 @@ def at_starts(dtype: np.dtype[Any], starts: ArrayLike, eps: ArrayLike, delta: Ar
 
 
 def max_z(model: Model, delta: NDArray[np.float64]) -> Any:
-    """Up to this |z|, no term of Omega is larger than MAX_FREQUENCY."""
+    """Return the largest |z| at which no term of Omega exceeds MAX_FREQUENCY."""
     table = model.coefficients
     with np.errstate(all="ignore"):
         sizes = np.abs(table[:, 0] + delta[:, None, None] * table[:, 1]).max(axis=1)
@@ -38,7 +38,7 @@ def max_z(model: Model, delta: NDArray[np.float64]) -> Any:
 def points(
     model: Model, starts: ArrayLike, eps: ArrayLike, delta: ArrayLike, steps: int
 ) -> NDArray[np.float64]:
-    """For each start: itself and the next `steps` points, with the angles in [0, 1).
+    """Return each start and its next `steps` points, with the angles in [0, 1).
 
     `eps` and `delta` are numbers, or have one for each start. From where |z| reaches `max_z`, all is NaN.
     """
@@ -56,13 +56,13 @@ def points(
 class SlicedOrbit:
     record: NDArray[Any]
     time: int = 0
-    """That of the point at which the record stands."""
+    """The time of the point that the orbit has reached."""
     kept: list[NDArray[np.float64]] = field(default_factory=list)
     has_escaped: bool = False
     is_cut_short: bool = False
 
     def points(self) -> NDArray[np.float64]:
-        """A row of (t, x1, x2, z) for each."""
+        """Return a row of (t, x1, x2, z) for each point that was kept."""
         return np.concatenate([np.empty((0, 4)), *self.kept])
 
     def state(self) -> bytes:

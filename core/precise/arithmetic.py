@@ -13,13 +13,13 @@ _QUARTER_TURN = TAU >> 2
 
 
 def fixed(value: float) -> int:
-    """Exact for every double above 1e-35 in size."""
+    """Convert a double to fixed point, which is exact if its size is above 1e-35."""
     numerator, denominator = value.as_integer_ratio()
     return (numerator << BITS) // denominator
 
 
 def harmonics(turns: int, highest: int) -> list[tuple[int, int]]:
-    """(cos, sin) of 2πk times `turns`, at index k from −highest to highest."""
+    """Return (cos, sin) of 2πk times `turns`, at index k from −highest to highest."""
     found = [(ONE, 0)]
     if highest:
         cos, sin = cos_sin_fixed(turns % ONE * TAU >> BITS, BITS, _QUARTER_TURN)
@@ -31,7 +31,7 @@ def harmonics(turns: int, highest: int) -> list[tuple[int, int]]:
 
 
 def polynomial(coefficients: list[int], z: int) -> tuple[int, int]:
-    """The value and the derivative. The highest power comes first."""
+    """Return a polynomial's value and derivative at z. The highest power comes first."""
     value = slope = 0
     for coefficient in coefficients:
         value, slope = (value * z >> BITS) + coefficient, (slope * z >> BITS) + value

@@ -16,12 +16,12 @@ _MISS = 10
 
 
 def _distance(one: Place, other: Place) -> int:
-    """ε counts for little, since branches lie close together in z and δ."""
+    """Measure the distance between two places. ε counts for little: branches lie close in z and δ."""
     return abs(one.z - other.z) + abs(one.delta - other.delta) + abs(one.eps - other.eps) // 100
 
 
 def follow(orbit: Orbit, start: Place, stop: float) -> Iterator[Solution]:
-    """The orbit after each step, from near `start` up to ε = stop. Raises NoOrbit where it cannot go on."""
+    """Yield the orbit after each step, from near `start` up to ε = stop. Raises NoOrbit if it is lost."""
     places, end = [orbit.locate(start)], fixed(stop)
     places.append(orbit.locate(places[0]._replace(eps=start.eps + _FIRST_STEP)))
     step = end

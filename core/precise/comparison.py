@@ -9,7 +9,7 @@ from vptui.core.precise.iteration import NoOrbit, Walks
 from vptui.core.precise.solver import Orbit, Place
 
 PLACE_TOLERANCE = 1e-9
-"""For z and δ, which come with no stated error."""
+"""The difference that is allowed in z and δ, which come with no stated error."""
 
 
 class Stated(NamedTuple):
@@ -23,24 +23,24 @@ class Stated(NamedTuple):
     delta: float
     residue: float
     error: float
-    """Of the value."""
+    """The error that the row states for its value."""
     threshold: float = math.inf
 
 
 class Finding(NamedTuple):
     status: str
-    """`ok`, `differs`, or `not_converged`, which leaves the value neither confirmed nor refuted."""
+    """The verdict: `ok`, `differs`, or `not_converged`, which neither confirms nor refutes the value."""
     message: str = ""
     precise: float = math.nan
     difference: float = math.nan
     """The stated value less the precise one."""
     place_difference: float = math.nan
-    """The larger of those in z and δ, at the stated ε."""
+    """The larger of the differences in z and in δ, at the stated ε."""
     closure: float = math.nan
 
 
 def compare(stated: Stated, walks: Walks | None = None) -> Finding:
-    """Raises OutOfTime if the walks have a deadline."""
+    """Solve a stated orbit at 50 digits, and judge its value. Raises OutOfTime past the walks' deadline."""
     orbit = Orbit(stated.vector, stated.line, stated.model, walks)
     guess = Place.of(stated.eps, stated.z, stated.delta)
     try:

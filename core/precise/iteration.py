@@ -22,9 +22,9 @@ class OutOfTime(Exception):
 
 class Walk(NamedTuple):
     point: list[int]
-    """(x1, x2, z), with the angles lifted."""
+    """The point (x1, x2, z), with the angles lifted."""
     tangents: list[list[int]]
-    """Each is (dx1, dx2, dz, ddelta)."""
+    """The tangent vectors, each as (dx1, dx2, dz, ddelta)."""
     steps: int = 0
 
 
@@ -35,7 +35,7 @@ def _coefficients(terms: Polynomial, with_delta: bool) -> list[int]:
 
 
 class Map:
-    """z' = z − ε g(x), x' = x + Ω(z', δ), for one ε and δ."""
+    """The map z' = z − ε g(x), x' = x + Ω(z', δ), for one ε and δ."""
 
     def __init__(self, model: Model, eps: int, delta: int) -> None:
         self._delta = delta
@@ -51,7 +51,7 @@ class Map:
         ]
 
     def frequency(self, z: int) -> list[tuple[int, int, int]]:
-        """For each component of Ω: its value, and its derivatives by z and by δ."""
+        """Return each component of Ω, with its derivatives by z and by δ."""
         found = []
         for plain, factor in self._omega:
             (value, by_z), (by_delta, mixed) = polynomial(plain, z), polynomial(factor, z)
@@ -60,7 +60,7 @@ class Map:
         return found
 
     def kick(self, x1: int, x2: int) -> tuple[int, int, int]:
-        """ε g, and its derivatives by x1 and x2."""
+        """Return ε g at these angles, with its derivatives by x1 and x2."""
         first, second = harmonics(x1, self._highest[0]), harmonics(x2, self._highest[1])
         kick = by_x1 = by_x2 = 0
         for amplitude, k1, k2, cosine in self._waves:

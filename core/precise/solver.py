@@ -19,7 +19,7 @@ _NEWTON_STEPS, _SECANT_STEPS = 12, 10
 
 
 class Place(NamedTuple):
-    """In fixed-point numbers."""
+    """Where an orbit starts, as ε, z and δ in fixed-point numbers."""
 
     eps: int
     z: int
@@ -31,7 +31,7 @@ class Place(NamedTuple):
 
 
 class Solution(NamedTuple):
-    """In fixed-point numbers."""
+    """A solved orbit: its place and its residue, in fixed-point numbers."""
 
     place: Place
     residue: int
@@ -40,7 +40,7 @@ class Solution(NamedTuple):
 
 
 def predict(places: Sequence[Place], eps: int) -> Place:
-    """On the polynomial through the places, by Neville's scheme."""
+    """Predict the place at ε from the polynomial through these places, by Neville's scheme."""
     z, delta = [place.z for place in places], [place.delta for place in places]
     for span in range(1, len(places)):
         for i in range(len(places) - span):
@@ -51,7 +51,10 @@ def predict(places: Sequence[Place], eps: int) -> Place:
 
 
 class Orbit:
-    """Of type (m1, m2, n), from a line such as `S2T01` or `none`. It raises NoOrbit and OutOfTime."""
+    """An orbit of type (m1, m2, n), from a line such as `S2T01` or `none`.
+
+    It raises NoOrbit and OutOfTime.
+    """
 
     def __init__(
         self, vector: tuple[int, int, int], line: str, model: Model, walks: Walks | None = None
@@ -72,13 +75,15 @@ class Orbit:
         return (self._walks or Walks()).take(map, start, steps)
 
     def _start(self, map: Map, z: int) -> Walk:
-        """The point of the line, with its derivatives by z and by δ."""
+        """Return the symmetry line's point at z, with its derivatives by z and by δ."""
         (x1, z1, delta1), (x2, z2, delta2) = _half_frequency(map, z, self._starts_on_s2)
         point = [x1 + self._offsets[0], x2 + self._offsets[1], z]
         return Walk(point, [[z1, z2, ONE, 0], [delta1, delta2, 0, ONE]])
 
     def _correction(self, place: Place) -> tuple[int, int]:
-        """Newton's, to z and δ, from how half the orbit misses its final line, or an open one its start."""
+        """Return Newton's correction to z and δ, from how far the orbit misses its final line or its
+        start.
+        """
         map = Map(self._model, place.eps, place.delta)
         end = self._walk(map, self._start(map, place.z), self._shot)
         equations = []
@@ -92,7 +97,7 @@ class Orbit:
         return (q * h2 - s * h1 << BITS) // determinant, (r * h1 - p * h2 << BITS) // determinant
 
     def locate(self, guess: Place) -> Place:
-        """Newton's method, for as long as it keeps closing in."""
+        """Improve a guess by Newton's method, for as long as that keeps closing in."""
         place, sizes = guess, [ONE, ONE]
         for _ in range(_NEWTON_STEPS):
             dz, ddelta = self._correction(place)
@@ -105,7 +110,7 @@ class Orbit:
         raise NoOrbit("Newton's method finds no orbit from there")
 
     def solve(self, guess: Place) -> Solution:
-        """The orbit near the guess, with R = (3 − tr DFⁿ)/4."""
+        """Find the orbit near a guess, with its residue R = (3 − tr DFⁿ)/4."""
         place = self.locate(guess)
         map = Map(self._model, place.eps, place.delta)
         start = self._start(map, place.z).point
@@ -118,7 +123,7 @@ class Orbit:
         return Solution(place, (3 * ONE - sum(end.tangents[i][i] for i in range(3))) // 4, closure)
 
     def crossing(self, start: Solution, threshold: float, within: float = 0.0) -> float:
-        """The ε near a solution at which |R| is the threshold, by the secant method.
+        """Find the ε near a solution at which |R| is the threshold, by the secant method.
 
         It stops once the error is near rounding in doubles, or a step is shorter than `within`.
         """

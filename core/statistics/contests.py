@@ -20,13 +20,13 @@ _FEWEST_FOR_A_SLOPE = 8
 
 class Share(NamedTuple):
     value: float
-    """With each missing value at its lower bound."""
+    """The team's share of the wins, with each missing value at its lower bound."""
     low: float
     high: float
 
 
 def _wins(own: Floats, rivals: list[Floats]) -> float:
-    """Each team sends one player, in every possible way. Players who tie share the win.
+    """Return a team's chance of winning when each team sends one player. Players who tie share the win.
 
     So a team's size gives it no advantage: by chance, each wins as often as any other.
     """
@@ -41,7 +41,7 @@ def _wins(own: Floats, rivals: list[Floats]) -> float:
 
 
 def lower_limit(wins: int, contests: int, risk: float) -> float:
-    """Clopper and Pearson's: the chance of winning at which so many wins or more have probability `risk`."""
+    """Return Clopper and Pearson's lower limit: the chance at which so many wins have probability `risk`."""
     if wins <= 0:
         return 0.0
     counts = np.arange(wins, contests + 1)
@@ -56,7 +56,11 @@ def lower_limit(wins: int, contests: int, risk: float) -> float:
 
 
 def shares(least: Floats, most: Floats, teams: list[list[int]]) -> list[Share]:
-    """`least` and `most` bound the values, with a row for each contest. A team is a list of columns."""
+    """Return each team's share of the wins.
+
+    `least` and `most` bound the values, with a row for each contest and a column for each player. A team is a
+    list of columns.
+    """
     contests, risk, found = len(least), RISK / (2 * len(teams)), []
     for team in teams:
         rivals = [other for other in teams if other is not team]
@@ -71,7 +75,10 @@ def shares(least: Floats, most: Floats, teams: list[list[int]]) -> list[Share]:
 
 
 def slope(values: Floats, places: Floats) -> Floats:
-    """The plane that fits the known values best, less its mean, at each place. Zero if they are too few."""
+    """Fit a plane to the known values, and return it at each place, less its mean.
+
+    It is zero if they are too few.
+    """
     known = np.isfinite(values)
     if known.sum() < _FEWEST_FOR_A_SLOPE:
         return np.zeros(len(values))

@@ -69,7 +69,7 @@ class CSweep(ThresholdExperiment):
         return (maps.model_of(params | {params["vary"]: value}) for value in params["values"])
 
     def _coefficient(self, name: str, values: Mapping[str, Any]) -> Parameter:
-        """The one that is swept needs no value."""
+        """Declare a coefficient of the formulas. The one that is swept needs no value."""
         return maps.coefficient(name, "0" if fold(name) == fold(str(values.get("vary", ""))) else "")
 
     def settle(self, params: Params) -> Params:

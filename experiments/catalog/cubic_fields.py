@@ -193,7 +193,10 @@ def _field(params: Params, word: str) -> fields.Field:
 
 
 def _fields(params: Params) -> dict[str, list[str]]:
-    """Each field's tails, under its discriminant. A second field of one discriminant has a prime."""
+    """Group the tails by their field's discriminant.
+
+    A second field of one discriminant is marked with a prime.
+    """
     found: dict[fields.Field, list[str]] = {}
     for tail in _tails(params):
         found.setdefault(_field(params, tail), []).append(tail)
@@ -211,7 +214,10 @@ def _vector(params: Params, path: str) -> farey.Vector:
 
 
 def _orbit(params: Params, head: str, tail: str, min_period: int) -> tuple[str, int, int, int]:
-    """The path stops at the first letter that reaches the period, or longer tails would overshoot it."""
+    """Return a torus's orbit.
+
+    Its path stops at the first letter that reaches the period, so no tail overshoots.
+    """
     if params["tree"] == "ordinary":
         return "", *fields.circle_approximant(head, tail, min_period)
     path, corners = head, farey.cone(head)
@@ -232,7 +238,7 @@ def _by_contest(params: Params, table: Table, rows: Any) -> dict[str, Any]:
 
 
 def _rounds(params: Params, table: Table) -> list[dict[str, Any]]:
-    """The standings at each period, from the contests whose tori have all ended. The longest is last."""
+    """Return the standings at each period, longest last, from the contests whose tori have all ended."""
     rounds, size = [], len(params["tails"]) << params["spread"]
     for (period,), rows in sorted(groups(table, "min_period"), key=lambda group: group[0]):
         if whole := [own for own in _by_contest(params, table, rows).values() if len(own) == size]:
@@ -241,7 +247,7 @@ def _rounds(params: Params, table: Table) -> list[dict[str, Any]]:
 
 
 def _standings(params: Params, table: Table, rows: Any) -> dict[str, Any]:
-    """`rows` has a line for each contest, which goes through the heads, and for each through the tails."""
+    """Rank the fields. `rows` has a line for each contest, which lists each head with each of its tails."""
     tails, named = _tails(params), _fields(params)
     teams = [list(map(tails.index, own)) for own in named.values()]
     good = table["status"][rows] == "ok"

@@ -26,7 +26,7 @@ class Start(NamedTuple):
     z0: float
 
     def __repr__(self) -> str:
-        """A run's journal holds a digest of this text, and a single orbit was once just its z0."""
+        """Write a single orbit as its z0 alone, since stored journals hold a digest of this text."""
         return repr(tuple(self) if self.orbit else self.z0)
 
 

@@ -144,7 +144,7 @@ def _curves(params: Params, table: Table) -> list[tuple[str, Any]]:
 
 
 def _crossings(eps: Any, excess: Any) -> list[tuple[float, float]]:
-    """Each as its place among the rows, and its eps by linear interpolation."""
+    """Find where `excess` changes sign: each place among the rows, with its eps by linear interpolation."""
     before = np.flatnonzero((excess[:-1] < 0) != (excess[1:] < 0))
     share = excess[before] / (excess[before] - excess[before + 1])
     return list(

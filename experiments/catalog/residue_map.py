@@ -93,7 +93,7 @@ class ResidueMap(OrbitExperiment):
 
 
 def _orbits(params: Params) -> dict[farey.Vector, str]:
-    """Most vectors have two paths; each keeps the first."""
+    """List the tree's orbits, each once. Most have two paths, and keep the first."""
     level = [(path, farey.cone(path)) for path in map(farey.parse_path, params["triangles"])]
     found: dict[farey.Vector, str] = {}
     for depth in range(params["depth"] + 1):

@@ -29,7 +29,7 @@ from vptui.experiments.table import Table, groups, ok_rows
 
 _PERIODS_IN_VIEW = 40
 _PRINTED = 5e-7
-"""Seven decimals, so that several columns of thresholds fit side by side."""
+"""The error that rounds a threshold to seven decimals, so that several columns fit side by side."""
 PERIOD = Axis("period n", log=True)
 
 
@@ -83,7 +83,7 @@ class SpiralThresholds(torus.OfOneTorus, ThresholdExperiment):
         ]
 
     def wide_table(self, params: Params, table: Table) -> WideTable:
-        """Table 6: a row for each level, and a column for each threshold."""
+        """Lay the rows out as Table 6: a row for each level, and a column for each threshold."""
         _, first, place = np.unique(table["level"], return_index=True, return_inverse=True)
         wide, errors, headings = {name: table[name][first] for name in ("level", "m1", "m2", "n")}, {}, {}
         for (threshold,), rows in sorted(groups(table, "threshold"), key=lambda each: each[0]):
@@ -158,7 +158,7 @@ class SpiralThresholds(torus.OfOneTorus, ThresholdExperiment):
 
 
 def _longest(params: Params, table: Table, chart: Chart) -> Chart:
-    """Beside the thresholds of the shortest orbits, those that matter would all lie on one line."""
+    """Chart the longest orbits alone. Beside the shortest, their thresholds would all lie on one line."""
     shortest = max(orbit.n for *_, orbit in torus.level_orbits(params)) / _PERIODS_IN_VIEW
     rows = (rows := ok_rows(table))[table["n"][rows] >= shortest]
     if shortest < 10 or len(np.unique(table["n"][rows])) < 4:
@@ -172,12 +172,12 @@ def _longest(params: Params, table: Table, chart: Chart) -> Chart:
 
 
 def _main_sequence(table: Table) -> tuple[float, Any]:
-    """That of the threshold nearest to the 0.9 of Fig. 13."""
+    """Return the sequence of orbits whose threshold is nearest to the 0.9 of Fig. 13."""
     return min(by_threshold(table), key=lambda each: abs(each[0] - 0.9), default=(0.9, np.array([], int)))
 
 
 def fit_excess(table: Table, critical: float) -> tuple[float, Any, fits.PowerLaw | None]:
-    """The power law of eps - critical, with the threshold and the rows that it was fitted to."""
+    """Fit a power law to eps - critical. Return it with the threshold and the rows that it was fitted to."""
     threshold, rows = _main_sequence(table)
     return threshold, rows, fits.power_law(table["n"][rows].astype(float), table["eps"][rows] - critical)
 

@@ -143,7 +143,7 @@ def _kind(found: periodic.Result) -> str:
 
 
 def _exponent(first: periodic.Result, second: periodic.Result) -> float:
-    """Between one eps and twice that."""
+    """Return the power of eps by which a residue grows from one eps to twice that."""
     if not (_resolved(first) and _resolved(second) and first.residue * second.residue > 0):
         return math.nan
     return math.log2(second.residue / first.residue)

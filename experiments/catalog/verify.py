@@ -31,15 +31,15 @@ class Case(NamedTuple):
     """What one row of the other run says."""
 
     row: int
-    """Counted from 1."""
+    """The row's number in the other run, counted from 1."""
     why: str
-    """Why it is in the sample: `headline`, `drawn` or `chosen`."""
+    """Why the row is in the sample: `headline`, `drawn` or `chosen`."""
     m1: int
     m2: int
     n: int
     line: str
     threshold: float
-    """Infinite for an orbit at a given ε."""
+    """The threshold of |R|, which is infinite for an orbit at a given ε."""
     eps: float
     z: float
     delta: float
@@ -76,7 +76,10 @@ class Case(NamedTuple):
 
     @property
     def steps(self) -> int:
-        """About how many the check takes. A rough threshold needs a further step of the secant method."""
+        """Estimate the steps of the map that the check takes.
+
+        A rough threshold needs one more secant step.
+        """
         period = (3 if self.line == NO_LINE else 2) * (self.n + 4) // 2
         if math.isinf(self.threshold):
             return 3 * period
@@ -154,7 +157,7 @@ class Verify(MapExperiment):
         return case.steps if case.n <= params["max_period"] else 1
 
     def load_kernels(self, params: Params) -> None:
-        """There are none: that is the point."""
+        """Load nothing: the second opinion must not use the kernels."""
 
     def is_compiled(self, params: Params) -> bool:
         return True
@@ -253,7 +256,7 @@ class Verify(MapExperiment):
 
 
 def _digits(row: Row) -> int:
-    """Two more than the stated error leaves."""
+    """Return how many digits to show of a row's value: two more than its stated error leaves."""
     ratio = abs(row["precise"]) / max(row["stated_error"], 1e-200)
     return min(2 + math.ceil(math.log10(max(ratio, 10))), 15)
 

@@ -11,7 +11,7 @@ def start_label(row: Row) -> str:
 
 
 def portrait_charts(table: Table, rows: Any, title: str) -> tuple[Chart, Chart]:
-    """Each is coloured by the coordinate that it leaves out."""
+    """Chart an orbit's points in projection, each coloured by the coordinate that it leaves out."""
     x1, x2, z = (table[column][rows] for column in ("x1", "x2", "z"))
     across, up = Axis("x₁", low=0.0, high=1.0), Axis("x₂", low=0.0, high=1.0)
     return (

@@ -15,7 +15,7 @@ from vptui.experiments.parameters import orbit_unit
 from vptui.experiments.table import Row, Table
 
 Reading = tuple[bool, periodic.Result]
-"""Whether this is one of the stops, and what was found."""
+"""One reading of an orbit: whether it is at one of the stops, and what was found."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -24,14 +24,14 @@ class OrbitOnLine(OrbitUnit):
 
 
 class TracingExperiment(OrbitExperiment):
-    """Has the parameters `orbits` and `line`, both lists. Each orbit on each line is a unit."""
+    """An experiment whose units are each of its `orbits` on each symmetry line in its list `line`."""
 
     batch = 32
     spans = ("orbits", "line")
 
     @abstractmethod
     def stops(self, params: Params) -> list[float]:
-        """In rising order."""
+        """Return the values of eps at which each orbit is read, in rising order."""
 
     def reads_between(self, params: Params) -> bool:
         """Whether to read the orbit also at the solver's own steps between the stops."""
@@ -39,7 +39,7 @@ class TracingExperiment(OrbitExperiment):
 
     @abstractmethod
     def traced_rows(self, params: Params, row: Row, readings: list[Reading]) -> list[Row]:
-        """The last reading is at the last stop, or is a failure."""
+        """Turn an orbit's readings into rows. The last reading is at the last stop, or is a failure."""
 
     def total(self, params: Params) -> int:
         return len(params["orbits"]) * len(params["line"])

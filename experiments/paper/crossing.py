@@ -25,7 +25,7 @@ from vptui.experiments.paper.summaries import CrossingSummary
 from vptui.experiments.table import groups, ok_rows
 
 _QUICK_FROM = 0.06
-"""Orbits cross soon from this ε up."""
+"""The least ε at which orbits cross soon enough for a quick reproduction."""
 
 
 def _needs(quick: bool) -> dict[str, Need]:
@@ -39,7 +39,7 @@ def _needs(quick: bool) -> dict[str, Need]:
 
 
 def _refit(found: Evidence, smallest: float) -> Pole:
-    """From the rows with ε of at least this."""
+    """Fit the crossing times again, to the rows whose ε is at least `smallest`."""
     table = found.table
     chosen = {eps: rows for (eps,), rows in groups(table, "eps", rows=ok_rows(table)) if eps >= smallest}
     samples = [(table["steps"][rows].astype(float), table["crossed"][rows]) for rows in chosen.values()]

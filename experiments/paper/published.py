@@ -9,7 +9,7 @@ import math
 BETA, GAMMA = 2.0, (math.sqrt(5) - 1) / 2
 
 GREENE = 0.971635406
-"""2 pi eps at which the standard map's golden circle breaks."""
+"""Greene's value: the 2 pi eps at which the standard map's golden circle breaks."""
 
 SPIRAL_MEAN = 1.3247179572447460
 SPIRAL_EPS, SPIRAL_EPS_ERROR = 0.02590, 5e-5
@@ -17,7 +17,7 @@ SPIRAL_FIT = (0.17, -0.79)
 SPIRAL_POINT = (-0.300443, -0.581962)
 SPIRAL_POINT_AT_ZERO = (-0.2933160310, -0.5828090783)
 BEST_PERIODS = [1, 3, 9, 12, 37, 114, 151, 465, 1432, 1897, 5842, 17991, 23833]
-"""As Table 6 marks them."""
+"""The periods that Table 6 marks as best approximants."""
 PERIOD_30, ONSET = (5482, 5842), (0.26, 0.026)
 """The period of llr^30, and the eps at which long orbits' R takes off: in the text, and in Figs. 6 and 12."""
 FIG_6_EPS, FIG_6_RESIDUE = 0.0265, 10_010
@@ -33,7 +33,9 @@ ZOOM_PEAKS = (
     ((4800, 2371, 6531), 0.0522, 5e-4),
     ((23749, 11731, 32316), LAST_EPS, LAST_EPS_ERROR),
 )
-"""Each orbit with its threshold, and the stated error or a unit of the last digit."""
+"""The orbits at the zoom's peaks, each with its threshold and its stated error or a unit of the last
+digit.
+"""
 CROSSING_DELTA, CROSSING_AMPLITUDE, CROSSING_POLE, CROSSING_EXPONENT = -0.33, 0.0132, 0.05047, -3.807
 
 TABLE_6_THRESHOLDS = (0.5, 0.9, 1.5)
@@ -53,7 +55,7 @@ _TABLE_6 = """
     0.0258 0.0259 0.0259
 """
 TABLE_6 = {(i // 3, TABLE_6_THRESHOLDS[i % 3]): cell for i, cell in enumerate(_TABLE_6.split())}
-"""By (level, threshold). The cells are text, which keeps the number of digits."""
+"""The cells of Table 6 by (level, threshold). They are text, which keeps the number of digits."""
 
 TABLE_5 = {
     0: (1, 1, 1), 1: (0, 1, 2), 2: (1, 2, 2), 6: (2, 5, 7), 7: (3, 7, 9), 8: (4, 9, 12), 9: (5, 12, 16),
@@ -68,7 +70,7 @@ FIG_4 = {
 }
 
 LINEAR_ORBITS = {(1, 1, 3), (2, 2, 3), (3, 3, 4), (1, 4, 4), (4, 3, 4)}
-"""Those of Table 4 whose residue grows as eps for small eps. The others grow as its square."""
+"""The orbits of Table 4 whose residue grows as eps for small eps. The others grow as its square."""
 
 TABLE_3 = {
     "S1": "eoe", "S1T01": "all", "S1T10": "ooe", "S1T11": "oee",
@@ -77,7 +79,9 @@ TABLE_3 = {
 """The parities of (m1, m2, n) for which R grows as eps^(n - 1) and not as eps^n."""
 
 ELLIPTIC_LINES = 4
-"""For small eps. The caption of Table 4 has two elliptic orbits, and each lies on two of the eight lines."""
+"""How many lines have an elliptic orbit at small eps: Table 4 has two such orbits, each on two of eight
+lines.
+"""
 
 TABLE_4 = {
     (2, 2, 3): "e- h- h- e+ e- h- h- e+",
@@ -95,9 +99,11 @@ TABLE_4 = {
     (1, 1, 3): "e+ h- h- e- e- h- h- e+",
     (1, 3, 5): "h+ e- e- e- e- e- e- h+",
 }
-"""On each of the eight lines: elliptic or hyperbolic for small eps, and the sign of R for large eps."""
+"""Table 4: on each of the eight lines, elliptic or hyperbolic for small eps, and the sign of R for
+large eps.
+"""
 
 
 def crossing_law(eps: float) -> float:
-    """The median crossing time, for eps above the pole."""
+    """Return the median crossing time by the paper's law, for eps above the pole."""
     return float(CROSSING_AMPLITUDE * (eps - CROSSING_POLE) ** CROSSING_EXPONENT)

@@ -36,12 +36,15 @@ def agrees(claim: str, paper: str, ours: str, holds: bool, remark: str = "") -> 
 
 
 def known(claim: str, paper: str, ours: str, holds: bool, reason: str) -> Claim:
-    """`holds` is the evidence for the reason."""
+    """Score a claim from which we differ for a known reason. `holds` is the evidence for that reason."""
     return Claim(claim, paper, ours, KNOWN, reason) if holds else _unfounded(claim, paper, ours, reason)
 
 
 def unexplained(claim: str, paper: str, ours: str, holds: bool, reason: str) -> Claim:
-    """`holds` is the evidence for our value, and for all that the reason says."""
+    """Score a claim from which we differ with no known cause.
+
+    `holds` is the evidence for our value and words.
+    """
     return Claim(claim, paper, ours, OPEN, reason) if holds else _unfounded(claim, paper, ours, reason)
 
 
@@ -54,7 +57,7 @@ class Missing(Exception):
 
 
 def required(value: Value | None, what: str) -> Value:
-    """A part of a summary, which must not be absent or empty."""
+    """Return a part of a summary. Raises Missing if it is absent or empty."""
     if value is None or value == []:
         raise Missing(f"the summary has no {what}")
     return value
@@ -70,13 +73,13 @@ class Need(NamedTuple):
 
 
 class Evidence(NamedTuple):
-    """A run that is done."""
+    """The rows and summary of a run that is done."""
 
     table: Table
     summary: Mapping[str, Any]
 
     def rows(self, **wanted: Any) -> list[Row]:
-        """Those with these values, failed or not."""
+        """Return the rows that have these values, failed or not."""
         chosen = np.ones(len(self.table["status"]), bool)
         for name, value in wanted.items():
             chosen &= self.table[name] == value
@@ -96,14 +99,17 @@ class Evidence(NamedTuple):
 
 
 Found = Mapping[str, Evidence]
-"""By the labels of a study's needs."""
+"""The evidence for a study, by the labels of its needs."""
 
 
 class Study(NamedTuple):
-    """Both functions take a flag, `quick`, which leaves out what takes long."""
+    """The runs that some claims need, and their scoring.
+
+    Both take `quick`, which leaves out what takes long.
+    """
 
     needs: Callable[[bool], dict[str, Need]]
-    """By a label that tells its runs apart. The main run's is empty."""
+    """A function that gives the runs needed, each under a label. The main run's label is empty."""
     claims: Callable[[Found, bool], Iterator[Claim]]
 
 
@@ -126,7 +132,7 @@ def near(ours: float | Sequence[float], paper: float | Sequence[float], within: 
 
 
 def has_exponent(fit: PowerLaw, exponent: float) -> bool:
-    """Within two standard errors, which may come to a tenth of it: scatter must not pass for agreement."""
+    """Whether a fit has this exponent within two standard errors, which may be a tenth of it at most."""
     return abs(fit.exponent - exponent) <= 2 * fit.exponent_error <= 0.1 * abs(exponent)
 
 

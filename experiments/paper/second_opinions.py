@@ -15,7 +15,7 @@ from vptui.experiments.table import Row
 
 Triple = tuple[int, int, int]
 Curve = list[tuple[float, float]]
-"""(ε, R) after each step."""
+"""An orbit's (ε, R) after each step along its branch."""
 
 
 @functools.cache
@@ -24,7 +24,9 @@ def _confirmed(stated: Stated) -> bool:
 
 
 def confirmed(row: Row, c: float = 1.0) -> bool:
-    """As `vptui verify` checks it: whether its threshold, or else its residue, holds within its error."""
+    """Whether a row's threshold, or else its residue, holds within its error when `vptui verify` checks
+    it.
+    """
     error = row["eps_error" if "threshold" in row else "residue_error"]
     values = row["eps"], row["z"], row["delta"], row["residue"], error, row.get("threshold", math.inf)
     return _confirmed(Stated((row["m1"], row["m2"], row["n"]), row["line"], model_of({"c": c}), *values))
@@ -32,7 +34,10 @@ def confirmed(row: Row, c: float = 1.0) -> bool:
 
 @functools.cache
 def residues(orbit: Triple, line: str, stop: float, start: tuple[float, float, float] | None = None) -> Curve:
-    """By the plain solver, from ε = 0 or from near (ε, z, δ). Empty if it does not get to `stop`."""
+    """Follow an orbit by the plain solver, from ε = 0 or near (ε, z, δ).
+
+    The curve is empty if it fails before `stop`.
+    """
     m1, m2, n = orbit
     z = m1 / n - GAMMA
     place = Place.of(*(start or (0.0, z, BETA * z * z - m2 / n)))
@@ -46,7 +51,9 @@ def residues(orbit: Triple, line: str, stop: float, start: tuple[float, float, f
 
 
 def tree_vectors(triangles: tuple[str, ...], letters: int) -> set[Triple]:
-    """Of all paths up to this length in the triangles, by the tree's rule and without `farey`."""
+    """Return the vectors of all paths up to this length in the triangles, by the tree's rule and
+    without `farey`.
+    """
     found = set()
 
     def descend(path: str, u: Triple, v: Triple, w: Triple) -> None:

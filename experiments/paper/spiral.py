@@ -51,7 +51,9 @@ def _threshold_needs(quick: bool) -> dict[str, Need]:
 
 
 def _as_printed(value: float, cell: str) -> bool:
-    """To the last digit, or to 3e-6, which is how closely the paper's bisection seems to have ended."""
+    """Whether a value matches a cell to its last digit, or to 3e-6, where the paper's bisection seems
+    to end.
+    """
     return near(value, float(cell), max(3e-6, 10.0 ** (2 - len(cell))))
 
 
@@ -101,7 +103,7 @@ def _fig_13(found: Evidence) -> Claim:
 
 
 def _critical(found: Evidence) -> tuple[str, Interval]:
-    """In words, and its interval."""
+    """Return our ε_cr in words, and its interval."""
     summary = found.read(SpiralSummary)
     ends = required(summary.eps_cr_interval, "interval of ε_cr")
     return interval(required(summary.eps_cr, "ε_cr"), ends), ends

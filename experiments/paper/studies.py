@@ -18,4 +18,4 @@ STUDIES: dict[str, Study] = {
     "golden-circle": short_orbits.GOLDEN_CIRCLE,
     "torus-check": spiral.TORUS_CHECK,
 }
-"""By the experiment that each is about."""
+"""The studies, by the name of the experiment that each is about."""

@@ -13,7 +13,7 @@ Interval = tuple[float, float]
 class Values:
     @classmethod
     def read(cls, values: Mapping[str, Any]) -> Self:
-        """From a summary's values, or a row. Other keys are passed over."""
+        """Build this type from a summary's values, or from a row. Other keys are ignored."""
         return msgspec.convert(values, cls)
 
     def as_dict(self) -> dict[str, Any]:

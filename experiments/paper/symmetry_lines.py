@@ -21,7 +21,7 @@ from vptui.experiments.paper.second_opinions import Curve, Triple, residues
 from vptui.experiments.table import Row
 
 Rows = dict[Triple, list[Row]]
-"""For each orbit of Table 4, its row on each line."""
+"""The rows of Table 4's orbits, by orbit and then by line."""
 
 _SMALL, _LARGE, _LARGER, _LARGEST = 1e-4, 30.0, 1000.0, 1e4
 _SAME_RESIDUE = 1e-6
@@ -107,7 +107,7 @@ def _signs(rows: Rows) -> Iterator[Claim]:
 
 
 def _final_exponent(row: Row) -> float:
-    """The plain solver takes the row's orbit on to a far larger ε."""
+    """Return the power of ε by which R grows in the end, with the plain solver at a far larger ε."""
     curve = residues(vector_of(row), row["line"], _LARGEST, (row["eps_reached"], row["z"], row["delta"]))
     if not curve:
         return math.nan

@@ -1,4 +1,4 @@
-"""`vptui.list_runs`."""
+"""The stored runs as a pandas table: `vptui.list_runs`."""
 
 import os
 from typing import TYPE_CHECKING

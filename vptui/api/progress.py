@@ -21,7 +21,7 @@ def _words(entry: Entry) -> str:
 
 
 class _NotebookBar:
-    """One output that is replaced in place. It needs no widgets, so every front end shows it."""
+    """A progress bar in one notebook output that is replaced in place. It needs no widgets."""
 
     def __init__(self) -> None:
         self._display = sys.modules["IPython.display"].display
@@ -46,7 +46,7 @@ class _NotebookBar:
 
 
 def bar_line(entry: Entry, width: int, *, ascii_only: bool) -> str:
-    """The bar gives way to the words where there is no room for both."""
+    """Draw the progress as a bar with words. The bar is left out where there is no room for both."""
     words = wording.progress_words(entry)
     words, (full, empty) = (to_ascii(words), "#-") if ascii_only else (words, "━─")
     bar = (full * int(min(entry.fraction, 1) * _BAR)).ljust(_BAR, empty)
@@ -60,7 +60,7 @@ def _in_kernel() -> bool:
 
 @contextlib.contextmanager
 def progress_display() -> Iterator[Callable[[Entry], None]]:
-    """Gives a function to call with each reading of a run or a group. The bar is gone afterwards."""
+    """Yield a function that shows each reading of a run or a group. The bar is gone afterwards."""
     if _in_kernel():
         with contextlib.closing(_NotebookBar()) as bar:
             yield bar.update

@@ -7,13 +7,16 @@ from typing import TextIO
 
 
 def is_terminal(stream: TextIO | None) -> bool:
-    """Whether escape codes may be sent."""
+    """Whether a stream is a terminal that takes escape codes."""
     return stream is not None and stream.isatty() and os.environ.get("TERM") != "dumb"
 
 
 class StatusLine:
     def __init__(self, stream: TextIO, *, needed: bool = False) -> None:
-        """Unless the stream is `needed`, its errors are passed over: the work matters more than this line."""
+        """Write to `stream`.
+
+        Its errors are ignored unless it is `needed`: the work matters more than this line.
+        """
         self._stream, self._needed, self._shown = stream, needed, ""
         self.redraws = is_terminal(stream)
 
@@ -27,12 +30,12 @@ class StatusLine:
             self._stream.flush()
 
     def show(self, line: str) -> None:
-        """An empty one takes it away."""
+        """Draw the status line again. An empty line takes it away."""
         if self.redraws and line != self._shown:
             self._shown = line
             self._write(f"\r{line[: self.width]}\x1b[K")
 
     def print(self, text: str) -> None:
-        """A line that stays."""
+        """Print a line that stays, above the status line."""
         self.show("")
         self._write(f"{text}\n")

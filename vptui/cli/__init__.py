@@ -37,7 +37,7 @@ _COMMANDS = {
     "verify": "verify",
     "reproduce": "reproduce",
 }
-"""Each is the function of its name in this module of vptui.cli."""
+"""The module of vptui.cli that has each command, as a function of the command's name."""
 
 
 def _print_version(wanted: bool) -> None:
@@ -93,7 +93,7 @@ def _build() -> typer.Typer:
 
 
 def _leave(code: int, error: str = "") -> NoReturn:
-    """With --json, even a failure prints one JSON value."""
+    """End the program with this exit code. With --json, even a failure prints one JSON value."""
     try:
         if code and "--json" in sys.argv and not common.given.json_printed:
             common.print_json({"error": error or "the command failed"})

@@ -73,7 +73,7 @@ RunArgument = Annotated[
 
 
 def with_shared_options(command: Callable[..., None]) -> Callable[..., None]:
-    """--store and --ascii. The functions below follow them, so no command needs their values."""
+    """Give a command --store and --ascii. This module's functions obey them, so the command need not."""
 
     @functools.wraps(command, assigned=("__name__", "__doc__"))
     def wrapped(store: StoreOption = None, ascii_only: AsciiOption = False, **own: Any) -> None:

@@ -30,7 +30,7 @@ def preset_names(context: typer.Context) -> list[str]:
 
 
 def _experiment_typed(context: typer.Context) -> "Experiment | None":
-    """Only by name: a press of Tab does not execute a file."""
+    """Find the experiment on the command line by its name only, so that Tab executes no file."""
     from vptui.experiments.discovery import built_in, discover
 
     # While an option lacks its value, the arguments before it are left unparsed.

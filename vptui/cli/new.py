@@ -1,4 +1,4 @@
-"""`vptui new`."""
+"""`vptui new`: a template for an experiment of one's own."""
 
 import keyword
 import os

@@ -28,7 +28,9 @@ def _notes(members: Sequence[Run]) -> list[str]:
 
 
 def _stretches(table: pa.Table, names: list[str]) -> tuple[pa.Table, list[str]]:
-    """One row for each orbit, of a table that has one for each of its points. Otherwise the table itself.
+    """Reduce a table with a row for each point of an orbit to a row for each orbit.
+
+    Return any other as it is.
 
     There must be a result, the last of the names, that the points of an orbit share.
     """
@@ -41,7 +43,7 @@ def _stretches(table: pa.Table, names: list[str]) -> tuple[pa.Table, list[str]]:
 
 
 def of_rows(table: pa.Table, members: Sequence[Run], chosen: list[str] | None) -> tuple[pa.Table, Layout]:
-    """The chosen columns, or else the experiment's main ones, with the status if any row has failed."""
+    """Lay out a run's rows: the chosen columns, or the main ones, with the status if any row has failed."""
     experiment, errors = None, {}
     declared: Sequence[str] = ()
     error_of: Mapping[str, str] = {}
@@ -88,7 +90,10 @@ def of_wide(
 
 
 def of_comparison(table: pa.Table, compared: Comparison, chosen: list[str] | None) -> tuple[pa.Table, Layout]:
-    """Without the ids where parameters tell the runs apart, and without states if all is well."""
+    """Lay out a comparison.
+
+    Ids are left out where parameters tell the runs apart, and states if all is well.
+    """
     idle = set()
     if len(set(zip(*compared.differences.values(), strict=True))) == len(compared.runs):
         idle.add(compared.main_columns[0])

@@ -17,7 +17,9 @@ _FEWEST, _MOST = 10, 200
 
 
 def _finer_grid(parameter: Number, values: list[float], scale: Scale) -> str:
-    """At round numbers, at most half as far apart as those in view, and within the range of the old ones."""
+    """Return a grid of round numbers within the old range, at most half as far apart as the values in
+    view.
+    """
     low, high = max(scale.value(scale.low), min(values)), min(scale.value(scale.high), max(values))
     if not low < high:
         raise InputError(f"no value of {parameter.name} is in view; 0 shows the whole chart")
@@ -32,7 +34,7 @@ def _finer_grid(parameter: Number, values: list[float], scale: Scale) -> str:
 
 
 def refined(entry: Entry, experiment: Experiment, chart: Chart, window: tuple[Scale, Scale]) -> Settings:
-    """The entry's settings, with a finer grid after each list that the chart has on an axis."""
+    """Return the entry's settings, with a finer grid added to each list that the chart has on an axis."""
     settings = settings_of(entry, experiment)
     values, each = dict(settings.values), dict(settings.each)
     for axis, scale in zip((chart.x, chart.y), window, strict=True):

@@ -33,14 +33,14 @@ class Scored(NamedTuple):
     reason: str
     experiment: str
     runs: list[str]
-    """The ids of that experiment's runs, in the order of its needs."""
+    """The ids of the scored experiment's runs, in the order of its needs."""
 
 
 @dataclass
 class _Kept:
     code: str = ""
     studies: list[str] = field(default_factory=list)
-    """All that there are, in the order of the scorecard."""
+    """The names of all the studies, in the order of the scorecard."""
     full: dict[str, list[Scored]] = field(default_factory=dict)
     quick: dict[str, list[Scored]] = field(default_factory=dict)
     scored_for: dict[str, str] = field(default_factory=dict)
@@ -56,7 +56,10 @@ _unwritten: dict[Path, _Kept] = {}
 
 
 def _kept(store: Path, plan: Reproduction) -> _Kept:
-    """Without the scores that this reproduction replaces. A damaged file is only scored again."""
+    """Read the stored scores, without those that this reproduction replaces.
+
+    A damaged file is scored again.
+    """
     kept = _unwritten.get(store) or files.read_typed(store / _FILE, _Kept) or _Kept()
     if plan.code and plan.code != kept.code:
         return _Kept(plan.code)
@@ -75,7 +78,7 @@ def _due(plan: Reproduction, kept: _Kept, found: Mapping[str, Run]) -> list[str]
 
 
 def score_what_is_done(store: Path, stored: Sequence[Run], most: int | None = None) -> None:
-    """Of `most` studies, or of all. Raises RunError."""
+    """Score the studies whose runs are done: all of them, or at most `most`. Raises RunError."""
     from vptui.experiments.discovery import find_experiment
     from vptui.experiments.paper.studies import STUDIES
 
@@ -107,7 +110,7 @@ def tally(claims: list[Scored]) -> str:
 
 @dataclass(frozen=True)
 class Scorecard:
-    """For each experiment, its full claims if it has them, and otherwise its quick ones."""
+    """A store's scores: each experiment's full claims if it has them, and otherwise its quick ones."""
 
     claims: list[Scored] = field(default_factory=list)
     missing: list[str] = field(default_factory=list)
@@ -118,12 +121,12 @@ class Scorecard:
     needed: list[Run] = field(default_factory=list)
     """The runs of the latest reproduction."""
     latest: list[Scored] = field(default_factory=list)
-    """Its own claims, once they are all scored."""
+    """The latest reproduction's own claims, once they are all scored."""
     fraction: float = 0.0
     quick: bool = False
     """Whether some claims that take long are left out."""
     stale: bool = False
-    """Whether other code than this scored it."""
+    """Whether the scorecard was made by other code than this."""
     error: str = ""
 
     @property
@@ -161,7 +164,7 @@ def _why_stopped(plan: Reproduction, found: Mapping[str, Run]) -> str:
 
 
 def read_scorecard(store: Path, listing: runs.Listing | None = None) -> Scorecard:
-    """It computes nothing."""
+    """Read a store's scorecard, without computing anything."""
     supervised, plan = supervisor_of(store) is not None, read_reproduction(store)
     stored = (listing or runs.Listing(store)).poll() if plan.seconds else []
     found = {run.id: run for run in stored if run.id in plan.seconds}

@@ -23,7 +23,7 @@ from vptui.text import counted
 
 MOST_ROWS = 5000
 UNSTATED_ERROR = 1e-6
-"""As a share of |R|, or of 1, for a residue that comes with no error."""
+"""The error assumed for a residue that states none, as a share of |R| or of 1."""
 
 _ORBIT_COLUMNS = {"m1", "m2", "n", "line", "z", "delta", "residue", *COEFFICIENTS}
 _HEADLINE_ROWS = 3
@@ -56,7 +56,7 @@ def _refusal(run: Run) -> str:
 
 
 def can_verify(run: Run) -> bool:
-    """From the record alone: it may still have no good row."""
+    """Whether a run's kind of rows can be verified. It reads only the record, so there may be no good row."""
     return not _refusal(run)
 
 
@@ -80,7 +80,7 @@ def _case(run: Run, table: Table, index: int, why: str) -> Case:
 
 
 def _chosen(run: Run, table: Table, index: int) -> int:
-    """A point of a portrait stands for its orbit."""
+    """Describe a row as a case to check. A point of a portrait stands for its orbit."""
     if not 0 <= index < (count := len(table["status"])):
         raise InputError(f"there is no row {index + 1}: {run.id} has {counted(count, 'row')}, counted from 1")
     if (status := table["status"][index]) != "ok":
@@ -99,7 +99,10 @@ def _numbers(value: Any) -> Iterator[float]:
 
 
 def _headline_rows(run: Run, table: Table, rows: Any) -> list[int]:
-    """Those whose values the summary quotes, its peak first. A fit rests most on the longest orbits."""
+    """Return the rows whose values the summary quotes, its peak first.
+
+    For a fit, these are the longest orbits.
+    """
     values: dict[str, Any] = run.summary
     with contextlib.suppress(Exception):  # The stored one will do, though a run that is not done has none.
         values = experiment_of(run).summary(run.params, table).values
@@ -171,5 +174,5 @@ def plan_verification(
 
 
 def launch_verification(store: Path, run: Run, rows: Sequence[int] | None = None) -> runs.Entry:
-    """Of these rows, counted from 0, or of the default sample."""
+    """Start a check of these rows, counted from 0, or of the default sample."""
     return runs.launch(store, find_experiment("verify"), runs.Plan([plan_verification(run, rows)]))

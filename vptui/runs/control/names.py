@@ -23,7 +23,7 @@ class IdTaken(Exception):
 
 
 def _ids(chance: random.Random) -> Iterator[str]:
-    """Easy to read out and to type, and neither a word nor a number."""
+    """Yield ids that are easy to read out and to type, and are neither a word nor a number."""
     places = (_LETTERS, _DIGITS, *[_LETTERS + _DIGITS] * 4)
     while True:
         yield "".join(place[int(chance.random() * len(place))] for place in places)
@@ -38,7 +38,7 @@ def new_ids(store: Path, count: int) -> list[str]:
 
 
 def ids_for_name(store: Path, name: str) -> Iterator[str]:
-    """The same for all who look at this store, so that only one of them can make the folder."""
+    """Yield the ids for a name, the same for every process, so that only one of them can make the folder."""
     return _ids(random.Random(f"{os.stat(store).st_ino} {name!a}"))
 
 
@@ -65,7 +65,7 @@ def check_note(note: object) -> None:
 
 
 def label(entry: SameEntry, **labels: object) -> SameEntry:
-    """Give it a `name`, a `note` or its `exports`, also while it is live. An empty one takes that away."""
+    """Set an entry's `name`, `note` or `exports`, also while it is live. An empty value removes the label."""
     check_name(labels.get("name", ""))
     check_note(labels.get("note", ""))
     if not (entry := (listing := Listing(entry.path.parent)).again(entry)).experiment:

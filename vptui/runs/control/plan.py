@@ -16,7 +16,7 @@ MAX_RUNS = 1000
 
 
 class Plan(NamedTuple):
-    """Of a single run, unless something is varied."""
+    """The parameters of the runs to launch: one run, or a group if something is varied."""
 
     params: "list[Params]"
     varied: tuple[str, ...] = ()
@@ -30,7 +30,10 @@ class Plan(NamedTuple):
 
 
 def _values(parameter: "Parameter", given: Any) -> list[Any]:
-    """Text is split as the parameter's type has it. Each item of a Python list is one run's value."""
+    """List a varied parameter's values.
+
+    Text is split by the parameter's type, and a Python list by its items.
+    """
     if isinstance(given, str):
         return list(parameter.split(given))
     if isinstance(given, Mapping | bytes) or not isinstance(given, Iterable):
@@ -84,7 +87,10 @@ def make_plan(
     *,
     zipped: bool = False,
 ) -> Plan:
-    """`each` makes a group, in which its last key varies fastest, or all keys together. Raises InputError."""
+    """Check the values and plan the runs.
+
+    `each` makes a group, whose last key varies fastest unless it is zipped. Raises InputError.
+    """
     from vptui.experiments.spelling import find_name
 
     with cautions() as warnings:

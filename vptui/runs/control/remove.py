@@ -36,7 +36,7 @@ def _require_deletable(folder: Path, names: list[str]) -> None:
 
 
 def check_removable(entry: Entry) -> None:
-    """Raises RunError with the reason why `remove` would."""
+    """Raise RunError, with the reason, if `remove` would refuse this entry."""
     if entry.live or (entry.problem and not entry.experiment and not entry.damaged):
         raise refusal(entry, "removed")
     for run in entry.runs:
@@ -60,7 +60,7 @@ def _check_files(run: Run) -> None:
 
 
 def _lock(run: Run) -> Lock | None:
-    """None on a full disk, where no lock can be written: removing runs is how one makes room there."""
+    """Lock a run for its removal. On a full disk return None, since removing runs is how one makes room."""
     deadline = time.monotonic() + HANDOVER
     while not (run := run.reload()).live:
         try:
@@ -77,7 +77,10 @@ def _lock(run: Run) -> Lock | None:
 
 
 def _delete_folder(folder: Path) -> None:
-    """In one step it is out of sight, and so deleted. What is busy, as an open file on NFS is, goes later."""
+    """Hide a folder in one step, and then delete it.
+
+    What is busy, such as an open file on NFS, goes later.
+    """
     with files.writing_to(folder):
         if folder.is_symlink():
             folder.unlink()
@@ -93,7 +96,7 @@ def _delete_folder(folder: Path) -> None:
 
 
 def remove(entry: Entry) -> None:
-    """Delete all its runs, or none. The last of a group takes the group with it."""
+    """Delete all of an entry's runs, or none. The last run of a group takes the group with it."""
     check_removable(entry := current(entry))
     store, group = entry.path.parent, entry.runs[0].group
     for run in entry.runs:

@@ -33,7 +33,7 @@ def refusal(run: Entry, action: str) -> RunError:
 
 
 def try_lock(run: Run) -> tuple[Lock, Record] | None:
-    """The lock and the record, up to date. None while another process has the run, or if it is over."""
+    """Take a run's lock, and return it with the current record. Return None if the run is held or over."""
     last = read_owner(run.path)
     with files.writing_to(run.path):
         if (lock := Lock.take(run.path, {})) is None:
@@ -52,7 +52,7 @@ def try_lock(run: Run) -> tuple[Lock, Record] | None:
 
 
 def lock_stopped(run: Run, action: str, *, ask_slurm: bool = True) -> tuple[Lock, Record]:
-    """For a run that is neither live nor over. Raises RunError for any other."""
+    """Take the lock of a run that is neither live nor over. Raises RunError for any other run."""
     deadline, run = time.monotonic() + HANDOVER, current(run, now=True) if ask_slurm else run.reload()
     while run.resumable:
         last = read_owner(run.path)

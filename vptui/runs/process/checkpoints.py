@@ -17,11 +17,17 @@ _IMPLIED = {
     "frequency": "z + gamma, beta z^2 - delta",
     "z_near": 0.0,
 }
-"""Earlier formats lacked these parameters, and their journals must still match."""
+"""Parameters that earlier formats lacked.
+
+Digests leave these values out, so that old journals still match.
+"""
 
 
 def stage_digest(params: Params, first: int, units: Sequence[Unit]) -> str:
-    """Rows are filed by unit number, which means nothing without this. The names of types are left out."""
+    """Return a digest of a stage's units, which gives their numbers a meaning.
+
+    It leaves out the names of types.
+    """
     implied = _IMPLIED | ({"omega": "path"} if "levels" in params and "head" in params else {})
     implied |= {"slice": 0.5} if "z0" in params and "force" in params else {}
     named = sorted((name, value) for name, value in params.items() if (name, value) not in implied.items())
@@ -33,12 +39,17 @@ def stage_digest(params: Params, first: int, units: Sequence[Unit]) -> str:
 
 class Checkpoints:
     def __init__(self, folder: Path, code: str, *, staged: bool, answers: Sequence[str] = ()) -> None:
-        """Saved states hold only for the same `code`. Rows stay in memory only if a run is `staged`."""
+        """Open a run's progress.
+
+        Saved states hold only for the same `code`. Only a `staged` run keeps rows in memory.
+        """
         self._folder, self._code = folder, code
         content = journal.read_journal(folder)
         self._digests, self._blocks = content.stages, content.blocks if staged else None
         self.ended, self.damaged, self.broken = content.ended(), content.damaged, content.count(answers)
-        """As they were found."""
+        """The units that had ended, the damage, and the saved states, as they were when the run was
+        opened.
+        """
         self._written, self.states_dropped = journal.read_states(folder, code)
         self.states = {number: saved for number, saved in self._written.items() if number not in self.ended}
         self._journal = journal.Journal(folder)

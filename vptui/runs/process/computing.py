@@ -35,7 +35,10 @@ _LONGEST_COMPILE = 60.0
 def _is_compiled(
     experiment: "Experiment", record: Record, turn: Turn, heartbeat: Heartbeat, stop: StopRequest
 ) -> bool:
-    """Runs that start side by side, as those of a group do, leave the compiling to the first."""
+    """Whether the kernels are ready.
+
+    Of runs that start side by side, the others wait for the first to compile.
+    """
     deadline = time.monotonic() + _LONGEST_COMPILE
     while not experiment.is_compiled(record.params):
         if not turn.others_may_compile() or time.monotonic() > deadline:
@@ -61,7 +64,7 @@ def run_stages(
     turn: Turn,
     stopwatch: Stopwatch,
 ) -> int:
-    """Gives the number of units, once all have ended. `save` writes the record."""
+    """Compute all of a run's stages, and return the number of units. `save` writes the record."""
 
     def note(message: str) -> None:
         events.write("note", {"message": message})

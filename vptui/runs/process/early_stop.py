@@ -10,17 +10,17 @@ _FIRST, _SAMPLE = 3, 9
 
 
 class EarlyStop:
-    """Once the first units have crashed, a sample from the whole stage goes next, and decides."""
+    """Decides when to give a run up: if its first units crash, a sample from the whole stage goes next."""
 
     def __init__(self, *, resumed: bool) -> None:
-        """A user who resumes a run that was given up wants it to go on."""
+        """Set up the check. It does not stop a resumed run, since the user wants that to go on."""
         self._ruled_out = resumed
         self._crashed = 0
         self._first_message = ""
         self._sample: set[int] | None = None
 
     def check(self, reply: Reply, backlog: Backlog) -> None:
-        """Raises RunError. Call it once the reply's rows are kept."""
+        """Raise RunError if the run should be given up. Call it once the reply's rows are kept."""
         if self._ruled_out:
             return
         crashes = [failure["message"] for failure in reply.failures if failure["status"] in CRASHES]

@@ -19,7 +19,7 @@ class Backlog:
     """The units of one stage that have not ended, by number. Each is waiting, or held by one worker."""
 
     def __init__(self, weights: Mapping[int, float], most: int, first: int | None = None) -> None:
-        """`most` is the largest batch, and `first` the largest until one has come back."""
+        """Queue the units. `most` is the largest batch, and `first` the largest until one has come back."""
         self._by_rank = sorted(weights, key=lambda number: -weights[number])
         self._rank = {number: rank for rank, number in enumerate(self._by_rank)}
         self._waiting = list(range(len(weights)))  # A heap of ranks.
@@ -30,7 +30,7 @@ class Backlog:
         self.remaining = len(weights)
 
     def take(self, free: int, workers: int) -> list[list[int]]:
-        """At most one batch for each free worker, each with its heaviest units first."""
+        """Take at most one batch for each free worker, each with its heaviest units first."""
         batches = [self._urgent.popleft() for _ in range(min(free, len(self._urgent)))]
         free -= len(batches)
         if not free or not self._waiting:
@@ -57,7 +57,7 @@ class Backlog:
         return sample
 
     def put_back(self, batch: list[int], ended: Collection[int], advanced: Collection[int]) -> None:
-        """After a slice. A unit that gets further is cleared of earlier faults."""
+        """Queue a batch's unfinished units again. A unit that got further is cleared of earlier faults."""
         self.remaining -= len(ended)
         if (touched := len(ended) + len(advanced)) < len(batch) or len(batch) >= self._enough:
             self._enough = min(max(_AMPLE * touched, _SMALL_BATCH), self._most)
@@ -74,7 +74,10 @@ class Backlog:
             heapq.heappush(self._waiting, self._rank[number])
 
     def put_back_after_fault(self, batch: list[int]) -> int | None:
-        """Gives the unit that is given up, if one is now known to be the cause."""
+        """Queue a faulty batch again in parts.
+
+        Return the unit to give up, if one is known to be the cause.
+        """
         self._retrying.update(batch)
         if len(batch) == 1:
             self._faults[batch[0]] += 1

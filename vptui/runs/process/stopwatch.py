@@ -7,7 +7,9 @@ _LONGEST_GAP = 2.0
 
 
 class Stopwatch:
-    """Read it at least once a second.
+    """A clock of a run's working time.
+
+    Read it at least once a second, since a longer gap counts as suspended.
 
     The system's clocks run on while a job is suspended, and a process is not told. It shows as a long gap
     between two readings, in which the process has used no CPU.
@@ -29,6 +31,6 @@ class Stopwatch:
             return self._seconds
 
     def hold(self, held: bool) -> None:
-        """While it is held, no time counts."""
+        """Stop the clock, or let it go on."""
         self.seconds()
         self._held = held

@@ -20,7 +20,10 @@ class Warnings:
             self._save()
 
     def take(self, reply: Reply) -> None:
-        """Before its rows are kept. Raises RunError if units failed for want of a file that may return."""
+        """Note a reply's warnings before its rows are kept.
+
+        Raises RunError if units lacked a file that may return.
+        """
         for text in reply.warnings:
             self.add(text)
         for path, stamp in reply.inputs.items():

@@ -43,7 +43,7 @@ def unpack(payload: memoryview) -> tuple[Any, memoryview]:
 
 
 def column_kinds(table: Table) -> dict[str, str]:
-    """As run.json names them."""
+    """Return each column's type, as run.json names it."""
     return {name: _KINDS[column.dtype.kind] for name, column in table.items()}
 
 
@@ -65,7 +65,9 @@ def _joined(parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
 def encode(
     columns: Columns | None, units: Sequence[int], rows: Sequence[Row], failures: dict[int, int]
 ) -> bytes:
-    """`units` holds the number of each Row's unit, and `failures` the failed rows of each unit.
+    """Pack rows as a block.
+
+    `units` has each Row's unit number, and `failures` each unit's count of failed rows.
 
     Without `columns`, the rows bring their own, and the block keeps the keys of each.
     """
@@ -114,7 +116,7 @@ class Block:
             self.head, self.body = unpack(memoryview(encode(None, self.units, self._of_format_2(), {})))
 
     def _of_format_2(self) -> list[Row]:
-        """A user's rows had all their cells in the head, but for arrays of numbers."""
+        """Read a user's block of format 2, which has all its cells in the head, except arrays of numbers."""
         rows: list[Row] = [{} for _ in self.counts]
         for name in sorted(self.head["first"], key=self.head["first"].get):
             for row, cell, count in zip(rows, self.head["cells"][name], self.counts, strict=True):
@@ -126,7 +128,10 @@ class Block:
         ]
 
     def columns(self, declared: Columns) -> dict[str, NDArray[Any]]:
-        """As stored: with one value for each Row, or for each row. Older blocks do not name their own."""
+        """Return the stored columns, with a value for each Row or each row.
+
+        Old blocks take their names from `declared`.
+        """
         found, offset, rows = {}, 0, sum(self.counts)
         for name, kind in self.head.get(
             "kinds", {name: declared[name].__name__ for name in declared}
@@ -140,7 +145,7 @@ class Block:
         return found
 
     def keys(self, declared: Columns) -> list[Sequence[str]]:
-        """Of each Row."""
+        """Return the names of the columns that each Row has."""
         if "keys" not in self.head:
             return [list(declared)] * len(self.counts)
         return [self.head["keys"][place] for place in self.head["spelling"]]
@@ -152,7 +157,7 @@ class Block:
         return [np.broadcast_to(column[n : n + 1], count) for n, count in enumerate(self.counts)]
 
     def statuses(self) -> list[Any]:
-        """Of each Row: one, or an array of them."""
+        """Return each Row's status, or its array of statuses."""
         column = np.array(self.head["text"].get("status", []), object)
         return self.split("status", column) if "status" in self.head["wide"] else list(column.tolist())
 
@@ -182,7 +187,7 @@ def _same(column: NDArray[Any]) -> bool:
 
 
 def compact(column: NDArray[Any]) -> NDArray[Any]:
-    """A long column that holds one value, such as a parameter, in no memory at all."""
+    """Store a long column that holds one value, such as a parameter, in no memory at all."""
     return (
         np.broadcast_to(column[:1].copy(), len(column)) if len(column) >= _LONG and _same(column) else column
     )

@@ -9,11 +9,11 @@ from vptui.runs.store.files import RunError
 
 _KEPT = 30.0
 _WATCH = 2.5
-"""A run that computes beats at least once a second."""
+"""The seconds to watch a heartbeat for. A run that computes beats at least once a second."""
 _LARGEST_ERROR = 86_400.0
 
 _offsets: dict[Path, tuple[float, float]] = {}
-"""For each store, how far its clock is ahead of the monotonic one, and until when that is trusted."""
+"""How far each store's clock is ahead of the monotonic one, and until when that is trusted."""
 
 
 def _next_beat(heartbeat: Path, last: float) -> float | None:

@@ -10,7 +10,7 @@ from vptui.runs.store.group import Entry
 from vptui.runs.store.record import timestamp
 
 Event = dict[str, Any]
-"""Always with `time` (ISO 8601) and `event`, which says what else there is.
+"""One event of a run. It always has `time` (ISO 8601) and `event`, which says what else it has.
 
 state      `state`, and `message` if the run failed
 progress   `done`, `total`, `fraction`
@@ -29,7 +29,7 @@ class EventLog(files.Appender):
                 self.append(b"\n")
 
     def write(self, event: str, *details: dict[str, Any]) -> None:
-        """One event for each of the details."""
+        """Append an event of this kind for each of the details."""
         head = {"time": timestamp(), "event": event}
         self.append("".join(f"{json.dumps(head | each, allow_nan=False)}\n" for each in details).encode())
 
@@ -43,7 +43,7 @@ def record_event(folder: Path, event: str, **details: Any) -> None:
 
 
 class EventReader:
-    """Reads only new bytes, and passes over lines that are damaged."""
+    """A reader of a run's events. It reads only new bytes, and skips damaged lines."""
 
     def __init__(self, folder: Path, *, from_now: bool = False) -> None:
         self._path = folder / files.EVENTS

@@ -64,7 +64,7 @@ def _users_experiment(run: Stored, code: "OwnCode | None") -> "Experiment":
 
 
 def experiment_of(run: Stored) -> "Experiment":
-    """What gives the run's summary, charts and labels. Raises RunError, which says why there is none.
+    """Return the experiment that gives a run's summary, charts and labels. Raises RunError if there is none.
 
     It executes no code of a user's: for such a run it is a stand-in, made of stored data.
     """
@@ -107,7 +107,7 @@ def written(run: Stored, name: str) -> str:
 
 
 def experiment_to_run(run: Stored) -> "Experiment":
-    """What the run's workers compute with. Raises RunError, which says how to go on."""
+    """Return the experiment that a run's workers compute with. Raises RunError, which says how to go on."""
     if code := kept_code.trusted_code(run.path):
         return _users_experiment(run, code)
     try:
@@ -126,7 +126,10 @@ def unknown_code(run: Stored) -> list[str]:
 
 
 def refuse_unknown_code(run: Stored) -> None:
-    """Where nobody can be asked, only a file that plainly is an experiment is executed."""
+    """Raise RunError unless an edited file plainly is an experiment.
+
+    This is for where nobody can be asked.
+    """
     if unknown_code(run) and (path := _file_of(run)):
         text = files.read_file(Path(path))[0].replace(b"\0", b"")
         if not (b"vptui" in text and re.search(rb"@[\w.]*experiment", text)):

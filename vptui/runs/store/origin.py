@@ -6,12 +6,15 @@ from typing import Any
 
 
 def origin_of(folder: Path, final: Path | None = None) -> dict[str, Any]:
-    """`final` is the path that a folder still being made is about to get."""
+    """Identify a folder, to tell it from its copies. `final` is the path that a draft is about to get."""
     return {"path": str(final or folder), "inode": os.stat(folder).st_ino}
 
 
 def is_copy(folder: Path, origin: Any) -> bool:
-    """Only if the original is in sight: on another host, the same folder may have another path and inode."""
+    """Whether a folder is a copy of one that is in sight.
+
+    On another host, the original has another path and inode.
+    """
     try:
         return os.stat(folder).st_ino != origin["inode"] and not os.path.samefile(folder, str(origin["path"]))
     except (OSError, TypeError, LookupError, ValueError):

@@ -82,7 +82,7 @@ def _column(array: Any) -> NDArray[Any]:
 
 
 def write_results(run: Stored, table: Table) -> Checksum:
-    """Gives the file's size and checksum, for run.json."""
+    """Write results.parquet, and return its size and checksum for run.json."""
     schema, sink = _schema(run, column_kinds(table)), pa.BufferOutputStream()
     # A dictionary of floats that all differ takes longer to build than the rest of the file.
     repetitive = [name for name, kind in column_kinds(table).items() if kind != "float"]
@@ -127,7 +127,7 @@ def read_arrow(run: Stored) -> Any:
 
 
 def read_table(run: Stored) -> Table:
-    """A piece at a time, so that the rows are never in memory twice."""
+    """Read results.parquet a piece at a time, so that the rows are never in memory twice."""
     with _opened(run) as file:
         kinds = {stored: COLUMN_TYPES[kind] for kind, stored in _TYPES.items()}
         empty = to_table({field.name: kinds[field.type] for field in file.schema_arrow}, [])

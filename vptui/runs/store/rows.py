@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def rows_stamp(run: Stored) -> tuple[object, ...]:
-    """Take it before reading the rows. While it stays equal, so do they."""
+    """Return a stamp that changes whenever a run's rows do. Take it before reading them."""
     for name in (files.RESULTS,) if run.state in OVER else (files.JOURNAL, files.RESULTS):
         try:
             status = os.stat(run.path / name)
@@ -24,7 +24,7 @@ def rows_stamp(run: Stored) -> tuple[object, ...]:
 
 
 def _journal_table(run: Stored) -> "Table | None":
-    """None if the rows are in results.parquet."""
+    """Read a run's rows from its journal. Return None if they are in results.parquet."""
     from vptui.runs.store import blocks, journal
 
     if not run.experiment:
@@ -40,7 +40,10 @@ def _journal_table(run: Stored) -> "Table | None":
 
 
 def read_table(run: Stored) -> "Table":
-    """In their fixed order, and not to be written to. Raises RunError if the files are damaged."""
+    """Return a run's rows in their fixed order, as read-only columns.
+
+    Raises RunError if the files are damaged.
+    """
     if (table := _journal_table(run)) is not None:
         return table
     from vptui.runs.store import parquet
@@ -49,7 +52,10 @@ def read_table(run: Stored) -> "Table":
 
 
 def read_arrow(run: Stored) -> Any:
-    """A pyarrow.Table, as results.parquet holds it. Raises RunError if the files are damaged."""
+    """Return a run's rows as the pyarrow.Table of results.parquet.
+
+    Raises RunError if the files are damaged.
+    """
     from vptui.runs.store import parquet
 
     table = _journal_table(run)

@@ -27,7 +27,7 @@ class Job(NamedTuple):
     id: str
     state: str = "PENDING"
     reason: str = ""
-    """Why it waits, or why it ended."""
+    """Why the job waits, or why it ended."""
 
     @property
     def active(self) -> bool:
@@ -40,17 +40,17 @@ class Job(NamedTuple):
 
 @dataclass(frozen=True)
 class Submission:
-    """job.json."""
+    """The job that a folder was handed to, as job.json holds it."""
 
     id: str
     cluster: str = ""
-    """Empty for the local one."""
+    """The cluster that has the job, or nothing for the local one."""
     options: str = ""
     token: str = ""
     """A word of the job's command. Slurm uses ids again, and every cluster has its own."""
     origin: Any = None
     home: str = ""
-    """The name of the cluster that it was submitted from. Others may share the store."""
+    """The name of the cluster that the job was submitted from. Other clusters may share the store."""
 
     @property
     def key(self) -> str:
@@ -77,7 +77,7 @@ _unwritten: dict[Path, dict[str, Job]] = {}
 
 
 def read_answers(store: Path) -> dict[str, Job]:
-    """By `Submission.key`."""
+    """Read squeue's last answers, by `Submission.key`."""
     return _unwritten.get(store) or files.read_typed(store / ANSWERS, dict[str, Job]) or {}
 
 
