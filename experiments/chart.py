@@ -53,10 +53,25 @@ class Series:
     """The row of the table that each point comes from, so that a cursor can lead back to it."""
     grid: tuple[NDArray[Any], NDArray[Any]] | None = None
     """All x and all y of the grid that the points lie on, rising. Each point then fills its cell."""
+    colour_low: NDArray[Any] | None = None
+    """The lower end of the interval of each value of `colour`, which the cursor reads out."""
+    colour_high: NDArray[Any] | None = None
 
     def only(self, chosen: NDArray[Any]) -> "Series":
-        arrays = {name: getattr(self, name) for name in ("x", "y", "low", "high", "colour", "rows")}
+        names = ("x", "y", "low", "high", "colour", "rows", "colour_low", "colour_high")
+        arrays = {name: getattr(self, name) for name in names}
         return replace(self, **{name: each[chosen] for name, each in arrays.items() if each is not None})
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A reference line across the whole chart, which the axis widens to show unless it has a window."""
+
+    axis: Literal["x", "y"]
+    """The axis that `value` lies on: a rule on x is vertical."""
+    value: float
+    label: str = ""
+    """The words beside the line. Where labels collide in a terminal, those of earlier rules are shown."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +88,7 @@ class Chart:
     aliases: tuple[str, ...] = ()
     """Other names that `--chart` takes for this chart."""
     legend: bool = True
+    rules: tuple[Rule, ...] = ()
 
 
 def spans_decades(numbers: ArrayLike) -> bool:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from rich.cells import cell_len
 
 from vptui.plot.glyphs import to_ascii
 from vptui.plot.pens import ASCII, GREY, UNICODE, Pen, ink, pens
@@ -10,6 +11,7 @@ from vptui.plot.raster import Grid, Indices
 from vptui.plot.scale import Tick
 from vptui.plot.shading import Cell, Palette, shaded_cells
 from vptui.plot.view import Placed, View, bar_ends
+from vptui.text import printable
 
 _LAYERS = ("outline", "reference", "line", "dots", "points", "censored", "peak")
 
@@ -133,7 +135,39 @@ def draw_canvas(view: View, width: int, height: int, *, colour: bool, ascii_only
         for (row, column), cell in shaded_cells(view, grid, palette).items():
             if (row, column) not in painter.uncovered:
                 cells[row][left + column] = cell
+    if not view.empty:
+        _draw_rules(view, cells, left, grid, ascii_only)
     return Canvas(cells, left, grid, [samples[number] for number in range(len(chosen))])
+
+
+def _draw_rules(view: View, cells: list[list[Cell]], left: int, grid: Grid, ascii_only: bool) -> None:
+    """Draw the reference lines in the empty cells, and each label beside its line if it finds room."""
+    upright, level = ":-" if ascii_only else "┊┈"
+    labels = []
+    for rule, place in view.rules:
+        label = to_ascii(printable(rule.label)) if ascii_only else printable(rule.label)
+        if rule.axis == "x":
+            column = min(int(place * grid.columns), grid.columns - 1)
+            line = [(row, column) for row in range(grid.rows)]
+            starts = [(row, max(column - len(label) // 2, 0)) for row in (0, 1, grid.rows - 1)]
+        else:
+            row = max(grid.rows - 1 - int(place * grid.rows), 0)
+            line = [(row, column) for column in range(grid.columns)]
+            starts = [(row, column) for column in range(grid.columns - len(label), 0, -4)]
+        for row, column in line:
+            if cells[row][left + column][0] == " ":
+                cells[row][left + column] = upright if rule.axis == "x" else level, ink(GREY)
+        if label and cell_len(label) == len(label):
+            labels.append((label, starts))
+    for label, starts in labels:
+        for row, column in starts:
+            start, end = left + column, left + column + len(label)
+            around = cells[row][max(start - 1, left) : end + 1]
+            if end <= left + grid.columns and all(
+                mark == " " or (mark in (upright, level) and style == ink(GREY)) for mark, style in around
+            ):
+                cells[row][start:end] = [(letter, "dim") for letter in label]
+                break
 
 
 def _spelled(ticks: list[Tick], ascii_only: bool) -> list[Tick]:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vptui.experiments.chart import Series
 from vptui.plot.raster import Grid, Indices
 from vptui.plot.rounding import with_interval
 from vptui.plot.view import View
@@ -91,18 +92,26 @@ def table_row(view: View, point: Point) -> int | None:
     return None if rows is None else int(rows[point.number])
 
 
+def _coloured(view: View, point: Point) -> tuple[Series, int] | None:
+    """Find the series and the point that give a point its colour. A peak takes that of what it covers."""
+    series, number = view.placed[point.series].series, point.number
+    if view.chart.colour and series.colour is not None:
+        return series, number
+    for other in view.chart.series if view.chart.colour else ():
+        if other.colour is not None and other.rows is not None and series.rows is not None:
+            same_place = (other.x == series.x[number]) & (other.y == series.y[number])
+            if len(under := np.flatnonzero((other.rows == series.rows[number]) & same_place)):
+                return other, int(under[0])
+    return None
+
+
 def reading(view: View, point: Point) -> list[tuple[str, float]]:
     """The names and values of a point's coordinates."""
     chart, series = view.chart, view.placed[point.series].series
     x, y = series.x.item(point.number), series.y.item(point.number)
     values = [(chart.x.label, x), (chart.y.label, y)]
-    if chart.colour and series.colour is not None:
-        return [*values, (chart.colour.label, series.colour.item(point.number))]
-    # A peak on a colour map has the value of the point that it covers.
-    for other in chart.series:
-        if chart.colour and series.rows is not None and other.colour is not None and other.rows is not None:
-            under = (other.rows == series.rows[point.number]) & (other.x == x) & (other.y == y)
-            values += [(chart.colour.label, value) for value in other.colour[under][:1].tolist()]
+    if chart.colour and (found := _coloured(view, point)):
+        values.append((chart.colour.label, np.asarray(found[0].colour).item(found[1])))
     return values
 
 
@@ -113,11 +122,12 @@ def reading_in_words(view: View, point: Point) -> list[tuple[str, str]]:
         (label, scale.names[int(value)] if scale and value in range(len(scale.names)) else f"{value:.10g}")
         for (label, value), scale in zip(reading(view, point), scales, strict=False)
     ]
-    if series.low is not None and series.high is not None:
-        words[1] = (
-            words[1][0],
-            with_interval(*(each.item(point.number) for each in (series.y, series.low, series.high))),
-        )
+    intervals = {1: (point.number, series.y, series.low, series.high)}
+    if found := _coloured(view, point):
+        intervals[2] = found[1], np.asarray(found[0].colour), found[0].colour_low, found[0].colour_high
+    for place, (number, value, low, high) in intervals.items():
+        if low is not None and high is not None:
+            words[place] = words[place][0], with_interval(*(each.item(number) for each in (value, low, high)))
     return words
 
 

@@ -159,6 +159,8 @@ def make_figure(
         handle = _draw(axes, view, each, hue, size)
         if chart.legend and each.series.label and len(each.x) and handle is not None:
             legend[each.series.label, each.series.style] = handle
+    for rule, _ in view.rules:
+        (axes.axvline if rule.axis == "x" else axes.axhline)(rule.value, color="0.35", lw=0.7, ls=":")
     if view.colour and chart.colour and not view.colour.names and not view.empty:
         scale_bar = cm.ScalarMappable(**_colouring(view))
         bar = figure.colorbar(scale_bar, ax=axes, label=_symbols(chart.colour.label), pad=0.02)

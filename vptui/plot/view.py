@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vptui.experiments.chart import Axis, Chart, Series
+from vptui.experiments.chart import Axis, Chart, Rule, Series
 from vptui.plot.mesh import Mesh, distinct, find_nodes
 from vptui.plot.scale import Floats, Scale, positions
 
@@ -49,8 +49,9 @@ class View:
         heights = [ends for each in placed for ends in (each.y, each.low, each.high) if ends is not None]
         colours = [each.colour for each in placed if each.colour is not None]
         margin = 0 if meshes else 0.02
-        x = _scale(chart.x, [*(each.x for each in placed), *(mesh.x for mesh in meshes)], margin)
-        y = _scale(chart.y, [*heights, *(mesh.y for mesh in meshes)], margin)
+        across = [*(each.x for each in placed), *(mesh.x for mesh in meshes), _ruled(chart, "x")]
+        x = _scale(chart.x, across, margin)
+        y = _scale(chart.y, [*heights, *(mesh.y for mesh in meshes), _ruled(chart, "y")], margin)
         colour = _scale(chart.colour, colours, 0) if chart.colour and colours else None
         has_window = any(end is not None for axis in (chart.x, chart.y) for end in (axis.low, axis.high))
         return cls(chart, placed, x, y, colour, _dropped(placed), _beyond(placed, x, y) if has_window else 0)
@@ -64,12 +65,24 @@ class View:
         beyond = f"{self.off_chart:,} off the chart" if self.off_chart else ""
         return "; ".join(filter(None, (self.dropped, beyond)))
 
+    @property
+    def rules(self) -> list[tuple[Rule, float]]:
+        """The reference lines that are in view, each with its place along its axis, from 0 to 1."""
+        scales = [(rule, getattr(self, rule.axis)) for rule in self.chart.rules]
+        places = [(rule, float(scale.fraction(positions(rule.value, scale.log)))) for rule, scale in scales]
+        return [(rule, place) for rule, place in places if 0 <= place <= 1]
+
     def through(self, x: Scale, y: Scale) -> "View":
         return replace(self, x=x, y=y, off_chart=0)
 
 
 def _is_log(axis: Axis) -> bool:
     return axis.log and not axis.names
+
+
+def _ruled(chart: Chart, name: str) -> Floats:
+    values = [rule.value for rule in chart.rules if rule.axis == name]
+    return positions(values, _is_log(getattr(chart, name)))
 
 
 def _scale(axis: Axis, placed: list[Floats], margin: float) -> Scale:

@@ -44,7 +44,8 @@ def _overlay(charts: dict[str, Chart], everyone: list[str]) -> Chart:
     same_title = len({chart.title for chart in charts.values()}) == 1
     title = first.title if same_title else f"{first.y.label} against {first.x.label}"
     x, y = (_widest([getattr(chart, name) for chart in charts.values()]) for name in "xy")
-    return replace(first, title=title, x=x, y=y, series=tuple(series), note="; ".join(notes))
+    rules = tuple(rule for rule in first.rules if all(rule in chart.rules for chart in charts.values()))
+    return replace(first, title=title, x=x, y=y, series=tuple(series), note="; ".join(notes), rules=rules)
 
 
 def _widest(axes: Sequence[Axis]) -> Axis:

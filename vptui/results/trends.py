@@ -61,8 +61,9 @@ def trends(varied: Sequence[Varied], outcomes: Outcomes, note: str) -> list[Char
         rows = np.flatnonzero(~np.isnan(outcomes.value))
         grid = np.unique(across), np.unique(up)
         is_grid = len(grid[0]) * len(grid[1]) <= 2 * len(across)
-        value = outcomes.value[rows]
-        cells = Series("", across[rows], up[rows], colour=value, rows=rows, grid=grid if is_grid else None)
+        value, low, high = outcomes.value[rows], outcomes.low[rows], outcomes.high[rows]
+        cells = Series("", across[rows], up[rows], colour=value, rows=rows, colour_low=low, colour_high=high)
+        cells = replace(cells, grid=grid if is_grid else None)
         x, y = (replace(axis, low=None, high=None) for axis in (x, y))  # The outer cells reach farther.
         title = f"{outcomes.label} over {x.label} and {y.label}"
         plane = Chart(
