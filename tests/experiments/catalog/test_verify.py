@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from tests.experiments import direct
+from tests.experiments.catalog.references import reference_row
 from vptui import runs
 from vptui.core.errors import InputError
 from vptui.experiments.catalog.verify import EXPERIMENT as VERIFY
@@ -64,6 +65,15 @@ def test_a_sample_is_confirmed(source, name):
     for part in (table, to_table(VERIFY.columns, [])):
         assert VERIFY.charts(params, part)
         assert VERIFY.summary(params, part).values["confirmed"] == len(part["row"])
+
+
+def test_the_precise_threshold_is_that_of_another_solver(source):
+    run, found = source("spiral-thresholds")
+    place = found.rows().index(found.row(level=9, threshold=0.9))
+    reference = reference_row("spiral-thresholds.csv", level=9, threshold=0.9)
+    assert float(checked(plan_verification(run, [place]))["precise"][0]) == pytest.approx(
+        reference["eps"], abs=1e-8
+    )
 
 
 @pytest.mark.parametrize("name", ["critical-function", "critical-zoom", "c-sweep"])
