@@ -160,6 +160,8 @@ class Experiment(Additions, FirstReleaseHooks, ABC):
     """How many units one core advances as fast as one, so that more workers would gain nothing."""
     one_by_one: ClassVar[bool] = False
     """Whether `compute` yields each unit's outcome before it begins the next, which it cannot interrupt."""
+    steady_pace: ClassVar[bool] = True
+    """Whether the work done so far tells how long the rest will take. If not, a run shows no time left."""
     declares_columns: ClassVar[bool] = True
     """Whether `columns` is complete. If not, the rows may bring more columns."""
     fault_advice: ClassVar[str] = "If memory ran out, try fewer workers; the run's log may say more."
