@@ -75,7 +75,8 @@ class Convergents(torus.OfOneTorus, OrbitExperiment):
             lines.append(f"Paper, at ε = {published.SPIRAL_EPS}: {published.SPIRAL_POINT}")
         described, limit = torus.describe(params)
         found = summaries.ConvergentsSummary(limits).as_dict() | limit
-        return Summary([*lines, *described, *torus.reach_of_digits(params), *cautions(params, table)], found)
+        lines += [*described, *self.resonance_lines(params), *torus.reach_of_digits(params)]
+        return Summary(lines + cautions(params, table), found)
 
     def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:
         limits = summaries.ConvergentsSummary.read(values).limits

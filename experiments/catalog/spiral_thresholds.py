@@ -127,6 +127,7 @@ class SpiralThresholds(torus.OfOneTorus, ThresholdExperiment):
             )
         described, limit_values = torus.describe(params)
         lines += [
+            *self.resonance_lines(params),
             *described,
             *torus.reach_of_digits(params),
             f"Best approximants: n = {', '.join(map(str, best)) or 'none'}",
