@@ -29,10 +29,10 @@ _REQUIRED = {"name": str, "about": str, "figure": str, "position": int, "paramet
 
 class Fault(NamedTuple):
     name: str
-    """That of the file, or of the entry point."""
+    """The name of the file, or of the entry point."""
     path: str
     message: str
-    """It starts with the file and, where there is one, the line."""
+    """What is wrong, starting with the file and, where there is one, the line."""
 
 
 class Found(NamedTuple):
@@ -62,7 +62,7 @@ def _from_catalog(module: str) -> Experiment:
 
 @functools.cache
 def _catalog() -> Found:
-    """With the experiments that are not listed."""
+    """Load every built-in experiment, including those that lists leave out."""
     loaded, faults = [], []
     for module in pkgutil.iter_modules(importlib.import_module(_CATALOG).__path__):
         path = os.path.join(getattr(module.module_finder, "path", ""), f"{module.name}.py")
@@ -83,12 +83,12 @@ def _catalog() -> Found:
 
 @functools.cache
 def all_experiments() -> dict[str, Experiment]:
-    """Those that come with vptui, in the order of lists. It runs no code of the user's."""
+    """Return the listed built-in experiments, in the order of lists. This runs no code of the user's."""
     return {name: each for name, each in _catalog().experiments.items() if getattr(each, "listed", True)}
 
 
 def _alone(name: str) -> Experiment | None:
-    """From the file that is called after it, which spares a process the import of all the others."""
+    """Import a built-in experiment from the file of its name, without importing all the others."""
     if not _catalog.cache_info().currsize and (module := name.replace("-", "_")).isidentifier():
         with contextlib.suppress(Exception, SystemExit):  # The whole catalog then says what is wrong.
             if (experiment := _from_catalog(module)).name == name:
@@ -97,12 +97,12 @@ def _alone(name: str) -> Experiment | None:
 
 
 def built_in(name: str) -> Experiment | None:
-    """The one of exactly this name that comes with vptui, listed or not."""
+    """Return the built-in experiment of exactly this name, listed or not."""
     return _alone(name) or all_experiments().get(name) or _catalog().experiments.get(name)
 
 
 def find_experiment(name: str) -> Experiment:
-    """One that comes with vptui. Raises InputError, with the nearest right name."""
+    """Find a built-in experiment by its name as typed. Raises InputError, with the nearest right name."""
     return built_in(name) or all_experiments()[find_name(name, all_experiments(), "an experiment")]
 
 
@@ -129,13 +129,16 @@ def _name_fault(experiment: "UserExperiment", others: dict[str, Experiment]) -> 
 
 
 def check_name_is_free(name: str) -> None:
-    """Raises InputError if an experiment that comes with vptui has it."""
+    """Raise InputError if a built-in experiment has this name."""
     if taken := _namesake(name, _catalog().experiments):
         raise InputError(f"{_taken_by(taken)}; choose another")
 
 
 def user_folder() -> Path:
-    """$VPTUI_EXPERIMENTS, else vptui/experiments in the user's config directory. It need not exist."""
+    """Return the user's folder of experiments, which need not exist.
+
+    It is $VPTUI_EXPERIMENTS, or else vptui/experiments in the user's config directory.
+    """
     if chosen := os.environ.get("VPTUI_EXPERIMENTS"):
         return Path(os.path.abspath(os.path.expanduser(chosen)))
     import platformdirs
@@ -155,7 +158,10 @@ def _user_files(faults: list[Fault]) -> Iterator[Path]:
 
 
 def discover() -> Found:
-    """Every experiment that has a name here. It takes a moment: users' files are run, in other processes."""
+    """Find every experiment that can be run by name.
+
+    This takes a moment, since users' files are run in other processes.
+    """
     from vptui.experiments.user import reading
 
     experiments, faults = dict(all_experiments()), list(_catalog().faults)
@@ -172,7 +178,10 @@ def discover() -> Found:
 
 
 def choose_experiment(target: "str | os.PathLike[str] | Callable[..., Any]") -> Experiment:
-    """The one to run: by name, as `FILE.py` or `FILE.py:NAME`, or as its function. Raises InputError."""
+    """Find the experiment to run: by name, as `FILE.py` or `FILE.py:NAME`, or as its function.
+
+    Raises InputError.
+    """
     execution.refuse_nested_run()
     if callable(target):
         return _from_function(target)
@@ -227,7 +236,7 @@ def _from_function(function: Callable[..., Any]) -> Experiment:
 
 
 def as_it_is_now(experiment: Experiment) -> Experiment:
-    """For a form that has been open for a while: a user's files may have been edited. Raises InputError."""
+    """Read a user's experiment again if its files were edited while a form was open. Raises InputError."""
     declaration = cast("UserExperiment", experiment).declaration if experiment.code else None
     if not (experiment.code and declaration and any(map(os.path.exists, experiment.code.edited()))):
         return experiment
@@ -235,7 +244,10 @@ def as_it_is_now(experiment: Experiment) -> Experiment:
 
 
 def from_file(file: str, name: str = "", package: str = "", function: object = None) -> Experiment:
-    """`name` is needed if the file has several. `package` is the one that it is a module of."""
+    """Read an experiment from a user's file.
+
+    `name` is needed if the file has several. `package` is the package that the file is a module of.
+    """
     from vptui.experiments.user import reading
 
     found = {each.name: each for each in reading.read_file(os.path.expanduser(file), package, function)}

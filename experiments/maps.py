@@ -35,12 +35,12 @@ _HELP = {
 
 @dataclass(frozen=True)
 class Formula(Parameter):
-    """Values are kept in one plain spelling, multiplied out."""
+    """A parameter that takes a formula. Its value is kept multiplied out, in one plain spelling."""
 
     reader: Callable[[str], formulas.Force | formulas.Frequency] = formulas.read_force
     limits: str = ""
     verbatim: ClassVar[bool] = True
-    """An = in its text belongs to the value."""
+    """An = in a formula belongs to the value, and starts no other parameter."""
 
     def read(self, raw: Any) -> Any:
         if isinstance(raw, list | tuple) and all(isinstance(part, str | int | float) for part in raw):
@@ -65,14 +65,17 @@ class Formula(Parameter):
 
 
 def coefficient(name: str, default: str = "", *, many: bool = False) -> Number:
-    """One of the user's own has no default."""
+    """Declare a coefficient as a parameter. One that the user's formula brings has no default."""
     about = _HELP.get(name, "A coefficient of your formulas")
     kind = OneOrMore if many else Number
     return kind(name, default, about, -AMPLITUDE_LIMIT, AMPLITUDE_LIMIT, required=not default, section="map")
 
 
 def model_parameters(*, many: bool = False, **defaults: float) -> tuple[Parameter, ...]:
-    """With the paper's values as the defaults, but for those given. `many` lets coefficients be lists."""
+    """Declare the map's parameters, with the paper's values as defaults unless others are given.
+
+    `many` lets coefficients be lists.
+    """
     return (
         *(
             coefficient(name, f"{value!r}".removesuffix(".0"), many=many)
@@ -109,7 +112,7 @@ MODEL = model_parameters()
 
 
 def coefficients(values: Mapping[str, Any]) -> tuple[str, ...]:
-    """The names that the formulas use: those of the paper's five first."""
+    """Return the names of the coefficients that the formulas use, the paper's five first."""
     return _coefficients(values.get("force", PAPER_FORCE), values.get("frequency", PAPER_FREQUENCY))
 
 
@@ -124,7 +127,7 @@ def own_coefficients(values: Mapping[str, Any]) -> list[str]:
 
 
 def with_coefficients(columns: Columns, params: Params) -> Columns:
-    """The user's coefficients follow the paper's."""
+    """Add a column for each of the user's coefficients, after those of the paper's."""
     if "gamma" not in columns:
         return columns
     listed, place = list(columns.items()), list(columns).index("gamma") + 1
@@ -132,12 +135,12 @@ def with_coefficients(columns: Columns, params: Params) -> Columns:
 
 
 def coefficient_values(params: Mapping[str, Any]) -> dict[str, Any]:
-    """For the columns of a row."""
+    """Return the value of each coefficient, for the columns of a row."""
     return {name: params[name] for name in (*COEFFICIENTS, *coefficients(params)) if name in params}
 
 
 def model_of(values: Mapping[str, Any]) -> Model:
-    """From parameters; for a row's map, from `params | row`. Raises InputError."""
+    """Build the model from a run's parameters, or a row's model from `params | row`. Raises InputError."""
     force, frequency, z_near = (values.get(name, PAPER_MAP[name]) for name in MAP_PARAMETERS)
     numbers = (
         values[name] if name in values else PAPER_VALUES[name] for name in _coefficients(force, frequency)
@@ -160,7 +163,7 @@ def unused_coefficients(params: Mapping[str, Any]) -> dict[str, str]:
 
 
 def map_values(values: Mapping[str, Any]) -> dict[str, Any]:
-    """What gives another experiment the same map."""
+    """Pick out the values that give another experiment the same map."""
     return {name: values[name] for name in (*coefficients(values), *MAP_PARAMETERS) if name in values}
 
 
@@ -169,12 +172,12 @@ def on_line(line: str) -> str:
 
 
 def is_paper_map(values: Mapping[str, Any]) -> bool:
-    """However it is spelled."""
+    """Whether these values give the paper's map, however its formulas are spelled."""
     return is_same_map(model_of(values), Model())
 
 
 def is_same_map(first: Model, second: Model) -> bool:
-    """Terms that are zero do not count, nor does rounding in the last digits of a coefficient."""
+    """Whether two models are one map, ignoring zero terms and rounding in a coefficient's last digits."""
 
     def terms(model: Model) -> dict[Any, float]:
         waves = {(each.k1, each.k2, each.cosine): each.amplitude for each in model.harmonics}
@@ -248,7 +251,7 @@ def step_cost(model: Model) -> float:
 
 
 class MapExperiment(Experiment):
-    """Has the parameters of `MODEL`."""
+    """An experiment on a map that the user may choose. It has the parameters of `MODEL`."""
 
     def models(self, params: Params) -> Iterable[Model]:
         """Every map that a run computes on. They share one shape."""
@@ -258,11 +261,14 @@ class MapExperiment(Experiment):
         return next(iter(self.models(params)))
 
     def _coefficient(self, name: str, values: Mapping[str, Any]) -> Parameter:
-        """It takes a list if the paper's coefficients do."""
+        """Declare a user's coefficient, which takes a list if the paper's coefficients do."""
         return coefficient(name, many=isinstance(self._among(self.parameters, "a"), Numbers))
 
     def parameter(self, key: str) -> Parameter:
-        """Any other name may be a coefficient. Only `resolve` sees the formulas, and can tell."""
+        """Find a parameter by its key, and take any unknown name for a coefficient.
+
+        Only `resolve` sees the formulas, and can tell whether it is one.
+        """
         try:
             return super().parameter(key)
         except InputError:
@@ -279,7 +285,10 @@ class MapExperiment(Experiment):
     def _declared(
         self, given: Mapping[str, Any], offered: Mapping[str, Any]
     ) -> tuple[Sequence[Parameter], dict[str, Any]]:
-        """Each name in the formulas needs a value, and each value a name, so that slips are caught."""
+        """Return the parameters that these formulas bring, and the given values by name.
+
+        Each name in the formulas needs a value, and each value a name, so that slips are caught.
+        """
         declared = {fold(each.name): each for each in self.parameters}
         known = self._by_name(self.parameters, {key: given[key] for key in given if fold(key) in declared})
         values = {**offered, **known}

@@ -20,7 +20,7 @@ _MOST_HASHED = 64 << 20
 
 class Module(NamedTuple):
     path: str
-    """Where it was. That stays its `__file__`."""
+    """The file's original path, which stays the module's `__file__`."""
     content: bytes
 
 
@@ -30,24 +30,24 @@ class OwnCode:
     """The name of the module that has the experiment."""
     modules: Mapping[str, Module]
     libraries: tuple[str, ...] = ()
-    """The installed packages that they import."""
+    """The installed packages that the modules import."""
     search_path: tuple[str, ...] = ()
     """The user's own folders of `sys.path`."""
     folder: str = ""
-    """Where the run was launched, and works."""
+    """The folder where the run was launched, which is its working directory."""
     argv: tuple[str, ...] = ()
     values: bytes = b""
     """The globals that the launching program had changed: see `carrying`."""
     launch: str = ""
-    """Tells one launch from another, so that they share nothing that numba has compiled."""
+    """A random id of the launch, so that two launches share nothing that numba has compiled."""
 
     def digests(self) -> dict[str, str]:
-        """By file name."""
+        """Return the digest of each kept file, by its name."""
         found = {file_name(name, each.path): digest(each.content) for name, each in self.modules.items()}
         return found | ({"values set by the program": digest(self.values)} if self.values else {})
 
     def edited(self) -> list[str]:
-        """The files that are no longer what it holds."""
+        """Return the original files whose content is no longer the one that is kept."""
         return [each.path for each in self.modules.values() if _content(each.path) != each.content]
 
     def launched_here(self) -> "OwnCode":
@@ -63,7 +63,10 @@ def digest(content: bytes) -> str:
 
 
 def stamp(path: str) -> str:
-    """Changes when a file's content does. A large file goes by its size and time, a folder by its names."""
+    """Return text that changes when a file's content does.
+
+    A large file is judged by its size and time, and a folder by the names in it.
+    """
     try:
         if stat.S_ISDIR((status := os.stat(path)).st_mode):
             names = sorted(name for name in os.listdir(path) if not name.startswith((".", "__pycache__")))
@@ -84,7 +87,7 @@ _stamps: dict[tuple[str, int, int], str] = {}
 
 
 def file_name(module: str, path: str) -> str:
-    """Below a folder of `sys.path`."""
+    """Return a module's file name, relative to a folder of `sys.path`."""
     return module.replace(".", "/") + ("/__init__.py" if os.path.basename(path) == "__init__.py" else ".py")
 
 
@@ -112,7 +115,7 @@ def is_own(path: str) -> bool:
 
 
 def loaded(names: Iterable[str]) -> dict[str, str]:
-    """Of these modules in `sys.modules`, the user's own Python files, with their paths."""
+    """Return the paths of those of these imported modules that are the user's own Python files."""
     specs = (getattr(sys.modules.get(name), "__dict__", {}).get("__spec__") for name in names)
     paths = {spec.name: str(spec.origin) for spec in specs if isinstance(spec, ModuleSpec)}
     return {
@@ -123,7 +126,7 @@ def loaded(names: Iterable[str]) -> dict[str, str]:
 
 
 def _imports(name: str, module: Module) -> Iterator[str]:
-    """All that a module may import, also inside its functions, and the packages on the way there."""
+    """Yield the name of all that a module may import, also inside its functions, with parent packages."""
     try:
         tree = ast.parse(module.content)
     except (SyntaxError, ValueError):  # Executing it will say what is wrong.
@@ -138,7 +141,7 @@ def _imports(name: str, module: Module) -> Iterator[str]:
 
 
 def gather(modules: Mapping[str, Module], folders: Iterable[str]) -> tuple[dict[str, Module], set[str]]:
-    """These modules with all that they import from these folders; and the libraries that they import."""
+    """Add to these modules all that they import from these folders, and name the libraries imported."""
     found, waiting, libraries, roots = dict(modules), list(modules), set(), list(folders)
     while waiting:
         for name in _imports(waiting[-1], found[waiting.pop()]):

@@ -27,14 +27,14 @@ _NUMBER = re.compile(r"[+-]?(\d+(_\d+)*\.?(\d+(_\d+)*)?|\.\d+(_\d+)*)(e[+-]?\d{1
 class Parameter(ABC):
     name: str
     default: str
-    """As one would type it."""
+    """The default value, as one would type it."""
     help: str
     required: bool = field(default=False, kw_only=True)
-    """Whether it has no default."""
+    """Whether the parameter has no default."""
     section: Section = field(default="question", kw_only=True)
-    """Where a form puts it."""
+    """The section of a form that shows the parameter."""
     is_set: ClassVar[bool] = False
-    """Whether a value that is repeated in its list counts once."""
+    """Whether a value that is repeated in a list counts once."""
 
     def read(self, raw: Any) -> Any:
         """The value of typed text, or of a value from TOML, JSON or Python. Raises InputError."""
@@ -49,11 +49,11 @@ class Parameter(ABC):
         return ",".join(map(str, value)) if isinstance(value, list) else str(value)
 
     def as_typed(self, raw: Any, value: Any) -> str:
-        """As `write`, but a list or an expression stays as it was typed."""
+        """Write a value as `write` does, but keep a list or an expression as it was typed."""
         return self.write(value)
 
     def split(self, text: str) -> list[str]:
-        """Several values in one text, as `--each` takes them, each written as for one run.
+        """Split the values of `--each`, and write each as it would be typed for one run.
 
         A parameter that holds a list gets one item for each run. Raises InputError.
         """
@@ -72,7 +72,7 @@ class Parameter(ABC):
 
     @property
     def options(self) -> tuple[str, ...]:
-        """All its values as text, if a form can let the user pick one."""
+        """Every value of the parameter as text, if a form can let the user pick one."""
         return ()
 
     @abstractmethod
@@ -81,7 +81,7 @@ class Parameter(ABC):
     @property
     @abstractmethod
     def accepts(self) -> str:
-        """The type and limits, in a few words."""
+        """The parameter's type and limits, in a few words."""
 
 
 def _as_text(raw: Any) -> str:
@@ -141,7 +141,10 @@ def _items(text: str) -> list[str]:
 
 
 def number_items(text: str) -> list[str]:
-    """As `_items`. A space parts plain numbers, as in `1 2 3`, but not an expression, as in `2 pi`."""
+    """Split a list of numbers into its items.
+
+    A space parts plain numbers, as in `1 2 3`, but not an expression, as in `2 pi`.
+    """
     if not re.search(r"[a-df-z*/^²³¹¼-¾α-ω⁰-⁻√∛]|\s[+-]\s|[\d)]\s*\(", re.sub(r":\s*log", "", text.lower())):
         return _items(text)
     text = text.strip().rstrip(",; ")
@@ -155,7 +158,7 @@ def number_items(text: str) -> list[str]:
 
 
 def _without_brackets(text: str) -> str:
-    """Without those that close within it."""
+    """Remove each pair of brackets that closes within the text, with what it holds."""
     while text != (text := re.sub(r"[([][^()[\]]*[)\]]", "", text)):
         pass
     return text
@@ -201,12 +204,12 @@ class Number(Parameter):
 
 
 def _grid(start: Decimal, stop: Decimal, count: int) -> list[Decimal]:
-    """In decimal, so that -2:2:401 holds the same 0.3 as one types."""
+    """Space values evenly, in decimal arithmetic, so that -2:2:401 holds the same 0.3 as one types."""
     return [start + (stop - start) * i / max(count - 1, 1) for i in range(count)]
 
 
 def _log_grid(start: Decimal, stop: Decimal, count: int) -> list[Decimal]:
-    """Rounded to 15 digits, so that 1e-4:1e-1:4:log holds the same 0.01 as one types."""
+    """Space values by equal ratios, to 15 digits, so that 1e-4:1e-1:4:log holds the 0.01 that one types."""
     inner = (start * (stop / start) ** (Decimal(i) / (count - 1)) for i in range(1, count - 1))
     return [start, *(Decimal(f"{each:.14e}") for each in inner), stop][:count]
 
@@ -290,7 +293,7 @@ class Numbers(Number):
 
 @dataclass(frozen=True)
 class OneOrMore(Numbers):
-    """A single value stays a number. `listed` gives either as a list."""
+    """A number or a list of numbers. A single value stays a number, and `listed` gives either as a list."""
 
     def parse(self, text: str) -> Any:
         values = _distinct(super().parse(text))
@@ -362,7 +365,7 @@ class Path(Parameter):
 
 class NamedOrbit(NamedTuple):
     path: str
-    """Empty for an orbit that was given by its integers."""
+    """The Farey path, which is empty for an orbit that was given by its integers."""
     m1: int
     m2: int
     n: int

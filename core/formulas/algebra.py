@@ -15,7 +15,7 @@ from vptui.core.formulas.names import COEFFICIENTS, VARIABLES, is_coefficient
 MAX_TERMS = 300
 MAX_POWER = 32
 MAX_INNER_TERMS = 40
-"""In a divisor or a function's argument, with those nested in it."""
+"""The most terms in a divisor or in a function's argument, counting those nested in it."""
 
 _OWN = ""
 _ORDER = ("pi", *COEFFICIENTS, _OWN, *VARIABLES)
@@ -40,17 +40,20 @@ class Wave(NamedTuple):
 
 
 class Call(NamedTuple):
-    """A function of coefficients. With no name it is a sum in brackets, which only divides."""
+    """A function of coefficients, such as sqrt(a + 1).
+
+    With no name it is a sum in brackets, used as a divisor.
+    """
 
     function: str
     argument: "Terms"
     exponent: Fraction = Fraction(1)
-    """For the function `^`: a power that is no whole number."""
+    """The power, if the function is `^`. It is never a whole number."""
 
 
 Factor = str | Wave | Call
 Product = tuple[tuple[Factor, int], ...]
-"""Factors with their powers, in a fixed order."""
+"""A product is its factors with their powers, in a fixed order."""
 Terms = tuple[tuple[Product, Fraction], ...]
 
 
@@ -78,7 +81,7 @@ def _count(terms: Terms) -> int:
 
 
 def _rounded(number: Fraction, span: Span) -> Fraction:
-    """A simple fraction stays exact. Others become the nearest double, which keeps their digits few."""
+    """Keep a simple fraction exact, and round any other to the nearest double, to keep its digits few."""
     if number.numerator.bit_length() + number.denominator.bit_length() <= 40:
         return number
     try:
@@ -91,7 +94,7 @@ def _rounded(number: Fraction, span: Span) -> Fraction:
 class Sum:
     terms: dict[Product, Fraction]
     places: dict[Product, Span]
-    """Where each term was written."""
+    """The place in the text where each term was written."""
     span: Span
 
     @staticmethod
@@ -119,7 +122,7 @@ class Sum:
 
     @property
     def varies(self) -> bool:
-        """Whether it depends on more than the coefficients."""
+        """Whether the sum depends on a variable, and not only on coefficients."""
         return any(is_variable(factor) for product in self.terms for factor, _ in product)
 
     @property
@@ -181,7 +184,7 @@ class Sum:
 
 
 def evaluate(terms: Terms, values: Mapping[str, float]) -> float:
-    """Raises ArithmeticError or ValueError where the terms have no value."""
+    """Return the sum of the terms at these values. Raises ArithmeticError or ValueError if it has none."""
 
     def value(factor: Factor) -> float:
         if isinstance(factor, Call):

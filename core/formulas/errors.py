@@ -11,7 +11,10 @@ _SHOWN = 34  # characters on either side of the place
 
 
 class FormulaError(InputError):
-    """`reason` is one line. The message adds two more: the text, and marks under the place."""
+    """An error at one place in a formula.
+
+    `reason` is one line, and the message adds two more: the text, and marks under the place.
+    """
 
     def __init__(self, reason: str, span: Span, text: str = "", parameter: str | None = None) -> None:
         self.reason = f"{parameter}: {reason}" if parameter else reason

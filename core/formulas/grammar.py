@@ -22,7 +22,7 @@ from vptui.core.model import MAX_DEGREE, MAX_WAVE_NUMBER
 
 MAX_NESTING = 40
 MAX_MULTIPLIED = 3000
-"""Terms that all of a formula's products and powers may give, which bounds the time to read it."""
+"""The most terms that all of a formula's products and powers may give. This bounds the time to read it."""
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _WHOLE = 1e-9  # how near a wave number is to an integer, when 2 pi was written in digits
@@ -34,7 +34,7 @@ _EQUATION_NUMBER = "this looks like the number of an equation; leave it out, or 
 
 
 def parse(text: str, refused: dict[str, str]) -> list[Sum]:
-    """The expressions between the commas. `refused` has the names that may not occur, with the reasons."""
+    """Parse the expressions between the commas. `refused` maps each name that may not occur to the reason."""
     found = tokens(text)
     for token in found:
         if token.kind == "name" and token.text in refused:
@@ -45,7 +45,7 @@ def parse(text: str, refused: dict[str, str]) -> list[Sum]:
 
 
 def _unwrapped(found: list[Token]) -> list[Token]:
-    """Without the brackets that enclose everything, so that the commas of a pair stand outside any."""
+    """Drop the brackets that enclose everything, so that the comma of a pair stands outside any."""
     while len(found) > 3 and _CLOSERS.get(found[0].text) == found[-2].text:
         depth = 0
         for token in found[:-2]:
@@ -207,7 +207,7 @@ class _Parser:
         return value
 
     def _latex_argument(self) -> Sum:
-        """Outside braces it is one character, as in `\\frac12`."""
+        """Read an argument of a LaTeX command. Without braces it is one character, as in `\\frac12`."""
         kind, text, (start, end) = self._next
         if kind == "number" and text[:2].isdigit() and len(text) > 1:
             self._left[-1:] = [
@@ -217,7 +217,10 @@ class _Parser:
         return self._atom()
 
     def _argument(self, function: Token) -> Sum:
-        """Without brackets, that of a sine or cosine runs as far as its angle: `sin 2 pi (x1 - x2)`."""
+        """Read a function's argument.
+
+        Without brackets, a sine's or cosine's runs as far as its angle: `sin 2 pi (x1 - x2)`.
+        """
         if self._next.text == "^":
             raise FormulaError(f"write a power of {function.text} as a sum of harmonics", self._next.span)
         if self._next.text in _CLOSERS or function.text in ("sqrt", "cbrt"):
@@ -242,7 +245,7 @@ class _Parser:
 
 
 def _span_of(ahead: list[Token], written: str) -> Span:
-    """Of the first tokens, which make up this text."""
+    """Return the span of the first tokens, which together spell `written`."""
     lengths = itertools.accumulate(len(token.text) for token in ahead)
     last = next(token for token, length in zip(ahead, lengths, strict=True) if length >= len(written))
     return ahead[0].span[0], last.span[1]
@@ -294,7 +297,10 @@ def _varies(product: Product) -> bool:
 
 
 def _wave_numbers(argument: Sum, span: Span) -> tuple[int, int]:
-    """The 2 pi may be written or left out, but for both angles alike."""
+    """Return (k1, k2) of a sine's argument.
+
+    The 2 pi may be written or left out, but for both angles alike.
+    """
     rates: dict[str, float] = {}
     for product, number in argument.terms.items():
         place = argument.places[product]

@@ -53,7 +53,10 @@ class Force:
         return frozenset().union(*(coefficients_in(amplitude + wave.phase) for wave, amplitude in self.terms))
 
     def harmonics(self, values: Mapping[str, float]) -> tuple[Harmonic, ...]:
-        """The order decides how their sum rounds, so it is one that the spelling does not change."""
+        """Return the force's harmonics at these values of the coefficients.
+
+        Their order decides how their sum rounds, so it is fixed, however the force was spelled.
+        """
         parts: dict[tuple[int, int, bool], list[float]] = {}
         for (k1, k2, cosine, phase), amplitude in self.terms:
             size = _value(amplitude, values, "force")
@@ -68,7 +71,7 @@ class Force:
 @dataclass(frozen=True)
 class Frequency:
     components: tuple[tuple[tuple[Product, Terms], ...], ...]
-    """For each of the two, its products of z and delta with their coefficients."""
+    """For Ω₁ and for Ω₂, the products of z and delta, each with its coefficient."""
 
     @cached_property
     def text(self) -> str:
@@ -96,7 +99,10 @@ class Frequency:
 
 
 def _turned(phase: float) -> tuple[float, float]:
-    """Its cosine and sine. At a multiple of pi/2 one is exactly zero, so that an odd force stays odd."""
+    """Return the cosine and sine of a phase.
+
+    At a multiple of pi/2 one is exactly zero, so that an odd force stays odd.
+    """
     cos, sin = (
         0.0 if abs(each) < 4e-16 * abs(phase) else each for each in (math.cos(phase), math.sin(phase))
     )
@@ -120,7 +126,7 @@ def _value(coefficient: Terms, values: Mapping[str, float], parameter: str) -> f
 
 
 def _by_variables(total: Sum, fault: Callable[[Product, int], str]) -> dict[Product, Terms]:
-    """Each product of variables with its coefficient. `fault` says why the nth such may not occur."""
+    """Group a sum's terms by their product of variables. `fault` says why the nth product may not occur."""
     found: dict[Product, Terms] = {}
     for product, number in total.terms.items():
         variables = tuple(pair for pair in product if is_variable(pair[0]))
@@ -185,7 +191,7 @@ def _frequency(text: str) -> Frequency:
 
 @lru_cache(512)
 def _read(read: Callable[[str], Any], text: str, parameter: str, example: str) -> tuple[Any, list[str]]:
-    """With its warnings."""
+    """Read a formula, and return it with the warnings that reading it gave."""
     try:
         if not text.strip():
             raise FormulaError(f"the formula is empty; the paper's is {example}", (0, 1))
@@ -201,7 +207,7 @@ def _read(read: Callable[[str], Any], text: str, parameter: str, example: str) -
 
 
 def read_force(text: str) -> Force:
-    """Raises FormulaError."""
+    """Read the formula of a force. Raises FormulaError."""
     read: tuple[Force, list[str]] = _read(_force, text, "force", PAPER_FORCE)
     force, said = read
     for warning in said:
@@ -210,7 +216,7 @@ def read_force(text: str) -> Force:
 
 
 def read_frequency(text: str) -> Frequency:
-    """Raises FormulaError."""
+    """Read the formulas of a frequency map. Raises FormulaError."""
     frequency: Frequency = _read(_frequency, text, "frequency", PAPER_FREQUENCY)[0]
     return frequency
 
@@ -231,6 +237,6 @@ def constant(text: str) -> float:
 
 
 def make_model(force: str, frequency: str, values: Mapping[str, float], z_near: float = 0.0) -> Model:
-    """Raises InputError if a coefficient has no value."""
+    """Build the model that the formulas describe. Raises InputError if a coefficient has no value."""
     omega1, omega2 = read_frequency(frequency).polynomials(values)
     return Model(read_force(force).harmonics(values), omega1, omega2, z_near)

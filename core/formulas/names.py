@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from vptui.core.formulas.errors import FormulaError, Span
 
 COEFFICIENTS = ("a", "b", "c", "beta", "gamma")
-"""The paper's five, which have defaults."""
+"""The paper's five coefficients, which have defaults."""
 ANGLES = ("x1", "x2")
 VARIABLES = ("delta", "z", *ANGLES)
 FUNCTIONS = ("sin", "cos", "sqrt", "cbrt", "exp", "log")
@@ -36,7 +36,7 @@ _NAME = re.compile(r"[a-zA-Z][a-zA-Z0-9_]{0,29}")
 
 
 def in_letters(word: str) -> str:
-    r"""`φ`, `\phi`, `\varphi` and `\[Phi]` are all `phi`."""
+    r"""Spell a Greek name in Latin letters: `φ`, `\phi`, `\varphi` and `\[Phi]` are all `phi`."""
     if word.isascii() and not re.search(r"[\\{]", word):
         return word
     word = re.sub(r"[\s{}]", "", unicodedata.normalize("NFKC", word))
@@ -48,7 +48,7 @@ def in_letters(word: str) -> str:
 
 
 def read(word: str, span: Span) -> list[str]:
-    """A name, or several with no space between them: `bsin`, `pix1`, and `z2` for a pasted z²."""
+    """Read a word as one name, or as several with no space between: `bsin`, `pix1`, or `z2` for z²."""
     name = in_letters(word)
     folded, stem = name.lower(), name.partition("_")[0].lower()
     if word[0] == "\\" and stem not in (*_KNOWN, *GREEK.values()):
@@ -75,7 +75,7 @@ def read(word: str, span: Span) -> list[str]:
 
 
 def require_distinct(words: Iterable[tuple[str, Span]]) -> None:
-    """Names are read in either case, so `A` and `a` cannot be two coefficients."""
+    """Refuse two coefficients that differ only in case, such as `A` and `a`: names are read in either."""
     seen: dict[str, str] = {}
     for word, span in words:
         name = in_letters(word)
@@ -90,7 +90,7 @@ def is_coefficient(name: object) -> bool:
 
 
 def likely_fix(name: str, given: Iterable[str] = ()) -> str:
-    """For a name with no value, which may be a slip. `given` are the names that have values."""
+    """Suggest what a name with no value was meant to be. `given` are the names that have values."""
     known = [*given, *(each for each in _KNOWN if each.isalpha() or each in ANGLES)]
     if name.lower() == "e":
         return "for Euler's number, write exp(1)"

@@ -70,7 +70,7 @@ _TOKEN = re.compile(
 )
 _PYTHON = re.compile(rf"\b{_LIBRARY}|\*\*|\blambda\b.*:|\bdef\b")
 _COUNTS_FROM_ONE = re.compile(r"π|[0-9]pi|sinpi|cospi|(Sin|Cos)\[")
-"""Signs of Julia and Mathematica."""
+"""What marks a formula as Julia or Mathematica, whose indices start at 1."""
 
 
 def _normal(text: str) -> str:
@@ -78,7 +78,7 @@ def _normal(text: str) -> str:
 
 
 def _plain(text: str) -> tuple[str, list[int]]:
-    """Ordinary characters, and for each the offset of the one that it came from."""
+    """Rewrite typeset text in ordinary characters, and give each one's offset in the original."""
     letters: list[str] = []
     origins: list[int] = []
     for found in _TYPESET.finditer(text):
@@ -103,7 +103,7 @@ def _plain(text: str) -> tuple[str, list[int]]:
 
 
 def _would_lose_its_meaning(letter: str, before: str) -> bool:
-    """As a raised letter, a circled digit, or the index of a number would on the line."""
+    """Whether a character means something else on the line, as a raised letter or a circled digit does."""
     kind = unicodedata.decomposition(letter).partition(" ")[0]
     if letter in _LOWERED:
         return not re.search(rf"([^\W\d]|[{_LOWERED}])\s*$", before[-8:])
@@ -111,7 +111,7 @@ def _would_lose_its_meaning(letter: str, before: str) -> bool:
 
 
 def _first_index(matches: list[re.Match[str]], plain: str, span: Span) -> int:
-    """Whether x[0] or x[1] is the first angle."""
+    """Return the index of the first angle in this formula: 0 for x[0], or 1 for x[1]."""
     used = {int(each["index"][:9]) for each in matches if each["index"]}
     if 0 in used or not used or _PYTHON.search(plain):
         return 0
@@ -165,7 +165,10 @@ def _read(found: re.Match[str], span: Span, rows: bool, first_index: int) -> Ite
 
 
 def tokens(text: str) -> list[Token]:
-    """With one of the kind `end` last. A left side and the sentence's punctuation are passed over."""
+    """Split a formula into tokens, the last of the kind `end`.
+
+    A left side, such as `g(x) =`, and the punctuation of a sentence are skipped.
+    """
     if len(text) > MAX_LENGTH:
         raise FormulaError(f"the text is past the limit of {MAX_LENGTH} characters", (MAX_LENGTH, len(text)))
     plain, origins = _plain(text)

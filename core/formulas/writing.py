@@ -73,7 +73,7 @@ def polynomial(terms: Iterable[tuple[Product, Terms]]) -> str:
 
 
 def symbol(name: str) -> str:
-    """`phi` is φ, and `phi_1` is φ_1."""
+    """Write a name with its Greek letter: `phi` is φ, and `phi_1` is φ_1."""
     greek = re.fullmatch(r"([a-z]+)(_[0-9a-zA-Z]+|[0-9]+)", name)
     if greek and greek[1] in GREEK.values() and greek[1] not in ("pi", "epsilon"):
         return _SYMBOLS[greek[1]] + greek[2]

@@ -28,9 +28,9 @@ class Argument(Parameter):
     choices: tuple[Any, ...] = ()
     """The values of a `Literal`."""
     many: bool = False
-    """Whether it is in `over`, and so takes a list."""
+    """Whether the parameter is in `over`, and so takes a list."""
     optional: bool = False
-    """Whether it may be None."""
+    """Whether the parameter may be None."""
 
     def read(self, raw: Any) -> Any:
         try:
@@ -95,7 +95,7 @@ class Argument(Parameter):
             raise InputError(str(error).removeprefix(": ")) from None
 
     def _items(self, text: str) -> list[Any]:
-        """Between commas, or in JSON if they hold commas themselves."""
+        """Split a list at its commas, or read it as JSON, in which items may hold commas themselves."""
         with contextlib.suppress(ValueError, RecursionError):
             if isinstance(listed := json.loads(text), list):
                 return listed

@@ -11,7 +11,7 @@ class Declaration:
     about: str
     details: str
     path: str
-    """Where the file was."""
+    """The original path of the experiment's file."""
     line: int
     arguments: tuple[Argument, ...]
     over: tuple[str, ...]
@@ -24,7 +24,7 @@ class Declaration:
     package: str = ""
     """The package that the file is a module of, if it is one."""
     alone: bool = True
-    """Whether its file has no other experiment."""
+    """Whether the file has no other experiment."""
     generators: tuple[str, ...] = ()
     """The parameters that get a seeded `numpy.random.Generator`."""
     own_seed: bool = True

@@ -128,7 +128,7 @@ def declaration_of(value: object) -> Declaration | None:
 
 
 def _file_of(function: Any) -> str:
-    """In a worker, the code is named for a copy."""
+    """Return the original path of a function's file, though in a worker its code names a copy."""
     named, file = function.__code__.co_filename, function.__globals__.get("__file__")
     return os.path.abspath(file if isinstance(file, str) and named.endswith(file) else named)
 
@@ -186,7 +186,10 @@ def _is_generator(hint: Any) -> bool:
 
 
 def _read_docstring(docstring: str, names: list[str]) -> tuple[str, dict[str, str]]:
-    """Its prose, and each parameter's help: after `eps:` or `:param eps:`, or under `eps : float`."""
+    """Split a docstring into its prose and each parameter's help.
+
+    The help stands after `eps:` or `:param eps:`, or under `eps : float`.
+    """
     prose, helps, current, depth = [], {}, "", 0
     for number, line in enumerate(docstring.split("\n")):
         indent = len(line) - len(line.lstrip())
@@ -246,7 +249,7 @@ def _type_of_default(parameter: inspect.Parameter, *, many: bool) -> Any:
 
 
 def _kind(hint: Any) -> str:
-    """Empty if it cannot be a parameter."""
+    """Return the kind of parameter that a type makes, or empty text if it makes none."""
     return next(
         (kind for kind, base in _KINDS.items() if isinstance(hint, type) and issubclass(hint, base)), ""
     )

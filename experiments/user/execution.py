@@ -31,7 +31,10 @@ def users_code() -> Iterator[None]:
 
 
 def refuse_nested_run() -> None:
-    """Each worker would start a run of its own, which would wait for that worker or start yet more."""
+    """Refuse to start a run from a user's experiment.
+
+    Each worker would start a run of its own, which would wait for that worker or start yet more.
+    """
     if getattr(_thread, "in_users_code", False):
         raise InputError(
             'an experiment cannot start a run. Put vptui.run under `if __name__ == "__main__":`, '
@@ -40,7 +43,7 @@ def refuse_nested_run() -> None:
 
 
 def decode(content: bytes, path: str) -> str:
-    """As Python does, but also UTF-16, which Windows' tools write."""
+    """Decode a source file as Python does, and also from UTF-16, which Windows' tools write."""
     encoding = next((name for mark, name in _WIDE_ENCODINGS.items() if content.startswith(mark)), "")
     if not encoding:
         try:
@@ -58,7 +61,7 @@ def decode(content: bytes, path: str) -> str:
 
 
 def _is_misspelled(error: BaseException, path: str) -> bool:
-    """A worker's code is named for its copy, whose path ends with the original's."""
+    """Whether this is a syntax error in the file at `path`, or in a worker's copy of it."""
     return isinstance(error, SyntaxError) and str(error.filename).endswith(path)
 
 
@@ -87,13 +90,16 @@ def _cause(error: BaseException, path: str) -> str:
 
 
 def explain(error: BaseException, path: str, shown: str = "", otherwise: int | None = None) -> str:
-    """`height.py, line 8: NameError: …`. `shown` stands for the path, and `otherwise` for a missing line."""
+    """Describe an error as `height.py, line 8: NameError: …`.
+
+    `shown` stands for the path, and `otherwise` for the line if the traceback has none in this file.
+    """
     line, cause = line_of(error, path) or otherwise, _cause(error, path)[:_LONGEST_MESSAGE]
     return f"{shown or path}, line {line}: {cause}" if line else f"{shown or path}: {cause}"
 
 
 def users_traceback(error: BaseException, path: str, copies: str) -> str:
-    """Without the frames of vptui that lead to the user's, and with the files' original paths."""
+    """Format a traceback from the user's first frame on, with the files' original paths."""
     first = error.__traceback__
     while first and not first.tb_frame.f_code.co_filename.endswith(path):
         first = first.tb_next

@@ -25,7 +25,7 @@ from vptui.experiments.user.returned import rows_in
 
 
 class _Loaded:
-    """The function, in the one process that has imported it."""
+    """A user's function, imported in the worker that calls it."""
 
     def __init__(self, declaration: Declaration, code: OwnCode) -> None:
         from vptui.experiments.user import carrying, importing, watching
@@ -52,7 +52,7 @@ class _Loaded:
 
 
 class UserExperiment(Experiment):
-    """Plain data, which can be pickled. A unit is the values of `over`."""
+    """A user's experiment as plain data, which can be pickled. A unit is one combination of `over`."""
 
     kind = "own"
     position = 1000
@@ -63,7 +63,7 @@ class UserExperiment(Experiment):
     fault_advice = "Does the experiment call os._exit, crash, or run out of memory?"
 
     def __init__(self, declaration: Declaration, code: OwnCode | None = None) -> None:
-        """Without its `code` it stands in for the experiment, and cannot compute."""
+        """Make the experiment. Without `code` it can describe stored rows, but cannot compute."""
         self.declaration, self.code, self.details = declaration, code, declaration.details
         kinds = {each.name: KINDS[each.kind] for each in declaration.arguments}
         charted = [*declaration.over, declaration.x, *declaration.y, declaration.y_error, declaration.colour]
@@ -104,7 +104,7 @@ class UserExperiment(Experiment):
         return math.prod(len(params[name]) for name in self.declaration.over)
 
     def seconds(self, params: Params, workers: int) -> float:
-        """Unknown."""
+        """Return 0, since the cost of a user's function is unknown."""
         return 0.0
 
     def units(self, params: Params, stage: int, earlier: Table) -> Sequence[Unit]:
@@ -143,7 +143,10 @@ class UserExperiment(Experiment):
         return values
 
     def _call(self, params: Params, given: Row) -> Outcome:
-        """Rows that a generator gave before it failed are kept. A worker logs each kind of error once."""
+        """Call the function for one unit.
+
+        Rows that a generator gave before it failed are kept. A worker logs each kind of error once.
+        """
         rows: list[Row] = []
         loaded, path = self._loaded, self.declaration.path
         try:

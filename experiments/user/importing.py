@@ -34,7 +34,7 @@ _STUB = "from vptui.experiments.user.importing import enter\n\nenter(__name__, {
 
 
 class Finder:
-    """Gives these modules' kept text, whatever is at their paths now."""
+    """An import hook that gives these modules their kept text, whatever is at their paths."""
 
     def __init__(self, modules: Mapping[str, Module], copies: str = "") -> None:
         self.modules, self.copies = modules, copies
@@ -60,7 +60,7 @@ class Finder:
 
 
 def enter(name: str, root: str) -> None:
-    """For a stub."""
+    """Import a module from its kept text. A stub calls this, in a process that the user's code started."""
     index: dict[str, str] = json.loads(Path(root, "index.json").read_text())
     copies = f"{root}/files"
     del sys.modules[name]
@@ -84,7 +84,10 @@ def _write(code: OwnCode, draft: Path, root: Path) -> None:
 
 
 def unpack(code: OwnCode) -> Path:
-    """Safe in many processes at once. Where the cache cannot be written, a temporary folder does."""
+    """Write the kept code into the cache, and return its folder.
+
+    Many processes may do so at once. Where the cache cannot be written, a temporary folder is used.
+    """
     cache = platformdirs.user_cache_path("vptui") / "code"
     root = cache / digest(repr((code.launch, list(code.modules.items()))).encode())[:24]
     try:
@@ -108,7 +111,7 @@ def _is_old(folder: Path) -> bool:
 
 
 def load(code: OwnCode, root: Path) -> ModuleType:
-    """The main module, from the unpacked code, in the folder where the run was launched."""
+    """Import the main module from the unpacked code, working in the folder where the run was launched."""
     if code.folder and not os.path.isdir(code.folder):
         (root / "work").mkdir(exist_ok=True)
         caution(f"{code.folder}, where the run was launched, is not here. It works in the empty {root}/work.")

@@ -28,7 +28,7 @@ def label(row: Row, names: Iterable[str]) -> str:
 
 
 def _with_numbers(declaration: Declaration, table: Table) -> Table:
-    """Numbers that are kept as text, for their many digits, are summed up and drawn as doubles."""
+    """Turn numbers that are kept as text, for their many digits, into doubles to sum up and draw."""
     found = dict(table)
     for name in table.keys() - {*declaration.over, "status", "message"}:
         if table[name].dtype == object and any(
@@ -64,7 +64,7 @@ def _missing(declaration: Declaration, table: Table) -> str:
 
 
 def summary(declaration: Declaration, table: Table) -> Summary:
-    """For each numeric column: its value if there is one row, else `min_`, `max_` and `mean_` of it."""
+    """Summarize each numeric column: its value if there is one row, else its `min_`, `max_` and `mean_`."""
     table = _with_numbers(declaration, table)
     good, count = ok_rows(table), len(table["status"])
     lines: list[str] = []
@@ -103,7 +103,10 @@ def headline(values: Mapping[str, Any]) -> Headline | None:
 
 
 def _axis(table: Table, name: str, log: bool) -> tuple[Axis, NDArray[Any]]:
-    """Text is numbered in the order in which it comes. No name stands for the number of the row."""
+    """Return a column's axis and coordinates.
+
+    Text is numbered in the order in which it comes. With no name, the axis counts the rows.
+    """
     if not name:
         return Axis("row"), np.arange(1.0, len(table["status"]) + 1)
     if table[name].dtype != object:
@@ -162,7 +165,11 @@ def _grid(across: NDArray[Any], up: NDArray[Any]) -> tuple[NDArray[Any], NDArray
 def _chart(
     declaration: Declaration, table: Table, varied: list[str], x: str, ys: list[str], colour: str
 ) -> Chart:
-    """Parameters that vary and are on no axis part the rows into series, or give the colour if too many."""
+    """Build one chart.
+
+    Parameters that vary and are on no axis part the rows into series, or give the colour if there would be
+    too many series.
+    """
     title = f"{colour} over {x or 'row'} and {ys[0]}" if colour else f"{', '.join(ys)} against {x or 'row'}"
     apart = [name for name in varied if name not in (x, *ys, colour) and not _fixes(table, name, x)]
     parts = list(groups(table, *apart, rows=ok_rows(table))) if apart else []

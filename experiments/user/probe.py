@@ -38,7 +38,7 @@ class _Found(NamedTuple):
 
 
 def _module_name(path: str, package: str) -> str:
-    """The one that `import` would use, unless that is another module's."""
+    """Choose a file's module name: the one that `import` would use, unless another module has it."""
     if package:
         return f"{package}.{Path(path).stem}".removesuffix(".__init__")
     name = Path(path).stem
@@ -103,7 +103,10 @@ def _in_entry_point(question: Question) -> list[_Found]:
 
 
 def _code(found: _Found, question: Question, imported: Iterable[str]) -> OwnCode:
-    """With the modules that were imported by other means, or from folders that the file put on the path."""
+    """Collect the code that a run keeps.
+
+    That includes modules imported without an import statement, or from folders that the file put on the path.
+    """
     paths = own_code.loaded(imported)
     modules = {name: Module(path, Path(path).read_bytes()) for name, path in paths.items()} | found.modules
     folders = [

@@ -75,7 +75,7 @@ def _probe(question: Question, seconds: float | None) -> Read:
 
 
 def read_file(file: str, package: str = "", function: Any = None) -> Read:
-    """Its experiments, which may be none. Raises InputError, with the file and the line.
+    """Return a file's experiments, which may be none. Raises InputError, with the file and the line.
 
     With one of its functions, they keep the globals that this program has given it.
     """
@@ -96,7 +96,7 @@ _listed: dict[Question, tuple[bytes, Read]] = {}
 
 
 def _read_listed(question: Question) -> Read:
-    """It is read again only if one of its files has changed."""
+    """Read a listed file or entry point, unless it was read before and none of its files has changed."""
     try:
         if os.path.isdir(question.place):
             return []

@@ -19,7 +19,10 @@ _EXAMPLE = 'a row, such as {"height": 0.5}, or a list of rows'
 
 
 def rows_in(returned: Any, given: Row) -> Iterator[Row]:
-    """Each with the `given` values of its unit, a status and a message. Raises InputError."""
+    """Yield the rows in what a function returned.
+
+    Each gets the `given` values of its unit, a status and a message. Raises InputError.
+    """
     if returned is None:
         raise InputError(f"the function returned nothing; it must return {_EXAMPLE}")
     several = isinstance(returned, Iterable) and not isinstance(returned, str | np.ndarray)
@@ -40,7 +43,7 @@ def rows_in(returned: Any, given: Row) -> Iterator[Row]:
 
 
 def _fields(value: Any) -> Mapping[Any, Any] | None:
-    """None if it is not something with named parts."""
+    """Return the named parts of a dict, named tuple, dataclass or table, and None for anything else."""
     if type(value) is dict or isinstance(value, Mapping):
         return value
     if isinstance(value, tuple) and hasattr(value, "_fields"):
@@ -60,7 +63,7 @@ def _fields(value: Any) -> Mapping[Any, Any] | None:
 
 
 def _flat(name: Any) -> Any:
-    """After `agg`, a column is named like ("eps", "mean")."""
+    """Join the parts of a column's name, which after pandas' `agg` is like ("eps", "mean")."""
     return "_".join(filter(None, map(str, name))) if isinstance(name, tuple) else name
 
 
@@ -74,7 +77,7 @@ def _labels(index: Any) -> Iterator[tuple[Any, Any]]:
 
 
 def _distinct(pairs: list[tuple[Any, Any]]) -> dict[Any, Any]:
-    """A column may stand twice only with the same values, as an index that was kept does."""
+    """Collect columns by name. One may stand twice only with the same values, as a kept index does."""
     found: dict[Any, Any] = {}
     for name, values in pairs:
         if found.setdefault(name, values) is not values and list(found[name]) != list(values):
@@ -116,7 +119,10 @@ def _is_text(cell: Any) -> bool:
 
 
 def _cells(name: str, value: Any) -> Iterator[tuple[str, Any]]:
-    """A tuple makes the columns name1, name2…, and a complex number name_re and name_im."""
+    """Yield the cells of one value.
+
+    A tuple makes the columns name1, name2…, and a complex number name_re and name_im.
+    """
     if type(value) in _PLAIN or type(value) is int:
         yield name, _plain(name, value)
     elif isinstance(value, tuple):
@@ -137,7 +143,7 @@ def _is_complex(value: Any) -> bool:
 
 
 def _arrays(name: str, value: Any) -> Iterator[tuple[str, Any]]:
-    """Always a copy, since the function may use its own again."""
+    """Yield an array's columns, always as copies, since the function may use its array again."""
     mixed = isinstance(value, list | range | np.ma.MaskedArray)
     array = np.array(
         value.tolist() if isinstance(value, np.ma.MaskedArray) else value, object if mixed else None
@@ -174,7 +180,7 @@ def _plain(name: str, value: Any) -> Any:
 
 
 def _with_all_digits(value: Any) -> float | str:
-    """Text, if a double would lose some of them."""
+    """Return a number as a float, or as text if a double would lose some of its digits."""
     try:
         rounded = float(value)
     except (OverflowError, ValueError):

@@ -43,7 +43,7 @@ def _state(generator: Any) -> str:
 
 
 def open_for_writing() -> list[Any]:
-    """The outermost first, since text goes through a buffer."""
+    """Return the files that are open for writing, text files first, since they flush into a buffer."""
     found = []
     for each in gc.get_objects():
         with contextlib.suppress(Exception):
@@ -53,7 +53,7 @@ def open_for_writing() -> list[Any]:
 
 
 def _named_data(text: str, folder: str) -> Iterator[str]:
-    """Compiled libraries open their files unseen, so these are found by the names in quotes.
+    """Yield the data files that are named in quotes in a text, since compiled libraries open theirs unseen.
 
     A name that is no file may be the end of one, as in `folder / f"run{n}.h5"`.
     """
@@ -68,7 +68,10 @@ def _named_data(text: str, folder: str) -> Iterator[str]:
 
 
 class Watch:
-    """Made before the user's file is imported."""
+    """Watches which files a user's code reads, and its random generators.
+
+    Make it before the user's file is imported.
+    """
 
     def __init__(self, code: OwnCode) -> None:
         self._folder, self._modules, self._on = code.folder, code.modules, True
@@ -105,7 +108,10 @@ class Watch:
         self._files, self._known = open_for_writing(), self._known | set(modules)
 
     def after_unit(self, params: Mapping[str, Any]) -> dict[str, str]:
-        """Flush, and warn. Gives the files that were read, with their stamps, if those are new."""
+        """Flush the user's files and warn of risks.
+
+        Return the files newly read or changed, with their stamps.
+        """
         if self._source:
             self._read.update(_named_data(f"{self._source}\n{dict(params)}", self._folder or "."))
             self._source = ""

@@ -48,7 +48,7 @@ def _is_key(experiment: "Experiment", word: str) -> bool:
 
 
 def _guard(experiment: "Experiment", word: str) -> str:
-    """Inside a quoted value, an = belongs to the value unless a key stands before it: `force="g(x) = …"`."""
+    """Hide each = that belongs to a quoted value, as in `force="g(x) = …"`. One that follows a key stays."""
     key, equals, value = word.partition("=")
     if not equals or not _is_key(experiment, key.strip()):
         return word
@@ -61,7 +61,10 @@ def _guard(experiment: "Experiment", word: str) -> str:
 
 
 def read_words(experiment: "Experiment", words: list[str]) -> dict[str, Any]:
-    """A value runs up to the next key, wherever the shell has split it: `c = 0.5 thresholds=0.5, 0.9`."""
+    """Read KEY=VALUE words.
+
+    A value runs up to the next key, wherever the shell has split it: `c = 0.5 thresholds=0.5, 0.9`.
+    """
     before, *parts = _KEY.split(" ".join(_guard(experiment, word) for word in words))
     if before.strip():
         name = experiment.parameter(re.split(r"[\s:]", before.strip())[0])
@@ -88,7 +91,7 @@ def _decode(content: bytes) -> str:
 
 
 def _parse(text: str) -> dict[str, Any]:
-    """TOML, in which a line may also be written as on the command line: `ε = 0.06:0.1:5`."""
+    """Parse TOML in which a line may also be written as on the command line: `ε = 0.06:0.1:5`."""
     lines = text.split("\n")
     quoted: dict[int, str] = {}
     while True:
@@ -111,7 +114,11 @@ def _parse(text: str) -> dict[str, Any]:
 
 
 def read_file(experiment: "Experiment", path: Path) -> dict[str, Any]:
-    """Keys stand at the top or in one table. `experiment`, if it is there, must be the one that is run."""
+    """Read a parameter file.
+
+    Keys stand at the top or in one table. The key `experiment`, if it is there, must name the experiment that
+    is run.
+    """
     from vptui.experiments.spelling import find_name
 
     try:
@@ -145,14 +152,14 @@ def read_file(experiment: "Experiment", path: Path) -> dict[str, Any]:
 
 
 def _toml(value: Any) -> str:
-    """JSON's text is TOML's, but for its null and for how it escapes letters past U+FFFF."""
+    """Write a value as TOML, which is JSON but for null and for the escapes of letters past U+FFFF."""
     if isinstance(value, list):
         return f"[{', '.join(map(_toml, value))}]"
     return json.dumps("none" if value is None else value, ensure_ascii=False)
 
 
 def write_file(run: Run) -> str:
-    """TOML with every parameter, so that it repeats the run even if a default changes."""
+    """Write all of a run's parameters as TOML, so that the file repeats the run even if a default changes."""
     try:
         experiment = experiment_of(run)
         declared = {each.name: each for each in experiment.parameters_for(run.params)}

@@ -28,7 +28,7 @@ _NO_ROWS = (
     *(f"vptui.experiments.user.{name}" for name in ("presentation", "reading")),
     "vptui.core.formulas.errors",
 )
-"""These decide no row, though files that do import them."""
+"""The modules that decide no row, though modules that do import them."""
 _KERNEL_LOADER, _KERNELS = "vptui.core.compiler.cache", ("vptui.core.kernels.", "vptui.core.compiler.")
 _NUMERICAL = {"numpy", "numba", "llvmlite", "mpmath"}
 
@@ -43,7 +43,7 @@ class Code(NamedTuple):
     kept: Mapping[str, str] = {}
     """The digests of a user's files."""
     libraries: tuple[str, ...] = ()
-    """Those that they import."""
+    """The libraries that the user's files import."""
 
 
 def code_of(experiment: "Experiment") -> Code:
@@ -54,7 +54,7 @@ def code_of(experiment: "Experiment") -> Code:
 
 
 def _imports(content: bytes) -> Iterator[tuple[str, str]]:
-    """Each module with a name taken from it, or with none. Those inside functions count too."""
+    """Yield each import in a source text as (module, name taken from it), also inside functions."""
     for module, names, plain in _IMPORT.findall(b"\n" + content):
         for name in _NAME.findall(re.sub(rb"#.*", b"", names) or plain) or [b""]:
             yield (module.decode(), name.decode()) if module else (name.decode(), "")
@@ -74,7 +74,11 @@ def _origin(module: str) -> str | None:
 
 @functools.cache
 def library_version(name: str) -> str:
-    """Without importing the library, or `importlib.metadata`: either would slow the start of each worker."""
+    """Return a library's version.
+
+    Neither the library nor `importlib.metadata` is imported, since either would slow the start of each
+    worker.
+    """
     if name == "numpy":
         import numpy
 
@@ -89,7 +93,7 @@ def library_version(name: str) -> str:
 
 
 def of_modules(roots: Iterable[str], left_out: tuple[str, ...] = ()) -> Fingerprint:
-    """Of these modules of ours, and all that they import from `core/` and `experiments/`."""
+    """Fingerprint these modules of ours, and all that they import from `core/` and `experiments/`."""
     sources, found, waiting, seen = installed.sources(), {}, list(roots), set()
     while waiting:
         if (module := waiting.pop()) in seen:
@@ -109,7 +113,7 @@ def of_modules(roots: Iterable[str], left_out: tuple[str, ...] = ()) -> Fingerpr
 
 
 def fingerprint(code: Code) -> Fingerprint:
-    """Of this process, if it has pinned its code, and otherwise of one that started now."""
+    """Fingerprint a run's code: as this process has pinned it, or else as it is on the disk."""
     found = of_modules((*code.modules, *_ROWS), _NO_ROWS)
     found |= {name: full[:16] for name, full in code.kept.items()}
     found |= {name: library_version(name) for name in code.libraries}
@@ -127,7 +131,7 @@ def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> str:
 
 
 def starts(provenance: Mapping[str, Any]) -> list[Mapping[str, Any]]:
-    """The provenance itself describes a run's first start, and holds the later ones under `resumes`."""
+    """Return each start of a run. The provenance itself describes the first, and `resumes` the others."""
     resumes = provenance.get("resumes")
     found = [provenance, *(resumes if isinstance(resumes, list) else ())]
     return [each for each in found if isinstance(each, Mapping) and "started" in each]

@@ -23,7 +23,7 @@ class SourceFile(NamedTuple):
 
     @classmethod
     def read(cls, path: str) -> "SourceFile":
-        """A file that is gone, or not ours to read, counts as empty."""
+        """Read a source file. One that is gone, or not ours to read, counts as empty."""
         try:
             with open(path, "rb", buffering=0) as file:
                 return cls(path, file.read())
@@ -49,7 +49,10 @@ class _PinnedLoader(SourceFileLoader):
 
 
 class _PinnedFinder:
-    """Steps in only for a file that has changed, so that the others keep their cached bytecode."""
+    """An import hook that serves a file's pinned text if it has changed.
+
+    Others keep their cached bytecode.
+    """
 
     @staticmethod
     def find_spec(name: str, path: object = None, target: object = None) -> ModuleSpec | None:
@@ -65,14 +68,17 @@ _pinned: dict[str, SourceFile] = {}
 
 
 def pin() -> None:
-    """Call it before anything that decides a row is imported. A second call changes nothing."""
+    """Fix the source text that this process imports from here on.
+
+    Call it before anything that decides a row is imported. A second call changes nothing.
+    """
     if not _pinned:
         _pinned.update(_read_all())
         sys.meta_path.insert(0, _PinnedFinder)
 
 
 def sources() -> Mapping[str, SourceFile]:
-    """By module name: as pinned, or else as they are now."""
+    """Return vptui's source files by module name: as pinned, or else as they are on the disk."""
     return _pinned or _read_all()
 
 

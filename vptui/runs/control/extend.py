@@ -22,7 +22,7 @@ class Settings(NamedTuple):
 
 
 def _lists(entry: Entry) -> tuple[dict[str, str], bool]:
-    """Those that make a group, and whether they are zipped."""
+    """Return the `--each` lists that make a group, and whether they are zipped."""
     if entry.kind == "run" or not (membership := entry.runs[0].membership):
         return {}, False
     of_runs = {
@@ -32,7 +32,7 @@ def _lists(entry: Entry) -> tuple[dict[str, str], bool]:
 
 
 def settings_of(entry: Entry, experiment: "Experiment") -> Settings:
-    """What was set at its launch, and whatever has had its default changed since."""
+    """Return the values that were set at an entry's launch, and those whose default has changed since."""
     run, (each, zipped) = entry.runs[0], _lists(entry)
     preset = run.preset if run.preset in experiment.presets else None
     declared = [each.name for each in experiment.parameters_for(run.params) if each.name in run.params]
@@ -61,7 +61,7 @@ def command_of(entry: Entry) -> str:
 
 
 def plan_extension(entry: Entry, experiment: "Experiment", new: Settings) -> Plan:
-    """With the new values and lists in place of the entry's. Raises InputError."""
+    """Plan an entry's extension, with the new values and lists in place of its own. Raises InputError."""
     old = settings_of(entry, experiment)
     named = {experiment.parameter(key).name: value for key, value in new.values.items()}
     replaced = {*named, *(experiment.parameter(key).name for key in new.each)}

@@ -33,13 +33,13 @@ class _Ended(NamedTuple):
 
 @dataclass
 class Taken:
-    """What one new run gets."""
+    """The units that one new run takes from its sources."""
 
     units: dict[int, _Ended] = field(default_factory=dict)
     fraction: float = 0.0
-    """Their share of its work."""
+    """These units' share of the new run's work."""
     reasons: list[str] = field(default_factory=list)
-    """Why it computes units that its source has."""
+    """Why the new run computes units that its source has."""
 
     def as_blocks(self) -> list[bytes]:
         numbers: dict[blocks.Block, dict[int, int]] = {}
@@ -66,7 +66,7 @@ class Sources:
         return repr(sorted(self._experiment.decisive(params).items()))
 
     def _objection(self, run: Run) -> str:
-        """Why none of its units can be taken."""
+        """Say why none of a run's units can be taken, or return empty text if they can."""
         began = fingerprint.starts(run.provenance) or ([run.provenance["extends"]] if run.reused else [])
         if any(each.get("code") != fingerprint.digest(self._code) for each in began):
             versions = began[0].get("versions") or {}
@@ -80,7 +80,7 @@ class Sources:
         return ""
 
     def _read_units(self, decisive: str) -> tuple[dict[str, list[_Ended]], list[str]]:
-        """By the text of each unit. Also the objections to runs that are left out."""
+        """Return the sources' ended units by the text of each, and the objections to runs left out."""
         experiment, objections = self._experiment, []
         found: dict[str, list[_Ended]] = {}
         for run in self._by_decisive[decisive]:
@@ -120,7 +120,10 @@ class Sources:
         return found, objections
 
     def take(self, params: Params) -> Taken:
-        """A stage's units are known only once the stages before it are whole."""
+        """Find the units that a run with these parameters can take.
+
+        A stage's units are known only once the stages before it are whole.
+        """
         experiment, taken = self._experiment, Taken()
         if (decisive := self._decisive(params)) not in self._by_decisive:
             theirs = experiment.decisive((source := self.runs[0]).params)

@@ -25,7 +25,7 @@ from vptui.runs.workers.messages import Batch, Fault, Pool, Reply
 _SHORTEST_SLICE, _LONGEST_SLICE = 0.1, 0.5
 _TICK = 0.1
 _FIRST_ONE_BY_ONE = 8
-"""Every unit may fail, which is best found out from a few. Units that share the lanes need full batches."""
+"""The size of a first batch of a user's units. Every unit may fail, which is best found out from a few."""
 _GRACE = 1.0
 """How long after a worker's SIGTERM a batch system may take to send this process its own."""
 
@@ -69,7 +69,7 @@ class StageRunner:
             self._note(f"Units that had not ended start again: {saved.states_dropped}.")
 
     def run(self) -> int:
-        """Gives the number of units, once all have ended."""
+        """Compute every stage, and return the number of units once all have ended."""
         writer = Chore(self._saved.write, CHECKPOINT_SECONDS, self._stop)
         first = 0
         try:
@@ -119,7 +119,10 @@ class StageRunner:
                     self._keep(answer, stage)
 
     def _wanted(self, stage: _Stage) -> int:
-        """Workers. The last units are gathered, if one core advances several as fast as one."""
+        """Return how many workers the stage can use.
+
+        The last units are gathered on fewer workers, if one core advances several as fast as one.
+        """
         remaining = stage.backlog.remaining
         share = 1 if remaining == len(stage.units) else self._experiment.side_by_side
         return min(math.ceil(remaining / share), self._most_workers)
@@ -178,7 +181,7 @@ class StageRunner:
         self._events.write("note", {"message": message})
 
     def _report(self, workers: int, *, waiting: bool) -> None:
-        """`waiting` says that earlier runs have all the CPUs."""
+        """Publish the phase and the time left. `waiting` says that earlier runs have all the CPUs."""
         self._stopwatch.hold(waiting)
         phase, left = "waiting" if waiting else self._pool.phase, None
         fraction = self._report_progress()

@@ -48,7 +48,10 @@ def _copy_of(name: str, path: str) -> str:
 
 
 def keep(folder: Path, declaration: "Declaration", code: OwnCode) -> None:
-    """Into a new run's folder. Whatever the umask, others may only read."""
+    """Write the code and its declaration into a new run's folder.
+
+    Whatever the umask, others may only read.
+    """
     others = {name: each for name, each in code.modules.items() if name != code.main}
     contents = {_copy_of(name, each.path): each.content for name, each in others.items()}
     contents |= {files.SOURCE: code.modules[code.main].content} | (
@@ -83,7 +86,7 @@ def _read(folder: Path, kind: type[Kind]) -> Kind:
 
 
 def declaration_in(folder: Path) -> "Declaration":
-    """Executes nothing. Raises RunError."""
+    """Read the declaration that a run keeps, executing nothing. Raises RunError."""
     from vptui.experiments.user.declaration import Declaration
 
     return _read(folder, Declaration)
@@ -103,7 +106,11 @@ def edited(folder: Path) -> list[str]:
 
 
 def _refuse_if_open_to_others(folder: Path) -> None:
-    """The folder counts, since whoever can write to it can replace its files. The modules have digests."""
+    """Refuse code that another user could have written.
+
+    The folder counts, since whoever can write to it can replace its files. The modules are guarded by their
+    digests.
+    """
     copy = shlex.quote(str(folder / files.SOURCE))
     paths = (folder / files.SOURCE, folder / files.DECLARATION, folder)
     found = {path: path.stat() if path == folder else path.lstat() for path in paths}
@@ -150,7 +157,10 @@ def trusted_code(folder: Path) -> OwnCode | None:
 
 
 def _of_format_2(folder: Path, file: Module) -> OwnCode:
-    """It kept only the file, so the modules beside the original are taken as they are now."""
+    """Build the code of a run of format 2, which kept one file.
+
+    Modules beside the original are read afresh.
+    """
     package, beside = declaration_in(folder).package, os.path.dirname(file.path)
     main = f"{package}{'.' if package else ''}vptui_experiment"
     modules, libraries = gather({main: file}, [] if package else [beside])

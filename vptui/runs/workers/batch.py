@@ -24,7 +24,10 @@ def fault_of(error: Exception) -> Fault:
 
 
 def reply(experiment: Experiment, params: Params, outcomes: Mapping[int, Outcome]) -> Reply:
-    """By unit number. One that has not ended has an outcome only if it got further."""
+    """Pack outcomes, given by unit number, into a reply.
+
+    A unit that has not ended has an outcome only if it got further.
+    """
     rows = {number: each.rows for number, each in outcomes.items() if each.rows is not None}
     if not all(rows.values()):
         raise ValueError("a unit ended without a row")
@@ -52,7 +55,7 @@ def reply(experiment: Experiment, params: Params, outcomes: Mapping[int, Outcome
 
 
 def _failure(experiment: Experiment, row: Row) -> dict[str, Any] | None:
-    """A Row of arrays is named by the first of its rows that failed."""
+    """Describe a Row's failure, if it has one. A Row of arrays is named by its first row that failed."""
     status, place, count = row["status"], 0, row_count(row)
     if isinstance(status, np.ndarray):
         failed = status != "ok"

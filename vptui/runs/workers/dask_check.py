@@ -21,7 +21,10 @@ if TYPE_CHECKING:
 
 CONNECT_SECONDS = 3.0
 _BUSY_SECONDS = 30.0
-"""A scheduler that has greeted us may take longer over its first client, for which it imports pandas."""
+"""How long to wait for a scheduler that has greeted us.
+
+It is slow with its first client, for which it imports pandas.
+"""
 
 _OUR_CLIENT = {
     "distributed.client.preload": [],
@@ -57,7 +60,10 @@ def import_dask() -> Any:
 
 
 async def open_client(address: str) -> Any:
-    """Dask's settings for the network and for TLS hold. Those for other programs' clients do not."""
+    """Connect to a scheduler.
+
+    Dask's settings for the network and for TLS hold, but not those for other programs' clients.
+    """
     distributed = import_dask()
     import dask
 
@@ -83,7 +89,10 @@ async def open_client(address: str) -> Any:
 
 
 def _describer() -> Callable[[bytes], dict[str, Any]]:
-    """A nested function travels by value, so it also runs where vptui is missing or different."""
+    """Return a function that describes a worker's vptui.
+
+    Being nested, it travels by value, so it also runs where vptui is missing or different.
+    """
 
     def describe(code: bytes) -> dict[str, Any]:
         try:
@@ -120,7 +129,7 @@ def _problem(found: Any, ours: Fingerprint) -> str:
 
 
 async def inspect_workers(client: Any, workers: list[str], code: Code, ours: Fingerprint) -> dict[str, Node]:
-    """Those that answer. Raises RunError if one has other code."""
+    """Return the host and CPU of each worker that answers. Raises RunError if one has other code."""
     nodes = {}
     answers = await client.run(_describer(), pickle.dumps(code), workers=workers, on_error="return")
     for address, found in answers.items():
@@ -136,7 +145,7 @@ async def inspect_workers(client: Any, workers: list[str], code: Code, ours: Fin
 
 
 def check_cluster(address: str, experiment: "Experiment | None" = None) -> None:
-    """Raises unless a scheduler answers, and all its workers have this vptui. It need not have any yet."""
+    """Raise unless a scheduler answers and all its workers have this vptui. It need not have any yet."""
     match = _ADDRESS.fullmatch(address) if isinstance(address, str) else None
     if not match or not 0 < int(match[3]) < 65536:
         raise InputError(

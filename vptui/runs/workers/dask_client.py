@@ -24,11 +24,11 @@ _MOST_PLACEHOLDERS = 10_000
 
 
 class WorkerGone(Exception):
-    """It died, or left the cluster."""
+    """A Dask worker died, or left the cluster."""
 
 
 class WorkerPaused(Exception):
-    """Dask starts no task on a worker that is short of memory, and still lists it."""
+    """Dask has paused a worker that is short of memory: it still lists it, but starts no task on it."""
 
 
 def _is_stalled(key: str, dask_worker: Any) -> bool:
@@ -42,7 +42,7 @@ class Connection:
         self._placeholders: list[Any] = []
 
     async def threads(self) -> dict[str, int]:
-        """For each worker. Raises OSError if the scheduler is gone or silent."""
+        """Return each worker's number of threads. Raises OSError if the scheduler is gone or silent."""
         if self.client.status == "running":
             asking = asyncio.ensure_future(self.client.nthreads())
             for _ in range(SILENT_SECONDS):  # Second by second, so that a suspension counts as one.
@@ -51,7 +51,10 @@ class Connection:
         raise ConnectionError
 
     async def tell(self, address: str, function: Callable[..., Any], *arguments: Any) -> Any:
-        """A quick call, which even a paused or busy worker answers. None if it fails."""
+        """Call a quick function on a worker, which even a paused or busy one answers.
+
+        Return None on failure.
+        """
         with contextlib.suppress(Exception):
             return (await self.client.run(function, *arguments, workers=[address]))[address]
 
@@ -59,7 +62,7 @@ class Connection:
         return bool(await self.tell(address, _is_stalled, key))
 
     async def run(self, address: str, function: Callable[..., Any], *arguments: Any) -> Any:
-        """As a task, in one of the worker's threads. Raises WorkerGone or WorkerPaused."""
+        """Run a function as a task in one of the worker's threads. Raises WorkerGone or WorkerPaused."""
         future = self.client.submit(function, *arguments, workers=[address], pure=False)
         result = asyncio.ensure_future(future)
         try:
@@ -77,7 +80,7 @@ class Connection:
             future.release()
 
     def show_backlog(self, threads: int, cpu_seconds: float) -> None:
-        """An adaptive cluster grows by its pending tasks, and one with none may close as idle.
+        """Show the scheduler how much work waits: an adaptive cluster grows by it, and an idle one may close.
 
         Units wait in the run's process, so tasks that no worker can take stand in for them.
         """

@@ -36,18 +36,21 @@ class _Slot:
     address: str
     name: str
     numbers: list[int] = field(default_factory=list)
-    """The units that it holds."""
+    """The units that the thread holds."""
     task: "concurrent.futures.Future[None] | None" = None
     has_process: bool = False
 
 
 class ClusterPool:
-    """Dask's client runs in a thread of its own, and posts what `collect` is to do. Workers come and go."""
+    """A pool of Dask workers, which may come and go.
+
+    Dask's client runs in a thread of its own, and posts what `collect` is to do.
+    """
 
     held = 0
 
     def __init__(self, address: str, assignment: Assignment, most: int, note: Callable[[str], None]) -> None:
-        """`most` limits the threads in use, unless it is 0."""
+        """Start connecting to the scheduler. `most` limits the threads in use, unless it is 0."""
         import_dask()
         self._address, self._assignment, self._most, self._note = address, assignment, most, note
         self._pickled, self._token = pickle.dumps(assignment), os.urandom(8).hex()
@@ -119,7 +122,7 @@ class ClusterPool:
                 self._post.put(partial(self._add, address, threads, nodes[address]))
 
     async def _run(self, address: str, function: Callable[..., Any], *arguments: Any) -> Any:
-        """Gives up if the worker leaves: its task would wait for ever."""
+        """Run a task on a worker, and give up if the worker leaves: the task would wait for ever."""
         task = asyncio.ensure_future(self._dask.run(address, function, *arguments))
         try:
             while not (await asyncio.wait([task], timeout=_POLL))[0]:
@@ -263,7 +266,7 @@ class ClusterPool:
         return answers
 
     def close(self) -> None:
-        """Batches under way end at once."""
+        """Leave the cluster, ending at once the batches that are under way."""
         for task in (self._watching, *(slot.task for slot in self._slots)):
             if task:
                 task.cancel()

@@ -49,7 +49,7 @@ class _Process:
         self.last_visit = time.monotonic()
 
     def visit(self, batch: Batch | None) -> Visit | None:
-        """Returns once units are back, or after a moment. None if the process has been ended."""
+        """Hand the process a batch, if any, and wait a moment for units. Return None if it has been ended."""
         with self._in_use:
             pool, self._batch, self.last_visit = self._pool, batch or self._batch, time.monotonic()
             answers: list[Answer] = []
@@ -88,7 +88,10 @@ def _end_when_abandoned(slot: str, process: _Process) -> None:
 
 
 def visit(slot: str, assignment: bytes | None, batch: bytes | None) -> bytes:
-    """The first visit brings the assignment. Gives a Visit, or None if the process is gone."""
+    """Tend a slot's process, and return a pickled Visit, or None if the process is gone.
+
+    The first visit brings the assignment.
+    """
     if assignment and slot not in _processes:
         _processes[slot] = _Process(pickle.loads(assignment))
         threading.Thread(target=_end_when_abandoned, args=(slot, _processes[slot]), daemon=True).start()

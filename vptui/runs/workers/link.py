@@ -44,13 +44,13 @@ class Link:
         return message
 
     def receive(self) -> Any:
-        """Waits for the next message. Raises EOFError or ConnectionError once the other end is closed."""
+        """Wait for the next message. Raises EOFError or ConnectionError once the other end is closed."""
         while not self._has_message():
             self._read(0)
         return self._take()
 
     def drain(self) -> tuple[list[Any], bool]:
-        """All that has arrived, without waiting, and whether the other end is still open."""
+        """Return the messages that have arrived, without waiting, and whether the other end is still open."""
         try:
             while True:
                 self._read(socket.MSG_DONTWAIT)

@@ -20,11 +20,14 @@ if TYPE_CHECKING:
 
 _FALSE_STARTS = 5
 _NAP = 0.002
-"""A user's units arrive one by one. Waking for each would cost more than many of them do."""
+"""The pause between reads.
+
+A user's units arrive one by one, and waking for each would cost more than many of them do.
+"""
 
 
 class LocalPool:
-    """The processes start at once, and wait for `load`. Those that die are replaced by `expect`."""
+    """A pool of worker processes, which start at once and wait for `load`. `expect` replaces any that die."""
 
     def __init__(self, size: int, note: Callable[[str], None], output: IO[bytes] | None = None) -> None:
         self._note, self._output = note, output
@@ -42,7 +45,10 @@ class LocalPool:
         self._assign()
 
     def _assign(self) -> None:
-        """One worker compiles, and the others then find the kernels in the cache."""
+        """Send the assignment to the workers.
+
+        While kernels compile, only one gets it, and the others then find them in the cache.
+        """
         for worker in self._workers[: 1 if self._compiling else None]:
             if self._job and worker.work is None:
                 worker.assign(*self._job)

@@ -27,7 +27,7 @@ _TO_LEAVE = 10.0
 
 class LocalWorker:
     def __init__(self, output: IO[bytes] | None = None) -> None:
-        """Raises OSError. What it prints goes to `output`, or where this process prints."""
+        """Start a worker, which prints to `output` or else where this process does. Raises OSError."""
         ours, theirs = socket.socketpair()
         command = python(WORKER, theirs.fileno(), os.getpid())
         # The mask is inherited, so no warning ends the worker before it can ignore them.
@@ -49,7 +49,7 @@ class LocalWorker:
         self.ready = self.busy = False
         self.refusal: Refusal | None = None
         self.death = ""
-        """How it ended, once it has."""
+        """How the process ended, once it has."""
         self._numbers: list[int] = []
         self._outcomes: dict[int, Outcome] = {}
         self._deadline = 0.0
@@ -72,11 +72,11 @@ class LocalWorker:
 
     @property
     def held(self) -> bool:
-        """Whether it is past its slice, in a unit that cannot be interrupted."""
+        """Whether the worker is past its slice, in a unit that cannot be interrupted."""
         return self.busy and self._one_by_one and time.monotonic() > self._deadline + _OVERDUE
 
     def answers(self) -> list[Answer]:
-        """Takes in what the worker has sent. Never waits."""
+        """Take in what the worker has sent, without waiting."""
         # Looked at first: a worker that ends a unit after this moment does not begin another.
         held, exited = self.held, self._process.poll() is not None
         messages, is_open = self.link.drain()
@@ -97,7 +97,7 @@ class LocalWorker:
         return answers
 
     def _finish(self, fault: Fault | None) -> list[Answer]:
-        """A fault is put down to the units that were under way."""
+        """End the batch, and put any fault down to the units that were under way."""
         answers = self._give_back(keep=0 if fault is None else 1 if self._one_by_one else len(self._numbers))
         if fault is not None and self._numbers:
             answers.append((self._numbers, fault))
@@ -105,7 +105,7 @@ class LocalWorker:
         return answers
 
     def _give_back(self, keep: int) -> list[Answer]:
-        """All units but the first `keep` of those that have no outcome."""
+        """Give back the batch's units, except the first `keep` of those that have no outcome."""
         from vptui.runs.workers.batch import fault_of, reply
 
         outcomes, self._outcomes = self._outcomes, {}
@@ -119,13 +119,13 @@ class LocalWorker:
             return [(back, fault_of(error))]
 
     def dismiss(self) -> None:
-        """One with no batch may end by itself. Any other is killed, which costs one slice of work at most."""
+        """Let an idle worker end by itself, and kill any other, which costs one slice of work at most."""
         if self.busy or not self.ready:
             self._kill()
         self.link.close()
 
     def _kill(self) -> None:
-        """With the processes that a user's function has started."""
+        """Kill the worker, with the processes that a user's function has started."""
         children = []
         if self.work and self.work[0].code and self._process.poll() is None:
             import psutil

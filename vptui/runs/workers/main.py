@@ -71,7 +71,10 @@ def _serve(link: Link) -> None:
 def _outcomes(
     experiment: "Experiment", params: "Params", batch: Batch, deadline: float
 ) -> "Iterator[dict[int, Outcome]]":
-    """Of the units that ended or got further. No unit but the first is begun after the deadline."""
+    """Yield the outcomes of units that ended or got further.
+
+    After the deadline, only the first unit is begun.
+    """
     from vptui.experiments.contract import Task
 
     tasks = list(map(Task, batch.units, batch.states))
@@ -86,14 +89,17 @@ def _outcomes(
 
 
 def _ignore_warning_signals() -> None:
-    """They are for the run's process, which then ends its workers. It has blocked them for us until now."""
+    """Ignore the signals that warn of a pause.
+
+    They are for the run's process, which then ends its workers, and which has blocked them for us until here.
+    """
     for number in {*pause_signals(), signal.SIGHUP} - {signal.SIGTERM}:
         signal.signal(number, signal.SIG_IGN)
     signal.pthread_sigmask(signal.SIG_SETMASK, [])
 
 
 def _end_with(parent: int) -> None:
-    """A user's unit may not look at the link for hours."""
+    """Make this worker end when its parent does, since a user's unit may not look at the link for hours."""
 
     def watch() -> None:
         while os.getppid() == parent:

@@ -20,7 +20,7 @@ class Reply(NamedTuple):
     block: bytes
     """The rows of the units that ended; empty if none did."""
     ended: dict[int, int]
-    """Those units, each with its number of failed rows."""
+    """The units that ended, each with its number of failed rows."""
     advanced: "dict[int, Saved]"
     """The units that got further, but not to their end."""
     failures: list[dict[str, Any]]
@@ -35,7 +35,7 @@ UNTOUCHED = Reply(b"", {}, {}, [])
 
 class Fault(NamedTuple):
     status: Literal["worker_died", "error"]
-    """That of the row, if one unit turns out to be the cause."""
+    """The status of the failed row, if one unit turns out to be the cause."""
     message: str
     details: str = ""
     """The traceback, unless the message says all."""
@@ -75,11 +75,14 @@ class Pool(Protocol):
     def phase(self) -> str: ...
 
     def expect(self, workers: int, cpu_seconds: float | None, *, for_good: bool) -> None:
-        """The run could use so many workers, for about so much work. `for_good`: and never more."""
+        """Say that the run could use so many workers, for about so much work.
+
+        `for_good` adds that it will never want more.
+        """
 
     def submit(self, batch: Batch) -> None: ...
 
     def collect(self, timeout: float) -> list[Answer]:
-        """Returns as soon as units are back or a worker is ready. Raises RunError if work cannot go on."""
+        """Wait until units are back or a worker is ready. Raises RunError if work cannot go on."""
 
     def close(self) -> None: ...
