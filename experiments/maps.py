@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import Any, ClassVar
 
 from vptui.core import formulas
-from vptui.core.errors import InputError, NoPlace
+from vptui.core.errors import InputError, NoPlace, caution
 from vptui.core.formulas import COEFFICIENTS, PAPER_FORCE, PAPER_FREQUENCY, PAPER_VALUES
 from vptui.core.model import MAX_DEGREE, MAX_HARMONICS, NO_LINE, Model, Shape
 from vptui.core.orbits import short_orbits
@@ -276,11 +276,15 @@ class MapExperiment(Experiment):
                 raise
             return self._coefficient(name, {})
 
+    def users_names(self, params: Mapping[str, Any]) -> list[str]:
+        return own_coefficients(params)
+
     def parameters_for(self, values: Mapping[str, Any]) -> tuple[Parameter, ...]:
-        return (*self.parameters, *(self._coefficient(name, values) for name in own_coefficients(values)))
+        own = (self._coefficient(name, values) for name in own_coefficients(values))
+        return (*super().parameters_for(values), *own)
 
     def columns_for(self, params: Params) -> Columns:
-        return with_coefficients(self.columns, params)
+        return with_coefficients(super().columns_for(params), params)
 
     def _declared(
         self, given: Mapping[str, Any], offered: Mapping[str, Any]
@@ -289,14 +293,19 @@ class MapExperiment(Experiment):
 
         Each name in the formulas needs a value, and each value a name, so that slips are caught.
         """
-        declared = {fold(each.name): each for each in self.parameters}
+        declared = {
+            fold(each.name): each for each in self.parameters if each.name not in self.added_parameters
+        }
         known = self._by_name(self.parameters, {key: given[key] for key in given if fold(key) in declared})
         values = {**offered, **known}
         values |= {
             name: declared[name].read(values[name]) for name in ("force", "frequency") if name in values
         }
         own, strays = own_coefficients(values), [key for key in given if fold(key) not in declared]
-        parameters, taken = self.parameters_for(values), {*declared, *map(fold, self.columns)}
+        parameters, taken = (
+            self.parameters_for(values),
+            {*declared, *map(fold, self.columns.keys() - self.added_columns)},
+        )
         for place, name in enumerate(own):
             formula = (
                 "force"
@@ -318,6 +327,11 @@ class MapExperiment(Experiment):
         except InputError as error:
             hint = "" if error.parameter else " A new coefficient must stand in force= or frequency= too."
             raise InputError(f"{error}{hint}", error.parameter) from None
+        for name in (*self.added_parameters, *self.added_columns):
+            if (key := self.key(values, name)) != name:
+                caution(
+                    f"{name} is your formula's coefficient here; {self.name}'s own {name} is called {key}."
+                )
         for name, reason in unused_coefficients(values).items():
             # At its default it passes, so that a run's own parameters can be given again.
             if name in typed and declared[name].read(typed[name]) != declared[name].read(

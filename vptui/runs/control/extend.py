@@ -35,7 +35,8 @@ def settings_of(entry: Entry, experiment: "Experiment") -> Settings:
     """Return the values that were set at an entry's launch, and those whose default has changed since."""
     run, (each, zipped) = entry.runs[0], _lists(entry)
     preset = run.preset if run.preset in experiment.presets else None
-    declared = [each.name for each in experiment.parameters_for(run.params) if each.name in run.params]
+    params = experiment.completed(run.params)
+    declared = [each.name for each in experiment.parameters_for(params) if each.name in params]
     values = {
         name: written(run, name)
         for name in declared
@@ -44,7 +45,7 @@ def settings_of(entry: Entry, experiment: "Experiment") -> Settings:
     with contextlib.suppress(InputError):
         now = experiment.resolve(values, preset)
         changed = (
-            name for name in declared if now[name] != run.params[name] and name not in experiment.unused(now)
+            name for name in declared if now[name] != params[name] and name not in experiment.unused(now)
         )
         values |= {name: written(run, name) for name in changed}
     return Settings({name: text for name, text in values.items() if name not in each}, preset, each, zipped)
