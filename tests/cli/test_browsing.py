@@ -41,8 +41,8 @@ def test_ls_filters_and_opens_groups(vptui, store):
     assert ids(vptui("ls", "DECAY")) == ["g7", "a1done"]
     assert ids(vptui("ls", "sweep")) == ids(vptui("ls", "g7")) == members
     assert ids(vptui("ls", "--members")) == [*members, "a1done"]
-    assert ids(vptui("ls", "done", "c=1")) == ["g7-1"]
-    assert ids(vptui("ls", "primes")) == ids(vptui("ls", "levels=2,3")) == ["a1done"]
+    assert ids(vptui("ls", "done", "c=1")) == ["g7-1", "a1done"]
+    assert ids(vptui("ls", "primes")) == ids(vptui("ls", "levels=2,3", "levels!=4")) == ["a1done"]
     assert [run["id"] for run in json.loads(vptui("ls", "failed", "--json").stdout)] == ["g7-2"]
     assert "No run matches" in vptui("ls", "nothing").stdout
 

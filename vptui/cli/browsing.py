@@ -4,7 +4,7 @@ import os
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -23,6 +23,7 @@ from vptui.cli.common import (
     print_json,
     say,
     warn,
+    warn_once,
 )
 from vptui.core.errors import InputError
 from vptui.results import selection, wording
@@ -114,13 +115,13 @@ def experiments(
         warn(f"Left out: {fault.message}")
 
 
-def _entries(found: list[Run], typed: str, members: bool) -> Iterator[Entry]:
-    """A group is one entry, unless it was named, or the filter picks only some of its runs."""
-    for entry in selection.matching(runs.grouped(found), typed):
+def _entries(found: list[Run], matches: selection.Matches, typed: str, members: bool) -> Iterator[Entry]:
+    """Yield each group as one entry, unless it was named, or only some of its runs match."""
+    for entry in matches.among(runs.grouped(found)):
         if entry.kind == "run":
             yield entry
             continue
-        picked = selection.matching(entry.runs, typed)
+        picked = matches.among(entry.runs)
         is_named = bool(typed) and typed.casefold() in (entry.id, entry.name.casefold())
         yield from picked if members or is_named or len(picked) < len(entry.runs) else [entry]
 
@@ -130,26 +131,46 @@ def ls(
         list[str] | None,
         typer.Argument(
             metavar="[WORDS]",
-            help="Only runs with these in their id, name, note, experiment, state, parameters or exports.",
+            help="Only runs that meet these conditions, such as c=.5 or 'eps_cr>0.03', and have the other "
+            "words in their id, name, note, experiment, state, parameters or exports.",
         ),
     ] = None,
     members: Annotated[bool, typer.Option("--members", help="List each run of a group.")] = False,
+    sort: Annotated[
+        str | None,
+        typer.Option(
+            "--sort", metavar="KEY", help="Order by a parameter, a result or size; -KEY for falling."
+        ),
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """List the runs, newest first."""
     found, typed = runs.current_runs(folder := chosen_store()), " ".join(words or ())
+    matches = selection.matching(found, typed)
+    entries: Sequence[Entry] = (
+        matches.among(found) if as_json else list(_entries(found, matches, typed, members))
+    )
+    sorted_by = {}
+    if sort is not None and found:
+        names = selection.Names(found)
+        key = names.find(sort.removeprefix("-"))
+        entries = names.sort(entries, key, falling=sort.startswith("-"))
+        sorted_by[key] = [names.value(entry, key) for entry in entries]
     if as_json:
-        print_json([run.to_json() for run in selection.matching(found, typed)])
+        print_json([run.to_json() for run in entries])
     elif not found:
         say(f"There are no runs in {folder}. Try: vptui run spiral-thresholds")
-    elif not (entries := list(_entries(found, typed, members))):
+    elif not entries:
         say(f"No run matches {typed!r}.")
     else:
         width = shutil.get_terminal_size().columns if is_terminal(sys.stdout) else 0
-        lines = report.listing(entries)
+        lines = report.listing(entries, sorted_by)
         if width >= 110:  # In less room the names would be cut off altogether, so they wrap instead.
             lines = [line if len(line) <= width else f"{line[: width - 3]}..." for line in lines]
         say("\n".join(lines))
+    if found and not entries:
+        sys.stdout.flush()
+        warn_once(matches.doubts)
 
 
 def _summarised(run: Run) -> Run:

@@ -6,7 +6,7 @@ import shlex
 import shutil
 import textwrap
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 from unicodedata import combining, east_asian_width
@@ -69,7 +69,16 @@ def _result_or_progress(entry: Entry) -> str:
     return ", ".join(filter(None, (wording.percent_done(entry), wording.time_left(entry))))
 
 
-def listing(entries: Iterable[Entry]) -> list[str]:
+def _span(value: Any) -> str:
+    """Write a value for a cell, or the range of a list of numbers."""
+    items = [each for each in (value if isinstance(value, list) else [value]) if each is not None]
+    if items and all(type(each) in (int, float) for each in items):
+        return " to ".join(dict.fromkeys(f"{each:.5g}" for each in (min(items), max(items))))
+    return wording.shortened(",".join(dict.fromkeys(map(str, items))), _WIDEST_VALUE)
+
+
+def listing(entries: Iterable[Entry], more: Mapping[str, Sequence[Any]] = {}) -> list[str]:
+    """Lay out a line for each entry. `more` holds further columns, with a value for each entry."""
     rows = [["ID", "EXPERIMENT", "STATE", "RESULT", "FAILED", "AGE", "NAME AND PARAMETERS"]]
     now = time.time()
     for entry in entries:
@@ -90,6 +99,10 @@ def listing(entries: Iterable[Entry]) -> list[str]:
                 "  ".join(filter(None, about)),
             ]
         )
+    for name, values in more.items():
+        if (heading := name.removeprefix("run.")).upper() not in (*rows[0], "RUN", "NAME", "FAILURES"):
+            for row, cell in zip(rows, [heading, *map(_span, values)], strict=True):
+                row.insert(-1, cell)
     if not any(row[4] for row in rows[1:]):
         rows = [row[:4] + row[5:] for row in rows]
     return columns(rows)

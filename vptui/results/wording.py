@@ -1,9 +1,11 @@
 """Runs and groups in words, for lists and status lines. Nothing here reads rows, or imports numpy."""
 
 import contextlib
+import re
 from collections.abc import Mapping
 from typing import Any
 
+from vptui.plot.glyphs import to_ascii
 from vptui.runs import Entry, Run, RunError
 from vptui.runs.store import kept_code
 from vptui.text import counted, duration, percent, printable
@@ -178,6 +180,11 @@ def single_values(values: Mapping[str, Any]) -> dict[str, Any]:
         key: each[0] if type(each) is list and len(each) == 1 else each for key, each in values.items()
     }
     return {key: each for key, each in singles.items() if not isinstance(each, list | dict) and key != "text"}
+
+
+def column_name(label: str) -> str:
+    """Turn the label of a main result into a name that a shell can take: `peak ε` becomes `peak_eps`."""
+    return re.sub(r"\W+", "_", to_ascii(label)).strip("_") or "result"
 
 
 def failure_line(failure: Mapping[str, Any]) -> str:

@@ -2,7 +2,7 @@ import json
 import shutil
 from pathlib import Path
 
-from tests.ui.samples import store_run
+from tests.ui.samples import store_group, store_run
 from vptui import runs
 from vptui.runs.store import files
 
@@ -122,3 +122,28 @@ def test_a_preset_shows_by_its_name(sample_store, open_app):
     assert "· preset quick c=2" in user.screen
     user.press("a")
     assert (user.app.screen.request.preset, user.app.screen.request.given) == ("quick", {"c": "2"})
+
+
+def test_conditions_count_defaults_and_a_misspelt_name_is_named(user):
+    user.burst("/", *"c=1.0")
+    assert listed(user) == ["a1done", "d4wait", "e5lost"]
+    user.burst("ctrl+u", *"eps_cr<.02")
+    assert listed(user) == ["b2fold"]
+    user.burst("ctrl+u", *"epscr<.02")
+    assert "mean eps_cr?" in user.screen
+
+
+def test_a_key_marks_the_runs_that_are_shown_and_no_others_of_their_group(sample_store, open_app):
+    store_group(sample_store)
+    user = open_app(sample_store)
+    user.burst("/", *"c<=.5", "enter", "A")
+    assert {run.id for run in user.panes.runs.marked_runs} == {"m0part", "m1part", "m2part", "c3live"}
+    assert "4 marked" in user.screen
+    user.press("A")
+    assert not user.panes.runs.marked
+    user.press("escape", "A")
+    assert len(user.panes.runs.marked_runs) == 10 and "10 marked" in user.screen
+    user.press("A", "home", "2")
+    user.burst("/", *"c>.6", "enter")
+    user.press("A")
+    assert user.panes.runs.marked == ["m3part", "m4part"]

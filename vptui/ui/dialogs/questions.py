@@ -1,6 +1,6 @@
 """Small questions asked over the main screen."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import ClassVar
 
 from rich.text import Text
@@ -8,6 +8,7 @@ from textual.binding import BindingType
 from textual.widget import Widget
 from textual.widgets import Static
 
+from vptui.core.errors import InputError
 from vptui.ui.dialogs.dialog import Dialog
 from vptui.ui.keys import bind
 from vptui.ui.widgets.field import Field
@@ -31,15 +32,25 @@ class Confirm(Dialog[bool]):
 
 
 class Prompt(Dialog[str]):
-    def __init__(self, title: str, value: str, verb: str) -> None:
-        super().__init__(title, ("enter", verb), ("esc", "back"))
-        self.field = Field(value)
+    """A question that is answered with one line of text. It stays open while `check` raises InputError."""
+
+    def __init__(
+        self, title: str, value: str, verb: str, advice: str = "", check: Callable[[str], object] = str
+    ) -> None:
+        super().__init__(title, ("enter", verb), ("ctrl+u", "clear"), ("esc", "back"))
+        self.field, self._advice, self._check = Field(value), Static(plain(advice, "dim")), check
+        self._advice.display = bool(advice)
 
     def contents(self) -> Iterable[Widget]:
-        yield self.field
+        yield from (self.field, self._advice)
 
     def action_accept(self) -> None:
-        self.answer(self.field.value)
+        try:
+            self._check(self.field.value)
+        except InputError as error:
+            self._advice.update(plain(f"✗ {error}", "red"))
+        else:
+            self.answer(self.field.value)
 
 
 class Options(Rows):

@@ -6,7 +6,7 @@ from rich.text import Text
 
 from vptui import runs
 from vptui.results import wording
-from vptui.results.selection import ORDERS, matching
+from vptui.results.selection import ORDERS, Matches, matching
 from vptui.runs import Entry, Group, Run
 from vptui.text import duration
 from vptui.ui.panes import marks
@@ -31,6 +31,7 @@ class RunList(Rows):
         self.interrupted: list[Entry] = []
         """The runs that are, and the groups that have such runs."""
         self.words = ""
+        self._matched: tuple[list[Run], str, Matches] = self.everything, "", Matches(set(), [])
         self.order = _FIRST_ORDER
         self.notice = "Reading the store…"
         self.looked = False
@@ -92,7 +93,7 @@ class RunList(Rows):
     def reveal(self, entry: Entry) -> None:
         if entry.group:
             self.opened.add(entry.group)
-        if not matching([entry], self.words):
+        if not self.matches.among([entry]):
             self.words = ""
         self.relist(entry.id)
 
@@ -101,30 +102,47 @@ class RunList(Rows):
         self.marked = others if entry.id in self.marked else [*others, entry.id]
         self.relist()
 
+    def toggle_marks(self, chosen: Matches) -> None:
+        """Mark these runs and no others, or unmark them if that is so already."""
+        wanted: list[str] = []
+        for entry in sorted(chosen.among(self.entries), key=ORDERS[self.order]):
+            inside = chosen.among(entry.runs)
+            wanted += [entry.id] if len(inside) == len(entry.runs) else [run.id for run in inside]
+        self.marked = [] if set(wanted) == set(self.marked) else wanted
+        self.relist()
+
     def toggle_group(self, group: str) -> None:
         self.opened ^= {group}
         self.relist(group)
         if group in self.opened:
             self.top = self.cursor
 
+    @property
+    def matches(self) -> Matches:
+        """The runs that pass the filter. The search is repeated only for other runs or words."""
+        found, words, matches = self._matched
+        if found is not self.everything or words != self.words:
+            self._matched = self.everything, self.words, (matches := matching(self.everything, self.words))
+        return matches
+
     def _unfolded(self, entries: list[Entry]) -> Iterator[Entry]:
         for entry in sorted(entries, key=ORDERS[self.order]):
             yield entry
             if entry.id in self.opened:
-                inside = matching(entry.runs, self.words)
+                inside = self.matches.among(entry.runs)
                 yield from inside if self.order == _FIRST_ORDER else sorted(inside, key=ORDERS[self.order])
 
     def relist(self, select: str | None = None) -> None:
         select = select or (self.entry.id if self.entry else None)
-        self.shown = list(self._unfolded(matching(self.entries, self.words)))
+        self.shown = list(self._unfolded(self.matches.among(self.entries)))
         stay = max(min(self.cursor, self.count - 1), 0)
         self.cursor = next((index for index, each in enumerate(self.shown) if each.id == select), stay)
 
         count = f"{len(self.everything):,}"
         if self.words.strip():
-            count = f"{len(matching(self.everything, self.words)):,} of {count}"
+            count = f"{len(self.matches.ids):,} of {count}"
         notes = [
-            f"{len(self.marked)} marked" if self.marked else "",
+            f"{len(self.marked_runs):,} marked" if self.marked else "",
             "" if self.order == _FIRST_ORDER else self.order,
             f"{len(self.interrupted)} interrupted" if self.interrupted else "",
         ]
@@ -136,9 +154,9 @@ class RunList(Rows):
     def when_empty(self) -> str:
         if self.notice:
             return self.notice
-        return (
-            "No run matches. Press esc." if self.everything else "No runs yet. Press enter on an experiment."
-        )
+        if not self.everything:
+            return "No runs yet. Press enter on an experiment."
+        return " ".join(["No run matches. Press esc.", *self.matches.doubts[:1]])
 
     def item(self, index: int, width: int) -> Sequence[Text]:
         entry = self.shown[index]

@@ -1,17 +1,19 @@
 """The keys that choose what to look at: the order of the runs, those to compare, and the chart."""
 
 from collections.abc import Callable
+from functools import partial
 
 from rich.text import Text
 
-from vptui.results.selection import ORDERS
+from vptui.results.conditions import rows_where
+from vptui.results.selection import ORDERS, Matches
 from vptui.ui.dialogs.columns_dialog import ColumnsDialog
 from vptui.ui.dialogs.picker import Picker
-from vptui.ui.dialogs.questions import Menu
+from vptui.ui.dialogs.questions import Menu, Prompt
 from vptui.ui.screens.layout import Layout
 from vptui.ui.widgets.chart_view import ChartView
 from vptui.ui.widgets.lines import plain
-from vptui.ui.widgets.table_view import Columns
+from vptui.ui.widgets.table_view import Columns, TableView
 
 
 class Browsing:
@@ -33,6 +35,29 @@ class Browsing:
         if entry := self._panes.selected():
             self._runs.toggle_mark(entry)
             self._panes.sync()
+
+    def action_mark_all(self) -> None:
+        """Mark the runs that pass the list's filter, or those in a comparison's table if it has the focus."""
+        pane, shown = self._panes.comparison, self._runs.matches
+        if self._panes.focused is pane.table and pane.comparison and pane.table.order is not None:
+            shown = Matches({pane.comparison.runs[index].id for index in pane.table.order}, [])
+        self._runs.toggle_marks(shown)
+        self._panes.sync()
+
+    async def action_filter(self) -> None:
+        """Filter the rows of the table that has the focus, or else the list of runs."""
+        if not isinstance(table := self._panes.focused, TableView) or not table.table:
+            return self._panes.start_filter()
+
+        def typed(text: str | None) -> None:
+            if text is not None:
+                table.filter(text.strip())
+                self._panes.sync()
+
+        no_rows = {name: column[:0] for name, column in table.table.items()}
+        advice = "Conditions on columns, such as eps>0.03 status!=ok"
+        prompt = Prompt("Filter the rows", table.where, "filter", advice, partial(rows_where, no_rows))
+        await self._panes.app.push_screen(prompt, typed)
 
     def action_compare(self) -> None:
         """The marked runs, or with none marked, the group that the cursor is on or in."""

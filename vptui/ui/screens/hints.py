@@ -73,6 +73,8 @@ def _control(entry: Entry) -> Iterator[Hint]:
 def _in_the_list(panes: Layout, entry: Entry) -> Iterator[Hint]:
     listed, is_group = panes.runs, entry.kind == "group"
     yield "enter", "close" if is_group and listed.open_group else "open"
+    if listed.words.strip():
+        yield "A", "mark all"
     if is_group:
         yield "c", "compare"
     yield from _control(entry)
@@ -111,7 +113,9 @@ def _in_a_run(panes: Layout, run: Run) -> Iterator[Hint]:
         if focused is pane.table:
             has_wide = run.experiment == "spiral-thresholds"
             yield ("w", "rows" if pane.wide else "Table 6") if has_wide else ("s", "sort")
-        yield from (*on_the_row, *_control(run), ("y", "copy"))
+            yield from [("esc", "all rows")] if pane.table.where else []
+        yield from (*on_the_row, *_control(run))
+        yield ("/", "filter") if focused is pane.table else ("y", "copy")
     elif focused.point:
         yield from (*on_the_row, ("+", "closer"), ("y", "copy"))
     else:
@@ -122,7 +126,8 @@ def _in_a_run(panes: Layout, run: Run) -> Iterator[Hint]:
             *_other_charts(focused),
             ("e", "export"),
         )
-    yield "esc", "back"
+    if not (focused is pane.table and pane.table.where):
+        yield "esc", "back"
 
 
 def _in_a_comparison(panes: Layout) -> Iterator[Hint]:
@@ -132,7 +137,7 @@ def _in_a_comparison(panes: Layout) -> Iterator[Hint]:
     if pane.chart.can_refine:
         yield _DEEPER["zoom"]
     if panes.focused is pane.table:
-        yield "s", "sort"
+        yield from (("s", "sort"), ("/", "filter"))
     else:
         yield from (("2", "table"), ("]", "next chart"))
     yield from (("e", "export"), ("esc", "back"))

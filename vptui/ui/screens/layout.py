@@ -16,6 +16,7 @@ from vptui.ui.widgets.chart_view import ChartView
 from vptui.ui.widgets.field import Field
 from vptui.ui.widgets.lines import Rows
 from vptui.ui.widgets.tab_bar import TabBar
+from vptui.ui.widgets.table_view import TableView
 
 _NARROWEST_FOR_TWO = 76
 
@@ -29,7 +30,7 @@ class Layout(Container):
     def __init__(self, *, start_at_runs: bool) -> None:
         super().__init__(id="body")
         self.experiments, self.runs = ExperimentList(), RunList()
-        self.filter = Field(placeholder="id, name, state, c=0.5", id="filter")
+        self.filter = Field(placeholder="words, c=.5, eps_cr>0.03", id="filter")
         self.about, self.scorecard = ExperimentPane(), ScorecardPane()
         self.pane, self.comparison = RunPane(), ComparePane()
         self.side: Rows = self.runs if start_at_runs else self.experiments
@@ -89,6 +90,9 @@ class Layout(Container):
 
     def sync(self) -> None:
         """Bring every pane into line with the lists and the focus."""
+        if self.runs.words != self.filter.value:
+            self.runs.words = self.filter.value
+            self.runs.relist()
         self.comparing &= bool(self.runs.marked)
         detail = self.detail
         for pane in (self.about, self.scorecard, self.pane, self.comparison):
@@ -146,8 +150,6 @@ class Layout(Container):
         self.action_tab(message.tab)
 
     def on_input_changed(self) -> None:
-        self.runs.words = self.filter.value
-        self.runs.relist()
         self.sync()
 
     def action_next_pane(self, step: int) -> None:
@@ -168,7 +170,7 @@ class Layout(Container):
         elif self.detail is self.comparison:
             self.selected_run()
 
-    def action_filter(self) -> None:
+    def start_filter(self) -> None:
         self.visit(self.runs)
         self.filter.display = True
         self.visit(self.filter)
@@ -183,6 +185,10 @@ class Layout(Container):
     def action_back(self) -> None:
         if isinstance(self.focused, ChartView) and self.focused.point:
             self.focused.point_at(None)
+            return
+        if isinstance(self.focused, TableView) and self.focused.where:
+            self.focused.filter("")
+            self.sync()
             return
         if self.focused is self.runs and not self.comparing and (group := self.runs.open_group):
             self.runs.toggle_group(group)

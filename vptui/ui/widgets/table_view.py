@@ -11,7 +11,9 @@ from textual import events
 
 from vptui.experiments.table import Table
 from vptui.plot.rounding import to_error
-from vptui.ui.background import Background
+from vptui.results.conditions import rows_where
+from vptui.results.wording import shortened
+from vptui.ui.background import Background, explain
 from vptui.ui.keys import bindings
 from vptui.ui.widgets.lines import Rows, fitted, plain, spread
 
@@ -70,6 +72,9 @@ class TableView(Rows):
         """The column that must be in sight at first."""
         self.answers: Collection[str] = ()
         self.order: NDArray[np.intp] | None = None
+        """The indices of the rows on show, if they are sorted or filtered."""
+        self.where = ""
+        """The conditions that the rows on show must meet."""
         self.sorted_by: tuple[str, bool] | None = None
         """The column that was asked for, and whether downwards."""
         self._applied: tuple[str, bool] | None = None
@@ -85,16 +90,30 @@ class TableView(Rows):
         self._latest_errors = self._latest_errors if errors is None else errors
         if self.sorted_by and self.sorted_by[0] not in table:
             self.sorted_by = None
-        self._latest, wanted = table, self.sorted_by
-        if wanted is None:
+        self._latest, wanted, where = table, self.sorted_by, self.where
+        if wanted is None and not where:
             self._take(table, None)
             return
 
+        def arrange() -> NDArray[np.intp]:
+            rows = rows_where(table, where)
+            return rows[sort_order(table[wanted[0]][rows], wanted[1])] if wanted else rows
+
         def done(order: NDArray[np.intp]) -> None:
-            if self._latest and wanted == self.sorted_by:
+            if self._latest and (wanted, where) == (self.sorted_by, self.where):
                 self._take(table, order)
 
-        self._sorter.start(lambda: sort_order(table[wanted[0]], wanted[1]), done)
+        def failed(error: Exception) -> None:
+            """The table of a live group may lose a column that a condition names."""
+            self.notify(explain(error), severity="error")
+            if where and where == self.where:
+                self.filter("")
+
+        self._sorter.start(arrange, done, failed)
+
+    def filter(self, where: str) -> None:
+        self.where, self.cursor = where, 0
+        self.show(self._latest)
 
     def _take(self, table: Table, order: NDArray[np.intp] | None) -> None:
         if table is not self._taken:
@@ -104,7 +123,8 @@ class TableView(Rows):
                 sample = range(0, len(column), len(column) // _SAMPLES + 1)
                 longest = max((len(self._text(name, row)) for row in sample), default=0)
                 self._widths[name] = max(self._widths.get(name, len(name) + 1), min(longest, _WIDEST))
-        self.order, self._applied, self._notice = order, self.sorted_by, "No rows yet."
+        self.order, self._applied = order, self.sorted_by
+        self._notice = f"No row meets {self.where}. Press esc." if self.where else "No rows yet."
         self.on_resize()
 
     def on_resize(self) -> None:
@@ -134,6 +154,10 @@ class TableView(Rows):
 
     @property
     def count(self) -> int:
+        return self._all_rows if self.order is None else len(self.order)
+
+    @property
+    def _all_rows(self) -> int:
         return len(next(iter(self.table.values()), ()))
 
     def when_empty(self) -> str:
@@ -209,10 +233,13 @@ class TableView(Rows):
         place = (
             "sorting…" if self._applied != self.sorted_by else f"row {self.cursor + 1:,} of {self.count:,}"
         )
+        picked = f" with {shortened(self.where, 24)} ({self._all_rows:,} in all)" if self.where else ""
         value = "".join(
             f"{name} = {value if value == value else 'null'!s:.200}" for name, value in self.values()
         )
-        return [spread(plain(f" {value}", "cyan"), plain(place, "dim"), self.size.width)]
+        return [
+            spread(plain(f" {value}", "cyan"), plain(place, "dim") + plain(picked, "yellow"), self.size.width)
+        ]
 
     def room(self) -> int:
         return max(self.size.height - 2, 1)
