@@ -85,7 +85,9 @@ class Orbit:
             while math.isnan(logarithm := _newton_step(gradient, diagonal, shift, step, inverse, border)):
                 shift = max(4 * shift, 1e-8)
             size = np.abs(step).max()
-            steady = abs(logarithm - before) < 0.02 * max(1, abs(logarithm)) or logarithm < math.log(THERE / 10)
+            steady = abs(logarithm - before) < 0.02 * max(1, abs(logarithm)) or logarithm < math.log(
+                THERE / 10
+            )
             if not shift and steady and np.abs(gradient).max() < 1e-11:
                 self.known[eps] = u
                 return math.exp(min(logarithm, 700))
