@@ -70,7 +70,7 @@ def _difference(experiment: "Experiment", stored: "Params", given: "Params") -> 
 
 
 def _require_same(found: Entry, experiment: "Experiment", plan: Plan) -> None:
-    stored = [run.params for run in found.runs]
+    stored = [experiment.completed(run.params) for run in found.runs]
     if found.experiment != experiment.name:
         other = f"is a run of {found.experiment}"
     elif (found.kind == "group") != bool(plan.varied) or len(stored) != len(plan.params):
