@@ -25,7 +25,7 @@ def _is_unsafe(letter: str) -> bool:
 
 
 def sentence(text: str) -> str:
-    """An error's words with a capital letter, to stand alone."""
+    """Give an error's words a capital letter, so that they can stand alone."""
     return text[:1].upper() + text[1:]
 
 
@@ -40,10 +40,10 @@ def duration(seconds: float) -> str:
 
 
 def counted(count: int, thing: str, things: str = "") -> str:
-    """`1 run`, `2,048 runs`. `things` is the plural, where an s does not make it."""
+    """Write a count, as `1 run` or `2,048 runs`. `things` is the plural, where an s does not make it."""
     return f"{count:,} {thing if count == 1 else things or f'{thing}s'}"
 
 
 def percent(fraction: float, *, done: bool = False) -> str:
-    """Never 100% before the end."""
+    """Write a fraction as a percentage, which is never 100% before the end."""
     return "100%" if done else f"{min(int(fraction * 100), 99)}%"

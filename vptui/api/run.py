@@ -22,7 +22,7 @@ class _Public:
 
     @functools.cached_property
     def results(self: Any) -> "pandas.DataFrame":
-        """The rows that there are when this is first used. A group's begin with the run and what varies."""
+        """The rows as they are at first use. A group's begin with the run and the parameters that vary."""
         from vptui.results.exported_rows import rows_of
 
         frame: pandas.DataFrame = rows_of(self).to_pandas()
@@ -77,7 +77,7 @@ class _Public:
         )
 
     def reload(self: Any) -> Any:
-        """It as it is now. Raises RunError if it has been removed."""
+        """Read the run or the group again, and return it. Raises RunError if it has been removed."""
         return public(runs.current(self))
 
     def __repr__(self: Any) -> str:
@@ -101,7 +101,7 @@ class Group(_Public, runs.Group):
 
     @functools.cached_property
     def table(self) -> "pandas.DataFrame":
-        """A row for each run: the parameters that differ, beside the results."""
+        """A table with a row for each run: the parameters that differ, beside the results."""
         import pandas
 
         from vptui.results.comparison import compare

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def take_options(experiment: "Experiment", values: dict[str, Any]) -> dict[str, Any]:
-    """`note` and `zip`, out of the values. A user's function that has such a parameter keeps it."""
+    """Take `note` and `zip` out of the values. A user's function that has such a parameter keeps it."""
     own = {each.name for each in experiment.parameters}
     return {key: values.pop(key) for key in ("note", "zip") if key in values and key not in own}
 
@@ -22,7 +22,7 @@ def take_options(experiment: "Experiment", values: dict[str, Any]) -> dict[str, 
 def start(
     store: Path, experiment: "Experiment", plan: runs.Plan, placement: runs.Placement, **labels: str
 ) -> runs.Entry:
-    """Launch it, and unless it is detached, follow it to its end."""
+    """Launch a run or a group, and unless it is detached, follow it to its end."""
     warn(plan.warnings)
     if placement.slurm is None and (warning := runs.logout_warning()):
         warn([warning])

@@ -30,7 +30,7 @@ _COURTESY = 1.0
 
 
 class _Progress(StatusLine):
-    """Redrawn in a terminal. Elsewhere there is a line for each run that ends."""
+    """A reproduction's progress: redrawn in a terminal, and elsewhere a line for each run that ends."""
 
     _done = ""
 
@@ -46,7 +46,7 @@ class _Progress(StatusLine):
 
 
 def _follow(store: Path, request: "Request") -> "Scorecard":
-    """To its end. Ctrl-C and batch systems' warnings pause it; the loss of the terminal does not."""
+    """Follow a reproduction to its end. Ctrl-C and batch systems' warnings pause it; a hangup does not."""
     from vptui.results.scorecard import read_scorecard, score_what_is_done
     from vptui.runs.control import reproduce
 
@@ -105,7 +105,7 @@ def _kept(store: Path, only: tuple[str, ...]) -> "list[Scored]":
 
 
 def _prepare_folder(typed: Path, force: bool) -> Path:
-    """Before any run, so that nobody waits minutes for an error."""
+    """Make and check the folder for --out before any run, so that nobody waits minutes for an error."""
     folder = typed.expanduser()
     if folder.exists() and not folder.is_dir():
         raise InputError(f"--out: {folder} is a file; name a folder")
@@ -142,7 +142,7 @@ def _write(folder: Path, store: Path, claims: "list[Scored]", quick: bool, force
 
 
 def _lines(claim: "Scored", width: int) -> list[str]:
-    """The verdict, and under the claim its two values: on one line where they fit."""
+    """Lay out a claim's verdict, and under the claim its two values, on one line where they fit."""
     from vptui.experiments.paper.scoring import SHORT
 
     values = [f"paper: {claim.paper}", f"ours: {claim.ours}"]

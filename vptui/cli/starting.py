@@ -74,7 +74,7 @@ ZipOption = Annotated[
 
 
 def _refuse_options(context: typer.Context, words: list[str], experiment: "Experiment | None") -> None:
-    """The parser lets unknown options through, so that `values=-2, -1` is not taken for one."""
+    """Refuse unknown options. The parser lets them through, so that `values=-2, -1` is not taken for one."""
     for word in words:
         if not (found := re.match(r"(--?|[–—]-?)([^\W\d][\w-]*|(?<=--))", word)):
             continue

@@ -24,7 +24,7 @@ _STREAMED = 20
 
 
 class Display:
-    """One line that is redrawn in a terminal; elsewhere a line now and then, ever more seldom."""
+    """A run's progress: one line redrawn in a terminal; elsewhere a line now and then, ever more seldom."""
 
     def __init__(self, run: Entry, to_stderr: bool, events: runs.EventReader) -> None:
         self._status = StatusLine(sys.stderr if to_stderr else sys.stdout, needed=not to_stderr)
@@ -88,7 +88,7 @@ def conclude(entry: Entry, as_json: bool, *, brief: bool = False) -> None:
 
 
 def watch_run(entry: Entry, as_json: bool) -> None:
-    """Ctrl-C ends the watching, not the run."""
+    """Follow a run to its end, and report on it. Ctrl-C ends the watching, not the run."""
     if entry.live:
         display = Display(entry, as_json, runs.EventReader(entry.path, from_now=True))
         try:
@@ -106,7 +106,7 @@ class _Signalled(Exception):
 
 
 class _Foreground:
-    """Shows what it is given, until a signal that pauses runs has come."""
+    """A display of a run's progress that lasts until a signal that pauses runs has come."""
 
     def __init__(self, to_stderr: bool, events: runs.EventReader | None) -> None:
         self._to_stderr, self._events = to_stderr, events

@@ -20,7 +20,7 @@ from vptui.runs.store.record import Record
 
 
 def place_in_queue(record: Record) -> dict[str, Any]:
-    """The first status of a run's lock."""
+    """Return the first status of a run's lock, which puts the run at the end of the queue."""
     return {
         "phase": "starting",
         "ticket": time.time_ns(),
@@ -41,7 +41,7 @@ def _reap_in_background(process: "subprocess.Popen[bytes]") -> None:
 
 
 def spawn(lock: Lock, module: str, *arguments: object, attached: bool) -> "subprocess.Popen[bytes]":
-    """The process touches nothing until a line on its standard input says that the lock is now its own.
+    """Start a process, which touches nothing until a line on its standard input hands it the lock.
 
     `attached` says that the caller stays to the end: inside a batch job, the process then stops without it.
     """
@@ -83,7 +83,7 @@ def spawn(lock: Lock, module: str, *arguments: object, attached: bool) -> "subpr
 
 
 def ask_to_pause(process: "subprocess.Popen[bytes]", cause: str) -> None:
-    """A process that is tied to this one is also told why."""
+    """Ask a run's process to pause. One that is tied to this process is also told why."""
     assert process.stdin is not None
     if process.stdin.closed or not cause:
         process.terminate()

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from vptui.runs.control.reuse import Sources
 
 _DRAFTS = "new"
-"""In a group's folder: its runs, until they are moved out into the store."""
+"""The folder, within a group's, that holds its runs until they are moved out into the store."""
 
 
 def launch(
@@ -48,7 +48,7 @@ def launch(
 def launch_as(
     folder: Path, experiment: "Experiment", plan: Plan, placement: Placement, name: str = "", note: str = ""
 ) -> Entry:
-    """Raises IdTaken if the folder has come to exist."""
+    """Launch the run or the group in this folder. Raises IdTaken if the folder has come to exist."""
     store, made, now = folder.parent, draft_in(folder.parent), time.time()
     ids = [each for each in new_ids(store, len(plan.params) + 1) if each != folder.name]
     sources = None
@@ -90,7 +90,7 @@ def launch_as(
 
 
 def hand_to_supervisor(lock: Lock, placement: Placement) -> None:
-    """Here, or in a Slurm job."""
+    """Start the locked folder's supervisor, on this machine or in a Slurm job."""
     if placement.slurm is None:
         forget_submission(lock.folder)
         spawn(lock, SUPERVISOR, placement.workers or 0, attached=placement.attached)
@@ -100,7 +100,7 @@ def hand_to_supervisor(lock: Lock, placement: Placement) -> None:
 
 
 def publish_drafts(folder: Path) -> None:
-    """Anyone may do it, so a launch that is killed half way loses none of its runs."""
+    """Move a group's new runs into the store. Anyone may, so a launch killed half way loses none."""
     with contextlib.suppress(FileNotFoundError):
         for name in os.listdir(folder / _DRAFTS):
             with contextlib.suppress(FileNotFoundError):
@@ -110,7 +110,7 @@ def publish_drafts(folder: Path) -> None:
 
 
 def draft_in(store: Path) -> Path:
-    """Listings pass over hidden folders."""
+    """Return a path for a run in the making. It is hidden, so listings pass over it."""
     return store / f".new-{os.urandom(6).hex()}"
 
 

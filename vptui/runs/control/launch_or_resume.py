@@ -37,7 +37,7 @@ def _named(store: Path, name: str) -> Entry | None:
 def _find_or_make(
     store: Path, experiment: "Experiment", plan: Plan, name: str, note: str, placement: Placement
 ) -> tuple[Entry, bool]:
-    """Also gives whether it is new. All who find none try the same id, and only one gets it."""
+    """Return the run of this name, and whether it is new. All who find none try one id, and one gets it."""
     with files.writing_to(store):
         store.mkdir(parents=True, exist_ok=True)
         ids = ids_for_name(store, name)
@@ -85,7 +85,7 @@ def _require_same(found: Entry, experiment: "Experiment", plan: Plan) -> None:
 
 
 def _heartbeats(found: Entry) -> list[float] | None:
-    """None if there is no doubt that it lives: only a process on another host can be dead unseen."""
+    """Return the times of the last beats on other hosts, where a process can be dead unseen, or None."""
     owners = [read_owner(run.path) for run in found.runs if run.host and run.phase != "suspended"]
     return [owner.beat for owner in owners if owner] or None
 
@@ -99,7 +99,7 @@ def continue_run(
     watch: Callable[[Any], None] | None = None,
     note: str = "",
 ) -> Entry:
-    """Returns once it is done, or has been started by this call.
+    """Make or resume the run of this name, and return it once it is done or this call has started it.
 
     While another process has it, this waits its turn, and gives `watch` what it sees. A caller that is
     not attached, or that sends it to Slurm, waits only until the other is seen to be alive.

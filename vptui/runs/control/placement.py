@@ -22,7 +22,7 @@ class Placement(NamedTuple):
     """Whether the caller stays to the end: inside a batch job, the run then pauses if the caller dies."""
 
     def checked(self, experiment: "Experiment | None" = None) -> "Placement":
-        """Raises InputError, or RunError if Dask or Slurm is not there. A scheduler takes seconds."""
+        """Return the placement once checked. Raises InputError, or RunError if Dask or Slurm is not there."""
         here = self.scheduler is None and self.slurm is None
         workers = _whole(self.workers, cpus.most_workers() if here else _MOST_ELSEWHERE)
         if self.slurm is not None:
@@ -36,7 +36,7 @@ class Placement(NamedTuple):
         return self._replace(workers=workers)
 
     def worker_count(self, units: int) -> int:
-        """For the record. 0 stands for all that Dask has, or that the job will have."""
+        """Return the number of workers to record. 0 means all that Dask has, or that the job will have."""
         if self.scheduler is not None or (self.slurm is not None and self.workers is None):
             return self.workers or 0
         return max(min(self.workers or cpus.worker_budget(), units), 1)

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from vptui.experiments.contract import Experiment
 
 NAME = "paper"
-"""The first word of its runs' names."""
+"""The first word of the names of a reproduction's runs."""
 _FILE = "plan.json"
 _SHORT_SECONDS = 1.0
 """A run this short gets one worker: starting more would cost what they save, and others run beside it."""
@@ -45,15 +45,15 @@ class Request:
 
 @dataclass
 class Reproduction:
-    """The latest one of a store. Only the holder of its folder's lock writes it."""
+    """The plan of a store's latest reproduction. Only the holder of its folder's lock writes it."""
 
     request: Request = Request()
     code: str = ""
     id: str = ""
     studies: dict[str, dict[str, str]] = field(default_factory=dict)
-    """For each, the ids of the runs that it needs, by their labels."""
+    """For each study, the ids of the runs that it needs, by their labels."""
     seconds: dict[str, float] = field(default_factory=dict)
-    """About how long each of those runs takes."""
+    """About how long each needed run takes, by its id."""
     reused: int = 0
     others: list[str] = field(default_factory=list)
     """The runs of earlier reproductions that another may go on from."""
@@ -76,7 +76,7 @@ def current_code() -> str:
 
 
 def _usable(runs: Sequence[Run], experiment: "Experiment", fresh: bool) -> Run | None:
-    """Of these earlier runs with the right parameters, one to go on from. The others are paused."""
+    """Choose one of these earlier runs to go on from, if any will do, and pause the others."""
     found = None
     for run in runs:
         is_whole = not examined(run).problem and run.state != "cancelled"
@@ -135,7 +135,7 @@ def _prepare(store: Path, request: Request, stored: Sequence[Run]) -> None:
 
 
 def start_reproduction(store: Path, request: Request, *, attached: bool = False) -> bool:
-    """It outlives its caller. False if one is going on in this store already. Raises RunError."""
+    """Start a detached reproduction. Return False if the store has one going on. Raises RunError."""
     with files.writing_to(store):
         (store / REPRODUCTION).mkdir(parents=True, exist_ok=True)
         stored = list_runs(store)  # With the lock held, runs that were left waiting would look queued.
@@ -151,7 +151,7 @@ def start_reproduction(store: Path, request: Request, *, attached: bool = False)
 
 
 def pause_reproduction(store: Path) -> None:
-    """Returns when its runs are paused. Starting it again goes on with them."""
+    """Pause the store's reproduction, and wait until its runs are paused. A new start goes on with them."""
     deadline = time.monotonic() + 2 * SILENCE
     if owner := supervisor_of(store):
         ask(owner, "pause")

@@ -26,7 +26,7 @@ from vptui.runs.store.supervision import Supervisors
 
 
 def resume(entry: SameEntry, placement: Placement = Placement()) -> SameEntry:
-    """Queue its paused, interrupted and failed runs again, on this machine unless they are sent elsewhere."""
+    """Queue the entry's paused, interrupted and failed runs again, here unless they are sent elsewhere."""
     placement = placement.checked()
     for run in entry.runs:
         if run.resumable:
@@ -39,7 +39,7 @@ def resume(entry: SameEntry, placement: Placement = Placement()) -> SameEntry:
 
 
 def _start_alone(run: Run, placement: Placement) -> None:
-    """A run that stays here has as many workers as before, within this machine's budget."""
+    """Resume one run. If it stays here it has as many workers as before, within this machine's budget."""
     moves = placement.scheduler, placement.slurm, run.scheduler, run.slurm, run.group
     if placement.workers is None and set(moves) == {None} and not machine.allocation():
         placement = placement._replace(workers=min(run.workers, cpus.worker_budget()) or None)
@@ -57,7 +57,7 @@ def _start_alone(run: Run, placement: Placement) -> None:
 
 
 def _join_supervisor(group: Entry, placement: Placement) -> None:
-    """The runs join those that are still live, or else get a new supervisor."""
+    """Resume a group's runs: they join those that are still live, or else get a new supervisor."""
     if not group.resumable:
         raise refusal(group, "resumed")
     supervision = Supervisors(group.path.parent).of_shared(group.id)
@@ -91,7 +91,7 @@ def _join_supervisor(group: Entry, placement: Placement) -> None:
 
 
 def _lock_supervisor(group: Entry) -> Lock | None:
-    """None if its supervisor is at work. One that has nothing to do is about to end."""
+    """Lock a group's folder, or return None if its supervisor is at work. An idle one is about to end."""
     deadline = time.monotonic() + (0 if group.live else HANDOVER)
     while not (lock := Lock.take(group.path, {})) and time.monotonic() < deadline:
         time.sleep(POLL)

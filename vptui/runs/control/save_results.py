@@ -28,7 +28,7 @@ _NO_HEADLINE = StoredHeadline(text="", label="", value=None, low=None, high=None
 
 
 def summarise(run: Run, table: Table) -> dict[str, Any]:
-    """A fault here must not cost the rows."""
+    """Return the run's summary, or a line on why there is none: a fault here must not cost the rows."""
     try:
         summary = experiment_of(run).summary(run.params, table)
         values: dict[str, Any] = strict_json(summary.values | {"text": list(map(str, summary.lines))})
@@ -52,7 +52,7 @@ def _headline(run: Run, summary: dict[str, Any]) -> StoredHeadline:
 
 
 def _gather(run: Run, record: Record, units: int | None) -> Table:
-    """All rows. The record's count of units is brought into line with them."""
+    """Return all the run's rows, and bring the record's count of units into line with them."""
     content = journal.read_journal(run.path).require(units or 0)
     done = len(content.ended())
     if record.state == "paused" and done < record.progress.done:
@@ -70,7 +70,7 @@ def _described(folder: Path, record: Record) -> Run:
 def close_run(
     lock: Lock, record: Record, state: Literal["done", "paused", "cancelled"], units: int | None = None
 ) -> None:
-    """A run that is done has `units` units. If this raises, the record on the disk is as it was."""
+    """Save a run's results and end it. If done, it has `units` units. An error leaves its record alone."""
     folder, closed = lock.folder, replace(record)
     run = _described(folder, closed)
     table = _gather(run, closed, units)

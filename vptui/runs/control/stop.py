@@ -42,7 +42,7 @@ def ask(owner: Owner, request: str) -> None:
 
 
 def withdraw(run: Run, state: str = "paused") -> bool:
-    """Take a run that has no process from its supervisor. False if it has one, or is over."""
+    """Take a run from its supervisor, and return True. Return False if it has a process, or is over."""
     if (taken := try_lock(run)) is None:
         return False
     lock, record = taken
@@ -66,7 +66,7 @@ def withdraw(run: Run, state: str = "paused") -> bool:
 
 
 def _await_stop(run: Run, request: str) -> None:
-    """Returns when the run is no longer live."""
+    """Ask one run to pause or cancel, and wait until it is no longer live."""
     deadline = time.monotonic() + SILENCE + HANDOVER
     while (run := run.reload()).live:
         if time.monotonic() > deadline:
@@ -86,7 +86,7 @@ def _await_stop(run: Run, request: str) -> None:
 
 
 def _stop(entry: SameEntry, request: str) -> SameEntry:
-    """Returns when none of its runs is live, and its own job or supervisor has ended."""
+    """Stop the entry's runs, and wait until none is live and its job or supervisor has ended."""
     submission, owner, killed = read_submission(entry.path), read_owner(entry.path), set()
     if submission and entry.job and entry.job.suspended:  # It answers nothing. This costs what a crash does.
         commands.cancel(submission)
@@ -110,7 +110,7 @@ def _stop(entry: SameEntry, request: str) -> SameEntry:
 
 
 def pause(entry: SameEntry) -> SameEntry:
-    """Returns when it is paused and its processes are gone, or when it has just ended by itself."""
+    """Pause a run or a group, and return it once its processes are gone. It may just have ended instead."""
     entry = current(entry)
     live = {run.id for run in entry.runs if run.live}
     entry = _stop(entry, "pause")
@@ -124,7 +124,7 @@ def pause(entry: SameEntry) -> SameEntry:
 
 
 def cancel(entry: SameEntry) -> SameEntry:
-    """End its runs for good. They keep their rows, and those that are done stay so."""
+    """End a run or a group for good. The runs keep their rows, and those that are done stay so."""
     from vptui.runs.control.save_results import close_run
 
     if (entry := current(entry)).state == "done" or not entry.experiment:

@@ -20,7 +20,7 @@ def outlast(owner: Owner | None) -> None:
 
 
 def _look(entry: SameEntry, listing: Listing) -> SameEntry:
-    """Silence from a job's node may only mean that the job is suspended."""
+    """Read the entry again, and ask Slurm if it is silent: its job may only be suspended."""
     entry = listing.again(entry)
     if any(run.state == "running" and run.phase != "suspended" for run in entry.runs):
         return entry
@@ -31,7 +31,7 @@ def _look(entry: SameEntry, listing: Listing) -> SameEntry:
 def wait(
     entry: SameEntry, timeout: float | None = None, watch: Callable[[SameEntry], None] | None = None
 ) -> SameEntry:
-    """It once none of its runs is live and its process is gone, or as it is after `timeout` seconds.
+    """Wait until no run is live and the process has exited, or for `timeout` seconds. Return the entry.
 
     `watch` is given every reading on the way, several each second.
     """

@@ -20,7 +20,7 @@ def slurm_job() -> str:
 
 
 def _step_daemons(job: str) -> list[int]:
-    """A Slurm job has one on each of its nodes for each of its steps, the batch script among them."""
+    """Return a Slurm job's slurmstepd processes here: one for each step, the batch script among them."""
     import psutil
 
     return [
@@ -39,7 +39,7 @@ def _title(process: "psutil.Process") -> str:
 
 
 def _outermost(job: str) -> int:
-    """The job's script or shell: the oldest ancestor that knows its id, or else the one that started us."""
+    """Find the job's script or shell: the oldest ancestor that knows its id, or else our parent."""
     import psutil
 
     found = os.getppid()
@@ -52,7 +52,7 @@ def _outermost(job: str) -> int:
 
 
 def job_processes() -> list[list[Any]]:
-    """Each with its id and start. The job lasts as long as one of them does. Empty outside a job."""
+    """Return the id and start of each process that stands for the batch job, which lasts while one does."""
     if not (job := machine.allocation()):
         return []
     return [
@@ -67,7 +67,7 @@ def job_has_ended(processes: list[list[Any]]) -> bool:
 
 
 def quit_warning() -> str | None:
-    """What to tell one who leaves a run behind, if it will not go on for long."""
+    """Return a warning for one who leaves a run behind in a batch job, or None outside a job."""
     if not (job := machine.allocation()):
         return None
     return f"This is inside the batch job {job}. Runs started here pause when it ends, and can be resumed."

@@ -10,7 +10,7 @@ from vptui.core.errors import InputError
 from vptui.runs.host.machine import allocation, system_text
 
 POLITE_WORKERS = 8
-"""Outside a batch allocation the machine may be a shared login node."""
+"""The most workers outside a batch job, where the machine may be a shared login node."""
 
 _JOB_CPUS = (
     "SLURM_CPUS_ON_NODE",
@@ -23,7 +23,7 @@ _JOB_CPUS = (
 
 
 def _count(text: str) -> int:
-    """0 for whatever is no count, such as `max` or `-1`."""
+    """Read a count from text. Whatever is no count, such as `max` or `-1`, gives 0."""
     return int(text) if re.fullmatch(r"[0-9]{1,18}", text.strip()) else 0
 
 
@@ -63,19 +63,19 @@ def _job_share() -> int:
 
 
 def usable_cpus(root: Path = Path("/")) -> int:
-    """Within the CPU mask, the cgroups' quotas and a job's share of its node."""
+    """Count the CPUs that we may use, within the CPU mask, the cgroups' quotas and a job's share."""
     mask = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     share = _job_share() if allocation() else 0
     return min(mask, share or mask, *_quotas(root))
 
 
 def most_workers() -> int:
-    """Past this, more workers only use up memory."""
+    """Return the number of workers past which more would only use up memory."""
     return max(16, 2 * (os.cpu_count() or 1))
 
 
 def on_allocated_node() -> bool:
-    """The shell that salloc opens belongs to a job, but is often still on the login node."""
+    """Whether this is a batch job's own node. The shell that salloc opens is often on the login node."""
     on_node = any(name in os.environ for name in ("SLURMD_NODENAME", "SLURM_CPUS_ON_NODE"))
     return bool(allocation()) and (on_node or "SLURM_JOB_NODELIST" not in os.environ)
 

@@ -23,7 +23,7 @@ def _logind_settings(root: Path) -> dict[str, str]:
 
 
 def logout_warning(root: Path = Path("/")) -> str | None:
-    """What to say at launch if systemd will kill this login's processes when it ends."""
+    """Return a warning if systemd will kill this login's processes when it ends, or else None."""
     if not re.search(r"/session-[^/]+\.scope", system_text(root / "proc/self/cgroup")):
         return None
     import getpass

@@ -21,7 +21,7 @@ _ZOMBIE = 5
 
 
 class Identity(NamedTuple):
-    """Process ids mean the same wherever all three parts are equal."""
+    """A machine since its last boot. Process ids mean the same wherever all three parts are equal."""
 
     host: str
     boot: str
@@ -37,7 +37,7 @@ def system_text(path: str | Path) -> str:
 
 
 def _sysctl(name: bytes | tuple[int, ...]) -> bytes:
-    """Asks macOS's kernel. Empty if it has no answer."""
+    """Ask macOS's kernel for a value. The answer is empty if it has none."""
     import ctypes
 
     libc, answer = ctypes.CDLL(None), ctypes.create_string_buffer(4096)
@@ -72,7 +72,7 @@ def uptime() -> float:
 
 
 def process_start(pid: int) -> str | None:
-    """What tells a process from a later one with the same id. None if it has ended."""
+    """Return a process's start, which tells it from a later one with its id, or None if it has ended."""
     if _is_macos():
         # As the kernel noted it. psutil shifts that date whenever the clock is corrected.
         if not (process := _sysctl((*_PROCESS_BY_ID, pid))):

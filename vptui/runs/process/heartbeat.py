@@ -21,16 +21,16 @@ _IDLE_BEAT = 5.0
 
 
 class Stop(BaseException):
-    """Unwinds the work. `StopRequest` says why."""
+    """The exception that unwinds a run's work. `StopRequest` says why."""
 
 
 class StopRequest:
-    """From a signal, a request file or a failing thread. The work looks at it where it is safe to stop."""
+    """A reason to stop, from a signal, a request file or a failing thread. The work checks it where safe."""
 
     def __init__(self) -> None:
         self.state: Literal["paused", "cancelled"] | None = None
         self.requested = False
-        """Whether a person asked for it. Otherwise a Slurm job may go on with the run later."""
+        """Whether a person asked for the stop. Otherwise a Slurm job may go on with the run later."""
         self.cause = ""
         self.error: Exception | None = None
         self._at_once = False
@@ -47,7 +47,7 @@ class StopRequest:
             raise Stop
 
     def pause(self, cause: str = "") -> None:
-        """From any thread."""
+        """Ask the work to pause. Any thread may call this."""
         if not self.state:
             self.state, self.cause = "paused", cause
         os.kill(os.getpid(), signal.SIGTERM)  # which wakes the main one
@@ -68,7 +68,7 @@ class StopRequest:
 
     @contextlib.contextmanager
     def at_once(self) -> Iterator[None]:
-        """Around what may take long, and can be dropped at any point."""
+        """Let a stop interrupt the enclosed code, which may take long and can be dropped at any point."""
         self._at_once = True
         try:
             self.check()
@@ -78,7 +78,7 @@ class StopRequest:
 
 
 class Chore:
-    """Repeats an action in a thread, so that neither it nor the work waits for the other."""
+    """A thread that repeats an action, so that neither the action nor the work waits for the other."""
 
     def __init__(self, action: Callable[[], None], interval: float, stop: StopRequest) -> None:
         self._ended = threading.Event()
@@ -99,13 +99,13 @@ class Chore:
 
 
 def require(lock: Lock) -> None:
-    """A process that has lost its lock must write nothing more. Its workers end with it."""
+    """Exit if this process has lost its lock, since it must write nothing more. Its workers end with it."""
     if not lock.held():
         os._exit(1)
 
 
 def _launchers_last_words() -> str:
-    """Why to pause, once the launcher has said so on standard input, or has gone."""
+    """Return why to pause, once the launcher has said so on standard input, or has gone."""
     while select.select([0], [], [], 0)[0]:
         said = os.read(0, 4096)
         if (
@@ -130,7 +130,7 @@ class Heartbeat:
         return self
 
     def report(self, **news: Any) -> None:
-        """For the next beat."""
+        """Note a change of status, which the next beat will write."""
         self.status.update(news)
 
     def publish(self, **news: Any) -> None:
@@ -160,7 +160,7 @@ class Heartbeat:
 
 
 def accept_lock(folder: Path) -> Lock | None:
-    """The other end of `spawn`. None if the launcher died before it handed the lock over."""
+    """Take the lock that `spawn` hands over. Return None if the launcher died before it could."""
     for _ in range(2):
         owner = read_owner(folder)
         if owner and owner.local and owner.status["pid"] == os.getpid():

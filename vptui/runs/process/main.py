@@ -38,7 +38,7 @@ class Process:
         self._earlier_seconds = self._record.seconds
 
     def live(self) -> str:
-        """Gives the state that the run is left in."""
+        """Do the run's work, and return the state that the run is left in."""
         try:
             self._heartbeat.start()
             state, units = self._work_until_stopped()
@@ -66,7 +66,7 @@ class Process:
             return self._stop.state or "paused", None
 
     def _reserve_space(self) -> None:
-        """So that a run which fills the disk can still say so."""
+        """Set some disk space aside, so that a run which fills the disk can still say so."""
         with contextlib.suppress(OSError):
             size = (self._folder / files.RECORD).stat().st_size + 16_384
             (self._folder / files.RESERVE).write_bytes(os.urandom(size))
@@ -92,7 +92,7 @@ class Process:
             clock.end()
 
     def _start_again(self) -> None:
-        """vptui was upgraded while the run waited. The process keeps its id, and so its lock."""
+        """Restart after vptui was upgraded under a queued run. The process keeps its id, and so its lock."""
         self._heartbeat.end()
         signal.pthread_sigmask(signal.SIG_BLOCK, pause_signals())
         self._stop.check()

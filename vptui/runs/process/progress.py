@@ -13,7 +13,7 @@ _WINDOW = 60.0
 
 
 class ProgressTracker:
-    """Within a stage progress goes by the units' weights, and between stages by their numbers of units."""
+    """A run's progress: within a stage by the units' weights, and between stages by their numbers."""
 
     def __init__(self, total: int, ended: Mapping[int, int], estimate: float) -> None:
         """`estimate` is the time for the whole run, used until its pace has been seen; 0 if unknown."""
@@ -48,7 +48,7 @@ class ProgressTracker:
         return {"done": self.done, "total": self.total, "fraction": fraction, "partial": round(partial, 6)}
 
     def seconds_left(self, fraction: float, now: float) -> float | None:
-        """Call it while the workers compute, and `forget_pace` while they do not."""
+        """Estimate the time left. Call this while the workers compute, and otherwise `forget_pace`."""
         samples = self._samples
         if not samples or now - samples[-1][0] >= 1.0:
             samples.append((now, fraction))

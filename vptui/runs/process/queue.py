@@ -29,12 +29,12 @@ class _Entry(NamedTuple):
     admitted: bool
     needs: int
     held: int
-    """Its workers that are inside a unit which cannot be interrupted."""
+    """The number of the run's workers that are inside a unit which cannot be interrupted."""
     phase: object
 
 
 def _entries(lock: Lock, folders: Iterable[Path]) -> list[_Entry]:
-    """Each batch job has its own CPUs, and so its own queue."""
+    """Return the other runs in this lock's queue. Each batch job has its own CPUs, and so its own queue."""
     found = []
     for folder in folders:
         owner = read_owner(folder)
@@ -76,7 +76,7 @@ class Turn:
 
     @property
     def workers(self) -> int:
-        """How many may compute now."""
+        """How many of the run's workers may compute now."""
         taken = sum(entry.needs for entry in self._earlier) + sum(entry.held for entry in self._later)
         return max(min(self._asked, self._budget - taken), 0)
 
@@ -120,7 +120,7 @@ class Turn:
         )
 
     def end(self) -> None:
-        """The next run may start while this one saves its results."""
+        """Give up the CPUs, so that the next run may start while this one saves its results."""
         if self._asked:
             self._heartbeat.publish(needs=0, held=0)
 
@@ -132,7 +132,7 @@ def _has_room(asked: int, running: Iterable[_Entry], budget: int) -> bool:
 
 
 def wait_in_queue(lock: Lock, heartbeat: Heartbeat, stop: StopRequest) -> Turn:
-    """The whole store is read only on arriving and on starting. In between, a run watches the head."""
+    """Wait for the run's turn. It reads the whole store on arriving and on starting, and else the head."""
     budget, asked = cpus.worker_budget(), lock.status["needs"]
     while asked:
         # Take the place first and look afterwards: of two that do so at once, at least one sees the other.

@@ -36,10 +36,10 @@ from vptui.runs.store.supervision import REPRODUCTION
 
 _POLL = 0.05
 _LOOK = 2.0
-"""Between searches of the store for runs that have been resumed."""
+"""The seconds between searches of the store for runs that have been resumed."""
 _AT_ONCE_ON_DASK = 2
 _KILLS = 3
-"""In a job nobody is there to resume a run that was killed, so it is started this often."""
+"""How often a job starts a run that keeps being killed: nobody is there to resume it."""
 
 
 class Starter:
@@ -59,14 +59,14 @@ class Starter:
         return [run for run in reversed(self._listing.poll()) if run.shared_folder == self._folder.name]
 
     def unfinished(self) -> list[Run]:
-        """Those that are this supervisor's to start, in their order."""
+        """Return the runs that are this supervisor's to start, in their order."""
         return [run for run in self.runs() if self._is_ours(run) and run.path not in self._unwritable]
 
     def _is_ours(self, run: Run) -> bool:
         return run.supervisor == self._kind and run.state not in ("done", "cancelled", "failed")
 
     def work(self) -> None:
-        """Until no run is left, or it is asked to stop. Its runs have ended or paused by then."""
+        """Start runs until none is left or a stop is asked for, and wait until they have ended or paused."""
         waiting: deque[Run] = deque()
         next_look = 0.0
         needed = set(read_reproduction(self._folder.parent).seconds if self._kind == "reproduce" else ())
@@ -90,7 +90,7 @@ class Starter:
             process.wait()
 
     def _has_room(self) -> bool:
-        """Once the last run to be started has left the queue. Runs on Dask have none to wait in."""
+        """Whether the last run started has left the queue. Runs on Dask have none, so they are counted."""
         if self._stop.state or not self._started:
             return not self._stop.state
         if (last := read_run(next(reversed(self._started)))) is None:
@@ -98,7 +98,7 @@ class Starter:
         return last.state != "queued" and (last.scheduler is None or len(self._started) < _AT_ONCE_ON_DASK)
 
     def _start(self, run: Run, left: int) -> bool:
-        """False if the run is in another's hands: its launcher's, or those of a node not yet given up."""
+        """Start a run. Return False if its launcher, or a node not yet given up, still holds its lock."""
         try:
             if (taken := try_lock(run)) is None:
                 return False
@@ -169,7 +169,7 @@ def _is_jobs(folder: Path, job: str) -> bool:
 
 
 def _wait_for_handover(folder: Path, job: str, stop: StopRequest) -> bool:
-    """Whether the folder is this job's.
+    """Wait until the folder is unlocked, and return whether it is this job's.
 
     Its launcher holds the lock until the job is on record, which NFS may show late. After a lost node, the
     lock takes a minute to lapse.

@@ -38,7 +38,7 @@ class NoSlurm(RunError):
 
 
 def _call(*words: str, seconds: float = _ASK_SECONDS) -> str:
-    """Raises RunError with the command's own words."""
+    """Run one of Slurm's commands and return its output. Raises RunError with the command's own words."""
     environment = {key: value for key, value in os.environ.items() if not _NOT_INHERITED.fullmatch(key)}
     if words[0] != "sbatch":  # It chooses where a new job goes, but would send any question there too.
         environment.pop("SLURM_CLUSTERS", None)
@@ -65,7 +65,7 @@ def _call(*words: str, seconds: float = _ASK_SECONDS) -> str:
 
 
 def split_options(options: str) -> list[str]:
-    """Quotes group words, as in a shell, and nothing is expanded. Raises InputError."""
+    """Split and check sbatch's options. Quotes group words, and nothing is expanded. Raises InputError."""
     if not isinstance(options, str) or "\0" in options:
         raise InputError('slurm: give the options of sbatch as text, such as "--time=4:00:00"', "slurm")
     try:
@@ -86,7 +86,7 @@ def split_options(options: str) -> list[str]:
 
 
 def check_options(options: str) -> None:
-    """Raises InputError, or NoSlurm."""
+    """Check that sbatch is there and may have these options. Raises InputError or NoSlurm."""
     split_options(options)
     if not shutil.which("sbatch"):
         raise NoSlurm(
@@ -95,7 +95,7 @@ def check_options(options: str) -> None:
 
 
 def submit(folder: Path, options: str, command: Sequence[str]) -> tuple[str, str]:
-    """Gives the job's id and its cluster. What the job prints goes to the folder's log."""
+    """Submit a job, and return its id and its cluster. What the job prints goes to the folder's log."""
     with files.replacing(folder / files.JOB_SCRIPT) as script:
         script.write(_SCRIPT)
     log = str(folder / files.LOG)
@@ -122,7 +122,7 @@ def _name_by(configuration: str | None) -> str:
 
 
 def local_cluster() -> str:
-    """Its name, or nothing if Slurm does not say."""
+    """Return the name of this machine's cluster, or nothing if Slurm does not say."""
     try:
         return _name_by(os.environ.get("SLURM_CONF"))
     except RunError:
@@ -130,7 +130,7 @@ def local_cluster() -> str:
 
 
 def cluster_of(submission: Submission) -> str:
-    """Empty for the local one. Each cluster has its own job ids, even where they share a home."""
+    """Return a job's cluster, or nothing for the local one. Each cluster has its own job ids."""
     is_elsewhere = submission.home and local_cluster() not in ("", submission.home)
     return submission.cluster or (submission.home if is_elsewhere else "")
 
@@ -150,7 +150,7 @@ def _squeue(ids: Sequence[str], cluster: str, *options: str) -> str:
 
 
 def states(submissions: Sequence[Submission]) -> dict[str, Job]:
-    """By `Submission.key`, from one question to the cluster that has them all. Raises RunError."""
+    """Ask one cluster for the states of its jobs, and return them by `Submission.key`. Raises RunError."""
     ids, answers = sorted({each.id for each in submissions}), {}
     said = _squeue(ids, cluster_of(submissions[0]), f"--format={_MARK}%A|%T|%r|%o")
     listed = {words[0]: words for each in said.split(_MARK) if len(words := each.split("|", 3)) == 4}
@@ -163,7 +163,7 @@ def states(submissions: Sequence[Submission]) -> dict[str, Job]:
 
 
 def cancel(submission: Submission) -> None:
-    """Unless the id has since gone to another job. Raises RunError."""
+    """Cancel a job, unless its id has since gone to another job. Raises RunError."""
     if states([submission])[submission.key].active:
         _call("scancel", *_on(cluster_of(submission)), submission.id)
 
@@ -183,14 +183,14 @@ class Standing(NamedTuple):
 
 
 def _seconds(text: str) -> float | None:
-    """From [DAYS-][HOURS:]MINUTES:SECONDS. A time below zero, or above a year, is `INVALID`."""
+    """Read [DAYS-][HOURS:]MINUTES:SECONDS. Slurm writes a time below zero or above a year as `INVALID`."""
     if not (found := re.fullmatch(r"(?:(\d+)-)?(?:(\d+):)?(\d+):(\d+)", text)):
         return None
     return sum(int(part or 0) * unit for part, unit in zip(found.groups(), (86400, 3600, 60, 1), strict=True))
 
 
 def standing(job: str) -> Standing:
-    """Raises RunError."""
+    """Ask squeue for a job's state and its time left. Raises RunError."""
     fields = ",".join(f"{name}:40|" for name in ("State", "Reason", "PreemptTime", "TimeLeft", "TimeLimit"))
     words = [word.strip() for word in _squeue([job], "", f"--Format={fields}").split("|")]
     if len(words) < 5:

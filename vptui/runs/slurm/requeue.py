@@ -20,7 +20,7 @@ _LONGEST_SLEEP = 600.0
 
 
 def pause_before_limit(job: str, pause: Callable[[str], None]) -> None:
-    """The job asks for its time: `--signal` may come a minute early, which a short job cannot spare."""
+    """Call `pause` just before the job's time limit. Slurm's `--signal` may come a minute too early."""
 
     def watch() -> None:
         while True:
@@ -40,7 +40,7 @@ def pause_before_limit(job: str, pause: Callable[[str], None]) -> None:
 
 
 def _saved_work(folders: Sequence[Path]) -> str:
-    """Changes when a unit ends or gets further, and when a run does."""
+    """Return a digest that changes when a unit ends or gets further, and when a run does."""
     digest = hashlib.sha256()
     for folder in sorted(folders):
         digest.update(os.fsencode(folder.name))
@@ -51,7 +51,7 @@ def _saved_work(folders: Sequence[Path]) -> str:
 
 
 def count_fruitless_starts(folder: Path, job: str, unfinished: Sequence[Path]) -> int:
-    """Note this start. It is counted at the start, because a job on a lost node has no end."""
+    """Count the job's starts in a row that saved nothing. A job on a lost node has a start but no end."""
     now = [job, _saved_work(unfinished)]
     last = files.read_json(folder / files.JOB_STARTS)
     count = last[2] + 1 if isinstance(last, list) and last[:2] == now and type(last[-1]) is int else 0
@@ -60,7 +60,7 @@ def count_fruitless_starts(folder: Path, job: str, unfinished: Sequence[Path]) -
 
 
 def requeue_unless_cancelled(job: str) -> str:
-    """Gives a note for the user. Slurm sends the same SIGTERM for every reason, so the job asks for it."""
+    """Requeue the job unless squeue says that it was cancelled. Return a note for the user if that fails."""
     try:
         now = commands.standing(job)
         if now.state in ("RUNNING", "TIMEOUT", "PREEMPTED") or now.reason == "TimeLimit" or now.preempted:

@@ -25,7 +25,7 @@ from vptui.runs.store.submission import (
 )
 
 _SHORTEST_WAIT, _LONGEST_WAIT = 5.0, 30.0
-"""Between two questions to squeue. The wait grows while nothing changes."""
+"""The seconds between two questions to squeue. The wait grows while nothing changes."""
 
 
 class _Asked(NamedTuple):
@@ -38,7 +38,7 @@ _asked: dict[Path, _Asked] = {}
 
 
 def submit(folder: Path, options: str, workers: int | None) -> Submission:
-    """The caller holds the folder's lock, which the job waits for. If Slurm refuses, nothing has changed."""
+    """Submit a job for a folder whose lock the caller holds. If Slurm refuses, nothing has changed."""
     before = read_submission(folder)
     home = commands.local_cluster()
     try:
@@ -53,7 +53,7 @@ def submit(folder: Path, options: str, workers: int | None) -> Submission:
 
 
 def end_job(folder: Path, submission: Submission | None) -> None:
-    """If Slurm cannot be reached, the job ends by itself: it finds that the folder is no longer its own."""
+    """Cancel a folder's job. If Slurm is out of reach, the job ends on finding the folder not its own."""
     if submission is None or submission.token != folder.name:
         return
     if read_submission(folder) == submission:
@@ -104,7 +104,7 @@ def refresh_jobs(store: Path, shown: Iterable[Run] | None = None, *, now: bool =
 
 
 def current_runs(store: Path) -> list[Run]:
-    """As `list_runs`, with Slurm's news."""
+    """List the store's runs, newest first, with Slurm's latest news of their jobs."""
     runs = list_runs(store)
     return list_runs(store) if refresh_jobs(store, runs) else runs
 

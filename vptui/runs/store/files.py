@@ -30,7 +30,7 @@ DECLARATION = "experiment.json"
 MODULES = "modules"
 VALUES = "values.pickle"
 LABELS = {"name": NAME, "note": NOTE, "exports": EXPORTS}
-"""What anyone may write at any time, also while the run goes on."""
+"""The files that anyone may write at any time, also while the run goes on."""
 OF_A_SUPERVISOR = {*LABELS.values(), LOG, JOB, JOB_SCRIPT, JOB_STARTS}
 NAMES = {RECORD, RESULTS, EVENTS, JOURNAL, STATES, RESERVE, SOURCE, DECLARATION, MODULES, VALUES}
 NAMES |= OF_A_SUPERVISOR
@@ -50,7 +50,7 @@ class RunError(Exception):
 
 
 def whose(path: Path) -> str:
-    """The end of a sentence that names the owner, if that is someone else."""
+    """Return the end of a sentence that names a file's owner, if that is someone else."""
     import pwd
 
     try:
@@ -119,7 +119,7 @@ def write_json(path: Path, value: Any, *, durable: bool = True) -> None:
 
 
 def read_file(path: str | Path) -> tuple[bytes, float]:
-    """The content and the time of the last change. Never waits, not even on a stray pipe."""
+    """Return a file's content and the time of its last change. Never waits, not even on a stray pipe."""
     with open(
         path, "rb", buffering=0, opener=lambda name, flags: os.open(name, flags | os.O_NONBLOCK)
     ) as file:
@@ -136,7 +136,7 @@ def _finite(text: str) -> float:
 
 
 def parse_json(content: bytes) -> Any:
-    """Strict JSON. Raises ValueError, whatever is wrong."""
+    """Parse strict JSON. Raises ValueError, whatever is wrong."""
     try:
         with contextlib.suppress(msgspec.DecodeError):  # It is quick, but refuses a path that is not UTF-8.
             return msgspec.json.decode(content)
@@ -146,7 +146,7 @@ def parse_json(content: bytes) -> Any:
 
 
 def read_json(path: Path) -> Any:
-    """None if the file is missing or damaged: for files that a run can do without."""
+    """Read a JSON file that a run can do without. Return None if it is missing or damaged."""
     try:
         return parse_json(read_file(path)[0])
     except (OSError, ValueError):
@@ -154,7 +154,7 @@ def read_json(path: Path) -> Any:
 
 
 def typed(value: Any, kind: type[Kind]) -> Kind:
-    """JSON that anyone may have written, as a dataclass. Raises ValueError, which says what does not fit."""
+    """Convert untrusted JSON to a dataclass. Raises ValueError, which says what does not fit."""
     try:
         return msgspec.convert(value, kind)
     except msgspec.ValidationError as error:
@@ -162,7 +162,7 @@ def typed(value: Any, kind: type[Kind]) -> Kind:
 
 
 def read_typed(path: Path, kind: type[Kind]) -> Kind | None:
-    """None if the file is missing or damaged."""
+    """Read a JSON file as this type. Return None if it is missing, damaged or of another type."""
     try:
         return typed(read_json(path), kind)
     except ValueError:
@@ -170,7 +170,7 @@ def read_typed(path: Path, kind: type[Kind]) -> Kind | None:
 
 
 def labels(folder: Path, names: Container[str] | None = None) -> dict[str, Any]:
-    """Those that the folder has. `names` are its entries, if they are at hand."""
+    """Read a folder's name, note and exports. `names` are its entries, if they are at hand."""
     found = {
         key: read_typed(folder / name, tuple[str, ...] if key == "exports" else str)
         for key, name in LABELS.items()

@@ -24,7 +24,7 @@ class Group:
 
     id: str
     runs: tuple[Run, ...]
-    """At least one, in the order of their combinations."""
+    """The group's runs, at least one, in the order of their combinations."""
 
     kind: ClassVar[str] = "group"
     group = host = pid = None
@@ -66,7 +66,7 @@ class Group:
 
     @property
     def state(self) -> State:
-        """`done` only if all its runs are."""
+        """The state of the group's least finished run: the group is `done` only if all its runs are."""
         return next(state for state in _PRECEDENCE if self.counts[state])
 
     @property
@@ -107,7 +107,7 @@ class Group:
 
     @property
     def headline(self) -> str:
-        """The range of its runs' results so far."""
+        """The range of the main results of the group's finished runs."""
         stored = [run.stored_headline for run in self.runs if run.stored_headline and run.state == "done"]
         label = next((each["label"] for each in stored if each["value"] is not None), "")
         values = [each["value"] for each in stored if each["value"] is not None and each["label"] == label]
@@ -116,7 +116,7 @@ class Group:
 
     @property
     def job(self) -> Job | None:
-        """That of a live run, if there is one."""
+        """The Slurm job of the group's runs, and of a live run for preference."""
         held = [run for run in self.runs if run.job]
         return max(held, key=lambda run: (run.state == "running", run.live)).job if held else None
 
@@ -134,7 +134,7 @@ SameEntry = TypeVar("SameEntry", bound=Entry)
 
 
 def grouped(runs: Iterable[Run]) -> list[Entry]:
-    """Each group as one entry, in the place of the first of its runs."""
+    """List the runs with each group as one entry, in the place of the first of its runs."""
     entries: list[Run | str] = []
     members: dict[str, list[Run]] = {}
     for run in runs:
@@ -153,5 +153,5 @@ def grouped(runs: Iterable[Run]) -> list[Entry]:
 
 
 def with_groups(runs: Sequence[Run]) -> list[Entry]:
-    """All that a name or an id can stand for."""
+    """List the runs and their groups, which is all that a name or an id can stand for."""
     return [*runs, *grouped(run for run in runs if run.group)]

@@ -25,7 +25,7 @@ def _frame(kind: bytes, payload: bytes) -> bytes:
 
 
 def _frames(path: Path) -> tuple[list[tuple[bytes, memoryview]], bool]:
-    """The sound frames, and whether there is anything else."""
+    """Return a file's sound frames, and whether it holds anything else, which is damage."""
     try:
         data = files.read_file(path)[0]
     except FileNotFoundError:
@@ -45,7 +45,7 @@ def _frames(path: Path) -> tuple[list[tuple[bytes, memoryview]], bool]:
 
 
 def write_journal(folder: Path, blocks: Iterable[bytes]) -> None:
-    """For a run that begins with rows."""
+    """Write the journal of a new run that begins with rows from another."""
     with files.replacing(folder / files.JOURNAL) as file:
         file.writelines(_frame(_ROWS, block) for block in blocks)
 
@@ -69,17 +69,17 @@ class Content:
     """A digest of each stage's units. Rows are filed by unit number, which means nothing without it."""
 
     def ended(self) -> dict[int, int]:
-        """The units that have ended, each with its number of failed rows."""
+        """Return the units that have ended, each with its number of failed rows."""
         return {unit: block.failures.get(unit, 0) for block in self.blocks for unit in block.units}
 
     def count(self, statuses: Collection[str]) -> int:
-        """The rows that have one of these."""
+        """Count the rows that have one of these statuses."""
         return sum(
             block.head["text"].get("status", []).count(each) for block in self.blocks for each in statuses
         )
 
     def require(self, count: int) -> "Content":
-        """Raises RunError unless the first `count` units are all there."""
+        """Return the content, or raise RunError unless the first `count` units are all in it."""
         if not self.ended().keys() >= set(range(count)):
             raise RunError(
                 f"{files.JOURNAL} has lost rows since they were written; a resume computes them again"
@@ -105,7 +105,7 @@ def write_states(folder: Path, code: str, states: Mapping[int, Saved]) -> None:
 
 
 def read_states(folder: Path, code: str) -> tuple[dict[int, Saved], str]:
-    """The states that hold for this digest of the code, and why others were dropped, if any were."""
+    """Return the saved states that hold for this digest of the code, and why any others were dropped."""
     frames, damaged = _frames(folder / files.STATES)
     if not frames:
         return {}, f"{files.STATES} is damaged" if damaged else ""

@@ -35,7 +35,7 @@ class Owner:
     folder: Path
     number: int
     status: dict[str, Any]
-    """Empty if the lock is still being written, was given up, or cannot be read."""
+    """The lock file's content; empty if it is still being written, was given up, or cannot be read."""
     beat: float
 
     @property
@@ -43,7 +43,7 @@ class Owner:
         return tuple(map(self.status.get, machine.Identity._fields)) == machine.identity()
 
     def alive(self, now: float | None = None) -> bool:
-        """`now` is the time by the folder's file system, if it is at hand."""
+        """Whether the owner still lives. `now` is the time by the folder's file system, if it is at hand."""
         if not self.beat and not self.status:
             return False
         if is_copy(self.folder, self.status.get("origin")):
@@ -77,7 +77,7 @@ def _last_number(names: Iterable[str]) -> int:
 
 
 def read_owner(folder: Path, names: Iterable[str] | None = None) -> Owner | None:
-    """`names` are the folder's entries, if they are at hand."""
+    """Return the last process to lock the folder, if any. `names` are its entries, if they are at hand."""
     for _ in range(3):
         try:
             if not (number := _last_number(os.listdir(folder) if names is None else names)):
@@ -112,7 +112,7 @@ class Lock:
 
     @classmethod
     def take(cls, folder: Path, status: dict[str, Any]) -> "Lock | None":
-        """None if the run has a live owner, or another process gets there first."""
+        """Lock the folder. Return None if it has a live owner, or another process gets there first."""
         now = files.probe(folder)
         last = read_owner(folder)
         if last and last.alive(now):
@@ -142,7 +142,7 @@ class Lock:
         files.write_json(self.path, self.status, durable=False)
 
     def held(self) -> bool:
-        """False once the run was given up for dead and locked by another, or its folder was deleted."""
+        """Whether the lock is still ours: another may take over a silent run, or delete its folder."""
         try:
             # A listing can miss a file that is being replaced, so our own is looked for by its name.
             return _last_number(os.listdir(self.folder)) <= self.number and os.path.lexists(self.path)
@@ -150,7 +150,7 @@ class Lock:
             return False
 
     def request(self) -> str | None:
-        """`cancel` or `pause`, if someone has asked for it."""
+        """Return `cancel` or `pause`, if someone has asked the lock's holder for that."""
         return next(
             (each for each in REQUESTS if os.path.exists(self.folder / f"{each}.{self.number}")), None
         )
@@ -168,7 +168,7 @@ class Lock:
                     path.unlink()
 
     def release(self, *, for_good: bool = False) -> None:
-        """Works on a full disk. Unless the run is over, the file stays so that numbers only rise."""
+        """Give up the lock, even on a full disk. Its file stays unless `for_good`, so numbers only rise."""
         with contextlib.suppress(OSError):
             for request in REQUESTS:
                 (self.folder / f"{request}.{self.number}").unlink(missing_ok=True)

@@ -20,7 +20,7 @@ _ADDED: dict[str, Document] = {
 
 
 def _from_format_1(document: Document) -> Document:
-    """Format 1 knew one map, and neither presets, headlines, groups nor Slurm."""
+    """Migrate from format 1, which knew one map, and no presets, headlines, groups or Slurm."""
     params = document.get("params")
     if isinstance(params, dict) and params.keys() >= _COEFFICIENTS:
         params = params | {name: params.get(name, value) for name, value in _PAPERS_MAP.items()}
@@ -29,7 +29,7 @@ def _from_format_1(document: Document) -> Document:
 
 
 def _from_format_2(document: Document) -> Document:
-    """Some experiments have gained a parameter, and golden-circle's headline has ε_cr as its value."""
+    """Migrate from format 2: add the newer parameters, and give golden-circle's headline as ε_cr."""
     name, params = document.get("experiment"), document.get("params")
     if isinstance(params, dict) and isinstance(name, str) and params.keys() >= _COEFFICIENTS:
         params = params | {key: params.get(key, value) for key, value in _ADDED.get(name, {}).items()}

@@ -32,14 +32,14 @@ Amount = Annotated[float, Meta(ge=0, lt=1e18)]
 @dataclass(frozen=True)
 class Progress:
     done: Count = 0
-    """Units that have ended."""
+    """The number of units that have ended."""
     total: Count = 0
     fraction: Amount = 0.0
     """The share of the work that is done, by cost. It also moves inside long units."""
     partial: Amount = 0.0
-    """The parts done of long units that have not ended, added up."""
+    """The finished fractions of the long units that are under way, added up."""
     seconds_left: float | None = None
-    """Known only while the run computes."""
+    """An estimate of the time to the run's end, known only while it computes."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Membership:
     varied: list[str]
     """The parameters in which the group's runs differ."""
     each: dict[str, str] = field(default_factory=dict)
-    """Their lists, as they were typed. Format 2 has none."""
+    """The list of values of each varied parameter, as it was typed. Format 2 has none."""
     zipped: bool = False
 
 
@@ -76,7 +76,7 @@ class _Status:
 
 @dataclass
 class Record:
-    """docs/runs.md describes each field. Only the holder of the run's lock writes it."""
+    """The content of run.json, as docs/runs.md describes it. Only the holder of the run's lock writes it."""
 
     id: str
     experiment: Annotated[str, Meta(min_length=1)]
@@ -105,10 +105,10 @@ class Record:
     summary: dict[str, Any] = field(default_factory=dict)
     headline: StoredHeadline | None = None
     results: Checksum | None = None
-    """Of results.parquet."""
+    """The size and checksum of results.parquet."""
 
     def status(self) -> dict[str, Any]:
-        """What a heartbeat keeps up to date."""
+        """Return the fields that a heartbeat keeps up to date."""
         progress = {key: value for key, value in vars(self.progress).items() if key != "seconds_left"}
         return {
             "progress": progress,
@@ -118,7 +118,7 @@ class Record:
         }
 
     def catch_up(self, status: dict[str, Any]) -> None:
-        """Of a run that has not stopped in order, the heartbeat knows best."""
+        """Take a live record's progress from the heartbeat, which is newer after a crash."""
         if self.state in LIVE:
             with contextlib.suppress(ValueError):
                 vars(self).update(vars(files.typed(status, _Status)))
@@ -129,7 +129,7 @@ class Record:
 
 
 class NewerFormat(RunError):
-    """Nothing is done to such a run: not even its state can be trusted."""
+    """The run was written by a newer vptui. It is left alone: not even its state can be trusted."""
 
 
 class Forbidden(RunError):
@@ -167,7 +167,7 @@ def _parse(run_id: str, document: Any) -> Record:
 
 
 def read_record(folder: Path) -> Record:
-    """Checked, and in the current format. Raises RunError."""
+    """Read and check a run's record, and bring it to the current format. Raises RunError."""
     try:
         return _parse(folder.name, files.parse_json(files.read_file(f"{folder}/{files.RECORD}")[0]))
     except PermissionError:

@@ -52,51 +52,51 @@ class Run:
     """The parameters that differed from the defaults at launch, as one would type them."""
     progress: Progress = field(default_factory=Progress)
     failures: int = 0
-    """The rows whose status is not `ok`."""
+    """The number of rows whose status is not `ok`."""
     broken: int = 0
-    """Those of them that are results: they say that a torus is broken."""
+    """The number of failures that are results: they say that a torus is broken."""
     reused: int = 0
-    """The units that it took from the run that it extends."""
+    """The number of units taken from the run that this one extends."""
     warnings: list[str] = field(default_factory=list)
     note: str = ""
     exports: tuple[str, ...] = ()
-    """The names of the files that it was exported to."""
+    """The names of the files that the run was exported to."""
     summary: dict[str, Any] = field(default_factory=dict, repr=False)
     """The experiment's values, and its lines under `text`. Empty until the run is done."""
     provenance: dict[str, Any] = field(default_factory=dict, repr=False)
     columns: dict[str, str] = field(default_factory=dict, repr=False)
-    """Each with `float`, `int`, `bool` or `str`."""
+    """The type of each column: `float`, `int`, `bool` or `str`."""
     created: float = 0.0
-    """As from time.time(); 0 if damage has left no trace of it."""
+    """When the run was launched, as from time.time(); 0 if damage has left no trace of that."""
     ended: float | None = None
     seconds: float = 0.0
-    """How long it has run, without time in the queue or paused."""
+    """How long the run has worked, without the time that it was queued or paused."""
     workers: int = 0
     scheduler: str | None = None
     slurm: str | None = None
-    """The options for sbatch, if it was last sent to Slurm."""
+    """The options for sbatch, if the run was last sent to Slurm."""
     phase: str = ""
-    """While live: starting, waiting, compiling, computing, waiting for workers, suspended, saving."""
+    """A live run is starting, waiting, compiling, computing, waiting for workers, suspended or saving."""
     pid: int | None = None
     host: str | None = None
     """Where a live run is, if not on this machine."""
     error: str = ""
     """Why the run failed."""
     problem: str = ""
-    """Why its files cannot be read. If run.json cannot be, the state is `failed`, and the rest empty."""
+    """Why the run's files cannot be read. Without run.json, its state is `failed` and the rest is empty."""
     damaged: bool = False
-    """Whether that problem is damage, and not a lack of permission or a newer format."""
+    """Whether `problem` is damage, and not a lack of permission or a newer format."""
     preset: str | None = None
     beyond_preset: dict[str, str] = field(default_factory=dict, repr=False)
-    """Those of `changed` that the preset does not account for."""
+    """The changed parameters that the preset does not account for."""
     group: str | None = None
     group_name: str = ""
     group_labels: Mapping[str, Any] = field(default_factory=dict, repr=False)
     varied: tuple[str, ...] = ()
-    """The parameters in which the runs of its group differ."""
+    """The parameters in which the runs of this run's group differ."""
     membership: Membership | None = field(default=None, repr=False)
     job: Job | None = None
-    """The Slurm job that it waits for or runs in, or that ended before it did."""
+    """The Slurm job that the run waits for or runs in, or that ended before the run did."""
     submission: Submission | None = field(default=None, repr=False)
     supervisor: Supervisor = field(default="", repr=False)
     stored_headline: StoredHeadline | None = field(default=None, repr=False)
@@ -115,7 +115,7 @@ class Run:
 
     @property
     def shared_folder(self) -> str | None:
-        """That of the supervisor which it shares with other runs."""
+        """The name of the folder of the run's group or reproduction, whose supervisor starts the run."""
         return REPRODUCTION if self.supervisor == "reproduce" else self.group
 
     @property
@@ -137,7 +137,7 @@ class Run:
 
     @functools.cached_property
     def headline(self) -> str:
-        """Its main result in a few words, once it is done."""
+        """The run's main result in a few words, once it is done."""
         if self.stored_headline is not None:
             return self.stored_headline["text"]
         found = headline_of(self)
@@ -190,7 +190,7 @@ class Run:
 
 
 def headline_of(run: Run) -> "Headline | None":
-    """A run of format 1 has none stored, so its experiment makes one from its summary."""
+    """Return a finished run's main result. Format 1 stores none, so it is made from the summary."""
     if run.state != "done":
         return None
     from vptui.experiments.contract import Headline
@@ -204,7 +204,7 @@ def headline_of(run: Run) -> "Headline | None":
 
 
 def examined(run: Run) -> Run:
-    """The run, with a `problem` if its results were altered. A listing only looks at their size."""
+    """Return the run, with a `problem` if its results were altered. A listing only checks their size."""
     with contextlib.suppress(OSError, RunError):
         if run.state in OVER and not run.problem:
             content = files.read_file(run.path / files.RESULTS)[0]
@@ -215,7 +215,7 @@ def examined(run: Run) -> Run:
 
 
 def read_run(folder: Path, supervisors: Supervisors | None = None) -> Run | None:
-    """None if the folder is not a run. Never raises: a damaged run has a `problem`."""
+    """Read the run in a folder, or return None if it is no run. A damaged run has a `problem`."""
     try:
         names = os.listdir(folder)
     except PermissionError:
@@ -267,7 +267,7 @@ def _recorded(folder: Path, record: Record) -> dict[str, Any]:
 def _present(
     folder: Path, record: Record, owner: Owner | None, alive: bool, supervisors: Supervisors
 ) -> dict[str, Any]:
-    """What an unfinished run is doing. One that pauses for a requeue still waits for its job."""
+    """Return what an unfinished run is doing. A run that pauses for a requeue still waits for its job."""
     supervision = Supervision()
     if record.supervisor == "job":
         supervision = supervisors.of_run(folder)
@@ -316,7 +316,7 @@ def _results_problem(folder: Path, record: Record) -> str:
 
 
 def _unreadable(folder: Path, error: RunError) -> Run | None:
-    """The first event tells when the run was made, so that damage does not make it the `last`."""
+    """Describe a run with no readable record. Its first event dates it, so that it is not the `last`."""
     if not os.path.exists(folder):
         return None
     created = 0.0

@@ -33,7 +33,7 @@ class Supervisors:
         return read_answers(self._store)
 
     def job(self, submission: Submission) -> Job:
-        """One that squeue has not been asked about has only just been submitted."""
+        """Return a job as squeue last saw it. A job that it has not seen has only just been submitted."""
         return self._answers.get(submission.key) or Job(submission.id)
 
     def of_run(self, folder: Path) -> Supervision:
@@ -43,7 +43,7 @@ class Supervisors:
         return Supervision(job.active, submission, job)
 
     def of_shared(self, name: str) -> Supervision:
-        """Of a folder whose supervisor starts several runs."""
+        """Return the supervision of a group's or a reproduction's folder."""
         if name not in self._read:
             owner = read_owner(folder := self._store / name)
             found = self.of_run(folder)._replace(labels=files.labels(folder))
