@@ -9,20 +9,13 @@ from typing import Any, Literal
 from vptui.experiments.contract import CRASHES, strict_json
 from vptui.experiments.table import Table
 from vptui.runs.store import blocks, files, journal, parquet
+from vptui.runs.store.ending import end_run
 from vptui.runs.store.events import record_event
 from vptui.runs.store.experiment import experiment_of
 from vptui.runs.store.files import RunError
 from vptui.runs.store.lock import Lock
-from vptui.runs.store.record import (
-    COLUMN_TYPES,
-    OVER,
-    Record,
-    StoredHeadline,
-    timestamp,
-    write_record,
-)
+from vptui.runs.store.record import COLUMN_TYPES, OVER, Record, StoredHeadline
 from vptui.runs.store.run import Run
-from vptui.runs.store.submission import forget_submission
 
 _NO_HEADLINE = StoredHeadline(text="", label="", value=None, low=None, high=None)
 
@@ -87,14 +80,7 @@ def close_run(
         closed.progress = replace(closed.progress, total=units or 0, fraction=1.0)
         closed.summary = summarise(run, table)
         closed.headline = _headline(run, closed.summary)
-    closed.state, closed.error, closed.ended = state, "", timestamp()
     closed.name = files.labels(folder).get("name", record.name)
     progress = closed.progress
     record_event(folder, "progress", done=progress.done, total=progress.total, fraction=progress.fraction)
-    record_event(folder, "state", state=state)
-    write_record(folder, closed)
-    for name in (files.RESERVE, files.STATES) if state in OVER else (files.RESERVE,):
-        with contextlib.suppress(OSError):
-            (folder / name).unlink()
-    if state in OVER:
-        forget_submission(folder)
+    end_run(folder, closed, state)

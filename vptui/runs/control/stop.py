@@ -10,11 +10,11 @@ from vptui.runs.control.wait import outlast, wait
 from vptui.runs.slurm import commands
 from vptui.runs.slurm.tracking import current, end_job
 from vptui.runs.store import files
-from vptui.runs.store.events import record_event
+from vptui.runs.store.ending import end_run
 from vptui.runs.store.files import RunError
 from vptui.runs.store.group import SameEntry
 from vptui.runs.store.lock import SILENCE, Owner, read_owner
-from vptui.runs.store.record import timestamp, write_record
+from vptui.runs.store.record import write_record
 from vptui.runs.store.run import Run
 from vptui.runs.store.submission import read_submission
 
@@ -56,10 +56,7 @@ def withdraw(run: Run, state: str = "paused") -> bool:
 
                 close_run(lock, record, "paused")
             else:
-                if record.state != "paused":
-                    record_event(run.path, "state", state="paused")
-                record.state, record.ended = "paused", timestamp()
-                write_record(run.path, record)
+                end_run(run.path, record, "paused")
     finally:
         lock.release()
     return True

@@ -22,6 +22,7 @@ from vptui.runs.process.heartbeat import Chore, Heartbeat, Stop, StopRequest, ac
 from vptui.runs.process.queue import wait_in_queue
 from vptui.runs.process.stopwatch import Stopwatch
 from vptui.runs.store import files
+from vptui.runs.store.ending import end_run
 from vptui.runs.store.events import EventLog, record_event
 from vptui.runs.store.files import RunError
 from vptui.runs.store.lock import Lock
@@ -121,14 +122,10 @@ class Process:
         else:
             expected = False
             message = f"{type(error).__name__}: {error} (a fault in vptui; the run's log has the traceback)"
-        failed = replace(self._current(), state="failed", error=message, ended=timestamp())
+        record = self._current()
         self._heartbeat.end()
         with contextlib.suppress(OSError):
-            (self._folder / files.RESERVE).unlink()
-        with contextlib.suppress(OSError):
-            write_record(self._folder, failed)
-        with contextlib.suppress(OSError):
-            record_event(self._folder, "state", state="failed", message=message)
+            end_run(self._folder, record, "failed", message)
         with contextlib.suppress(OSError):
             if not expected:
                 traceback.print_exception(error)

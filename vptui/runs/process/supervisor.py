@@ -25,11 +25,12 @@ from vptui.runs.host.batch_job import slurm_job
 from vptui.runs.process.heartbeat import Heartbeat, StopRequest, accept_lock
 from vptui.runs.slurm import requeue
 from vptui.runs.store import files
+from vptui.runs.store.ending import end_run
 from vptui.runs.store.events import record_event
 from vptui.runs.store.files import RunError
 from vptui.runs.store.listing import Listing
 from vptui.runs.store.lock import SILENCE, Lock, read_owner
-from vptui.runs.store.record import Supervisor, read_record, timestamp, write_record
+from vptui.runs.store.record import Supervisor, read_record, timestamp
 from vptui.runs.store.run import Run, read_run
 from vptui.runs.store.submission import forget_submission, read_submission
 from vptui.runs.store.supervision import REPRODUCTION
@@ -140,9 +141,7 @@ class Starter:
         try:
             if taken := try_lock(run):
                 lock, record = taken
-                record.state, record.error, record.ended = "failed", reason, timestamp()
-                write_record(run.path, record)
-                record_event(run.path, "state", state="failed", message=reason)
+                end_run(run.path, record, "failed", reason)
                 lock.release()
         except (OSError, RunError):
             self._unwritable.add(run.path)

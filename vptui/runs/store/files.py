@@ -92,11 +92,16 @@ def replacing(path: Path, *, durable: bool = True) -> Iterator[BinaryIO]:
                 os.fsync(file.fileno())
         draft.replace(path)
     except BaseException:
-        with contextlib.suppress(OSError):
-            draft.unlink()
+        discard(draft)
         raise
     if durable:
         sync_folder(path.parent)
+
+
+def discard(path: Path) -> None:
+    """Delete a file that does no harm if it stays, or is gone already."""
+    with contextlib.suppress(OSError):
+        path.unlink()
 
 
 def sync_folder(folder: Path) -> None:
@@ -188,8 +193,7 @@ def probe(folder: Path) -> float:
                 file.write(b"\n")
                 return os.fstat(file.fileno()).st_mtime
         finally:
-            with contextlib.suppress(OSError):
-                path.unlink()
+            discard(path)
 
 
 class Appender:
