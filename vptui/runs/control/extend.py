@@ -1,17 +1,19 @@
 """From a stored run or group back to what one would type to launch it, and on to a plan that extends it."""
 
 import contextlib
+import os
 import shlex
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from vptui.core.errors import InputError
-from vptui.runs.control.plan import Plan, joined, make_plan
+from vptui.core.errors import InputError, caution, cautions
+from vptui.runs.control.plan import Plan, joined, make_plan, values_of_each
 from vptui.runs.store.experiment import written
 from vptui.runs.store.group import Entry
 
 if TYPE_CHECKING:
     from vptui.experiments.contract import Experiment
+    from vptui.runs.store.run import Run
 
 
 class Settings(NamedTuple):
@@ -61,8 +63,69 @@ def command_of(entry: Entry) -> str:
     return shlex.join([*words, "--zip"] if zipped else words)
 
 
-def plan_extension(entry: Entry, experiment: "Experiment", new: Settings) -> Plan:
+def _as_meant(sources: "Sequence[Run]", experiment: "Experiment", key: str, raw: Any, prefilled: bool) -> Any:
+    """Rewrite the paths in a value that was typed here, for a run that works in its folder of launch.
+
+    Text counts as a path if the sources read a file by that parameter. In a `prefilled` form, the sources'
+    own values keep their meaning.
+    """
+    from vptui.experiments.parameters import listed
+
+    parameter, folder = experiment.parameter(key), experiment.code.folder if experiment.code else ""
+    if (
+        not folder
+        or not getattr(parameter, "verbatim", False)
+        or os.path.realpath(folder) == os.path.realpath("")
+    ):
+        return raw
+    before = [text for run in sources for text in listed(run.params.get(parameter.name)) if type(text) is str]
+    spellings = {os.path.normpath(os.path.join(folder, text)): text for text in before if text}
+    is_path = getattr(parameter, "kind", "") == "path" or any(
+        spellings.keys() & run.provenance.get("inputs", {}) for run in sources
+    )
+
+    def meant(text: str | None) -> str | None:
+        if not text or text.startswith(("/", "~")) or (prefilled and text in before):
+            return text
+        if is_path:
+            return spellings.get(os.path.realpath(text), os.path.join(os.getcwd(), text))
+        if os.path.lexists(text) or os.path.lexists(os.path.join(folder, text)):
+            caution(
+                f"If {parameter.name}={text} is a file, it is looked for in {folder}, where the run works. "
+                "For a file here, give its whole path, or annotate the parameter as a Path."
+            )
+        return text
+
+    value = parameter.read(raw)
+    return parameter.write([*map(meant, value)] if isinstance(value, list) else meant(value))
+
+
+def _located(sources: "Sequence[Run]", experiment: "Experiment", new: Settings, prefilled: bool) -> Settings:
+    """Make the paths among new values and lists mean what they mean in this folder."""
+    values = {key: _as_meant(sources, experiment, key, raw, prefilled) for key, raw in new.values.items()}
+    each = dict(new.each)
+    for key, given in new.each.items():
+        if getattr(parameter := experiment.parameter(key), "verbatim", False) and experiment.code:
+            items = values_of_each(parameter, given)
+            if (meant := [_as_meant(sources, experiment, key, item, prefilled) for item in items]) != items:
+                each[key] = meant
+    return new._replace(values=values, each=each)
+
+
+def plan_from_form(
+    sources: "Sequence[Run]", experiment: "Experiment", typed: Settings, *, trust: bool = False
+) -> Plan:
+    """Plan an extension from a form that began with the sources' own values. Raises InputError."""
+    with cautions() as said:
+        values, preset, each, zipped = _located(sources, experiment, typed, prefilled=True)
+    plan = make_plan(experiment, values, each or None, preset, zipped=zipped)
+    return plan._replace(extends=sources, trust=trust, warnings=[*plan.warnings, *said])
+
+
+def plan_extension(entry: Entry, experiment: "Experiment", new: Settings, *, trust: bool = False) -> Plan:
     """Plan an entry's extension, with the new values and lists in place of its own. Raises InputError."""
+    with cautions() as said:
+        new = _located(entry.runs, experiment, new, prefilled=False)
     old = settings_of(entry, experiment)
     named = {experiment.parameter(key).name: value for key, value in new.values.items()}
     replaced = {*named, *(experiment.parameter(key).name for key in new.each)}
@@ -74,6 +137,5 @@ def plan_extension(entry: Entry, experiment: "Experiment", new: Settings) -> Pla
             values = {name: text for name, text in values.items() if name in still}
     each = lists | dict(new.each)
     zipped = new.zipped or (old.zipped and bool(each))
-    return make_plan(experiment, values | dict(new.values), each or None, old.preset, zipped=zipped)._replace(
-        extends=entry.runs
-    )
+    plan = make_plan(experiment, values | dict(new.values), each or None, old.preset, zipped=zipped)
+    return plan._replace(extends=entry.runs, trust=trust, warnings=[*plan.warnings, *said])

@@ -27,9 +27,11 @@ class Plan(NamedTuple):
     zipped: bool = False
     extends: "Sequence[Run]" = ()
     """The runs whose units may be taken."""
+    trust: bool = False
+    """Whether to take those units unchecked, whatever has changed since."""
 
 
-def _values(parameter: "Parameter", given: Any) -> list[Any]:
+def values_of_each(parameter: "Parameter", given: Any) -> list[Any]:
     """List a varied parameter's values.
 
     Text is split by the parameter's type, and a Python list by its items.
@@ -51,7 +53,7 @@ def _lists(
         name = (parameter := experiment.parameter(str(key))).name
         if name in lists or name in fixed:
             raise InputError(f"{name} is given twice: it cannot vary and have another value too", name)
-        lists[name] = _values(parameter, values)
+        lists[name] = values_of_each(parameter, values)
         if not lists[name]:
             raise InputError(f"each: {name} has no values", name)
     return lists

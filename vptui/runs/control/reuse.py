@@ -53,8 +53,8 @@ def _is_crash(status: Any) -> bool:
 
 
 class Sources:
-    def __init__(self, experiment: Experiment, runs: Sequence[Run]) -> None:
-        self._experiment, self.runs = experiment, runs
+    def __init__(self, experiment: Experiment, runs: Sequence[Run], *, trust: bool = False) -> None:
+        self._experiment, self.runs, self._trust = experiment, runs, trust
         self._code = fingerprint.fingerprint(fingerprint.code_of(experiment))
         self._by_decisive: dict[str, list[Run]] = {}
         for run in runs:

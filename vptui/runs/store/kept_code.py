@@ -3,6 +3,8 @@
 The declaration is for anyone to read. The copies are given out only if nobody else could have written them.
 """
 
+import ast
+import contextlib
 import os
 import shlex
 import stat
@@ -103,6 +105,32 @@ def edited(folder: Path) -> list[str]:
         except (OSError, ValueError):
             continue
     return found
+
+
+def _names_in(module: Module) -> set[str]:
+    """Return the names that a module imports, defines or takes as attributes. Raises SyntaxError."""
+    from vptui.experiments.user.execution import decode
+
+    nodes = ast.walk(ast.parse(decode(module.content, module.path)))
+    found = (getattr(node, part, None) for node in nodes for part in ("name", "attr", "module", "id"))
+    return {name.partition(".")[0] for name in found if isinstance(name, str)}
+
+
+def is_experiment(path: str, name: str) -> bool:
+    """Whether a file plainly declares an experiment, judging by its text alone.
+
+    It may take the decorator from vptui under any name, or from a module beside it if it defines `name`.
+    """
+    file = Module(path, files.read_file(path)[0])
+    try:
+        defines_it = name.replace("-", "_") in _names_in(file)
+    except (SyntaxError, ValueError):  # Nothing of it can be executed, and the attempt names the line.
+        return True
+    for module in gather({"": file}, [os.path.dirname(path)])[0].values() if defines_it else [file]:
+        with contextlib.suppress(SyntaxError, ValueError):
+            if {"vptui", "experiment"} <= _names_in(module):
+                return True
+    return False
 
 
 def _refuse_if_open_to_others(folder: Path) -> None:
