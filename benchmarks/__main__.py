@@ -8,6 +8,7 @@ from benchmarks.figures import heading
 
 PARTS = {
     "steps": "One step of the map",
+    "plain_numba": "Our compiler against numba alone",
     "survey": "orbit-survey",
     "thresholds": "Thresholds",
     "breakup": "breakup",
