@@ -60,6 +60,8 @@ class Outcome(NamedTuple):
     """Warnings for the user about the whole run. Each is said once."""
     inputs: Mapping[str, str] = {}
     """The files that were read, each with a stamp of its content."""
+    seconds: float = 0.0
+    """How long the unit took, if the experiment is a user's. It decides how many units a check repeats."""
 
 
 @dataclass(frozen=True)
