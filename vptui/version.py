@@ -1,3 +1,3 @@
 """The version of vptui, in a module that costs nothing to import."""
 
-VERSION = "0.3.0"
+VERSION = "0.4.0"
