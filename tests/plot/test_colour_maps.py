@@ -76,7 +76,7 @@ def test_inside_screen_no_24_bit_colour_is_sent(monkeypatch):
 
 
 def test_half_blocks_give_twice_the_rows():
-    seen = pixels(over([0, 1], np.arange(20.0), lambda x, y: y), height=15)
+    seen = pixels(over([0, 1], np.arange(20.0) / 2, lambda x, y: y), height=15)
     assert seen.shape[0] == 20 and all(tuple(column) == VIRIDIS[::-1] for column in seen.T)
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from rich.cells import cell_len
 from rich.text import Text
 
-from vptui.experiments.chart import Axis, Chart, Series
+from vptui.experiments.chart import Axis, Chart, Rule, Series
 from vptui.plot import cursor
 from vptui.plot.cursor import Point, Stops
 from vptui.plot.raster import Grid
@@ -185,3 +185,28 @@ def test_names_are_ticks_under_their_points():
     lines = chart_text(chart, 60, 16, colour=False, ascii_only=True).splitlines()
     assert lines[-2].split() == ["S1", "S2", "eps"]
     assert lines[-2].index("S2") - next(line.index("*") for line in lines if "*" in line) in (-1, 0)
+
+
+@pytest.mark.parametrize("log", [False, True])
+def test_ticks_of_the_y_axis_are_evenly_spaced_and_stand_on_their_values(log):
+    random = np.random.default_rng(1)
+    for height in range(12, 40):
+        ends = np.sort(random.uniform(-9, 9, 2)) + np.array([0, 4 * log])
+        y = 10**ends if log else ends
+        chart = Chart("c", "t", Axis("x"), Axis("y", log), (Series("", y, y),))
+        drawing = draw(View.of(chart), 40, height, colour=False, ascii_only=False)
+        lines = [line.plain for line in drawing.lines[drawing.top :]]
+        ticks = {row: float(line.split("┤")[0]) for row, line in enumerate(lines) if "┤" in line}
+        assert len(ticks) >= 2 - (height < 14) and len(set(np.diff(list(ticks)))) <= 1, "\n".join(lines)
+        for row, value in ticks.items():
+            place = View.of(chart).y.fraction(np.log10(value) if log else value)
+            assert row == int((1 - place) * drawing.grid.rows)
+        assert "".join(lines).count("●") == 2
+
+
+def test_reference_lines_widen_the_axes_and_hide_no_point():
+    x = np.array([0.0, 0.5, 1])
+    rules = (Rule("x", 0.5, "1/2"), Rule("y", 3, "Greene"))
+    chart = Chart("c", "t", Axis("x"), Axis("y"), (Series("", x, x),), rules=rules)
+    text = chart_text(chart, 60, 20, colour=False, ascii_only=False)
+    assert "1/2" in text and "┈Greene" in text and text.count("●") == 3 and text.count("┊") > 8

@@ -96,9 +96,8 @@ class _Painter:
 
 
 def draw_canvas(view: View, width: int, height: int, *, colour: bool, ascii_only: bool) -> Canvas:
-    """Draw the axes and the series of a view, in at least 12 columns and 4 rows."""
-    rows = height - 2
-    y_ticks = [] if view.empty else view.y.ticks(rows, across=False)
+    """Draw the axes and the series of a view, in at least 12 columns and 4 rows. It may use fewer rows."""
+    rows, y_ticks = (height - 2, []) if view.empty else view.y.row_ticks(height - 2)
     y_ticks = [tick for tick in _spelled(y_ticks, ascii_only) if len(tick.label) < width // 2]
     left = max((len(tick.label) for tick in y_ticks), default=0) + 1
     grid = Grid(width - left, rows)
@@ -107,7 +106,7 @@ def draw_canvas(view: View, width: int, height: int, *, colour: bool, ascii_only
     painter = _Painter(view, grid, colour, ascii_only)
     figure = painter.figure
     figure._limit_size(False, False)
-    figure.plot_size(width, height)
+    figure.plot_size(width, rows + 2)
     figure.theme("clear")
     figure.xaxes(True, False)
     figure.yaxes(True, False)

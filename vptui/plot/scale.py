@@ -82,18 +82,37 @@ class Scale:
         """The most ticks that leave room between their labels, along `cells` columns or rows."""
         if self.names:
             return self._named_ticks(cells, across)
-        best: list[Tick] = []
+        return max(self._fitting(cells, across), key=len, default=[])
+
+    def row_ticks(self, most: int) -> tuple[int, list[Tick]]:
+        """Choose up to `most` rows for a terminal's y axis, and ticks that are equally many rows apart."""
+
+        def is_even(rows: int, ticks: list[Tick]) -> bool:
+            places = [tick.fraction * rows for tick in ticks]
+            gaps = np.diff([min(int(place), rows - 1) for place in places])
+            return len(set(gaps)) < 2 or bool(np.ptp(np.diff(places)) > 0.1)  # as 1, 2, 5 are on a log axis
+
+        sets = [self.ticks(most, across=False)] if self.names else list(self._fitting(most, False))
+        heights = range(most, math.ceil(0.7 * most) - 1, -1)
+        even = [(rows, ticks) for rows in heights for ticks in sets if is_even(rows, ticks)]
+        # A tick is worth a tenth of the height, up to five of them, and the first two are worth much more.
+        return max(
+            even,
+            key=lambda each: each[0] / most + min(n := len(each[1]), 5) / 10 + min(n, 2) + n / 1000,
+            default=(most, max(sets, key=len, default=[])),
+        )
+
+    def _fitting(self, cells: int, across: bool) -> Iterator[list[Tick]]:
         for values in self._candidates():
             ticks = [
                 Tick(self.fraction(math.log10(value) if self.log else float(value)), label)
                 for value, label in zip(values, _labels(values, self.log), strict=True)
             ]
             room = max((len(tick.label) for tick in ticks), default=0) + 3 if across else 1.9
-            if len(best) < len(ticks) <= max(3, cells // (9 if across else 2.5)) and all(
+            if len(ticks) <= max(3, cells // (9 if across else 2.5)) and all(
                 (b.fraction - a.fraction) * cells >= room for a, b in itertools.pairwise(ticks)
             ):
-                best = ticks
-        return best
+                yield ticks
 
     def _named_ticks(self, cells: int, across: bool) -> list[Tick]:
         shown = range(max(math.ceil(self.low), 0), min(math.floor(self.high) + 1, len(self.names)))

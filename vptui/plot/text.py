@@ -85,17 +85,17 @@ def draw(view: View, width: int, height: int, *, colour: bool, ascii_only: bool,
         return _flow([*entries, *named.values()], width, max(1, (height - 4) // 4))
 
     above = len(heading) + len(key(["?"] * len(view.placed)))
-    canvas = draw_canvas(
-        view, width, max(height - above - len(footing), 4), colour=colour, ascii_only=ascii_only
-    )
+    room = max(height - above - len(footing), 4)
+    canvas = draw_canvas(view, width, room, colour=colour, ascii_only=ascii_only)
+    spare = [Text() for _ in range(room - len(canvas.cells))]
     plot = [_line(cells, canvas, row) for row, cells in enumerate(canvas.cells)]
     if view.empty:
         middle = canvas.grid.rows // 2
         plot[middle] = plot[middle][: canvas.left] + Text(
             "no points to draw".center(canvas.grid.columns), "dim"
         )
-    lines = finish([*heading, *key(canvas.samples), *plot, *footing])
-    return Drawing(lines, canvas.left, above, canvas.grid)
+    lines = finish([*heading, *key(canvas.samples), *spare, *plot, *footing])
+    return Drawing(lines, canvas.left, above + len(spare), canvas.grid)
 
 
 def _axis_name(axis: Axis) -> str:
