@@ -174,7 +174,10 @@ def ls(
 
 
 def _summarised(run: Run) -> Run:
-    """A run that stopped short has no stored summary. A live one gets none here: scripts poll it."""
+    """Add a summary to a run that stopped short, and so has none.
+
+    A live run gets none, since scripts poll it.
+    """
     if run.live or run.summary or run.problem or not run.progress.done:
         return run
     from vptui.runs.control.save_results import summarise
@@ -188,7 +191,10 @@ def _records(run: Run, *, only_failures: bool) -> list[dict[str, Any]]:
 
 
 def _print_rows(run: Run) -> None:
-    """Separated by tabs, at full precision, and a few at a time: there may be millions."""
+    """Print the rows with tabs between values, at full precision.
+
+    There may be millions, so it goes in batches.
+    """
     table = runs.read_table(run)
     print("\t".join(map(_cell, table)))
     for first in range(0, len(table["status"]), 1000):
@@ -262,7 +268,7 @@ def show(
 
 
 def _print_failures(entry: Entry, as_json: bool) -> None:
-    """Those of a group say which run they belong to."""
+    """Print the failed rows. Each failure in a group names its run."""
     from vptui.results.loading import load_rows
 
     found = []

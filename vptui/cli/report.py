@@ -28,18 +28,19 @@ FAILURES_SHOWN = 5
 _RUNS_SHOWN = 30
 _WIDEST_VALUE = 40
 _UNUSUAL_WIDTH = re.compile("[^ -\u02ff\u0370-\u03ff\u2010-\u209f\u2190-\u22ff]")
-"""All but Latin, Greek, punctuation and mathematics."""
+"""Matches any character that is not Latin, Greek, punctuation or mathematics, and may not be one cell wide.
+"""
 
 
 def _cells_wide(text: str) -> int:
-    """Rich can tell this too, but importing it would slow `ls` down."""
+    """Count the terminal cells that a text takes. Importing Rich for this would slow `ls` down."""
     if text.isascii() or not _UNUSUAL_WIDTH.search(text):
         return len(text)
     return sum(0 if combining(each) else 2 if east_asian_width(each) in "WF" else 1 for each in text)
 
 
 def columns(rows: Iterable[Sequence[str]], indent: str = "") -> list[str]:
-    """Left-aligned. The last cell of a row takes what room it needs."""
+    """Lay out rows of cells as left-aligned columns."""
     cells = [[printable(cell) for cell in row] for row in rows]
     if ascii_only():
         cells = [[cell if cell.isascii() else plain(cell) for cell in row] for row in cells]
@@ -52,7 +53,7 @@ def columns(rows: Iterable[Sequence[str]], indent: str = "") -> list[str]:
 
 
 def command_for(entry: Entry, action: str) -> str:
-    """With --store, if this command was given one."""
+    """Write the command that applies an action to an entry, with --store if this command was given one."""
     store = ["--store", str(entry.path.parent)] if given.store is not None else []
     return printable(shlex.join(["vptui", action, entry.id, *store]))
 
@@ -109,7 +110,7 @@ def listing(entries: Iterable[Entry], more: Mapping[str, Sequence[Any]] = {}) ->
 
 
 def records(table: "Table", rows: "Sequence[int] | NDArray[Any] | slice") -> list[dict[str, Any]]:
-    """For JSON, which has no infinity: like NaN, it becomes null."""
+    """Turn rows into dictionaries for JSON. Infinity and NaN, which JSON lacks, become null."""
     cells = [
         [None if type(cell) is float and not math.isfinite(cell) else cell for cell in column[rows].tolist()]
         for column in table.values()
@@ -118,7 +119,7 @@ def records(table: "Table", rows: "Sequence[int] | NDArray[Any] | slice") -> lis
 
 
 def print_failures(results: "Results", most: int | None = None) -> None:
-    """With no limit, also the rows that found a torus broken."""
+    """Print at most `most` failures. With no limit, the rows that found a torus broken are printed too."""
     failed = results.failed if most else (results.table["status"] != "ok").nonzero()[0]
     for index in failed[:most]:
         row, label = results.row(index)
@@ -128,7 +129,7 @@ def print_failures(results: "Results", most: int | None = None) -> None:
 
 
 def drawn(chart: "Chart") -> str:
-    """To fit the terminal. A chart that cannot be drawn gives a line that says so."""
+    """Draw a chart as text that fits the terminal, or give a line that says why it cannot be drawn."""
     from vptui.plot.text import chart_text
     from vptui.results.loading import fault
 
@@ -146,7 +147,10 @@ def _print_chart(chosen: "Chart", charts: "Sequence[Chart]") -> None:
 
 
 def print_others(lead: str, charts: "Sequence[Chart]", shown: "Sequence[Chart]") -> None:
-    """Folded between names, so that each can be copied."""
+    """Print the names of the charts that are not shown.
+
+    Lines break between names, so that each can be copied.
+    """
     if others := ", ".join(each.name for each in charts if each not in shown):
         width = max(shutil.get_terminal_size().columns, 60)
         text = printable(f"{lead}: {others}")
@@ -156,7 +160,10 @@ def print_others(lead: str, charts: "Sequence[Chart]", shown: "Sequence[Chart]")
 
 
 def print_comparison(comparison: "Comparison", order: Iterable[int]) -> None:
-    """A long value is folded, never cut: its end may be where the runs differ."""
+    """Print the table of a comparison.
+
+    A long value is wrapped, never cut: its end may be where the runs differ.
+    """
     results = list(comparison.results.values())
     heading = results[0] if len(results) == 1 else "result"
     rows = [
@@ -244,7 +251,7 @@ def _print_group(group: Group, chart: str | None, details: bool) -> None:
 
 
 def print_report(entry: Entry, *, chart: str | None = None, details: bool = False) -> None:
-    """The state; then a run's chart, summary and failures so far, or a group's table and chart."""
+    """Print an entry's state, and then a run's chart, summary and failures, or a group's table and chart."""
     say(wording.status_line(entry))
     warn_once(entry.warnings)
     if entry.note:
@@ -256,7 +263,7 @@ def print_report(entry: Entry, *, chart: str | None = None, details: bool = Fals
 
 
 def why_unfinished(entry: Entry) -> str:
-    """For a run or a group that is neither live nor done."""
+    """Say why a run or a group that is neither live nor done has stopped, and how to go on."""
     is_advised = entry.resumable and not entry.error.startswith("every unit failed")
     go_on = f" To go on: {command_for(entry, 'resume')}" if is_advised else ""
     if len(entry.runs) > 1:

@@ -15,13 +15,13 @@ from vptui.text import counted, duration
 
 _MOST_SAMPLED = 20
 _SECONDS_TO_START = 0.6
-"""For a run's process and its worker. In a group of short runs this is most of the time."""
+"""The time to start a run's process and its worker. In a group of short runs this is most of the time."""
 _KINDS = {"paper": "The paper's", "beyond": "Beyond the paper", "own": "Your own"}
 _MAP_PARAMETERS = {"force": str, "frequency": str, "z_near": float}
 
 
 def by_kind(experiments: Iterable[Experiment]) -> dict[str, list[Experiment]]:
-    """Under the headings of a list."""
+    """Sort experiments under the headings of a list."""
     listed = list(experiments)
     headed = {heading: [each for each in listed if each.kind == kind] for kind, heading in _KINDS.items()}
     return {heading: found for heading, found in headed.items() if found}
@@ -34,7 +34,7 @@ def estimate(
     reused: int = 0,
     left: float = 1.0,
 ) -> str:
-    """Of a run, or of a group's runs. It looks into the kernel cache, so an app calls it in a thread.
+    """Describe the size and time of a run or a group. This reads the kernel cache, so call it in a thread.
 
     With `reused` units, the share `left` of the work remains.
     """
@@ -57,7 +57,7 @@ def estimate(
 
 
 def own_map(members: Sequence[Run]) -> dict[str, Any]:
-    """Those of the map's formulas that all the runs share, and that are not the paper's."""
+    """Find the formulas of the map that all these runs share, and that are not the paper's."""
     if not members:
         return {}
     first = members[0]
@@ -71,7 +71,7 @@ def own_map(members: Sequence[Run]) -> dict[str, Any]:
 
 
 def map_note(members: Sequence[Run]) -> str:
-    """For a figure or a table that travels alone. Empty for the paper's map."""
+    """Describe the runs' map, for an exported figure or table. The note is empty for the paper's map."""
     return "; ".join(f"{name}: {value}" for name, value in own_map(members).items())
 
 
@@ -80,7 +80,7 @@ def _as_shown(run: Run, name: str) -> str:
 
 
 def made_with(members: Sequence[Run], chart: Chart) -> str:
-    """The values that a figure must state: ε and δ, the map, and whatever else was set for all its runs."""
+    """List the values that a figure must state: ε and δ, the map, and what was set for all its runs."""
     if not members:
         return ""
     first, on_axes = members[0], {chart.x.parameter, chart.y.parameter, *_MAP_PARAMETERS}
@@ -104,7 +104,7 @@ def _is_worth_stating(run: Run, name: str) -> bool:
 
 
 def formulas(run: Run) -> dict[str, str]:
-    """The force and the frequency map as they were understood, in the paper's notation."""
+    """Give a run's force and frequency map as they were understood, in the paper's notation."""
     try:
         return dict(experiment_of(run).understood(run.params))
     except Exception:  # As typed, then: this version may not know the experiment, or its formulas.
@@ -112,7 +112,7 @@ def formulas(run: Run) -> dict[str, str]:
 
 
 def unused_parameters(run: Run) -> set[str]:
-    """The coefficients that its formulas do not have."""
+    """Name the parameters that play no part in a run, such as a coefficient that its formulas lack."""
     try:
         return set(experiment_of(run).unused(run.params))
     except Exception:

@@ -28,7 +28,7 @@ class Results:
     stamp: object
     table: Table
     failed: NDArray[np.intp]
-    """Without the rows that found a torus broken."""
+    """The indices of the failed rows, without those that found a torus broken."""
     experiment: Experiment | None = None
     summary: Sequence[str] = ()
     charts: Sequence[Chart] = field(default=(), repr=False)
@@ -36,13 +36,13 @@ class Results:
     """Why there are rows but no charts."""
     errors: Table = field(default_factory=dict, repr=False)
     result: str = ""
-    """The column that the user came for."""
+    """The name of the column that holds the main result."""
 
     def wide_table(self) -> WideTable | None:
         return self.experiment.wide_table(self.run.params, self.table) if self.experiment else None
 
     def row(self, index: int) -> tuple[Row, str]:
-        """A row, and a few words that name it."""
+        """Give a row, and a few words that name it."""
         row = row_at(self.table, index)
         with contextlib.suppress(Exception):
             if self.experiment:
@@ -58,7 +58,7 @@ class Results:
         return {}
 
     def chart(self, name: str | None = None) -> Chart:
-        """The main one, unless one is named. Raises RunError if there are none."""
+        """Give the named chart, or else the main one. Raises RunError if the run has no charts."""
         if not self.charts:
             raise RunError(self.trouble)
         return pick_chart(self.charts, name, self.run.id)
@@ -78,7 +78,9 @@ def fault(error: Exception) -> str:
 
 
 def _results_first(table: Table, main: Sequence[str] = (), result: str = "") -> Table:
-    """The main columns, and then the others that vary, so that a narrow screen shows what was found."""
+    """Put the main columns first, and then the others that vary, so that a narrow screen shows what was
+    found.
+    """
 
     def is_constant(name: str) -> bool:
         column = table[name]
@@ -96,7 +98,10 @@ def _results_first(table: Table, main: Sequence[str] = (), result: str = "") -> 
 
 
 def load_rows(run: Run) -> Results:
-    """With no charts, and no summary but the stored one. Raises RunError if the rows cannot be read."""
+    """Load a run's rows and stored summary, but make no charts.
+
+    Raises RunError if the rows cannot be read.
+    """
     stamp, table = runs.rows_stamp(run), runs.read_table(run)
     rows = Results(run, stamp, table, np.flatnonzero(table["status"] != "ok"), summary=stored_summary(run))
     try:
@@ -115,7 +120,7 @@ def load_rows(run: Run) -> Results:
 
 
 def load_results(run: Run) -> Results:
-    """Raises RunError if the rows cannot be read."""
+    """Load a run's rows, and make its summary and charts. Raises RunError if the rows cannot be read."""
     rows = load_rows(run)
     if rows.experiment is None:
         return rows

@@ -30,14 +30,14 @@ _SLURM_REASONS = {
 
 
 def state_of(entry: Entry) -> str:
-    """A run that this user or this version cannot read is `unreadable`: nothing is wrong with it."""
+    """Name an entry's state. A sound run that this user or this version cannot read is `unreadable`."""
     if not entry.problem:
         return entry.state
     return "damaged" if entry.damaged else "unreadable"
 
 
 def doing(entry: Entry) -> str:
-    """The state, or for a running run that is not computing, what it does instead."""
+    """Name an entry's state, or the phase of a running run that is not computing."""
     busy = entry.state == "running" and entry.phase not in ("", "computing", "waiting")
     return entry.phase if busy or entry.phase == "starting" else state_of(entry)
 
@@ -58,12 +58,12 @@ def failed(entry: Entry) -> str:
 
 
 def broken(entry: Entry) -> str:
-    """The rows that found a torus broken. That is a result, and no failure."""
+    """Count, in words, the rows that found a torus broken. That is a result, and no failure."""
     return f"{entry.broken:,} broken" if entry.broken else ""
 
 
 def job_words(entry: Entry) -> str:
-    """The Slurm job, with why it waits or how it ended."""
+    """Name an entry's Slurm job, and say why it waits or how it ended."""
     if (job := entry.job) is None:
         return ""
     reason = "" if job.reason == "None" else job.reason
@@ -88,12 +88,15 @@ def _settings(values: Mapping[str, str], longest: int | None) -> list[str]:
 
 
 def varied(run: Run) -> str:
-    """What sets a run apart in its group."""
+    """Write the values that set a run apart in its group, as in `c=0.5`."""
     return " ".join(_settings(_varied(run), None))
 
 
 def changes(entry: Entry, longest: int | None = None) -> str:
-    """What a group varies, the preset, and what else was set, each value cut to `longest` characters."""
+    """Say what a group varies, its preset, and what else was set.
+
+    Each value is cut to `longest` characters.
+    """
     run = entry.runs[0]
     beside = run.beyond_preset if run.preset else run.changed
     rest = _settings({key: text for key, text in beside.items() if key not in run.varied}, longest)
@@ -114,7 +117,7 @@ def title(entry: Entry) -> str:
 
 
 def count(entry: Entry) -> tuple[str, list[str]]:
-    """A run's units that are done, or a group's runs; and the states of a group's other runs."""
+    """Count a run's finished units or a group's finished runs, and list its other runs' states."""
     if isinstance(entry, Run):
         return f"{entry.progress.done:,}/{entry.progress.total:,}", []
     others = [f"{number:,} {state}" for state, number in entry.counts.items() if state != "done"]
@@ -149,7 +152,7 @@ def status_line(entry: Entry) -> str:
 
 
 def changes_on_resuming(run: Run) -> list[str]:
-    """A line for each resume under which rows may have come out otherwise than before it."""
+    """Give a line for each resume after which rows may have come out differently, as with other code."""
     resumes = run.provenance.get("resumes")
     return [
         f"{str(each.get('started'))[:16].replace('T', ' ')} UTC, with changes: {'; '.join(map(str, changed))}"
@@ -159,7 +162,7 @@ def changes_on_resuming(run: Run) -> list[str]:
 
 
 def edited_code(entry: Entry) -> list[str]:
-    """For one who goes on with a run after editing its files."""
+    """Warn someone who resumes a run that its files were edited, and that the run keeps to its own copy."""
     with contextlib.suppress(RunError):
         if edited := kept_code.edited(entry.runs[0].path):
             return [
@@ -175,7 +178,7 @@ def stored_summary(run: Run) -> list[str]:
 
 
 def single_values(values: Mapping[str, Any]) -> dict[str, Any]:
-    """Of parameters or a summary, those that fit in a cell of a table."""
+    """Pick the parameters, or the values of a summary, that fit in one cell of a table."""
     singles = {
         key: each[0] if type(each) is list and len(each) == 1 else each for key, each in values.items()
     }
@@ -188,14 +191,14 @@ def column_name(label: str) -> str:
 
 
 def failure_line(failure: Mapping[str, Any]) -> str:
-    """Of a failed row with its `label`, or of the event that told of it."""
+    """Describe a failure in one line, from its row with a `label` added, or from its event."""
     reached = failure.get("eps_reached")
     how_far = f" at ε = {reached:.6g}" if isinstance(reached, float) and reached == reached else ""
     return printable(f"{failure.get('label')}: {failure.get('status')}{how_far}. {failure.get('message')}")
 
 
 def extension(run: Run) -> str:
-    """Where its reused units came from."""
+    """Say which runs a run took its reused units from."""
     if not isinstance(extends := run.provenance.get("extends"), dict):
         return ""
     sources = ", ".join(map(str, extends.get("runs", ())))

@@ -56,7 +56,7 @@ class VptuiApp(App[None]):
         return self._panicked or bool(self.return_code)
 
     def panic(self, *renderables: RenderableType) -> None:
-        """Textual ends this way when a thread of its own dies, and sets no return code."""
+        """Note a crash. Textual calls this when a thread of its own dies, and sets no return code."""
         self._panicked = True
         super().panic(*renderables)
 
@@ -68,7 +68,7 @@ class VptuiApp(App[None]):
         return [*super().get_line_filters(), *self._ascii_filter]
 
     def commands(self) -> dict[str, tuple[str, Callable[[], Any]]]:
-        """By title: a few words about each, and what it does."""
+        """List the palette's commands by title, each with a short description and its function."""
         launching, portrait = self.main.launching, Filled(runs.Settings({}, "phase-portrait"))
         found: dict[str, tuple[str, Callable[[], Any]]] = {
             f"Launch {each.name}": (each.figure, partial(launching.open_form, each))
@@ -86,7 +86,10 @@ class VptuiApp(App[None]):
         return found
 
     async def action_palette(self) -> None:
-        """Textual's own palette searches and acts later, and loses the keys that are typed meanwhile."""
+        """Open the command palette.
+
+        Textual's own searches later, and loses the keys that are typed meanwhile.
+        """
         commands = self.commands()
 
         async def chosen(title: str | None) -> None:
@@ -122,7 +125,7 @@ class VptuiApp(App[None]):
         self.notify(explain(message.error), severity="error")
 
     async def action_quit(self) -> None:
-        """Inside a batch job, runs that were not sent to Slurm will not outlive it."""
+        """Quit. Inside a batch job it asks first, since runs that were not sent to Slurm end with the job."""
         here = any(run.live and run.slurm is None and not run.host for run in self.main.panes.runs.everything)
         if here and (warning := runs.quit_warning()):
             question = Confirm("Quit?", warning, "quit", "stay")

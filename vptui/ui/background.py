@@ -21,7 +21,7 @@ class Failed(Message):
 
 
 class Background:
-    """One job at a time. A job that is still waiting when another comes is dropped for it."""
+    """Runs one job at a time in a thread. A new job replaces any job that is still waiting."""
 
     def __init__(self, owner: DOMNode) -> None:
         self._owner = owner
@@ -54,7 +54,7 @@ class Background:
 
 
 async def in_daemon_thread(work: Callable[[], Result]) -> Result:
-    """For what only reads, and may hang. The app waits for its other threads before it ends."""
+    """Run work that only reads, and may hang, in a thread that the app does not wait for when it ends."""
     future: Future[Result] = Future()
     future.set_running_or_notify_cancel()
 
@@ -69,7 +69,7 @@ async def in_daemon_thread(work: Callable[[], Result]) -> Result:
 
 
 def explain(error: Exception) -> str:
-    """The cause in words. The product's own errors are written to be shown as they are."""
+    """Put an error into words. The messages of vptui's own errors are shown as they are."""
     if type(error).__module__.startswith("vptui"):
         return str(error)
     if isinstance(error, OSError) and error.strerror:

@@ -7,9 +7,9 @@ from textual.binding import Binding, BindingType
 
 class Key(NamedTuple):
     keys: str
-    """Textual's names, with commas between them. The first is the one that is shown."""
+    """Textual's names of the keys, with commas between them. The first is the one that is shown."""
     action: str
-    """With a prefix, it is an action of the app or of a part of the main screen."""
+    """The action's name. A prefix, as in `control.cancel`, names the app or a part of the main screen."""
     help: str
 
     @property
@@ -123,5 +123,8 @@ def bindings(group: str) -> list[BindingType]:
 
 
 def bind(keys: str, action: str) -> Binding:
-    """With priority, a key has acted before the next is looked at. Over a slow link they come in bursts."""
+    """Bind keys with priority, so that each has acted before the next is read.
+
+    A slow link sends them in bursts.
+    """
     return Binding(keys, action, show=False, priority=True)

@@ -39,7 +39,7 @@ def run_in_terminal(store: Path, ascii_only: bool) -> None:
 
 
 def _end_with_terminal() -> None:
-    """No hang-up signal comes under nohup or setsid, and Textual would then spin on a dead descriptor."""
+    """Exit when the terminal is gone. Under nohup or setsid no signal says so, and Textual would spin."""
     terminals = [descriptor for descriptor in (0, 1, 2) if os.isatty(descriptor)]
     while terminals:
         time.sleep(0.5)

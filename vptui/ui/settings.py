@@ -9,14 +9,14 @@ Setting = Literal["theme", "bell", "slurm"]
 
 
 def recall(name: Setting) -> str:
-    """Empty if it was never set, or cannot be read."""
+    """Read a setting. It is empty if it was never set, or cannot be read."""
     with contextlib.suppress(OSError, ValueError):
         return (user_config_path("vptui") / name).read_text(encoding="utf-8-sig").strip()
     return ""
 
 
 def remember(name: Setting, value: str) -> None:
-    """A home that cannot be written is no reason to stop."""
+    """Save a setting, or do nothing if the config folder cannot be written."""
     with contextlib.suppress(OSError, ValueError):
         folder = user_config_path("vptui", ensure_exists=True)
         (folder / name).write_text(f"{value}\n", encoding="utf-8")

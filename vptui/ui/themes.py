@@ -49,7 +49,10 @@ TERMINAL = replace(
 
 
 class AsciiOnly(LineFilter):
-    """Words are spelled out before they are laid out. This catches borders and all the rest."""
+    """A filter that turns borders and other marks into ASCII.
+
+    Words are spelled out earlier, before layout.
+    """
 
     def apply(self, segments: list[Segment], background: Color) -> list[Segment]:
         return [

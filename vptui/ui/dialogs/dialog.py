@@ -17,7 +17,7 @@ Answer = TypeVar("Answer")
 
 
 class Dialog(ModalScreen[Answer | None]):
-    """Answers None if it is left with escape."""
+    """A box over the main screen that ends with an answer. The answer is None if it is left with escape."""
 
     BINDINGS: ClassVar[list[BindingType]] = [bind("escape,ctrl+c", "leave"), bind("enter", "accept")]
 
@@ -35,7 +35,7 @@ class Dialog(ModalScreen[Answer | None]):
         raise NotImplementedError
 
     def on_mount(self) -> None:
-        """The keys that are already on their way must find the focus in place."""
+        """Set the focus at once, since keys may already be on their way."""
         self.set_focus(self.first_focus())
 
     def first_focus(self) -> Widget | None:
@@ -49,4 +49,4 @@ class Dialog(ModalScreen[Answer | None]):
         self.answer(None)
 
     def action_accept(self) -> None:
-        """Enter."""
+        """Act on the enter key. By default nothing happens."""

@@ -21,7 +21,7 @@ from vptui.ui.widgets.page import Excerpt, Note, Paragraph, prose
 Answer = TypeVar("Answer")
 
 Faults = Mapping[str, InputError]
-"""By row. Under the empty name, what no one row is to blame for."""
+"""A form's errors, by the name of their row. An error that belongs to no one row has the empty name."""
 Row = Field | Choices | Fold
 
 _LINES_BESIDE_ROWS = 12
@@ -32,7 +32,10 @@ class Form(Dialog[Answer]):
     BINDINGS: ClassVar[list[BindingType]] = [bind("down,tab", "row(1)"), bind("up,shift+tab", "row(-1)")]
 
     def __init__(self, title: str, verb: str, about: str, inputs: Mapping[str, Row]) -> None:
-        """Rows that are no parameters have names like the command's flags: `--name`. A row may be renamed."""
+        """Make a form of these rows.
+
+        A row that is no parameter is named like the command's flag: `--name`.
+        """
         super().__init__(title, ("tab", "next"), ("ctrl+u", "clear"), ("enter", verb), ("esc", "back"))
         self.inputs, self._about = dict(inputs), about
         self.faults: Faults = {}
@@ -41,11 +44,14 @@ class Form(Dialog[Answer]):
         self.idle: Mapping[str, str] = {}
         """The rows that have no effect, and why."""
         self._labels = Note(id="labels")
-        """One widget for all rows: each further one makes the form slower to open."""
+        """The labels of all rows, in one widget: each further widget makes the form slower to open."""
         self._advice, self._verdict = Note(id="advice"), Excerpt(id="verdict")
         self._verdict.most = _LONGEST_VERDICT
         self._refusal: tuple[list[object], str] = ([], "")
-        """It stands for as long as the rows hold what was refused."""
+        """The values that were last refused, and why.
+
+        The reason is shown while the rows hold those values.
+        """
         self._count = 0
         self._seen: list[object] = []
         self._submitter = Background(self)
@@ -62,7 +68,7 @@ class Form(Dialog[Answer]):
         raise NotImplementedError
 
     def hidden(self) -> Iterable[str]:
-        """The rows that do not apply just now."""
+        """Name the rows that do not apply just now."""
         return ()
 
     def contents(self) -> Iterable[Widget]:
@@ -82,7 +88,10 @@ class Form(Dialog[Answer]):
         self.explain()
 
     def on_input_changed(self) -> None:
-        """A burst of letters sends a message for each, and the first finds them all typed."""
+        """Check the form if its values changed.
+
+        A burst of letters sends many messages, and one check serves all.
+        """
         if self._entered() != self._seen:
             self.changed()
 
@@ -165,7 +174,10 @@ class Form(Dialog[Answer]):
             self.call_after_refresh(self.focused.scroll_visible, animate=False)
 
     def submit(self, doing: str, work: Callable[[], Answer | Faults]) -> None:
-        """If the work finds faults or raises, the form stays open with all that was typed."""
+        """Do the form's work in a thread.
+
+        If it finds faults or raises, the form stays open with all that was typed.
+        """
 
         def done(outcome: Answer | Faults) -> None:
             if not isinstance(outcome, Mapping):
@@ -196,7 +208,7 @@ def _span(fault: InputError | None) -> tuple[int, int] | None:
 
 
 def _pointer(typed: str, span: tuple[int, int], width: int) -> list[Paragraph]:
-    """The part of the text around a fault, with marks under it. The field may have scrolled past it."""
+    """Show the part of a text around a fault, with marks under it. The field may have scrolled past it."""
     before, at, after = plain(typed[: span[0]]), plain(typed[slice(*span)], "bold"), plain(typed[span[1] :])
     if len(before) > (room := max(width * 2 // 3, 4)):
         before = plain("…") + before[-room:]

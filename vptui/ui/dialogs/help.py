@@ -40,7 +40,7 @@ class Help(Dialog[None]):
     ]
 
     def __init__(self, first: str) -> None:
-        """The group of keys named `first` is that of the pane in use."""
+        """Make the help, with the group of keys named `first` at the top."""
         super().__init__("Help", ("tab", "keys or words"), ("pagedown", "more"), ("esc", "back"))
         self._pages = {"keys": _keys(first), "words": _words()}
         self.tabs, self.page = TabBar(list(self._pages)), Page()

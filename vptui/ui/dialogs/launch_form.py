@@ -37,11 +37,11 @@ _HEADINGS = {
     "place": "Where it runs",
 }
 _SPARE_ROWS = 8
-"""For the coefficients of a formula that is yet to be typed."""
+"""How many rows are kept ready for the coefficients of a formula that is yet to be typed."""
 
 
 class Filled(NamedTuple):
-    """What a form has in it when it opens. All of it counts as set by the user."""
+    """The values that a form opens with. All of them count as set by the user."""
 
     settings: Settings = Settings({})
     placement: Placement = Placement()
@@ -59,7 +59,10 @@ def _as_typed(parameter: Parameter, value: Any) -> str:
 
 
 class LaunchForm(Form[Entry]):
-    """A row that the user has not touched only shows what the run would get, and is not sent."""
+    """The form that launches a run.
+
+    A row that the user has not touched shows its default, and is not sent.
+    """
 
     def __init__(self, store: Path, experiment: Experiment, filled: Filled = Filled()) -> None:
         values, preset, each, zipped = filled.settings
@@ -73,7 +76,7 @@ class LaunchForm(Form[Entry]):
         self._parameters = {each.name: self._row_for(each) for each in experiment.parameters}
         self._own: list[Parameter] = []
         self._own_texts = {name: str(text) for name, text in values.items() if name not in self._parameters}
-        """By name, also for the coefficients that the formulas have lost for the moment."""
+        """What was typed for each of the user's coefficients, even if the formulas lack it for the moment."""
         has_map = any(each.section == "map" for each in experiment.parameters)
         self._spares = [Field() for _ in range(len(self._own_texts) + _SPARE_ROWS if has_map else 0)]
 
@@ -126,7 +129,7 @@ class LaunchForm(Form[Entry]):
         return Field(text)
 
     def _all_rows(self) -> dict[str, Row]:
-        """The first spare rows go by the names of the user's coefficients."""
+        """List the form's rows in order. The first spare rows take the names of the user's coefficients."""
         names = {f"#{place}": each.name for place, each in enumerate(self._own)}
         found: dict[str, Row] = {}
         for name, rows in self._sections.items():
@@ -143,7 +146,7 @@ class LaunchForm(Form[Entry]):
         }
 
     def lay_out(self) -> None:
-        """Each name in the formulas gets a row, as soon as they can be read."""
+        """Show the rows that apply. Each name in the formulas gets a row, as soon as they can be read."""
         self._own_texts |= {each.name: row.value for each, row in zip(self._own, self._spares, strict=False)}
         with contextlib.suppress(InputError):
             own = [
@@ -203,7 +206,7 @@ class LaunchForm(Form[Entry]):
         return first
 
     def _start_over(self) -> None:
-        """A preset replaces what was typed for its own parameters, and leaves the rest."""
+        """Apply the chosen preset. It replaces what was typed for its own parameters, and leaves the rest."""
         own = self.experiment.presets[self.preset] if self.preset else {}
         for name, default in self._defaults().items():
             self._parameters[name].suggest(default, over_typed=name in own)

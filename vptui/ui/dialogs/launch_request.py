@@ -19,7 +19,7 @@ from vptui.ui.dialogs.placement_rows import TypedPlacement, remember
 class Checked(NamedTuple):
     faults: Faults
     plan: Plan | None = None
-    """None if there are faults. With nothing varied, it is of a single run."""
+    """What would be launched, or None if there are faults. With nothing varied, it plans a single run."""
     placement: Placement = Placement()
     estimate: str = ""
     understood: Mapping[str, str] = {}
@@ -32,7 +32,7 @@ class Checked(NamedTuple):
 class Request(NamedTuple):
     experiment: Experiment
     given: Mapping[str, str]
-    """Only what the user set, as on the command line."""
+    """The parameters that the user set, as text, as on the command line."""
     preset: str | None = None
     each: str = ""
     name: str = ""
@@ -40,7 +40,7 @@ class Request(NamedTuple):
     zipped: bool = False
     note: str = ""
     sources: Sources | None = None
-    """The runs that it extends."""
+    """The runs that the new run extends."""
 
     def check(self) -> Checked:
         placement, misplaced = self.placement.read()
@@ -93,7 +93,10 @@ class Request(NamedTuple):
 
 
 def split_each(text: str) -> dict[str, str]:
-    """`c=0:1:5 line=S1, S2`. A value may hold spaces, and may be in quotes as it would be in a shell."""
+    """Split text such as `c=0:1:5 line=S1, S2` into names and values.
+
+    A value may hold spaces, or be in quotes.
+    """
     before, *parts = re.split(r"(?:^|[\s,;]+)(?:--each\s+)?([^\W\d][\w-]*)\s*=", text)
     if before.strip() or not parts:
         raise InputError("each: name a parameter and its values, as in c=0:1:5")

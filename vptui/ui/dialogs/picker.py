@@ -20,7 +20,7 @@ class Picker(Dialog[str]):
     BINDINGS: ClassVar[list[BindingType]] = [bind("down,tab", "move(1)"), bind("up,shift+tab", "move(-1)")]
 
     def __init__(self, title: str, offered: Mapping[str, Text], current: str, verb: str = "show") -> None:
-        """Each name comes with a few words about it."""
+        """Make a list of the offered names, each with a few words about it."""
         super().__init__(title, ("down", "next"), ("enter", verb), ("esc", "back"))
         self.field, self.options = Field("", "type part of a name"), Options([])
         self.options.can_focus = False
@@ -54,7 +54,10 @@ class Picker(Dialog[str]):
         self.options.repaint()
 
     def on_input_changed(self) -> None:
-        """The keys call it too, since they can come before the message does."""
+        """Narrow the list to what is typed.
+
+        The keys call this too, since they can come before the message does.
+        """
         if (typed := self.field.value.strip()) != self._typed:
             self._typed = typed
             self._narrow(keep=False)

@@ -78,6 +78,6 @@ class PlacementRows:
 
 
 def remember(placement: Placement) -> None:
-    """Call it once Slurm has taken the options."""
+    """Keep the options for sbatch for the next form. Call this once Slurm has accepted them."""
     if placement.slurm is not None:
         settings.remember("slurm", placement.slurm)

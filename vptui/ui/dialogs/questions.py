@@ -16,7 +16,7 @@ from vptui.ui.widgets.lines import Rows, plain
 
 
 class Confirm(Dialog[bool]):
-    """Only `y` says yes: a stray enter must not destroy anything."""
+    """A question of yes or no. Only `y` says yes, so that a stray enter destroys nothing."""
 
     BINDINGS: ClassVar[list[BindingType]] = [bind("y,Y", "yes"), bind("n,N,q", "leave")]
 

@@ -16,7 +16,7 @@ class Heading(NamedTuple):
 
 
 class Reproduction(NamedTuple):
-    """Stands after the paper's experiments, for all of them at once."""
+    """The entry `reproduce`, which stands for all the paper's experiments at once."""
 
     name: str = "reproduce"
     figure: str = "the whole paper, scored"
@@ -26,7 +26,10 @@ Item = Experiment | Reproduction | Fault
 
 
 class ExperimentList(Rows):
-    """At first it has those that come with vptui. The cursor never rests on a heading."""
+    """The list of experiments.
+
+    It starts with those that come with vptui, and its cursor skips the headings.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -49,7 +52,7 @@ class ExperimentList(Rows):
         self.select(selected)
 
     def select(self, name: str) -> None:
-        """Or else the first."""
+        """Put the cursor on the item of this name, or else on the first."""
         names = {at: each.name for at, each in enumerate(self._items) if not isinstance(each, Heading)}
         self.cursor = next((at for at in names if names[at] == name), min(names))
         self.repaint()

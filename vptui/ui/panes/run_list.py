@@ -16,7 +16,7 @@ _FIRST_ORDER = "newest first"
 
 
 class RunList(Rows):
-    """The cursor stays on its entry while others come and go."""
+    """The list of runs and groups. The cursor stays on its entry while others come and go."""
 
     item_height = 2
 
@@ -24,12 +24,12 @@ class RunList(Rows):
         super().__init__()
         self.everything: list[Run] = []
         self.entries: list[Entry] = []
-        """The same, with each group as one."""
+        """All the runs, with each group as one entry."""
         self.shown: list[Entry] = []
         self.marked: list[str] = []
         self.opened: set[str] = set()
         self.interrupted: list[Entry] = []
-        """The runs that are, and the groups that have such runs."""
+        """The interrupted runs, and the groups that have such runs."""
         self.words = ""
         self._matched: tuple[list[Run], str, Matches] = self.everything, "", Matches(set(), [])
         self.order = _FIRST_ORDER
@@ -61,14 +61,14 @@ class RunList(Rows):
 
     @property
     def marked_runs(self) -> list[Run]:
-        """In the order of marking. A marked group stands for all its runs."""
+        """The marked runs, in the order of marking. A marked group stands for all its runs."""
         places = {marked: place for place, marked in enumerate(self.marked)}
         found = [run for run in reversed(self.everything) if run.id in places or run.group in places]
         return sorted(found, key=lambda run: places[run.group if run.group in places else run.id])
 
     @property
     def marked_entries(self) -> list[Entry]:
-        """A marked run of a marked group counts once."""
+        """The marked runs and groups. A marked run of a marked group counts once."""
         everything = (*self.entries, *(run for run in self.everything if run.group))
         return [each for each in everything if each.id in self.marked and each.group not in self.marked]
 
@@ -176,7 +176,7 @@ class RunList(Rows):
 
 
 def _second_line(entry: Entry, changes: str, width: int) -> Text:
-    """The result or the progress, the failures and what was set. If that is too long, with fewer words."""
+    """Write an entry's result or progress, its failures and what was set, in fewer words if need be."""
     done = wording.state_of(entry) == "done"
     headline = entry.headline if done else ""
     lead = plain(headline) if headline else plain(_progress(entry), "dim" if done else marks.ink(entry))

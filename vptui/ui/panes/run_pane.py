@@ -28,7 +28,7 @@ from vptui.ui.widgets.table_view import Columns, TableView
 TABS = ("chart", "table", "failures", "summary", "details", "log")
 
 _BYTES_A_SECOND = 3000
-"""What the rows of a live run may cost on the line. A busy chart is redrawn less often."""
+"""How much the redrawing of a live run may send to the terminal. A busy chart is redrawn less often."""
 
 
 class RunPane(Pane):
@@ -72,7 +72,10 @@ class RunPane(Pane):
         self.headline.limit(min(max((self.size.height - 12) // 4, int(self.size.height > 12)), 5))
 
     def show(self, run: Run) -> None:
-        """Call it again and again: it reads the rows when they have changed, and no faster than is polite."""
+        """Show a run.
+
+        This may be called often: rows are read only when they have changed, and at a limited rate.
+        """
         before, self.run = self.run, run
         if before is None or before.id != run.id:
             self.results = self.columns = self._read = self._history = None
@@ -200,7 +203,7 @@ class RunPane(Pane):
 
     @property
     def index(self) -> int | None:
-        """Of the row under the cursor."""
+        """The index of the row under the cursor."""
         if self.view is self.table and self.wide:
             return None
         return self.view.index if isinstance(self.view, ChartView | TableView | FailureList) else None
@@ -216,7 +219,7 @@ class RunPane(Pane):
         return None
 
     def values(self) -> list[tuple[str, Any]]:
-        """What there is to copy from under the cursor."""
+        """List the names and values under the cursor that can be copied."""
         if self.view is self.chart or self.view is self.table:
             return list((self.chart if self.view is self.chart else self.table).values())
         if row := self.row():
@@ -237,5 +240,5 @@ def _trouble(run: Run) -> str:
 
 
 def _job(run: Run) -> str:
-    """One that runs is named on the border."""
+    """Describe a run's Slurm job, unless it is running: then the pane's border names it."""
     return "" if run.job and run.job.state == "RUNNING" else wording.job_words(run)

@@ -37,7 +37,10 @@ class Announcing:
             terminal.write(escapes.BELL + escapes.notification(words, os.environ, ascii_only=ascii_only()))
 
     def ended(self, before: Sequence[Entry], after: Sequence[Entry]) -> None:
-        """Also those that began and ended between two looks. A group ends once, with its last run."""
+        """Announce the entries that stopped between two looks at the store.
+
+        A group ends once, with its last run.
+        """
         known = {entry.id: entry for entry in before}
         stopped = [entry for entry in after if _has_stopped(known.get(entry.id), entry)]
         if len(stopped) > _MOST_NOTICES:
@@ -62,7 +65,10 @@ class Announcing:
 
 
 def title(entries: Sequence[Entry], card: Scorecard | None) -> str:
-    """The progress comes first, since a tab shows only a few letters. Empty if nothing is going on."""
+    """Write the terminal's title, or nothing if no run is live.
+
+    A tab shows few letters, so progress comes first.
+    """
     if card and card.live:
         return f"{percent(card.fraction)} reproduce - vptui"
     if not (live := [entry for entry in entries if entry.live]):
@@ -74,7 +80,10 @@ def title(entries: Sequence[Entry], card: Scorecard | None) -> str:
 
 
 def _has_stopped(before: Entry | None, after: Entry) -> bool:
-    """Deleting one of a group's runs may change its state, and is no news."""
+    """Whether an entry stopped between two looks.
+
+    Deleting a group's run may change its state, and is no news.
+    """
     if after.live or before is None or before.live:
         return not after.live
     return before.state != after.state and len(before.runs) == len(after.runs)

@@ -60,7 +60,7 @@ class Browsing:
         await self._panes.app.push_screen(prompt, typed)
 
     def action_compare(self) -> None:
-        """The marked runs, or with none marked, the group that the cursor is on or in."""
+        """Compare the marked runs, or with none marked, the group that the cursor is on or in."""
         panes, listed = self._panes, self._runs
         if len(listed.marked) == 1 and listed.entry and listed.entry.id not in listed.marked:
             listed.toggle_mark(listed.entry)

@@ -28,7 +28,7 @@ class Control:
         Background(self._panes).start(partial(_act_on_all, act, entries), lambda _: self._watcher.wake())
 
     def _chosen(self, fits: Callable[[Entry], bool], verb: str) -> list[Entry]:
-        """The marked entries that the verb fits, or with none marked, the one under the cursor."""
+        """Give the marked entries that the verb fits, or with none marked, the entry under the cursor."""
         if not (marked := self._panes.runs.marked_entries):
             return list(filter(None, [self._panes.selected()]))
         chosen = list(filter(fits, marked))
@@ -94,7 +94,7 @@ class Control:
             await self._confirm(entries, "delete", result, runs.remove)
 
     async def action_label(self, key: str) -> None:
-        """`key` is `name` or `note`."""
+        """Ask for the selected entry's new name or note. `key` is `name` or `note`."""
         if not (entry := self._panes.selected()):
             return
 
@@ -120,7 +120,7 @@ def _called(entries: Sequence[Entry]) -> str:
 
 
 def placement_of(entry: Entry) -> Placement:
-    """Where it ran last. On this machine and in a job, the number of workers is chosen afresh."""
+    """Find where an entry ran last. On this machine and in a job, the number of workers is chosen afresh."""
     run = entry.runs[-1]
     return Placement((run.workers or None) if run.scheduler else None, run.scheduler, entry.slurm)
 
@@ -134,7 +134,7 @@ def _resume_in_place(entry: Entry) -> None:
 
 
 def _act_on_all(act: Callable[[Entry], object], entries: Sequence[Entry]) -> None:
-    """One that refuses does not hold up the others."""
+    """Apply an action to each entry, even if some refuse. The refusals are then raised together."""
     refusals = []
     for entry in entries:
         try:

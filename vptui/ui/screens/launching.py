@@ -47,7 +47,10 @@ class Launching:
             self._panes.notify(warning, severity="warning", timeout=30)
 
     async def action_again(self, zoomed: ChartView | None = None) -> None:
-        """It waits for the thread, so that the keys that follow find the form open."""
+        """Open the form that extends the selected entry.
+
+        It waits for its thread, so later keys find the form open.
+        """
         if not (entry := self._panes.selected()):
             return
         view = (
@@ -98,7 +101,7 @@ class Launching:
             pane.notify(f"This row has no {_DEEPER[kind]}{advice}")
 
     def action_verify(self) -> None:
-        """The row under the cursor. With no such row, a sample of them all."""
+        """Verify the row under the cursor, or with no such row, a sample of the run."""
         if not (run := self._panes.selected_run()):
             return
         index = self._panes.pane.index if self._panes.inside else None
@@ -112,7 +115,7 @@ class Launching:
 
 
 def _to_follow(link: Link) -> tuple[Experiment, Filled]:
-    """Without the values that it would have anyway."""
+    """Give a link's experiment and the values for its form, without those that are the defaults."""
     experiment = find_experiment(link.experiment)
     with contextlib.suppress(InputError):
         return experiment, Filled(Settings(experiment.changed(experiment.resolve(link.values))))

@@ -25,7 +25,7 @@ class Layout(Container):
     """Two lists at the side, and beside them one pane for what is selected."""
 
     class Changed(Message):
-        """Other keys may be of use now."""
+        """The focus or the selection has changed, so the footer may offer other keys."""
 
     def __init__(self, *, start_at_runs: bool) -> None:
         super().__init__(id="body")
@@ -69,7 +69,10 @@ class Layout(Container):
         return self.focused not in (self.experiments, self.runs, self.filter, None)
 
     def selected(self) -> Entry | None:
-        """What a key acts on, never another than the one on show. Says so if there is none."""
+        """Give the entry that a key acts on, which is always the one on show.
+
+        If there is none, tell the user.
+        """
         if self.side is self.runs and self.runs.entry and not (self.comparing and self.inside):
             return self.runs.entry
         self.notify("Pick a run first: tab goes to the list" if self.runs.entry else "There is no run yet")
@@ -160,7 +163,7 @@ class Layout(Container):
         self.visit(stops[(at + step) % len(stops)])
 
     def action_tab(self, tab: str) -> None:
-        """A comparison has only a chart and a table."""
+        """Open a tab of the selected run. A comparison has only a chart and a table."""
         shared = {"chart": self.comparison.chart, "table": self.comparison.table}.get(tab)
         if not (shared and self.detail is self.comparison) and self.show_run():
             self.pane.open_tab(tab)

@@ -59,13 +59,13 @@ class MainScreen(Screen[None]):
         self.panes.fit(*event.size)
 
     def _start_watching(self) -> None:
-        """Only after the first paint, which reading runs and importing pyarrow would hold up."""
+        """Start reading the store. This waits for the first paint, which importing pyarrow would hold up."""
         self.run_worker(self.watcher.follow(self._seen))
         self.run_worker(self.watcher.follow_up())
 
     @property
     def _quitting(self) -> bool:
-        """The panes are taken down before the screen's workers and messages end."""
+        """Whether the app is ending. Its panes are taken down before its workers and messages end."""
         return not self.app.is_running
 
     def _found(self, found: Found) -> None:
@@ -117,7 +117,7 @@ class MainScreen(Screen[None]):
         return self.focused is not self.panes.filter or meant.startswith(_WHILE_FILTERING)
 
     async def action_hand_on(self, action: str) -> None:
-        """`control.pause` is `action_pause` of `self.control`."""
+        """Pass an action to a part of this screen: `control.cancel` calls `self.control.action_cancel`."""
         self.panes.sync()  # In a burst of keys, the message that the cursor has moved is still on its way.
         part, name, arguments = actions.parse(action)
         if inspect.isawaitable(result := getattr(getattr(self, part), f"action_{name}")(*arguments)):

@@ -60,7 +60,10 @@ class StoreWatch:
                     await self._woken.wait()
 
     async def follow_up(self) -> None:
-        """Asks Slurm, and scores the claims. Both are slow, and must not hold up the list or quitting."""
+        """Keep asking Slurm and scoring the claims.
+
+        Both are slow, and must not hold up the list or quitting.
+        """
         while True:
             await asyncio.sleep(_IDLE)
             if (card := self._latest.card) and card.due:

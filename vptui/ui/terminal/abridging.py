@@ -17,5 +17,5 @@ def _join(neighbours: re.Match[str]) -> str:
 
 
 def abridged(output: str) -> str:
-    """Of neighbours that have two colours and no other style, each names only the colours that change."""
+    """Shorten the output for neighbouring coloured cells: each names just the colours that change."""
     return _NEIGHBOURS.sub(_join, output)

@@ -26,7 +26,7 @@ class TerminalDriver(LinuxDriver):
         super().write(abridged(data))
 
     def set_title(self, words: str, *, ascii_only: bool = False) -> None:
-        """With no words, the terminal has its own title again."""
+        """Set the terminal's title. With no words, its own title is restored."""
         if words == self._title:
             return
         if not self._title:

@@ -9,14 +9,17 @@ from vptui.text import printable
 BELL = "\a"
 SAVE_TITLE = "\x1b[22;2t"
 RESTORE_TITLE = "\x1b]2;\a\x1b[23;2t"
-"""A terminal that cannot restore its title is left with none, which is better than a stale one."""
+"""Clears the title and then restores it, so that a terminal that cannot restore it shows no stale one."""
 
 _LONGEST = 200
-"""GNU screen drops a sequence of more than some hundred bytes."""
+"""The most characters in one sequence. GNU screen drops a sequence of more than some hundred bytes."""
 
 
 def _multiplexer(environ: Mapping[str, str]) -> str:
-    """Through SSH only TERM tells, and tmux may call itself screen. It ignores what is meant for screen."""
+    """Name the multiplexer in use, if any. Through SSH only TERM tells, and tmux may call itself screen.
+
+    tmux ignores the sequences that are meant for screen.
+    """
     term = environ.get("TERM", "")
     if term.startswith("tmux") or (environ.get("TMUX") and not environ.get("STY")):
         return "tmux"
@@ -24,7 +27,10 @@ def _multiplexer(environ: Mapping[str, str]) -> str:
 
 
 def _inert(words: str, environ: Mapping[str, str], ascii_only: bool) -> str:
-    """GNU screen keeps one byte of each letter in a sequence, and that byte could end the sequence."""
+    """Make words safe inside a sequence.
+
+    GNU screen keeps one byte of each letter, which could end the sequence.
+    """
     words = printable(words)
     return (to_ascii(words) if ascii_only or _multiplexer(environ) == "screen" else words)[:_LONGEST]
 
@@ -34,7 +40,10 @@ def title(words: str, environ: Mapping[str, str], *, ascii_only: bool) -> str:
 
 
 def notification(words: str, environ: Mapping[str, str], *, ascii_only: bool) -> str:
-    """Only one of the two sequences in use, since some terminals would show both."""
+    """Make the sequence for a notification.
+
+    Only one of the two kinds is sent, since some terminals show both.
+    """
     words = _inert(words, environ, ascii_only)
     if environ.get("TERM", "").startswith(("rxvt", "foot")) or environ.get("VTE_VERSION"):
         sequence = f"\x1b]777;notify;vptui;{words.replace(';', ',')}\a"
@@ -49,7 +58,7 @@ def notification(words: str, environ: Mapping[str, str], *, ascii_only: bool) ->
 
 
 def clipboard(text: str, environ: Mapping[str, str]) -> str:
-    """GNU screen passes it on only inside a wrapper, and in short pieces. tmux takes it as it is."""
+    """Make the sequence that sets the clipboard. GNU screen needs it wrapped, and in short pieces."""
     sequence = f"\x1b]52;c;{base64.b64encode(text.encode(errors='replace')).decode()}\a"
     if _multiplexer(environ) != "screen":
         return sequence
@@ -59,5 +68,5 @@ def clipboard(text: str, environ: Mapping[str, str]) -> str:
 
 
 def has_no_clipboard(environ: Mapping[str, str]) -> bool:
-    """GNOME Terminal and others that are built on VTE ignore the sequence."""
+    """Whether the terminal ignores the clipboard's sequence, as GNOME Terminal and others built on VTE do."""
     return bool(environ.get("VTE_VERSION")) and _multiplexer(environ) != "tmux"

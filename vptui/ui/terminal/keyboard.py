@@ -19,7 +19,10 @@ codecs.register_error(_LATIN_1, _as_latin_1)
 
 
 class Keyboard:
-    """Bytes that are not UTF-8 are taken as Latin-1, and a senseless escape sequence is dropped."""
+    """A parser of input.
+
+    Bytes that are not UTF-8 are taken as Latin-1, and a senseless sequence is dropped.
+    """
 
     def __init__(self) -> None:
         self._decoder = codecs.getincrementaldecoder("utf-8")(_LATIN_1)
@@ -29,7 +32,9 @@ class Keyboard:
         return self._parse(self._decoder.decode(data))
 
     def pause(self) -> list[Message]:
-        """Nothing has come for a while, so an escape, or what could begin a UTF-8 letter, stands alone."""
+        """Parse what is pending when no byte has come for a while: a lone escape, or the start of a UTF-8
+        letter.
+        """
         return [*self._parser.tick(), *self._parse(self._decoder.decode(b"", final=True))]
 
     def _parse(self, text: str) -> list[Message]:

@@ -17,12 +17,15 @@ class Choices(Lines, can_focus=True):
     BINDINGS: ClassVar[list[BindingType]] = [bind("left", "step(-1)"), bind("right,space", "step(1)")]
 
     def __init__(self, names: Sequence[str], chosen: int, changed: Callable[[], object]) -> None:
-        """`changed` is a call and not a message, so that it has acted before the next key does."""
+        """Make the choices.
+
+        `changed` is a call and not a message, so that it has acted before the next key does.
+        """
         super().__init__()
         self.names, self.chosen, self._changed = names, chosen, changed
 
     def _labels(self) -> dict[int, Text]:
-        """If they do not all fit, from the chosen one on."""
+        """Make the label of each choice. If they do not all fit, they start from the chosen one."""
         labels = [plain(f"○ {name}", "dim") for name in self.names]
         labels[self.chosen] = plain(f"● {self.names[self.chosen]}", "reverse" if self.has_focus else "bold")
         first = 0 if _GAP.join(labels[: self.chosen + 1]).cell_len < self.size.width else self.chosen
@@ -45,7 +48,7 @@ class Choices(Lines, can_focus=True):
 
 
 class Picked(Choices):
-    """The value of a parameter. Like a `Field`, it shows a default until the user touches it."""
+    """The choices of a parameter. Like a `Field`, it shows a default until the user touches it."""
 
     def __init__(self, names: Sequence[str], given: str, changed: Callable[[], object]) -> None:
         super().__init__(names, names.index(given) if given in names else 0, changed)
@@ -67,7 +70,7 @@ class Picked(Choices):
 
 
 class Fold(Lines, can_focus=True):
-    """The heading of some rows, which it shows or hides. Its form draws the title."""
+    """A heading in a form, which shows or hides the rows under it. The form draws the title."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         bind("left", "open(False)"),

@@ -14,7 +14,10 @@ class FailureList(Rows):
     results: Results | None = None
 
     def show(self, results: Results | None) -> None:
-        """Rows arrive in any order, and the cursor stays on the one that is being read."""
+        """Show a run's failures.
+
+        Rows arrive in any order, and the cursor stays on the one that is being read.
+        """
         reading = self.item_name(self.cursor) if self.cursor and self.count else None
         self.results = results
         stay = max(min(self.cursor, self.count - 1), 0)
@@ -28,7 +31,7 @@ class FailureList(Rows):
 
     @property
     def index(self) -> int | None:
-        """The row of the table that is under the cursor."""
+        """The index, in the run's table, of the failure under the cursor."""
         return int(self.results.failed[self.cursor]) if self.results and self.count else None
 
     def when_empty(self) -> str:

@@ -20,7 +20,7 @@ class _Fault(Highlighter):
 
 
 class Field(Input):
-    """Textual sends letters and editing keys by different routes, so a burst of both can be reordered.
+    """A line to type in. Textual sends letters and editing keys by two routes, which can reorder a burst.
 
     Here both act at once: the keys by their priority, and the letters because the app calls `take`.
     """
@@ -35,7 +35,7 @@ class Field(Input):
         )
         self.cursor_blink = False  # a waiting app sends nothing
         self.suggested = False
-        """Whether it shows a default that the user has not touched."""
+        """Whether the field shows a default that the user has not touched."""
 
     @property
     def typed(self) -> str:
@@ -52,7 +52,10 @@ class Field(Input):
             self.post_message(self.Changed(self, self.value))  # Also for a default typed over itself.
 
     def suggest(self, default: str, *, over_typed: bool = False) -> None:
-        """A field that the user has set keeps its text, and shows the default only when it is empty."""
+        """Show a default.
+
+        A field that the user has set keeps its text, and shows the default only when empty.
+        """
         self.placeholder, self.suggested = plain(default).plain, self.suggested or over_typed
         if self.suggested and self.value != (default := _one_line(default)):
             with self.prevent(Input.Changed):

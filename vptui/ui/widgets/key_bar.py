@@ -30,7 +30,7 @@ class KeyBar(Lines):
             self.repaint()
 
     def _fitting(self) -> list[tuple[str, Text]]:
-        """The last two, the ways out, are the last to give way."""
+        """Pick the hints that fit on the line. The last two, which are the ways out, are dropped last."""
         texts = [
             (key, Text.assemble(plain(key, "bold blue"), plain(f" {label}  "))) for key, label in self.hints
         ]

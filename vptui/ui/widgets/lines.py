@@ -26,13 +26,13 @@ def ascii_only() -> bool:
 
 
 def plain(words: object, style: str | Style = "") -> Text:
-    """Anyone's words as one line of text: never markup, never control codes."""
+    """Turn any words into one line of text, with no markup and no control codes."""
     text = printable(str(words))
     return Text(to_ascii(text) if ascii_only() else text, style)
 
 
 def spread(left: Text, right: Text, width: int) -> Text:
-    """One at each end of a line. The left one gives way."""
+    """Put two texts at the two ends of a line. The left one is cut if they do not fit."""
     gap = " " if right else ""
     return Text.assemble(fitted(left, max(width - right.cell_len - len(gap), 0)), gap, right)
 
@@ -49,13 +49,16 @@ class Pane(Widget):
     _titles: tuple[Text, Text] | None = None
 
     def entitle(self, title: Text, subtitle: Text) -> None:
-        """Setting a title repaints the whole pane, so only a new one is set."""
+        """Set the border's titles if they have changed, since setting them repaints the whole pane."""
         if self._titles != (title, subtitle):
             self._titles = self.border_title, self.border_subtitle = title, subtitle
 
 
 class Lines(Pane):
-    """Subclasses give `lines()`, and call `repaint()` when it may have changed."""
+    """A widget made of lines of text.
+
+    A subclass gives `lines()`, and calls `repaint()` when they may change.
+    """
 
     ALLOW_SELECT = False
     COMPONENT_CLASSES: ClassVar[set[str]] = {"lines--cursor"}
@@ -113,7 +116,7 @@ class Lines(Pane):
 
 
 def _changed(before: Strip, after: Strip) -> tuple[int, int]:
-    """The cells between the segments that both begin with and those that both end with."""
+    """Find the first cell in which two strips differ, and the cell after the last."""
     old, new = list(before), list(after)
     same = [
         sum(a.cell_length for a, _ in itertools.takewhile(lambda pair: pair[0] == pair[1], pairs))
@@ -123,7 +126,7 @@ def _changed(before: Strip, after: Strip) -> tuple[int, int]:
 
 
 class Rows(Lines, can_focus=True):
-    """Any number of items, with a cursor. Subclasses give `count` and `item()`."""
+    """A list of any number of items, with a cursor. A subclass gives `count` and `item()`."""
 
     BINDINGS = bindings("Lists")
 
@@ -158,7 +161,7 @@ class Rows(Lines, can_focus=True):
         return ""
 
     def room(self) -> int:
-        """How many items are in sight."""
+        """Count the items that fit in the widget."""
         return max((self.size.height - len(self.header()) - len(self.footer())) // self.item_height, 1)
 
     def lines(self) -> Sequence[Text]:

@@ -14,7 +14,7 @@ from vptui.ui.widgets.lines import Lines, fitted, plain, with_scrollbar
 class Paragraph(NamedTuple):
     text: Text
     label: Text | None = None
-    """Stands to the left of the first line, and the others are indented as far."""
+    """Text to the left of the paragraph's first line. The other lines are indented as far."""
     wrap: bool = True
 
 
@@ -30,14 +30,14 @@ def prose(words: str, style: str = "") -> list[Paragraph]:
 
 
 def listing(entries: Sequence[tuple[str, Text]], style: str = "dim") -> list[Paragraph]:
-    """Names, with their values lined up."""
+    """Make a paragraph for each name and its value, with the values lined up."""
     names = [plain(name, style) for name, _ in entries]
     width = max((name.cell_len for name in names), default=0) + 2
     return [Paragraph(value, fitted(name, width)) for name, (_, value) in zip(names, entries, strict=True)]
 
 
 def summary_lines(lines: Sequence[str]) -> list[Paragraph]:
-    """A line with columns in it is part of a table, which must not be folded."""
+    """Turn a summary into paragraphs. A line with columns in it is part of a table, and is not wrapped."""
     return [
         Paragraph(plain(line, "" if number else "bold"), wrap=not re.search(r"\S  +\S.*\S  +\S|^   ", line))
         for number, line in enumerate(lines)
@@ -53,7 +53,7 @@ class Page(Lines, can_focus=True):
     _folded: tuple[int, list[Text]] = (0, [])
 
     def show(self, paragraphs: Sequence[Paragraph], *, follow: bool = False) -> None:
-        """With `follow`, a reader who is at the end stays at the end."""
+        """Show these paragraphs. With `follow`, a reader who is at the end stays at the end."""
         at_end = self.top >= len(self._folded[1]) - self.size.height
         self.paragraphs, self._folded = paragraphs, (0, [])
         if follow and at_end:
@@ -116,7 +116,7 @@ class Note(Page, can_focus=False):
 
 
 class Excerpt(Note):
-    """As much of the beginning of a page as fits a few lines. With nothing to say, it takes no room."""
+    """The first few lines of a page. With nothing to say, it takes no room."""
 
     most = 4
 
@@ -129,7 +129,7 @@ class Excerpt(Note):
         self._fit()
 
     def blank(self) -> None:
-        """Keep the room, which the next words are likely to need: a new height has all beside it redrawn."""
+        """Clear the text but keep its room, since a new height makes all beside it be redrawn."""
         super().show([])
 
     def on_resize(self) -> None:

@@ -18,7 +18,7 @@ from vptui.ui.keys import bindings
 from vptui.ui.widgets.lines import Rows, fitted, plain, spread
 
 Columns = tuple[str, str, str | None]
-"""Those to plot: x, y, and the one to colour by."""
+"""The names of the columns to plot: x, y, and the one to colour by."""
 
 _WIDEST, _DIGITS = 26, 8
 _SAMPLES = 60
@@ -26,7 +26,7 @@ _CHUNK = 20_000
 
 
 def cell_text(value: Any, error: float | None, name: str) -> str:
-    """To the digits that its error allows."""
+    """Write a value for a cell, to the digits that its error allows."""
     if not isinstance(value, float):
         return str(value)
     if value != value:
@@ -39,12 +39,12 @@ def cell_text(value: Any, error: float | None, name: str) -> str:
 
 
 def _natural(text: str) -> str:
-    """Puts llr^9 before llr^10."""
+    """Make a sort key that orders numbers in text by value, so that llr^9 comes before llr^10."""
     return re.sub("[0-9]+", lambda number: number[0].zfill(20), text) + f"\0{text}"
 
 
 def sort_order(column: NDArray[Any], descending: bool) -> NDArray[np.intp]:
-    """Stable in both directions, with missing values last in both."""
+    """Find the order that sorts a column. In both directions it is stable, and puts missing values last."""
     if column.dtype == object:
         # In pieces, since comparing strings in one long call would hold the interpreter, and so the keys.
         pieces = [column[start : start + _CHUNK].tolist() for start in range(0, len(column), _CHUNK)]
@@ -76,7 +76,7 @@ class TableView(Rows):
         self.where = ""
         """The conditions that the rows on show must meet."""
         self.sorted_by: tuple[str, bool] | None = None
-        """The column that was asked for, and whether downwards."""
+        """The column that the user asked to sort by, and whether downwards."""
         self._applied: tuple[str, bool] | None = None
         self._latest, self._notice = {}, notice
         self._latest_errors: Table = {}
@@ -86,7 +86,7 @@ class TableView(Rows):
         self.repaint()
 
     def show(self, table: Table, errors: Table | None = None) -> None:
-        """`errors` are those of some columns' values."""
+        """Show a table, sorted and filtered as before. `errors` holds the errors of some columns' values."""
         self._latest_errors = self._latest_errors if errors is None else errors
         if self.sorted_by and self.sorted_by[0] not in table:
             self.sorted_by = None
@@ -104,7 +104,7 @@ class TableView(Rows):
                 self._take(table, order)
 
         def failed(error: Exception) -> None:
-            """The table of a live group may lose a column that a condition names."""
+            """Drop the filter, since the table of a live group may lose a column that it names."""
             self.notify(explain(error), severity="error")
             if where and where == self.where:
                 self.filter("")
@@ -128,7 +128,10 @@ class TableView(Rows):
         self.on_resize()
 
     def on_resize(self) -> None:
-        """Where the result would be out of sight, the columns before it make room: the windings first."""
+        """Order the columns so that the result is in sight.
+
+        Those before it move behind it, the windings first.
+        """
         names = list(self._taken)
         if self.result in names and self.size.width:
             before, after = names[: names.index(self.result)], names[names.index(self.result) + 1 :]
@@ -168,7 +171,7 @@ class TableView(Rows):
 
     @property
     def index(self) -> int | None:
-        """The row of the table that is under the cursor."""
+        """The index, in the whole table, of the row under the cursor."""
         return self._index(min(self.cursor, self.count - 1)) if self.count else None
 
     def values(self) -> list[tuple[str, Any]]:
@@ -186,7 +189,7 @@ class TableView(Rows):
         return super().lines()
 
     def _in_sight(self) -> list[str]:
-        """Whole columns only, since half a number reads as another number."""
+        """Name the columns that fit. None is cut, since half a number reads as another number."""
         names, room = list(self.table), self.size.width
         self._first = min(self._first, self.column)
         while self._first < self.column and self._span(names[self._first : self.column + 1]) > room:
