@@ -18,6 +18,7 @@ _DEEPER = {
     "portrait": ("o", "portrait"),
     "zoom": ("z", "finer"),
     "check": ("T", "check"),
+    "approximants": ("O", "orbits"),
 }
 _MANY_CHARTS = 4
 

@@ -28,6 +28,7 @@ _DEEPER = {
     "portrait": "portrait",
     "zoom": "region to zoom into",
     "check": "torus to check",
+    "approximants": "ε_cr to look at the orbits around",
 }
 
 
