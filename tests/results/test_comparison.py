@@ -120,3 +120,8 @@ def test_a_coefficient_that_a_formula_lacks_has_no_value():
 def test_one_point_is_no_trend_unless_more_may_come():
     assert not compare([member(1.0, steps=1), member(2.0, label="share", experiment="other")]).charts
     assert compare([member(1.0, steps=1), member(state="queued", steps=2)]).charts
+
+
+def test_an_older_run_has_the_value_that_it_had_in_effect(monkeypatch):
+    monkeypatch.setattr(comparison, "params_of", lambda run: {"z0": 0.0, **run.params})
+    assert list(compare([member(c=1.0), member(2.0, c=2.0, z0=0.0)]).differences) == ["c"]

@@ -27,7 +27,7 @@ from vptui.results.overlays import overlays
 from vptui.results.trends import Outcomes, Varied, trends
 from vptui.runs import Entry, Run, RunError
 from vptui.runs.code import fingerprint
-from vptui.runs.store.experiment import ABSENT, experiment_of, written
+from vptui.runs.store.experiment import ABSENT, experiment_of, params_of, written
 from vptui.text import counted
 
 MOST_OVERLAID = 40
@@ -141,8 +141,10 @@ def _differences(compared: Sequence[Run]) -> dict[str, list[str]]:
     found, readable = {}, [run for run in compared if run.experiment]
     if len({run.experiment for run in readable}) > 1:
         found["experiment"] = [run.experiment or ABSENT for run in compared]
-    for name in dict.fromkeys(name for run in readable for name in run.params):
-        if any(run.params.get(name) != readable[0].params.get(name) for run in readable):
+    names = dict.fromkeys(name for run in readable for name in run.params)
+    params = [run.params if len(run.params) == len(names) else params_of(run) for run in readable]
+    for name in names:
+        if any(each.get(name) != params[0].get(name) for each in params):
             found[name] = list(_written(compared, name))
     if found.keys() & {"force", "frequency"}:
         return _without_unused(compared, found)
@@ -229,7 +231,7 @@ def compare(compared: Sequence[Run]) -> Comparison:
     varied = []
     for name, texts in differing.items():
         values = [
-            None if text == ABSENT else run.params.get(name, text)
+            None if text == ABSENT else (run.params if name in run.params else params_of(run)).get(name, text)
             for run, text in zip(compared, texts, strict=True)
         ]
         table[name] = _column(values, texts)
