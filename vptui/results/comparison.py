@@ -2,7 +2,6 @@
 
 import contextlib
 import itertools
-import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -17,7 +16,6 @@ from vptui.experiments.chart import Chart
 from vptui.experiments.contract import Headline
 from vptui.experiments.spelling import find_name
 from vptui.experiments.table import Row, Table, row_at
-from vptui.plot.glyphs import to_ascii
 from vptui.plot.rounding import with_interval
 from vptui.plot.scale import Floats
 from vptui.results import wording
@@ -237,7 +235,7 @@ def compare(compared: Sequence[Run]) -> Comparison:
         table[name] = _column(values, texts)
         varied.append(Varied(name, texts, _numbers(values)))
     outcomes, interval = _outcomes(headlines), None
-    results = {add(_column_name(each.label), each.value, "result"): each.label for each in outcomes}
+    results = {add(wording.column_name(each.label), each.value, "result"): each.label for each in outcomes}
     if any(not np.isnan(each.low).all() for each in outcomes):
         low, high = np.fmin.reduce([(each.low, each.high) for each in outcomes])
         interval = add("low", low, "result"), add("high", high, "result")
@@ -282,11 +280,6 @@ def _other_code(compared: Sequence[Run]) -> list[str]:
 
 def _points(chart: Chart) -> int:
     return sum(int((~np.isnan(each.x + each.y)).sum()) for each in chart.series)
-
-
-def _column_name(label: str) -> str:
-    """Turn a label into a column's name that is easy to type: `peak ε` becomes `peak_eps`."""
-    return re.sub(r"\W+", "_", to_ascii(label)).strip("_") or "result"
 
 
 def overlaid(compared: Sequence[Run]) -> list[Chart]:
