@@ -125,3 +125,17 @@ def test_one_point_is_no_trend_unless_more_may_come():
 def test_an_older_run_has_the_value_that_it_had_in_effect(monkeypatch):
     monkeypatch.setattr(comparison, "params_of", lambda run: {"z0": 0.0, **run.params})
     assert list(compare([member(c=1.0), member(2.0, c=2.0, z0=0.0)]).differences) == ["c"]
+
+
+def test_a_parameter_or_a_column_may_have_the_name_of_the_ids(store, monkeypatch):
+    group = store_group(store, "g7", {"c": [0, 1]}, levels="1")
+    members = [replace(run, params={"run": run.params["c"]}) for run in group.runs]
+    monkeypatch.setattr(runs.Group, "varied", ["run"])
+    monkeypatch.setattr(runs, "command_of", lambda _: "")
+    for columns, ids in (({}, "run.id"), ({"run.id": [7]}, "run.id_")):
+        monkeypatch.setattr(runs, "read_arrow", lambda _, columns=columns: pa.table({"x": [5], **columns}))
+        rows = exported_rows.rows_of(runs.Group("g7", tuple(members))).to_pydict()
+        assert rows.pop(ids) == ["g7-0", "g7-1"]
+        assert rows == {"run": [0, 1], "x": [5, 5]} | dict.fromkeys(columns, [7, 7])  # noqa: RUF024
+    table = compare([member(1.0, run=1), member(2.0, run=2)]).table
+    assert table["run"].tolist() == [1, 2] and table["run.run"].tolist() == ["r1.0", "r2.0"]

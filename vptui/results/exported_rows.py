@@ -52,14 +52,18 @@ def rows_of(group: Entry) -> pa.Table:
     tables = list(map(runs.read_arrow, group.runs))
     if group.kind == "run":
         return tables[0]
-    leading = {"run": [run.id for run in group.runs]}
-    leading |= {name: [_single(run, name) for run in group.runs] for name in group.varied}
-    for place, (name, values) in enumerate(leading.items()):
+    leading = [("run", [run.id for run in group.runs])]
+    leading += [(name, [_single(run, name) for run in group.runs]) for name in group.varied]
+    for place, (name, values) in enumerate(leading):
         if {str} < {type(value) for value in values}:
             values = list(map(str, values))
         # The rows may have a column of this name that means something else.
         is_same = all(_repeats(table, name, value) for table, value in zip(tables, values, strict=True))
-        called = name if is_same else "run.id" if place == 0 else f"params.{name}"
+        called = name
+        if not is_same or (place == 0 and name in group.varied):
+            called = "run.id" if place == 0 else f"params.{name}"
+            while any(called in table.column_names for table in tables):
+                called += "_"
         tables = [
             table.select([each for each in table.column_names if each != called]).add_column(
                 place, called, pa.repeat(value, table.num_rows)
