@@ -39,6 +39,15 @@ def duration(seconds: float) -> str:
     return f"{seconds / 86400:.0f} days"
 
 
+def size(count: float) -> str:
+    """Write a number of bytes, as `12 kB` or `3.4 GB`."""
+    for unit in ("B", "kB", "MB", "GB"):
+        if count < 999.5:
+            return f"{count:.{int(count < 9.95 and unit != 'B')}f} {unit}"
+        count /= 1000
+    return f"{count:,.1f} TB"
+
+
 def counted(count: int, thing: str, things: str = "") -> str:
     """Write a count, as `1 run` or `2,048 runs`. `things` is the plural, where an s does not make it."""
     return f"{count:,} {thing if count == 1 else things or f'{thing}s'}"

@@ -1,4 +1,4 @@
-"""`vptui watch`, `wait`, `pause`, `cancel`, `rename`, `note` and `rm`."""
+"""`vptui watch`, `wait`, `pause`, `cancel`, `promote`, `rename`, `note` and `rm`."""
 
 import sys
 from typing import Annotated
@@ -19,7 +19,7 @@ from vptui.cli.watching import conclude, watch_run
 from vptui.core.errors import InputError
 from vptui.results import wording
 from vptui.runs import Entry, RunError
-from vptui.text import counted
+from vptui.text import counted, size
 
 
 def _print_state(entry: Entry, as_json: bool) -> None:
@@ -63,6 +63,11 @@ def cancel(reference: RunArgument, as_json: JsonOption = False) -> None:
     _print_state(runs.cancel(find_entry(reference)), as_json)
 
 
+def promote(reference: RunArgument, as_json: JsonOption = False) -> None:
+    """Move a queued run or group to the front of the queue. Runs that have begun go on."""
+    _print_state(runs.promote(find_entry(reference)), as_json)
+
+
 def rename(
     reference: RunArgument,
     name: Annotated[str, typer.Argument(metavar="NAME", help="An empty one takes the name away.")],
@@ -92,7 +97,8 @@ def note(
 
 def _confirm(doomed: list[Entry], count: int) -> None:
     listed = "".join(f"{wording.status_line(run)}\n" for run in doomed)
-    question = f"{listed}Delete {counted(count, 'run')} and all results? [y/N] "
+    freed = size(sum(entry.bytes for entry in doomed))
+    question = f"{listed}Delete {counted(count, 'run')} and all results ({freed})? [y/N] "
     print(plain(question), end="", file=sys.stderr, flush=True)
     answer = sys.stdin.buffer.readline(100) if sys.stdin else b""
     if not answer or not sys.stdin.isatty():

@@ -40,9 +40,11 @@ class Display:
         self._status.show("")
 
     def update(self, run: Entry) -> None:
-        if not given.warned.issuperset(run.warnings):
+        if not given.warned.issuperset(
+            warnings := [*run.warnings, *(run.health.warnings if run.health else ())]
+        ):
             self.clear()
-            warn_once(run.warnings)
+            warn_once(warnings)
         for event in self._events.read():
             if event["event"] == "note":
                 self.print(printable(str(event.get("message"))))
@@ -55,7 +57,7 @@ class Display:
                 elif self._streamed == _STREAMED + 1:
                     self.print("Further such rows are only counted.")
         words, now = plain(printable(wording.progress_words(run))), time.monotonic()
-        phase = run.phase or run.state
+        phase = "stalled" if run.stalled else run.phase or run.state
         if self._status.redraws:
             self._status.show(bar_line(run, self._status.width, ascii_only=ascii_only()))
         elif phase not in ("starting", "saving") and words != self._line:

@@ -14,6 +14,7 @@ from vptui.runs.control.launch_or_resume import continue_run
 from vptui.runs.control.names import check_name, label
 from vptui.runs.control.placement import Placement
 from vptui.runs.control.plan import Plan, make_plan
+from vptui.runs.control.promote import promote
 from vptui.runs.control.remove import check_removable, remove
 from vptui.runs.control.resume import resume
 from vptui.runs.control.stop import cancel, pause
@@ -26,6 +27,7 @@ from vptui.runs.slurm.tracking import current, current_runs, refresh_jobs
 from vptui.runs.store.events import Event, EventReader, read_log
 from vptui.runs.store.files import RunError
 from vptui.runs.store.group import Entry, Group, grouped
+from vptui.runs.store.health import Health
 from vptui.runs.store.listing import Listing, find, list_runs, store_path
 from vptui.runs.store.record import Progress, State
 from vptui.runs.store.rows import read_arrow, read_table, rows_stamp

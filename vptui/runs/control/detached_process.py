@@ -26,6 +26,7 @@ def place_in_queue(record: Record) -> dict[str, Any]:
         "ticket": time.time_ns(),
         "launcher": os.getpid(),
         "job": machine.allocation(),
+        "group": record.group.id if record.group and record.supervisor else "",
         "slurm_job": slurm_job(),
         "slurm_cluster": os.environ.get("SLURM_CLUSTER_NAME", ""),
         "needs": 0 if record.scheduler else record.workers,
@@ -46,7 +47,11 @@ def spawn(lock: Lock, module: str, *arguments: object, attached: bool) -> "subpr
     `attached` says that the caller stays to the end: inside a batch job, the process then stops without it.
     """
     tied = attached and bool(machine.allocation())
-    lock.status |= {"tied": tied, "job_processes": [] if tied else job_processes()}
+    lock.status |= {
+        "job": machine.allocation(),
+        "tied": tied,
+        "job_processes": [] if tied else job_processes(),
+    }
     # The mask is inherited: a request to stop waits until the process is ready to act on it.
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, pause_signals())
     try:

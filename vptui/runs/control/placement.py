@@ -20,6 +20,8 @@ class Placement(NamedTuple):
     """The options for sbatch, which may be empty."""
     attached: bool = False
     """Whether the caller stays to the end: inside a batch job, the run then pauses if the caller dies."""
+    on_end: str | None = None
+    """The shell command to run once it is done or has failed. None stands for $VPTUI_ON_END."""
 
     def checked(self, experiment: "Experiment | None" = None) -> "Placement":
         """Return the placement once checked. Raises InputError, or RunError if Dask or Slurm is not there."""

@@ -31,6 +31,9 @@ def resume(entry: SameEntry, placement: Placement = Placement()) -> SameEntry:
     for run in entry.runs:
         if run.resumable:
             kept_code.trusted_code(run.path)
+    for stopped in (entry, *entry.runs):
+        if not stopped.live:
+            files.discard(stopped.path / files.PROMOTED)
     if isinstance(entry, Run):
         _start_alone(entry, placement)
     else:

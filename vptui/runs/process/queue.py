@@ -2,8 +2,10 @@
 
 Each run's heartbeat says how many CPUs it `needs` now. The first run that waits is admitted as soon as
 those before it leave one idle. It uses what they leave, and gives that back when they need it again.
+A promoted run waits for no ticket, and the others let it pass, even before it has a process.
 """
 
+import os
 import time
 from collections import deque
 from collections.abc import Iterable
@@ -12,10 +14,13 @@ from typing import NamedTuple
 
 from vptui.runs.host import cpus
 from vptui.runs.process.heartbeat import Heartbeat, StopRequest
-from vptui.runs.store.listing import run_folders
+from vptui.runs.store import files
+from vptui.runs.store.listing import Listing, run_folders
 from vptui.runs.store.lock import Lock, read_owner
+from vptui.runs.store.order import Rank, promotion, queue_of, rank_of
 
 _POLL, _LONGEST_POLL = 0.05, 2.0
+_OUTRANKED_POLL = 0.5
 _PATIENCE = 0.5
 """A run lends CPUs that it will need again once they have been idle for so many seconds."""
 
@@ -131,19 +136,42 @@ def _has_room(asked: int, running: Iterable[_Entry], budget: int) -> bool:
     return not used or (used < budget and asked <= budget)
 
 
+def _rank(lock: Lock) -> Rank:
+    group = lock.status.get("group")
+    return rank_of(promotion(lock.folder), promotion(lock.folder.parent / group) if group else 0)
+
+
+def _is_outranked(lock: Lock, listing: Listing, rank: Rank) -> bool:
+    """Whether a run with a later promotion waits in the same queue."""
+    store, queue = listing.store, queue_of(lock.status)
+    others = set(run_folders(store)) - {lock.folder.name, lock.status.get("group")}
+    if not any(os.path.exists(f"{store}/{name}/{files.PROMOTED}") for name in others):
+        return False
+    places = (run.place for run in listing.poll() if run.place and run.path != lock.folder)
+    return any(place.queue == queue and place.rank > rank for place in places)
+
+
 def wait_in_queue(lock: Lock, heartbeat: Heartbeat, stop: StopRequest) -> Turn:
     """Wait for the run's turn. It reads the whole store on arriving and on starting, and else the head."""
-    budget, asked = cpus.worker_budget(), lock.status["needs"]
+    budget, asked, listing = cpus.worker_budget(), lock.status["needs"], Listing(lock.folder.parent)
     while asked:
+        rank = _rank(lock)
+        if _is_outranked(lock, listing, rank):
+            heartbeat.report(phase="waiting")
+            with stop.at_once():
+                time.sleep(_OUTRANKED_POLL)
+            continue
         # Take the place first and look afterwards: of two that do so at once, at least one sees the other.
         heartbeat.publish(admitted=True)
         entries = _all_entries(lock)
         running = [entry for entry in entries if entry.admitted]
         ahead = deque(entry for entry in entries if not entry.admitted and entry[:2] < _place(lock))
+        if any(rank):
+            ahead.clear()
         if not ahead and _has_room(asked, running, budget):
             return Turn(lock, heartbeat, budget, running)
         heartbeat.publish(admitted=False, phase="waiting")
-        while True:
+        while _rank(lock) == rank:
             with stop.at_once():
                 time.sleep(min(_POLL * (1 + 3 * len(ahead)), _LONGEST_POLL))
             while ahead and all(entry.admitted for entry in _again(lock, [ahead[0]])):

@@ -30,6 +30,7 @@ from vptui.runs.store.events import record_event
 from vptui.runs.store.files import RunError
 from vptui.runs.store.listing import Listing
 from vptui.runs.store.lock import SILENCE, Lock, read_owner
+from vptui.runs.store.order import Rank
 from vptui.runs.store.record import Supervisor, read_record, timestamp
 from vptui.runs.store.run import Run, read_run
 from vptui.runs.store.submission import forget_submission, read_submission
@@ -37,10 +38,14 @@ from vptui.runs.store.supervision import REPRODUCTION
 
 _POLL = 0.05
 _LOOK = 2.0
-"""The seconds between searches of the store for runs that have been resumed."""
+"""The seconds between searches of the store for runs that have been resumed or promoted."""
 _AT_ONCE_ON_DASK = 2
 _KILLS = 3
 """How often a job starts a run that keeps being killed: nobody is there to resume it."""
+
+
+def _rank(run: Run) -> Rank:
+    return run.place.rank if run.place else (0, 0)
 
 
 class Starter:
@@ -51,6 +56,7 @@ class Starter:
             self._kind = "job"
         self._listing = Listing(folder.parent)
         self._started: dict[Path, subprocess.Popen[bytes]] = {}
+        self._in_queue: list[Path] = []
         self._starts: Counter[Path] = Counter()
         self._unwritable: set[Path] = set()
 
@@ -78,25 +84,29 @@ class Starter:
             }:
                 self._stop.pause()  # Without one of its runs, a reproduction could not be scored.
                 break
-            if not waiting and (not self._started or time.monotonic() >= next_look):
-                waiting.extend(run for run in self.unfinished() if run.path not in self._started)
+            if not (waiting or self._started) or time.monotonic() >= next_look:
+                unstarted = (run for run in self.unfinished() if run.path not in self._started)
+                waiting = deque(sorted(unstarted, key=_rank, reverse=True))
                 next_look = time.monotonic() + _LOOK
                 if not waiting and not self._started:
                     return
-            if not (waiting and self._has_room() and self._start(waiting.popleft(), len(waiting) + 1)):
+            if not (
+                waiting and self._has_room(waiting[0]) and self._start(waiting.popleft(), len(waiting) + 1)
+            ):
                 time.sleep(_POLL)
         for process in self._started.values():
             ask_to_pause(process, self._stop.cause)
         for process in self._started.values():
             process.wait()
 
-    def _has_room(self) -> bool:
-        """Whether the last run started has left the queue. Runs on Dask have none, so they are counted."""
-        if self._stop.state or not self._started:
-            return not self._stop.state
-        if (last := read_run(next(reversed(self._started)))) is None:
-            return True
-        return last.state != "queued" and (last.scheduler is None or len(self._started) < _AT_ONCE_ON_DASK)
+    def _has_room(self, run: Run) -> bool:
+        """Whether no run started here is in the queue before this one. Runs on Dask are counted instead."""
+        started = (read_run(folder) for folder in self._in_queue if folder in self._started)
+        queued = [each for each in started if each and each.state == "queued"]
+        self._in_queue = [each.path for each in queued]
+        if self._stop.state or (run.scheduler and len(self._started) >= _AT_ONCE_ON_DASK):
+            return False
+        return all(_rank(each) < _rank(run) for each in queued)
 
     def _start(self, run: Run, left: int) -> bool:
         """Start a run. Return False if its launcher, or a node not yet given up, still holds its lock."""
@@ -114,6 +124,7 @@ class Starter:
             placement = Placement(workers, record.scheduler, record.slurm, attached=True)
             self._started[run.path] = start(lock, record, placement, self._kind)
             self._starts[run.path] += 1
+            self._in_queue.append(run.path)
         except RunError as error:
             self._give_up(run, str(error))
         return True
@@ -195,6 +206,7 @@ def _run_job(folder: Path, workers: int, stop: StopRequest) -> None:
         return
     if not (runs := starter.unfinished()):
         forget_submission(folder)
+        files.discard(folder / files.PROMOTED)
     elif note := requeue.requeue_unless_cancelled(job):
         print(note, file=sys.stderr, flush=True)
         record_event(runs[0].path, "note", message=note)
@@ -212,6 +224,7 @@ def _run_here(folder: Path, workers: int, stop: StopRequest) -> None:
             for run in starter.unfinished():
                 withdraw(run)
         heartbeat.end()
+        files.discard(folder / files.PROMOTED)
         lock.release()
         # One who queued more runs just now saw the lock held, and counts on us.
         lock = Lock.take(folder, lock.status) if not stop.state and starter.unfinished() else None

@@ -16,6 +16,8 @@ End = Literal["done", "paused", "cancelled", "failed"]
 def end_run(folder: Path, record: Record, state: End, error: str = "") -> None:
     """Leave a run in this state. The caller holds its lock. Raises OSError."""
     ended = replace(record, state=state, error=error, ended=timestamp())
+    if state != "paused":  # A run also pauses for a requeue, and then keeps its place.
+        files.discard(folder / files.PROMOTED)
     if state == "failed":
         # The disk may be full. The reserve makes room, and the record has the first claim on it.
         files.discard(folder / files.RESERVE)

@@ -22,6 +22,7 @@ EXPORTS = "exports.json"
 JOURNAL = "rows.journal"
 STATES = "states.checkpoint"
 RESERVE = "reserve"
+PROMOTED = "promoted.json"
 JOB = "job.json"
 JOB_SCRIPT = "job.sh"
 JOB_STARTS = "job-starts.json"
@@ -31,7 +32,7 @@ MODULES = "modules"
 VALUES = "values.pickle"
 LABELS = {"name": NAME, "note": NOTE, "exports": EXPORTS}
 """The files that anyone may write at any time, also while the run goes on."""
-OF_A_SUPERVISOR = {*LABELS.values(), LOG, JOB, JOB_SCRIPT, JOB_STARTS}
+OF_A_SUPERVISOR = {*LABELS.values(), LOG, JOB, JOB_SCRIPT, JOB_STARTS, PROMOTED}
 NAMES = {RECORD, RESULTS, EVENTS, JOURNAL, STATES, RESERVE, SOURCE, DECLARATION, MODULES, VALUES}
 NAMES |= OF_A_SUPERVISOR
 
@@ -182,6 +183,19 @@ def labels(folder: Path, names: Container[str] | None = None) -> dict[str, Any]:
         if names is None or name in names
     }
     return {key: value for key, value in found.items() if value is not None}
+
+
+def folder_bytes(folder: str | Path) -> int:
+    """Add up the sizes of the files in and below a folder. Links are not followed."""
+    total = 0
+    with contextlib.suppress(OSError), os.scandir(folder) as entries:
+        for entry in entries:
+            try:
+                is_folder = entry.is_dir(follow_symlinks=False)
+                total += folder_bytes(entry.path) if is_folder else entry.stat(follow_symlinks=False).st_size
+            except OSError:  # A live run replaces its files.
+                continue
+    return total
 
 
 def probe(folder: Path) -> float:

@@ -1,7 +1,7 @@
 """Runs that were launched together, one for each combination of some values.
 
 Each run's record names its group. The group's own folder holds only what its supervisor needs: a lock, a
-log, a Slurm job, and a new name.
+log, a Slurm job, a promotion and a new name.
 """
 
 import functools
@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
+from vptui.runs.store import files
+from vptui.runs.store.health import Health, combined
 from vptui.runs.store.record import State
 from vptui.runs.store.run import Run
 from vptui.runs.store.submission import Job
@@ -72,6 +74,31 @@ class Group:
     @property
     def live(self) -> bool:
         return self.state in ("running", "queued")
+
+    @property
+    def ended(self) -> float | None:
+        """When the last of the group's runs ended, once none is live."""
+        return None if self.live else max((run.ended for run in self.runs if run.ended), default=None)
+
+    @functools.cached_property
+    def health(self) -> Health | None:
+        """What the group's live runs use together."""
+        parts = [run.health for run in self.runs if run.health]
+        return combined(parts) if parts else None
+
+    @property
+    def stalled(self) -> bool:
+        return any(run.stalled for run in self.runs)
+
+    @property
+    def position(self) -> int | None:
+        """The place in the queue of the group's next run."""
+        return min((run.position for run in self.runs if run.position), default=None)
+
+    @functools.cached_property
+    def bytes(self) -> int:
+        """The size of the files of the group and its runs, when this is first used."""
+        return files.folder_bytes(self.path) + sum(run.bytes for run in self.runs)
 
     @property
     def resumable(self) -> bool:

@@ -4,12 +4,14 @@ import difflib
 import os
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple, cast
 
 from vptui.core.errors import InputError
 from vptui.runs.store.files import RunError
 from vptui.runs.store.group import Entry, SameEntry, grouped, with_groups
+from vptui.runs.store.order import positions
 from vptui.runs.store.run import Run, read_run
 from vptui.runs.store.supervision import Supervision, Supervisors
 
@@ -57,9 +59,10 @@ class Listing:
         self.store = store
         self._known: dict[str, _Known] = {}
         self._newest_first: list[Run] = []
+        self._queued: dict[str, tuple[Run, Run]] = {}
 
     def poll(self) -> list[Run]:
-        """Newest first. A run that rests, or waits in a group, costs one stat and is the same object.
+        """List the runs, newest first. One that has not changed costs one stat, and is the same object.
 
         Raises RunError if the store cannot be read.
         """
@@ -79,15 +82,28 @@ class Listing:
             known[name] = _Known(changed if abs(now - changed) > _SETTLED else None, group, run)
         if news or known.keys() != self._known.keys():
             runs = [each.run for each in known.values() if each.run]
-            self._newest_first = sorted(runs, key=lambda run: (run.created, run.id), reverse=True)
+            self._newest_first = self._numbered(sorted(runs, key=lambda run: (run.created, run.id)))[::-1]
         self._known = known
         return list(self._newest_first)
 
+    def _numbered(self, runs: list[Run]) -> list[Run]:
+        """Give the queued runs their positions. While a job is pending, Slurm decides what is next."""
+        places = {r.id: r.place for r in runs if r.place and not (r.job and r.job.state == "PENDING")}
+        found, before, self._queued = positions(places), self._queued, {}
+        for index, run in enumerate(runs):
+            if position := found.get(run.id):
+                source, numbered = before.get(run.id, (None, run))
+                if source is not run or numbered.position != position:
+                    numbered = replace(run, position=position)
+                runs[index], self._queued[run.id] = numbered, (run, numbered)
+        return runs
+
     def entry(self, name: str) -> Entry:
         """The run or the group of this id, as it is now. Raises RunError if it has been removed."""
-        found = read_run(self.store / name) or next(
-            iter(grouped(r for r in self.poll() if r.group == name)), None
-        )
+        if (run := read_run(self.store / name)) and not run.place:
+            return run
+        related = with_groups([each for each in self.poll() if name in (each.id, each.group)])
+        found = next((each for each in related if each.id == name), None)
         if found is None:
             raise RunError(f"{name} has been removed")
         return found
@@ -100,7 +116,7 @@ class Listing:
 
 
 def _may_have_changed(run: Run, group: Supervision | None, supervisors: Supervisors) -> bool:
-    """Although its folder has not."""
+    """Whether a run may have changed although its folder has not."""
     if run.shared_folder and supervisors.of_shared(run.shared_folder) != group:
         return True
     if run.waits_for_its_turn and run.phase in ("", "waiting"):
@@ -109,16 +125,16 @@ def _may_have_changed(run: Run, group: Supervision | None, supervisors: Supervis
 
 
 def list_runs(store: Path) -> list[Run]:
-    """Newest first."""
+    """List the store's runs, newest first."""
     return Listing(store).poll()
 
 
 def find(store: Path, reference: str, *, last_run: bool = False) -> Entry:
-    """By id, `last`, name, or a part of an id, in that order. Raises InputError unless just one fits.
+    """Find a run or a group by id, `last`, name, or part of an id. Raises InputError unless just one fits.
 
     If the newest run is in a group, `last` is that group, unless `last_run` is set.
     """
-    if reference in run_folders(store) and (run := read_run(store / reference)):
+    if reference in run_folders(store) and (run := read_run(store / reference)) and not run.place:
         return run
     runs, folded = list_runs(store), reference.strip().casefold()
     if not runs:

@@ -61,6 +61,12 @@ class Owner:
         rebooted = self.status["host"] == here.host and self.status["boot"] != here.boot
         return age < SILENCE and not (rebooted and age > machine.uptime())
 
+    def silence(self) -> float:
+        """Return the seconds since the owner's last heartbeat."""
+        if self.local and type(beat := self.status.get("monotonic")) is float:
+            return time.monotonic() - beat
+        return clock.age(self.folder / f"owner.{self.number}", self.beat, SILENCE / 2)
+
     def _hidden(self) -> bool:
         """Whether the id is in use by another user's process, which /proc does not show (hidepid)."""
         try:

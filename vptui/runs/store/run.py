@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import math
 import os
 from collections import Counter
 from collections.abc import Mapping
@@ -12,7 +13,9 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from vptui.runs.store import files
 from vptui.runs.store.experiment import experiment_of
 from vptui.runs.store.files import RunError
+from vptui.runs.store.health import Health, read_health
 from vptui.runs.store.lock import Owner, read_owner
+from vptui.runs.store.order import Place, promotion, queue_of, rank_of
 from vptui.runs.store.origin import is_copy
 from vptui.runs.store.record import (
     LIVE,
@@ -100,6 +103,11 @@ class Run:
     submission: Submission | None = field(default=None, repr=False)
     supervisor: Supervisor = field(default="", repr=False)
     stored_headline: StoredHeadline | None = field(default=None, repr=False)
+    health: Health | None = field(default=None, repr=False)
+    """What a live run uses, and whether it is stalled."""
+    place: Place | None = field(default=None, repr=False)
+    position: int | None = None
+    """The place of a queued run, where 1 is next. It takes a `Listing` to count the runs before it."""
 
     @property
     def runs(self) -> "tuple[Run, ...]":
@@ -125,6 +133,15 @@ class Run:
     @property
     def live(self) -> bool:
         return self.state in LIVE
+
+    @property
+    def stalled(self) -> bool:
+        return self.health is not None and self.health.stalled
+
+    @functools.cached_property
+    def bytes(self) -> int:
+        """The size of the run's files, when this is first used."""
+        return files.folder_bytes(self.path)
 
     @property
     def resumable(self) -> bool:
@@ -167,7 +184,10 @@ class Run:
             "failures": self.failures,
             "broken": self.broken,
             "reused": self.reused,
-            "warnings": self.warnings,
+            "warnings": [*self.warnings, *(self.health.warnings if self.health else ())],
+            "bytes": self.bytes,
+            "position": self.position,
+            "health": self.health.to_json() if self.health else None,
             "note": self.note or self.group_labels.get("note", ""),
             "summary": self.summary,
             "headline": self.headline or None,
@@ -283,22 +303,42 @@ def _present(
             elif job.state == "PENDING" and not supervision.job:
                 job = None
         if job and job.suspended and owner.status and not (owner.local and not alive):
-            return _heartbeat(record, owner) | {"phase": "suspended", "job": job, "submission": submission}
+            return _heartbeat(record, owner, "suspended") | {"job": job, "submission": submission}
         if alive:
-            return _heartbeat(record, owner) | {"job": job, "submission": submission}
+            facts = _heartbeat(record, owner, str(owner.status.get("phase", "starting")))
+            place = _place(folder, record, supervision, owner) if record.state == "queued" else None
+            return facts | {"job": job, "submission": submission, "place": place}
     if supervision.alive:
-        waiting = {"state": "queued", "phase": "waiting", "ended": None}
-        return waiting | {"job": job, "submission": submission}
+        waiting = {"state": "queued", "phase": "waiting", "ended": None, "health": Health()}
+        return waiting | {"job": job, "submission": submission, "place": _place(folder, record, supervision)}
     state = "paused" if record.state == "paused" else "interrupted"
     return {"state": state, "job": job, "submission": submission}
 
 
-def _heartbeat(record: Record, owner: Owner) -> dict[str, Any]:
+def _place(folder: Path, record: Record, supervision: Supervision, owner: Owner | None = None) -> Place:
+    """Return where a queued run waits. Runs on Dask wait only for others of their group."""
+    supervisor = folder.name
+    if record.supervisor in ("group", "reproduce"):
+        supervisor = record.group.id if record.group else REPRODUCTION
+    ticket = owner.status.get("ticket") if owner else None
+    return Place(
+        supervisor if record.scheduler else queue_of(owner.status) if owner else supervision.queue,
+        rank_of(promotion(folder), supervision.promoted),
+        ticket if type(ticket) is int else math.inf,
+        supervisor,
+    )
+
+
+def _heartbeat(record: Record, owner: Owner, phase: str) -> dict[str, Any]:
     left, workers, pid = map(owner.status.get, ("seconds_left", "workers", "pid"))
+    health = read_health(owner, working=record.state == "running" and phase != "suspended")
+    if health and health.stalled:
+        left = None
     return {
+        "health": health or (Health() if record.state == "queued" else None),
         "progress": replace(record.progress, seconds_left=left if type(left) is float else None),
         "workers": workers if type(workers) is int else record.workers,
-        "phase": str(owner.status.get("phase", "starting")),
+        "phase": phase,
         "pid": None if pid == owner.status.get("launcher") else pid,
         "host": None if owner.local else owner.status.get("host"),
     }

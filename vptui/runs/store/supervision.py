@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from vptui.runs.store import files
 from vptui.runs.store.lock import Owner, read_owner
+from vptui.runs.store.order import promotion, queue_of
 from vptui.runs.store.submission import Job, Submission, read_answers, read_submission
 
 REPRODUCTION = ".reproduce"
@@ -19,6 +20,9 @@ class Supervision(NamedTuple):
     job: Job | None = None
     labels: Mapping[str, Any] = {}
     """A group's name, note and exports."""
+    queue: str = ""
+    """The name of the queue in which the supervisor's runs wait."""
+    promoted: int = 0
 
 
 class Supervisors:
@@ -40,14 +44,16 @@ class Supervisors:
         if (submission := read_submission(folder)) is None:
             return Supervision()
         job = self.job(submission)
-        return Supervision(job.active, submission, job)
+        return Supervision(job.active, submission, job, queue=job.id)
 
     def of_shared(self, name: str) -> Supervision:
         """Return the supervision of a group's or a reproduction's folder."""
         if name not in self._read:
             owner = read_owner(folder := self._store / name)
             found = self.of_run(folder)._replace(labels=files.labels(folder))
-            self._read[name] = found._replace(alive=True) if owner and owner.alive() else found
+            if owner and owner.alive():
+                found = found._replace(alive=True, queue=queue_of(owner.status))
+            self._read[name] = found._replace(promoted=promotion(folder)) if found.alive else found
         return self._read[name]
 
 
