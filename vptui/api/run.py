@@ -61,15 +61,17 @@ class _Public:
         """A new run or group with these values in place of its own, which computes only what this one lacks.
 
         The arguments are those of `vptui.run`. A list replaces the old list, so name the old values too.
+        With `trust=True` the rows are reused unchecked, even after an edit or an upgrade.
         """
         refuse_unknown_code((source := runs.current(self)).runs[0])
         experiment = experiment_to_repeat(source.runs[0])
         options = take_options(experiment, values)
+        # A user's parameter named trust keeps the name. A coefficient of that name is never a bool.
+        is_own = any(each.name == "trust" for each in experiment.parameters)
+        trust = isinstance(values.get("trust"), bool) and not is_own and values.pop("trust")
         new = runs.Settings({**(params or {}), **values}, None, each or {}, bool(options.get("zip")))
-        plan, placement = (
-            runs.plan_extension(source, experiment, new),
-            runs.Placement(workers, scheduler, slurm, not detach),
-        )
+        plan = runs.plan_extension(source, experiment, new, trust=trust)
+        placement = runs.Placement(workers, scheduler, slurm, not detach)
         return public(
             start(
                 source.path.parent, experiment, plan, placement, name=run_name, note=options.get("note", "")

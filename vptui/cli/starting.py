@@ -184,6 +184,9 @@ def extend(
     words: WordsArgument = None,
     each: EachOption = None,
     zipped: ZipOption = False,
+    trust: Annotated[
+        bool, typer.Option("--trust", help="Reuse RUN's rows unchecked, even after an edit or an upgrade.")
+    ] = False,
     name: NameOption = "",
     note: NoteOption = "",
     workers: WorkersOption = None,
@@ -205,7 +208,7 @@ def extend(
     chosen = experiment_to_repeat(source.runs[0])
     _refuse_options(context, words or [], chosen)
     typed, varied = values.read_words(chosen, words or []), values.read_each(chosen, each or [])
-    plan = runs.plan_extension(source, chosen, runs.Settings(typed, None, varied, zipped))
+    plan = runs.plan_extension(source, chosen, runs.Settings(typed, None, varied, zipped), trust=trust)
     folder, placement = source.path.parent, runs.Placement(workers, scheduler, slurm, not detach)
     warn_once(plan.warnings)
 

@@ -55,7 +55,7 @@ def launch_as(
     if plan.extends:
         from vptui.runs.control.reuse import Sources
 
-        sources = Sources(experiment, plan.extends)
+        sources = Sources(experiment, plan.extends, trust=plan.trust)
     with files.writing_to(store):
         try:
             for number, params in enumerate(plan.params):
