@@ -29,6 +29,7 @@ _COMMANDS = {
     "pause": "managing",
     "resume": "starting",
     "cancel": "managing",
+    "promote": "managing",
     "rename": "managing",
     "note": "managing",
     "rm": "managing",
