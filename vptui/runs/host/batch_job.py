@@ -19,6 +19,15 @@ def slurm_job() -> str:
     return os.environ.get("SLURM_JOB_ID") or os.environ.get("SLURM_JOBID", "")
 
 
+def memory_of_job() -> int:
+    """Return the bytes that the Slurm job has on this node, or 0. Some sites enforce that without cgroups."""
+    whole, each, cpus = (
+        int(text) if (text := os.environ.get(f"SLURM_{name}", "")).isdecimal() else 0
+        for name in ("MEM_PER_NODE", "MEM_PER_CPU", "CPUS_ON_NODE")
+    )
+    return (whole or each * cpus) << 20 if cpus else 0
+
+
 def _step_daemons(job: str) -> list[int]:
     """Return a Slurm job's slurmstepd processes here: one for each step, the batch script among them."""
     import psutil

@@ -13,6 +13,7 @@ from typing import Any, Literal
 
 from vptui.runs.host.batch_job import job_has_ended
 from vptui.runs.host.signals import pause_signals
+from vptui.runs.host.usage import Usage
 from vptui.runs.store.lock import Lock, read_owner
 
 _LISTEN = 0.1
@@ -121,6 +122,8 @@ class Heartbeat:
     def __init__(self, lock: Lock, stop: StopRequest) -> None:
         self._lock, self._stop = lock, stop
         self.status: dict[str, Any] = {}
+        self.cluster: Callable[[], Usage] | None = None
+        """Tells what the run's workers on a Dask cluster use, if it has any."""
         self._writing = threading.Lock()
         self._last = -_IDLE_BEAT
         self._chore: Chore | None = None
@@ -141,7 +144,7 @@ class Heartbeat:
         with self._writing:
             require(self._lock)
             self._last = time.monotonic()
-            self._lock.publish(**self.status.copy())
+            self._lock.publish(**self.status.copy(), monotonic=self._last)
 
     def _tick(self) -> None:
         if request := self._lock.request():

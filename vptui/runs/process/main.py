@@ -19,6 +19,7 @@ from vptui.runs.host.processes import RUN, python
 from vptui.runs.host.signals import pause_signals
 from vptui.runs.process.computing import run_stages
 from vptui.runs.process.heartbeat import Chore, Heartbeat, Stop, StopRequest, accept_lock, require
+from vptui.runs.process.monitor import Monitor
 from vptui.runs.process.queue import wait_in_queue
 from vptui.runs.process.stopwatch import Stopwatch
 from vptui.runs.store import files
@@ -35,6 +36,7 @@ class Process:
         self._record = read_record(lock.folder)
         self._heartbeat = Heartbeat(lock, stop)
         self._heartbeat.report(**self._record.status())
+        self._monitor = Monitor(lock.folder, self._heartbeat)
         self._stopwatch: Stopwatch | None = None
         self._earlier_seconds = self._record.seconds
 
@@ -80,17 +82,18 @@ class Process:
         stop.check()
         self._stopwatch = Stopwatch()
         heartbeat.report(phase="starting")
-        clock = Chore(lambda: heartbeat.report(seconds=self._seconds()), 1.0, stop)
-        try:
-            events = EventLog(self._folder)
-            events.write("state", {"state": "running"})
-            self._record.state = "running"
-            self._save()
-            return run_stages(
-                self._record, self._lock, events, heartbeat, stop, self._save, turn, self._stopwatch
-            )
-        finally:
-            clock.end()
+        Chore(self._tick, 1.0, stop)  # It lasts as long as the process, so it also watches the saving.
+        events = EventLog(self._folder)
+        events.write("state", {"state": "running"})
+        self._record.state = "running"
+        self._save()
+        return run_stages(
+            self._record, self._lock, events, heartbeat, stop, self._save, turn, self._stopwatch
+        )
+
+    def _tick(self) -> None:
+        self._heartbeat.report(seconds=(seconds := self._seconds()))
+        self._monitor.look(seconds - self._earlier_seconds)
 
     def _start_again(self) -> None:
         """Restart after vptui was upgraded under a queued run. The process keeps its id, and so its lock."""

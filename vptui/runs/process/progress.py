@@ -9,7 +9,8 @@ from vptui.runs.store.journal import Saved
 _LONG = 3
 """After this many slices a unit counts as long, and the part of it that is done shows in the count."""
 
-_WINDOW = 60.0
+_WINDOW = 60
+"""The pace is that of so many advances, which are at least a second apart."""
 
 
 class ProgressTracker:
@@ -23,7 +24,8 @@ class ProgressTracker:
         self._weights: Mapping[int, float] = {}
         self._whole = self._ended = 0.0
         self._slices: Counter[int] = Counter()
-        self._samples: deque[tuple[float, float]] = deque()
+        self._latest = 0.0, 0.0
+        self._samples: deque[tuple[float, float]] = deque(maxlen=_WINDOW)
 
     def begin_stage(
         self, stage: range, weights: Mapping[int, float], ended: Collection[int], resumed: Collection[int]
@@ -50,10 +52,11 @@ class ProgressTracker:
     def seconds_left(self, fraction: float, now: float) -> float | None:
         """Estimate the time left. Call this while the workers compute, and otherwise `forget_pace`."""
         samples = self._samples
+        if not samples or fraction != self._latest[1]:
+            self._latest = now, fraction
+        now = self._latest[0]  # The estimate stands still while the run does.
         if not samples or now - samples[-1][0] >= 1.0:
-            samples.append((now, fraction))
-        while len(samples) > 2 and now - samples[1][0] > _WINDOW and samples[1][1] < fraction:
-            samples.popleft()
+            samples.append(self._latest)
         then, before = samples[0]
         if now - then < 1.0 or fraction <= before:
             return round(float(self._estimate) * (1 - fraction), 1) if self._estimate else None
