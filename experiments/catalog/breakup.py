@@ -97,7 +97,8 @@ class Breakup(torus.OfOneTorus, ChoosesLine):
         _orbits(params)
 
     def decisive(self, params: Params) -> Params:
-        return {name: value for name, value in params.items() if name not in maps.coefficients(params)}
+        spans = maps.coefficients(params)
+        return {name: value for name, value in self.completed(params).items() if name not in spans}
 
     def total(self, params: Params) -> int:
         return math.prod(len(listed(params[name])) for name in maps.coefficients(params))
