@@ -38,6 +38,7 @@ class Breakup(torus.OfOneTorus, ChoosesLine):
     """The experiment `breakup`, whose unit is a value for each name of `maps.coefficients`."""
 
     name = "breakup"
+    question = "At which ε does my torus break, on any map?"
     about = (
         "When a torus breaks: ε_cr with its interval, for any torus and map. Give a coefficient a "
         "grid to sweep it"
