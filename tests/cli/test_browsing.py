@@ -146,7 +146,7 @@ def test_experiments_are_headed_by_kind_and_a_broken_file_hides_none(vptui, tmp_
     (folder / "mine.py").write_text(source)
     monkeypatch.setenv("VPTUI_EXPERIMENTS", str(folder))
     result = vptui("experiments")
-    assert result.stdout.startswith("The paper's:\n") and DECAY.about in result.stdout
+    assert result.stdout.startswith("Start here:\n") and DECAY.about in result.stdout
     assert "Your own:\n  mine (mine.py)\n      My own." in result.stdout
     assert "torn.py" in result.stderr and "line 2" in result.stderr
     assert "  n=\n" in vptui("experiments", "mine").stdout

@@ -37,6 +37,7 @@ if TYPE_CHECKING:
 def _describe(experiment: "Experiment") -> dict[str, Any]:
     return {
         "name": experiment.name,
+        "question": experiment.question,
         "about": experiment.about,
         "figure": experiment.figure,
         "kind": experiment.kind,
@@ -59,7 +60,8 @@ def _heading(experiment: "Experiment") -> str:
 
 
 def _print_experiment(experiment: "Experiment") -> None:
-    say(f"{_heading(experiment)}\n{_wrapped(experiment.about, '')}")
+    say(_heading(experiment))
+    say("\n".join(_wrapped(text, "") for text in (experiment.question, experiment.about) if text))
     if not experiment.code:
         seconds = experiment.seconds(experiment.resolve(), runs.worker_budget())
         say(f"With its defaults it computes for about {duration(max(seconds, 1))} here.")
@@ -77,12 +79,16 @@ def _print_experiment(experiment: "Experiment") -> None:
 
 
 def _print_experiments(found: Iterable["Experiment"]) -> None:
-    from vptui.results.descriptions import by_kind
+    from vptui.results.descriptions import HEADINGS, by_kind
 
-    for heading, listed in by_kind(found).items():
-        say(f"{heading}:")
+    for kind, listed in by_kind(found).items():
+        if not listed:
+            continue
+        say(f"{HEADINGS[kind]}:")
         for each in listed:
-            say(f"  {_heading(each)}\n{_wrapped(each.about)}".rstrip())
+            lead = f"{each.name}: {each.question}" if each.question else _heading(each)
+            about = f"{each.about} ({each.figure})" if each.question else each.about
+            say(f"  {lead}\n{_wrapped(about)}".rstrip())
         say()
     say("`vptui experiments NAME` lists one's parameters, and `vptui run NAME` runs it.")
     say("`vptui new NAME` starts one of your own.")

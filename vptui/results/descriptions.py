@@ -16,15 +16,23 @@ from vptui.text import counted, duration
 _MOST_SAMPLED = 20
 _SECONDS_TO_START = 0.6
 """The time to start a run's process and its worker. In a group of short runs this is most of the time."""
-_KINDS = {"paper": "The paper's", "beyond": "Beyond the paper", "own": "Your own"}
+_MAIN = ("spiral-thresholds", "c-sweep", "critical-zoom", "crossing-time", "breakup", "last-torus")
+"""The experiments that lists put first. The others that come with vptui are specialised."""
+HEADINGS = {
+    "main": "Start here",
+    "paper": "More from the paper",
+    "beyond": "Beyond the paper",
+    "own": "Your own",
+}
 _MAP_PARAMETERS = {"force": str, "frequency": str, "z_near": float}
 
 
 def by_kind(experiments: Iterable[Experiment]) -> dict[str, list[Experiment]]:
-    """Sort experiments under the headings of a list."""
-    listed = list(experiments)
-    headed = {heading: [each for each in listed if each.kind == kind] for kind, heading in _KINDS.items()}
-    return {heading: found for heading, found in headed.items() if found}
+    """Sort experiments under the keys of `HEADINGS`."""
+    found: dict[str, list[Experiment]] = {kind: [] for kind in HEADINGS}
+    for each in experiments:
+        found["main" if each.name in _MAIN and each.kind != "own" else each.kind].append(each)
+    return found
 
 
 def estimate(

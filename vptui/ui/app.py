@@ -71,7 +71,10 @@ class VptuiApp(App[None]):
         """List the palette's commands by title, each with a short description and its function."""
         launching, portrait = self.main.launching, Filled(runs.Settings({}, "phase-portrait"))
         found: dict[str, tuple[str, Callable[[], Any]]] = {
-            f"Launch {each.name}": (each.figure, partial(launching.open_form, each))
+            f"Launch {each.name}": (
+                "  ".join(filter(None, (each.question, each.about, each.figure))),
+                partial(launching.open_form, each),
+            )
             for each in self.main.panes.experiments.experiments
         }
         found["Draw a phase portrait"] = (
@@ -97,7 +100,9 @@ class VptuiApp(App[None]):
                 await result
 
         offered = {title: plain(about, "dim") for title, (about, _) in commands.items()}
-        await self.push_screen(Picker("Commands", offered, "", "do it"), chosen)
+        await self.push_screen(
+            Picker("Commands", offered, "", "do it", "type part of a name, or a purpose"), chosen
+        )
 
     async def on_event(self, event: events.Event) -> None:
         if isinstance(event, events.AppBlur):

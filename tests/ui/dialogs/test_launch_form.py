@@ -153,7 +153,7 @@ def test_a_run_resumes_on_slurm_with_no_options(user, slurm, sample_store):
 def test_every_real_experiment_has_a_page_and_a_form_that_gives_its_defaults():
     assert len(all_experiments()) >= 5
     for experiment in all_experiments().values():
-        assert about_experiment(experiment)[0].text.plain == experiment.about
+        assert about_experiment(experiment)[0].text.plain == (experiment.question or experiment.about)
         for preset in (None, *experiment.presets):
             checked = Request(experiment, {}, preset).check()
             assert checked.plan.params == [experiment.resolve({}, preset)] and "unit" in checked.estimate

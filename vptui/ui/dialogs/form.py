@@ -24,7 +24,7 @@ Faults = Mapping[str, InputError]
 """A form's errors, by the name of their row. An error that belongs to no one row has the empty name."""
 Row = Field | Choices | Fold
 
-_LINES_BESIDE_ROWS = 12
+_LINES_BESIDE_ROWS = 13
 _LONGEST_VERDICT = 9
 
 
@@ -73,7 +73,7 @@ class Form(Dialog[Answer]):
 
     def contents(self) -> Iterable[Widget]:
         about = Excerpt(id="about")
-        about.paragraphs, about.most = prose(self._about), 2
+        about.paragraphs, about.most = prose(self._about), 3
         rows = Horizontal(self._labels, Vertical(*self.inputs.values(), id="inputs"), id="rows")
         yield from (about, VerticalScroll(rows, can_focus=False), self._advice, self._verdict)
 

@@ -118,7 +118,9 @@ class LaunchForm(Form[Entry]):
         }
         source = next((f"extends {run.group or run.id}" for run in filled.extends), experiment.figure)
         title = f"{experiment.name} · {source}"
-        super().__init__(title, "launch", experiment.about, self._all_rows())
+        super().__init__(
+            title, "launch", f"{experiment.question}\n{experiment.about}".strip(), self._all_rows()
+        )
         self.checked = Checked({})
         self._checker = Background(self)
 

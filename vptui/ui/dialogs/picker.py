@@ -13,16 +13,23 @@ from vptui.ui.keys import bind
 from vptui.ui.widgets.field import Field
 from vptui.ui.widgets.lines import fitted, plain
 
-_LINES_BESIDE_LIST, _ALIGNED = 6, 40
+_LINES_BESIDE_LIST, _ALIGNED = 6, 24
 
 
 class Picker(Dialog[str]):
     BINDINGS: ClassVar[list[BindingType]] = [bind("down,tab", "move(1)"), bind("up,shift+tab", "move(-1)")]
 
-    def __init__(self, title: str, offered: Mapping[str, Text], current: str, verb: str = "show") -> None:
+    def __init__(
+        self,
+        title: str,
+        offered: Mapping[str, Text],
+        current: str,
+        verb: str = "show",
+        hint: str = "type part of a name",
+    ) -> None:
         """Make a list of the offered names, each with a few words about it."""
         super().__init__(title, ("down", "next"), ("enter", verb), ("esc", "back"))
-        self.field, self.options = Field("", "type part of a name"), Options([])
+        self.field, self.options = Field("", hint), Options([])
         self.options.can_focus = False
         self._names, self._typed = [current], ""
         self.offer(offered)

@@ -154,8 +154,6 @@ class RunList(Rows):
     def when_empty(self) -> str:
         if self.notice:
             return self.notice
-        if not self.everything:
-            return "No runs yet. Press enter on an experiment."
         return " ".join(["No run matches. Press esc.", *self.matches.doubts[:1]])
 
     def item(self, index: int, width: int) -> Sequence[Text]:

@@ -9,6 +9,7 @@ from vptui import runs
 from vptui.experiments.contract import Experiment
 from vptui.results.verification import can_verify
 from vptui.runs import Entry, Run
+from vptui.ui.panes.experiment_list import More
 from vptui.ui.screens.layout import Layout
 from vptui.ui.widgets.chart_view import ChartView
 from vptui.ui.widgets.key_bar import Hint
@@ -46,17 +47,21 @@ def _for_the_scorecard(panes: Layout) -> Iterator[Hint]:
     if card and card.claims and not panes.inside:
         yield "enter", "read"
     yield ("p", "pause") if card and card.live else ("r", "reproduce")
-    yield from (("pagedown", "more"), ("esc", "back")) if panes.inside else (("tab", "runs"),)
+    yield from (("pagedown", "more"), ("esc", "back")) if panes.inside else ()
+    if panes.runs.entry and not panes.inside:
+        yield "tab", "runs"
 
 
 def _for_an_experiment(panes: Layout) -> Iterator[Hint]:
     if isinstance(panes.experiments.selected, Experiment):
         yield "enter", "launch"
+    elif isinstance(panes.experiments.selected, More):
+        yield "enter", "fold" if panes.experiments.unfolded else "unfold"
     if panes.runs.entry:
         yield "tab", "runs"
     if panes.runs.interrupted:
         yield "R", "resume all"
-    yield "ctrl+p", "commands"
+    yield "ctrl+p", "search"
 
 
 @functools.cache

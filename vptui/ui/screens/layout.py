@@ -14,7 +14,7 @@ from vptui.ui.panes.run_pane import RunPane
 from vptui.ui.panes.scorecard_pane import ScorecardPane
 from vptui.ui.widgets.chart_view import ChartView
 from vptui.ui.widgets.field import Field
-from vptui.ui.widgets.lines import Rows
+from vptui.ui.widgets.lines import Rows, plain
 from vptui.ui.widgets.tab_bar import TabBar
 from vptui.ui.widgets.table_view import TableView
 
@@ -22,7 +22,7 @@ _NARROWEST_FOR_TWO = 76
 
 
 class Layout(Container):
-    """Two lists at the side, and beside them one pane for what is selected."""
+    """Two lists at the side, and one pane for what is selected. With no runs, the list lies above it."""
 
     class Changed(Message):
         """The focus or the selection has changed, so the footer may offer other keys."""
@@ -35,6 +35,7 @@ class Layout(Container):
         self.pane, self.comparison = RunPane(), ComparePane()
         self.side: Rows = self.runs if start_at_runs else self.experiments
         """The list that the right-hand pane follows."""
+        self._has_folders, self._height = start_at_runs, 0
         self.comparing = False
         """Whether the marked runs are on show, in place of what is selected."""
 
@@ -46,7 +47,28 @@ class Layout(Container):
         self.screen.set_class(width < _NARROWEST_FOR_TWO, "-narrow")
         self.screen.set_class(width >= 120, "-wide")
         self.screen.set_class(height < 10, "-low")
-        self.experiments.styles.max_height = max(height * 3 // 8, 3)
+        self._height = height
+        self._share_room()
+
+    def _share_room(self) -> None:
+        """Give the experiments the room while there are no runs, or while the user is among them."""
+        is_empty = self._is_empty
+        self.set_class(is_empty, "-empty")
+        beside = 0 if is_empty and self.narrow else 7 if is_empty else 5
+        most = self._height - 1 - beside if self.side is self.experiments else self._height // 3
+        self.experiments.styles.max_height = max(most, 3)
+        if faults := self.experiments.faults:
+            remark = plain(f"{len(faults)} broken", "red")
+        else:
+            remark = plain("No runs yet. Press enter on an experiment." if is_empty else "")
+        self.experiments.entitle(plain("Experiments"), remark)
+
+    @property
+    def _is_empty(self) -> bool:
+        """Whether the store has no runs. Until it has been read, that is judged by its folders."""
+        if not self.runs.looked:
+            return not (self._has_folders or self.runs.everything)
+        return not (self.runs.everything or self.runs.notice)
 
     @property
     def narrow(self) -> bool:
@@ -97,6 +119,10 @@ class Layout(Container):
             self.runs.words = self.filter.value
             self.runs.relist()
         self.comparing &= bool(self.runs.marked)
+        if self._is_empty and self.side is self.runs:
+            self.side, self.filter.value = self.experiments, ""
+            self.screen.set_focus(self.side, scroll_visible=False)
+        self._share_room()
         detail = self.detail
         for pane in (self.about, self.scorecard, self.pane, self.comparison):
             pane.display = pane is detail
@@ -156,7 +182,7 @@ class Layout(Container):
         self.sync()
 
     def action_next_pane(self, step: int) -> None:
-        stops = [self.experiments, self.runs, self.detail.view]
+        stops = [self.experiments, *([] if self._is_empty else [self.runs]), self.detail.view]
         if self.detail is self.comparison:
             stops.append(self.comparison.table)
         at = stops.index(self.focused) if self.focused in stops else 0
@@ -174,6 +200,8 @@ class Layout(Container):
             self.selected_run()
 
     def start_filter(self) -> None:
+        if self._is_empty:
+            return self.notify("There is no run yet")
         self.visit(self.runs)
         self.filter.display = True
         self.visit(self.filter)

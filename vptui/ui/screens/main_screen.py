@@ -14,6 +14,7 @@ from vptui.experiments.contract import Experiment
 from vptui.experiments.discovery import Found
 from vptui.ui.dialogs.help import Help
 from vptui.ui.keys import bindings
+from vptui.ui.panes.experiment_list import More
 from vptui.ui.panes.run_list import RunList
 from vptui.ui.screens.announcing import Announcing
 from vptui.ui.screens.browsing import Browsing
@@ -96,8 +97,6 @@ class MainScreen(Screen[None]):
                 self.announcing.reproduced(look.card)
         if first:
             self.run_worker(follow_experiments(self._found))
-            if not look.runs and self.focused is listed:
-                self.panes.visit(self.panes.experiments)
         if changed or look.live or look.card != card:
             self.announcing.entitle(listed.entries, look.card)
             self.panes.sync()
@@ -129,6 +128,9 @@ class MainScreen(Screen[None]):
             panes.visit(panes.runs)
         elif panes.detail is panes.about and isinstance(experiment := panes.experiments.selected, Experiment):
             await self.launching.open_form(experiment)
+        elif panes.detail is panes.about and isinstance(panes.experiments.selected, More):
+            panes.experiments.toggle_fold()
+            panes.visit(panes.experiments)
         elif panes.detail is panes.scorecard and not (panes.scorecard.card and panes.scorecard.card.claims):
             await self.reproducing.start()
         elif panes.detail is panes.comparison and panes.inside:

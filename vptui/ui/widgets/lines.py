@@ -9,7 +9,7 @@ from rich.style import Style
 from rich.text import Text
 from textual import events
 from textual.app import active_app  # type: ignore[attr-defined]
-from textual.geometry import Region
+from textual.geometry import Offset, Region
 from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
@@ -133,6 +133,7 @@ class Rows(Lines, can_focus=True):
     item_height = 1
     cursor = 0
     top = 0
+    _pressed: Offset | None = None
 
     class Moved(Message):
         """The user moved the cursor."""
@@ -206,8 +207,12 @@ class Rows(Lines, can_focus=True):
     def on_mouse_scroll_up(self) -> None:
         self.action_move(-1 if self.count < 50 else -3)
 
+    def on_mouse_down(self, event: events.MouseDown) -> None:
+        """Note where the button went down. A list that gets the focus may move before the click ends."""
+        self._pressed = event.get_content_offset(self)
+
     def on_click(self, event: events.Click) -> None:
-        if (offset := event.get_content_offset(self)) is None:
+        if (offset := self._pressed) is None:
             return
         line, room = offset.y - len(self.header()), self.room()
         index = self.top + line // self.item_height
