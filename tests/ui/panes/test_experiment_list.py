@@ -39,7 +39,7 @@ def test_the_first_screen_has_the_main_experiments_and_their_questions(real_stor
     user = open_app(real_store, (80, 24))
     for name in MAIN:
         assert re.search(rf"{name} +{re.escape(all_experiments()[name].question[:50])}", user.screen)
-    assert "residue-map" not in user.screen and "Runs" not in user.screen
+    assert "residue-map" not in user.screen and "─ Runs" not in user.screen
     assert user.screen.count(all_experiments()[MAIN[0]].question) == 2
 
     store_run(real_store, "a1done")

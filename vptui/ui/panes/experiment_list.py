@@ -49,15 +49,14 @@ class ExperimentList(Rows):
         self.experiments, self.faults = list(experiments), faults
         kinds = by_kind(self.experiments)
 
-        def headed(*wanted: str) -> list[Item | Heading]:
-            return [
-                each for kind in wanted if kinds[kind] for each in (Heading(HEADINGS[kind]), *kinds[kind])
-            ]
+        def headed(kind: str) -> list[Item | Heading]:
+            return [Heading(HEADINGS[kind]), *kinds[kind]] if kinds[kind] else []
 
         specialised = [*kinds["paper"], *kinds["beyond"]]
         self._items = [*(kinds["main"] or specialised), Reproduction()]
         if kinds["main"] and specialised:
-            self._items += [More(specialised), *(headed("paper", "beyond") if self.unfolded else ())]
+            self._items.append(More(specialised))
+            self._items += headed("paper") + headed("beyond") if self.unfolded else []
         self._items += headed("own")
         if faults:
             self._items += [Heading("Cannot be loaded"), *faults]
