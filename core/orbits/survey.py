@@ -14,6 +14,7 @@ from vptui.core.compiler import calls
 from vptui.core.kernels.records import SURVEY
 from vptui.core.model import Model
 from vptui.core.orbits import trajectories
+from vptui.core.rotation import resonances
 
 __all__ = [
     "KINDS",
@@ -33,14 +34,17 @@ MIN_STEPS = 1000
 REGULAR_DIGITS = 9
 """The two averages of a regular orbit agree to this many digits at least."""
 MAX_ORDER = 250
-"""A torus is an orbit with no resonance up to this order, |p1| + |p2|, within its error."""
+"""Up to this order, |p1| + |p2|, any resonance within the error keeps an orbit from being called a torus."""
 LEAST_ERROR = 1e-11
 """The error is ten times the averages' difference, but no less than this: they may agree by chance."""
 CHANCE = 1e-3
 """A resonance is believed if a random vector would lie as near one of no higher order at most this often."""
+HIGH_CHANCE = 1e-4
+"""The same past MAX_ORDER, where many more resonances are tried."""
 LUCK = 1e4
 """Now and then the averages agree this much better than they know omega. So no orbit is called a torus if
 a resonance that chance would not explain lies within this many errors."""
+_LEAST_ROUNDS = 100  # An average converges in a chain of islands only after many rounds of it.
 _WORK = 4_000_000  # steps between looks at the clock
 
 
@@ -85,30 +89,8 @@ def fraction_done(orbit: Any) -> float:
     return float(orbit["done"] / (2 * orbit["half"]))
 
 
-def lowest_resonance(omega: tuple[float, float], distance: float, most: int) -> tuple[int, int, int] | None:
-    """The (p1, p2, q) of lowest order, up to `most`, whose line p . omega = q is within this distance."""
-    whole = np.arange(-most, most + 1)
-    # Rather than try all pairs, sort the turns that p2 makes, and look for those that each p1 would complete.
-    turns, wanted = whole * (omega[1] % 1) % 1, -whole[most:] * (omega[0] % 1) % 1
-    by_turns = np.argsort(turns)
-    around = np.concatenate([turns[by_turns] + shift for shift in (-1, 0, 1)])
-    first, last = (np.searchsorted(around, wanted + side * distance * most) for side in (-1, 1))
-    if (counts := last - first).sum() == 1:  # only p = 0
-        return None
-    p1 = np.repeat(whole[most:], counts)
-    p2 = whole[by_turns[(np.arange(len(p1)) + np.repeat(last - np.cumsum(counts), counts)) % len(whole)]]
-    miss, order = p1 * (omega[0] % 1) + p2 * (omega[1] % 1), p1 + np.abs(p2)
-    near = np.abs(miss - np.rint(miss)) <= distance * np.hypot(p1, p2)
-    found = np.flatnonzero(near & (order <= most) & ((p1 > 0) | (p2 > 0)))
-    if len(found) == 0:
-        return None
-    best = found[np.lexsort((-p2[found], -p1[found], order[found]))[0]]
-    one, two = int(p1[best]), int(p2[best])
-    return one, two, round(one * omega[0] + two * omega[1])
-
-
-def finding(orbit: Any) -> Finding:
-    """Chaos is a result. The one failure is `escaped`."""
+def finding(orbit: Any, model: Model) -> Finding:
+    """Decide the kind of an orbit that has ended. Chaos is a result, and the one failure is `escaped`."""
     steps = int(orbit["done"])
     if orbit["escaped"]:
         return Finding(
@@ -133,17 +115,50 @@ def finding(orbit: Any) -> Finding:
         return found._replace(
             message="The averages converge, yet nearby orbits part: the chaos, if any, is thin."
         )
-    error = max(10 * difference, LEAST_ERROR)
-    resonance = lowest_resonance(omega, error, MAX_ORDER)
-    if resonance is not None:
-        p1, p2, q = resonance
-        if (order := abs(p1) + abs(p2)) <= _telling_order(error):
-            return found._replace(kind="resonant", p1=p1, p2=p2, q=q, order=order)
-    resonance = resonance or lowest_resonance(omega, LUCK * error, _telling_order(LUCK * error))
+    resonance, is_certain = _resonance(orbit, model, omega, difference)
     if resonance is None:
         return found._replace(kind="torus")
-    order = abs(resonance[0]) + abs(resonance[1])
-    return found._replace(message=f"ω may or may not lie on a resonance of order {order}. Try more steps.")
+    p1, p2, q, _ = resonance
+    if is_certain:
+        return found._replace(kind="resonant", p1=p1, p2=p2, q=q, order=resonance.order)
+    return found._replace(
+        message=f"ω may or may not lie on a resonance of order {resonance.order}. Try more steps."
+    )
+
+
+def _resonance(
+    orbit: Any, model: Model, omega: tuple[float, float], difference: float
+) -> tuple[resonances.Resonance | None, bool]:
+    """Find the resonance on which a regular orbit may lie, and say whether chance is ruled out."""
+    doubtful, (first1, first2, second1, second2) = None, orbit["averages"].reshape(-1).tolist()
+    rounding = resonances.ROUNDING * max(1.0, *map(abs, omega))
+    error = max(10 * difference, LEAST_ERROR)
+    for each in resonances.nearby(omega):
+        if each.order > max(MAX_ORDER, orbit["done"] / _LEAST_ROUNDS):
+            break
+        if each.distance > LUCK * error or not each.is_driven(model):
+            continue
+        if each.distance > error:
+            is_possible, is_certain = each.order <= _telling_order(LUCK * error), False
+        elif each.order <= MAX_ORDER:
+            is_possible, is_certain = True, each.order <= _telling_order(error)
+        else:
+            # In a resonance each half has p . omega = q to rounding, however few digits omega itself has.
+            apart = abs(each.p1 * (first1 - second1) + each.p2 * (first2 - second2))
+            chance = each.chance(max(each.miss + apart / 2, rounding * each.order))
+            fits = each.distance <= 10 * max(difference, rounding)
+            is_possible = chance <= (CHANCE if fits else HIGH_CHANCE) and _has_width(each, orbit, model)
+            is_certain = is_possible and fits and chance <= HIGH_CHANCE
+        if is_certain:
+            return each, True
+        doubtful = doubtful or (each if is_possible else None)
+    return doubtful, False
+
+
+def _has_width(resonance: resonances.Resonance, orbit: Any, model: Model) -> bool:
+    """Whether a resonance can hold an island, which takes a force and a twist across the resonance."""
+    twist = model.twist(orbit["z"], orbit["delta"])[:, 0]
+    return bool(orbit["eps"] and resonance.p1 * twist[0] + resonance.p2 * twist[1])
 
 
 def _telling_order(distance: float) -> int:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vptui.core.orbits import survey
+from vptui.core.rotation import resonances
 from vptui.experiments import declarations as shared
 from vptui.experiments import maps
 from vptui.experiments.chart import Axis, Chart, Series, Style
@@ -89,19 +90,19 @@ class OrbitSurvey(maps.MapExperiment):
         return start_label(row)
 
     def compute(self, params: Params, tasks: Sequence[Task], seconds: float) -> list[Outcome]:
-        deadline = time.monotonic() + seconds
+        deadline, model = time.monotonic() + seconds, self.model(params)
         eps, delta, z0, x1, x2 = np.array([task.unit for task in tasks]).T
         orbits = survey.new_orbits(np.c_[x1, x2, z0], eps, delta, params["steps"])
         for index, task in enumerate(tasks):
             if task.state is not None:
                 orbits[index] = np.frombuffer(task.state, survey.SURVEY)[0]
-        survey.advance(orbits, self.model(params), deadline)
+        survey.advance(orbits, model, deadline)
         outcomes = []
         for task, orbit, ended in zip(tasks, orbits, survey.ended(orbits), strict=True):
             if ended:
                 found = {
                     name: value
-                    for name, value in survey.finding(orbit)._asdict().items()
+                    for name, value in survey.finding(orbit, model)._asdict().items()
                     if value is not None
                 }
                 outcomes.append(Outcome([self.identify(params, task.unit) | found]))
@@ -129,20 +130,22 @@ class OrbitSurvey(maps.MapExperiment):
             if 1 < len(by_eps) <= LISTED:
                 lines += [f"ε = {each['eps']:g}: {_shares(each, each['orbits'])}" for each in by_eps]
             if common:
-                named = (f"{_resonance(*which)} ({count:,})" for which, count in common.most_common(4))
+                named = (
+                    f"{resonances.Resonance(*which)} ({count:,})" for which, count in common.most_common(4)
+                )
                 lines.append(f"Commonest resonances: {', '.join(named)}")
         last = max((each["eps"] for each in by_eps if each["torus"]), default=None)
         if len(params["eps"]) > 1 and last is not None:
             lines.append(f"The largest ε at which a start lies on a torus is {last:g}.")
         if failed := total - len(rows):
             lines.append(f"{failed:,} of {total:,} orbits failed, and count as none of the kinds.")
-        resonances = [{"p": [p1, p2], "q": q, "orbits": n} for (p1, p2, q), n in common.most_common(10)]
+        commonest = [{"p": [p1, p2], "q": q, "orbits": n} for (p1, p2, q), n in common.most_common(10)]
         values: dict[str, Any] = {
             "orbits": total,
             **counts,
             "torus_share": counts["torus"] / total if total else None,
         }
-        values |= {"last_torus_eps": last, "by_eps": by_eps, "resonances": resonances}
+        values |= {"last_torus_eps": last, "by_eps": by_eps, "resonances": commonest}
         return Summary([*lines, *maps.starts_are_given(params)], values)
 
     def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:
@@ -185,7 +188,7 @@ class OrbitSurvey(maps.MapExperiment):
 
 def _is_on_resonance(row: Row) -> bool:
     """A chaotic orbit can be, too, if it stays in one."""
-    near = survey.lowest_resonance((row["omega1"], row["omega2"]), survey.LEAST_ERROR, survey.MAX_ORDER)
+    near = resonances.lowest((row["omega1"], row["omega2"]), survey.LEAST_ERROR, survey.MAX_ORDER)
     return row["kind"] == "resonant" or near is not None
 
 
@@ -203,18 +206,10 @@ def _shares(counts: Mapping[str, Any], total: int) -> str:
     return ", ".join(f"{_percent(counts[kind] / total)} {kind}" for kind in KINDS)
 
 
-def _resonance(p1: int, p2: int, q: int) -> str:
-    terms = [
-        f"{'−' if p < 0 else '+'} {abs(p) if abs(p) != 1 else ''}{omega}"
-        for p, omega in ((p1, "ω₁"), (p2, "ω₂"))
-        if p
-    ]
-    return f"{' '.join(terms).removeprefix('+ ')} = {q}".replace("-", "−")
-
-
 def _describe(row: Row) -> list[str]:
     decimals = int(np.clip(row["digits"], 1, 12))
-    kind = f"resonant, {_resonance(row['p1'], row['p2'], row['q'])}" if row["order"] else row["kind"]
+    resonance = resonances.Resonance(row["p1"], row["p2"], row["q"])
+    kind = f"resonant, {resonance}" if row["order"] else row["kind"]
     return [
         f"ω = ({row['omega1']:.{decimals}f}, {row['omega2']:.{decimals}f}): {kind}",
         f"The halves agree to {row['digits']:.1f} digits; Lyapunov exponent {row['lyapunov']:.3g}",

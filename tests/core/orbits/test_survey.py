@@ -20,7 +20,7 @@ RANDOM = maps.random_map(np.random.default_rng(4), cosines=True)
 def find(start, eps, delta, steps, model=Model()):  # noqa: B008
     orbits = survey.new_orbits(start, eps, delta, steps)
     survey.advance(orbits, model)
-    return survey.finding(orbits[0])
+    return survey.finding(orbits[0], model)
 
 
 @pytest.mark.parametrize("row", REFERENCE, ids=lambda row: row["kind"])
@@ -46,7 +46,7 @@ def test_averages_and_exponent_are_the_twins(steps, tolerance):
     survey.advance(orbits, RANDOM)
     plain = twin.rotation_vector(RANDOM, eps, delta, start, steps // 2)
     assert orbits["averages"][0, 0] == pytest.approx(plain, abs=tolerance)
-    assert survey.finding(orbits[0]).lyapunov == pytest.approx(
+    assert survey.finding(orbits[0], RANDOM).lyapunov == pytest.approx(
         twin.lyapunov(RANDOM, eps, delta, start, steps, tangent)
     )
 
@@ -66,8 +66,8 @@ def test_a_short_orbit_is_undecided_and_a_resonance_by_chance_is_not_believed():
     orbit["done"], omega = 1000, np.array([maps.GOLDEN, (130 - 101 * maps.GOLDEN) / 97])
     for difference, kind in ((1e-10, "undecided"), (1e-14, "resonant")):
         orbit["averages"] = omega - difference / 2, omega + difference / 2
-        assert survey.finding(orbit).kind == kind
-    assert survey.finding(orbit)[-4:] == (101, 97, 130, 198)
+        assert survey.finding(orbit, Model()).kind == kind
+    assert survey.finding(orbit, Model())[-4:] == (101, 97, 130, 198)
 
 
 @pytest.mark.parametrize("delta", [-0.89, -0.53])
@@ -77,16 +77,27 @@ def test_averages_that_agree_by_luck_make_no_torus_of_a_resonant_orbit(delta):
     assert (short.kind, long.kind) == ("undecided", "resonant")
 
 
-def test_the_lowest_resonance_is_that_of_a_plain_search():
-    p1, p2 = np.array([p for p in itertools.product(range(251), range(-250, 251)) if p > (0, 0)]).T
-    order, random, outcomes = p1 + np.abs(p2), np.random.default_rng(0), set()
-    for omega in [*random.uniform(-3, 3, (60, 2)), (0.5, 0.25), (1 - 1e-12, 0.3183), (0.7071067, -1e-17)]:
-        turns = p1 * omega[0] + p2 * omega[1]
-        near = (np.abs(turns - np.rint(turns)) <= 5e-8 * np.hypot(p1, p2)) & (order <= 250)
-        found = survey.lowest_resonance(tuple(omega), 5e-8, 250)
-        assert (found and found[0] + abs(found[1])) == min(order[near], default=None)
-        outcomes.add(found is None)
-    assert outcomes == {True, False}
+def test_no_orbit_of_the_standard_map_lies_on_a_torus_above_greenes_value():
+    standard = maps.paper(b=0.0, c=0.0)
+    starts = [(0, 0, z) for z in np.linspace(-0.21292, -0.2129, 64)]
+    orbits = survey.new_orbits(starts, 0.1549751, -0.4142135623, 10**6)
+    survey.advance(orbits, standard)
+    found = [survey.finding(orbit, standard) for orbit in orbits]
+    assert "torus" not in {each.kind for each in found}
+    assert max(each.order or 0 for each in found) > survey.MAX_ORDER
+
+
+@pytest.mark.parametrize(
+    ("harmonics", "eps", "z", "delta"),
+    [
+        ([(1.0, 1, 0)], 0.01, 0.3, -0.33),  # Nothing drives omega2 = 33/100.
+        ([(1.0, 1, 0), (0.3, 0, 1)], 0.005, 0.3, -0.414),  # omega2 = 207/500 has no twist.
+        ([(1.0, 1, 0), (0.3, 0, 1)], 0.0, 0.3001, -maps.GOLDEN),  # With no force, no resonance has a width.
+    ],
+)
+def test_a_typed_decimal_makes_no_island(harmonics, eps, z, delta):
+    model = Model(tuple(Harmonic(*each) for each in harmonics), (Term(1.0, 1),), (Term(-1.0, 0, delta=True),))
+    assert find((0, 0, z), eps, delta, 10**5, model).kind == "torus"
 
 
 @pytest.mark.parametrize(

@@ -31,6 +31,12 @@ def test_the_orbit_of_sander_and_meiss():
     assert SURVEY.headline(params, summary.values).text == "torus"
 
 
+def test_an_island_of_a_high_order_above_greenes_value_is_no_torus():
+    params, table = computed(b=0, c=0, eps=0.1549751, delta=-0.4142135623, z0=-0.2129116, steps=2e6)
+    assert [table[name][0] for name in ("kind", "p1", "p2", "q")] == ["resonant", 322, 0, 123]
+    assert "322ω₁ = 123" in SURVEY.summary(params, table).lines[0]
+
+
 def test_chaos_is_a_result_and_the_summary_counts_each_kind(grid):
     params, table = grid
     assert set(table["status"]) == {"ok"} and {"torus", "resonant", "chaotic"} <= set(table["kind"])
