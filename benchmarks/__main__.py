@@ -12,6 +12,7 @@ PARTS = {
     "survey": "orbit-survey",
     "thresholds": "Thresholds",
     "breakup": "breakup",
+    "last_torus": "last-torus",
     "fourier": "invariant-torus",
     "extend": "extend",
     "overheads": "Runs",
