@@ -48,7 +48,7 @@ class SweepUnit(OrbitUnit):
 
 class CSweep(ThresholdExperiment):
     name = "c-sweep"
-    question = "How does a torus's strength change with a coefficient of the map?"
+    question = "How does a torus's strength depend on a coefficient?"
     about = "One orbit's threshold as c, or another parameter of the map, varies"
     figure = "Fig. 16"
     position = 2
