@@ -31,6 +31,7 @@ class Display:
         self._events = events
         self._began = self._printed = time.monotonic()
         self._line, self._phase, self._streamed = "", "starting", 0
+        self._dangers: dict[str, str] = {}
         self.print(f"{wording.title(run)} {printable(wording.changes(run, 40))}".rstrip())
 
     def print(self, text: str) -> None:
@@ -40,9 +41,9 @@ class Display:
         self._status.show("")
 
     def update(self, run: Entry) -> None:
-        if not given.warned.issuperset(
-            warnings := [*run.warnings, *(run.health.warnings if run.health else ())]
-        ):
+        for text in run.health.warnings if run.health else ():
+            self._dangers.setdefault(text.partition(":")[0], text)  # One that comes and goes is said once.
+        if not given.warned.issuperset(warnings := [*run.warnings, *self._dangers.values()]):
             self.clear()
             warn_once(warnings)
         for event in self._events.read():

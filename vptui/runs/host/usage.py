@@ -86,9 +86,7 @@ class Meter:
         pids, known = _pids(), heads | self._family.keys()
         others = {pid: found for pid in (pids - self._seen) | known if (found := _read(pid))}
         family = {pid: others.pop(pid) for pid in known & others.keys()}
-        while young := [
-            pid for pid, each in others.items() if each.parent in family or each.session in family
-        ]:
+        while young := [pid for pid, each in others.items() if family.keys() & {each.parent, each.session}]:
             family |= {pid: others.pop(pid) for pid in young}
         # The time of a process that has ended goes to its parent, and is lost if that is a stranger.
         before = self._family

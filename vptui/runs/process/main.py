@@ -80,20 +80,19 @@ class Process:
         if installed.has_changed():
             self._start_again()
         stop.check()
-        self._stopwatch = Stopwatch()
+        self._stopwatch = stopwatch = Stopwatch()
         heartbeat.report(phase="starting")
         Chore(self._tick, 1.0, stop)  # It lasts as long as the process, so it also watches the saving.
         events = EventLog(self._folder)
         events.write("state", {"state": "running"})
         self._record.state = "running"
         self._save()
-        return run_stages(
-            self._record, self._lock, events, heartbeat, stop, self._save, turn, self._stopwatch
-        )
+        return run_stages(self._record, self._lock, events, heartbeat, stop, self._save, turn, stopwatch)
 
     def _tick(self) -> None:
         self._heartbeat.report(seconds=(seconds := self._seconds()))
-        self._monitor.look(seconds - self._earlier_seconds)
+        with contextlib.suppress(OSError, ImportError, MemoryError):  # No reading is worth a failed run.
+            self._monitor.look(seconds - self._earlier_seconds)
 
     def _start_again(self) -> None:
         """Restart after vptui was upgraded under a queued run. The process keeps its id, and so its lock."""

@@ -26,6 +26,7 @@ _WORKERS_IDLE, _OWN_IDLE = 0.015, 0.2
 _FORESIGHT = 30
 """A trend is carried forward for at most so many times as long as it has been watched."""
 _LITTLE_MEMORY = 50e6
+_GROWING = files.JOURNAL, files.EVENTS, files.LOG
 
 
 class Reading(NamedTuple):
@@ -33,6 +34,7 @@ class Reading(NamedTuple):
 
     seconds: float
     fraction: float
+    """The share of the run's units that have ended."""
     used: int
     free: int
 
@@ -116,8 +118,9 @@ class Monitor:
         self._cpu_history.append(round(usage.cores + cluster.cores, 2))
         self._memory_history.append(usage.memory + cluster.memory)
         if status.get("phase") == "computing":
-            with contextlib.suppress(OSError, ImportError, MemoryError):  # No warning is worth a failed run.
-                self._foresee(seconds, status["progress"]["fraction"], status.get("seconds_left"))
+            share = status["progress"]["done"] / max(status["progress"]["total"], 1)
+            with contextlib.suppress(OSError):
+                self._foresee(seconds, share, status.get("seconds_left"))
         health = {
             "cpu": self._cpu_history[-1],
             "memory": self._memory_history[-1],
@@ -142,13 +145,13 @@ class Monitor:
         self._memory.append(Reading(seconds, fraction, self._usage.memory, _memory_left(self._usage)))
         self._warn("memory", memory_warning(self._memory, left))
         if (disk := shutil.disk_usage(self._folder)).total:  # Some network file systems tell nothing.
-            self._disk.append(Reading(seconds, fraction, files.folder_bytes(self._folder), disk.free))
+            rows, *logs = (os.stat(self._folder / name).st_size for name in _GROWING)
+            self._disk.append(Reading(seconds, fraction, rows + sum(logs), disk.free))
             self._first_of_disk = self._first_of_disk or self._disk[0]
-            rows = (self._folder / files.JOURNAL).stat().st_size
             self._warn("disk", disk_warning(self._first_of_disk, self._disk, left, rows))
 
     def _warn(self, kind: str, text: str) -> None:
-        """Keep a warning's first words while it holds, so that `watch` says it once. The log gets it too."""
+        """Keep a warning's first words while it holds, so that they can be read. The log gets them too."""
         if not text:
             self._warnings.pop(kind, None)
             return
