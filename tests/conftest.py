@@ -28,7 +28,7 @@ def pytest_collection_finish():
 def _own_environment(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         for name in list(os.environ):
-            if name.startswith(("SLURM_", "PBS_", "LSB_", "SGE_")) or name == "VPTUI_WORKERS":
+            if name.startswith(("SLURM_", "PBS_", "LSB_", "SGE_", "VPTUI_WORKERS", "VPTUI_ON_END")):
                 patch.delenv(name)
         patch.setenv("VPTUI_STORE", str(tmp_path_factory.mktemp("default-store")))
         # Without a configuration, Slurm's commands would look for a site's controller.

@@ -65,13 +65,13 @@ class _Public:
         """
         refuse_unknown_code((source := runs.current(self)).runs[0])
         experiment = experiment_to_repeat(source.runs[0])
-        options = take_options(experiment, values)
+        options = take_options(experiment, values, params, each, source.runs[0].params)
         # A user's parameter named trust keeps the name. A coefficient of that name is never a bool.
         is_own = any(each.name == "trust" for each in experiment.parameters)
         trust = isinstance(values.get("trust"), bool) and not is_own and values.pop("trust")
         new = runs.Settings({**(params or {}), **values}, None, each or {}, bool(options.get("zip")))
         plan = runs.plan_extension(source, experiment, new, trust=trust)
-        placement = runs.Placement(workers, scheduler, slurm, not detach)
+        placement = runs.Placement(workers, scheduler, slurm, not detach, options.get("on_end"))
         return public(
             start(
                 source.path.parent, experiment, plan, placement, name=run_name, note=options.get("note", "")

@@ -37,8 +37,8 @@ def run(
     `name` is an experiment's name, or a file of your own. A parameter is a number, a list, a range, an
     array, or text as on the command line; one that is named like an argument here goes in `params`.
     `each={"c": [0, 0.5]}` makes a group, with a run for each combination, or with `zip=True` for each pair.
-    `note` is the run's note. `slurm` holds options for
-    sbatch, and may be empty. With `detach`, the run is returned at once.
+    `note` is the run's note, and `on_end` a shell command to run once it is done or has failed. `slurm`
+    holds options for sbatch, and may be empty. With `detach`, the run is returned at once.
 
     Bad input raises InputError, and a run that does not get to its end raises RunError. KeyboardInterrupt
     pauses the run.
@@ -48,11 +48,11 @@ def run(
     experiment = choose_experiment(name)
     if not isinstance(params := {} if params is None else params, Mapping):
         raise InputError(f"params: give a dict of parameters, not {params!r:.60}", "params")
-    options = take_options(experiment, values)
+    options = take_options(experiment, values, params, each)
     if twice := params.keys() & values.keys():
         raise InputError(f"{min(twice)} is given twice, in params and by itself", min(twice))
     plan = runs.make_plan(experiment, {**params, **values}, each, preset, zipped=bool(options.get("zip")))
-    placement = runs.Placement(workers, scheduler, slurm, not detach)
+    placement = runs.Placement(workers, scheduler, slurm, not detach, options.get("on_end"))
     return public(
         start(
             runs.store_path(store), experiment, plan, placement, name=run_name, note=options.get("note", "")

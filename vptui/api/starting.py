@@ -1,6 +1,7 @@
 """Launching from Python, and waiting with a progress bar."""
 
 import shlex
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,10 +14,16 @@ if TYPE_CHECKING:
     from vptui.experiments.contract import Experiment
 
 
-def take_options(experiment: "Experiment", values: dict[str, Any]) -> dict[str, Any]:
-    """Take `note` and `zip` out of the values. A user's function that has such a parameter keeps it."""
+def take_options(experiment: "Experiment", values: dict[str, Any], *others: object) -> dict[str, Any]:
+    """Take `note`, `zip` and `on_end` out of the values, unless the experiment has such a parameter.
+
+    A formula, in the values or in the `others`, may also have a coefficient named on_end.
+    """
     own = {each.name for each in experiment.parameters}
-    return {key: values.pop(key) for key in ("note", "zip") if key in values and key not in own}
+    given = (pair for each in (values, *others) if isinstance(each, Mapping) for pair in each.items())
+    if any(str(key).lower() in ("force", "frequency") and "on_end" in str(text) for key, text in given):
+        own.add("on_end")
+    return {key: values.pop(key) for key in ("note", "zip", "on_end") if key in values and key not in own}
 
 
 def start(

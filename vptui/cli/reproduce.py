@@ -15,7 +15,9 @@ from vptui import runs
 from vptui.api.status_line import StatusLine
 from vptui.cli import completion
 from vptui.cli.common import JsonOption, chosen_store, plain, print_json, say, warn
+from vptui.cli.starting import OnEndOption
 from vptui.core.errors import InputError
+from vptui.runs.control.wait import outlast
 from vptui.runs.host.signals import pause_signals
 from vptui.runs.store import files
 from vptui.text import counted, percent
@@ -45,7 +47,7 @@ class _Progress(StatusLine):
             self.print(line)
 
 
-def _follow(store: Path, request: "Request") -> "Scorecard":
+def _follow(store: Path, request: "Request", on_end: str | None) -> "Scorecard":
     """Follow a reproduction to its end. Ctrl-C and batch systems' warnings pause it; a hangup does not."""
     from vptui.results.scorecard import read_scorecard, score_what_is_done
     from vptui.runs.control import reproduce
@@ -55,7 +57,7 @@ def _follow(store: Path, request: "Request") -> "Scorecard":
     for number in pause_signals():
         signal.signal(number, lambda number, frame: received.append(number))
     while not ours and not received:
-        if ours := reproduce.start_reproduction(store, request, attached=True):
+        if ours := reproduce.start_reproduction(store, request, attached=True, on_end=on_end):
             if reused := reproduce.read_reproduction(store).reused:
                 progress.print(
                     f"Going on from {counted(reused, 'finished run')}; --fresh would make them anew."
@@ -65,11 +67,16 @@ def _follow(store: Path, request: "Request") -> "Scorecard":
             progress.print(
                 f"A reproduction is going on in this store; {'following' if ours else 'waiting for'} it."
             )
+            if ours and on_end:
+                progress.print("It keeps the --on-end that it was started with.")
+        supervisor = reproduce.supervisor_of(store)
         while not received and (card := read_scorecard(store, listing)).live:
             progress.update(card)
             score_what_is_done(store, card.needed, most=1) if card.due else time.sleep(_POLL)
         if not ours:
             time.sleep(_COURTESY)
+    if not received:
+        outlast(supervisor)
     progress.show("")
     signal.signal(signal.SIGINT, signal.default_int_handler)
     if received and ours:
@@ -82,10 +89,10 @@ def _follow(store: Path, request: "Request") -> "Scorecard":
     return read_scorecard(store, listing)
 
 
-def _reproduced(store: Path, request: "Request") -> "list[Scored]":
+def _reproduced(store: Path, request: "Request", on_end: str | None) -> "list[Scored]":
     if warning := runs.logout_warning():
         warn(f"Warning: {warning}")
-    if not (card := _follow(store, request)).latest:
+    if not (card := _follow(store, request, on_end)).latest:
         again = "the same command, without --fresh," if request.fresh else "the same command"
         raise runs.RunError(
             f"{card.error or 'the reproduction is paused'}. What is done is kept, and {again} goes on."
@@ -196,6 +203,7 @@ def reproduce(
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace files in that folder.")] = False,
     workers: Annotated[int | None, typer.Option("--workers", metavar="N", help="For each run.")] = None,
+    on_end: OnEndOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Run the paper's experiments, and score its claims against our values.
@@ -211,13 +219,15 @@ def reproduce(
     from vptui.experiments.spelling import find_name
     from vptui.runs.control.reproduce import Request
 
-    if show and (quick or fresh or out is not None or workers is not None):
-        raise InputError("--show runs nothing, so it does not go with --quick, --fresh, --out or --workers")
+    if show and (quick or fresh or out is not None or workers is not None or on_end is not None):
+        raise InputError(
+            "--show runs nothing, so it does not go with --quick, --fresh, --out, --workers or --on-end"
+        )
     wanted = {find_name(name, STUDIES, "an experiment") for each in only or [] for name in each.split(",")}
     request = Request(tuple(name for name in STUDIES if name in wanted), quick, fresh, workers)
     runs.Placement(workers).checked()
     path, folder = chosen_store(), None if out is None else _prepare_folder(out, force)
-    claims = _kept(path, request.only) if show else _reproduced(path, request)
+    claims = _kept(path, request.only) if show else _reproduced(path, request, on_end)
     if as_json:
         print_json([each._asdict() for each in claims])
     else:

@@ -48,6 +48,14 @@ SlurmOption = Annotated[
         "--slurm", metavar='"OPTIONS"', help='Compute in a Slurm job. OPTIONS go to sbatch, and may be "".'
     ),
 ]
+OnEndOption = Annotated[
+    str | None,
+    typer.Option(
+        "--on-end",
+        metavar="COMMAND",
+        help="A shell command to run once it is done or has failed. Default: $VPTUI_ON_END.",
+    ),
+]
 DetachOption = Annotated[bool, typer.Option("--detach", "-d", help="Start the run and return at once.")]
 WordsArgument = Annotated[
     list[str] | None,
@@ -147,6 +155,7 @@ def run(
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
     slurm: SlurmOption = None,
+    on_end: OnEndOption = None,
     detach: DetachOption = False,
     as_json: JsonOption = False,
 ) -> None:
@@ -165,7 +174,7 @@ def run(
     filed = {key: value for path in params or [] for key, value in values.read_file(chosen, path).items()}
     given = {key: value for key, value in filed.items() if key not in varied} | typed
     plan = runs.make_plan(chosen, given, varied or None, preset, zipped=zipped)
-    folder, placement = chosen_store(), runs.Placement(workers, scheduler, slurm, not detach)
+    folder, placement = chosen_store(), runs.Placement(workers, scheduler, slurm, not detach, on_end)
     warn_once(plan.warnings)
 
     def start(watch: Watch | None) -> Entry:
@@ -192,6 +201,7 @@ def extend(
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
     slurm: SlurmOption = None,
+    on_end: OnEndOption = None,
     detach: DetachOption = False,
     as_json: JsonOption = False,
 ) -> None:
@@ -209,7 +219,7 @@ def extend(
     _refuse_options(context, words or [], chosen)
     typed, varied = values.read_words(chosen, words or []), values.read_each(chosen, each or [])
     plan = runs.plan_extension(source, chosen, runs.Settings(typed, None, varied, zipped), trust=trust)
-    folder, placement = source.path.parent, runs.Placement(workers, scheduler, slurm, not detach)
+    folder, placement = source.path.parent, runs.Placement(workers, scheduler, slurm, not detach, on_end)
     warn_once(plan.warnings)
 
     def start(_: Watch | None) -> Entry:
@@ -223,6 +233,7 @@ def resume(
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
     slurm: SlurmOption = None,
+    on_end: OnEndOption = None,
     detach: DetachOption = False,
     as_json: JsonOption = False,
 ) -> None:
@@ -230,7 +241,7 @@ def resume(
 
     It computes on this machine unless --scheduler or --slurm is given. One that is done is only shown.
     """
-    stopped, placement = find_entry(reference), runs.Placement(workers, scheduler, slurm, not detach)
+    stopped, placement = find_entry(reference), runs.Placement(workers, scheduler, slurm, not detach, on_end)
     if stopped.state == "done":
         warn(f"The {stopped.kind} {stopped.id} is already done.")
         return conclude(stopped, as_json, brief=detach)
@@ -240,5 +251,7 @@ def resume(
         warn(f"The run was on the cluster at {last.scheduler}; without --scheduler it goes on here.")
     if stopped.resumable and stopped.slurm is not None and slurm is None:
         warn(f"The run was in a Slurm job; without --slurm {shlex.quote(stopped.slurm)} it goes on here.")
+    if stopped.resumable and stopped.live and on_end is not None:
+        raise InputError(f"the group {stopped.id} is live, and keeps its own --on-end; pause it first")
     events = runs.EventReader(stopped.path, from_now=True)
     start_and_report(lambda _: runs.resume(stopped, placement), placement, as_json, events)

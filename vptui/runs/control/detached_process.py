@@ -9,9 +9,10 @@ import time
 from typing import Any
 
 from vptui import environment, limits
+from vptui.runs.control.placement import Placement
 from vptui.runs.host import machine
 from vptui.runs.host.batch_job import job_processes, slurm_job
-from vptui.runs.host.processes import python
+from vptui.runs.host.processes import ON_END, python
 from vptui.runs.host.signals import pause_signals
 from vptui.runs.store import files
 from vptui.runs.store.files import RunError
@@ -41,17 +42,18 @@ def _reap_in_background(process: "subprocess.Popen[bytes]") -> None:
         raise RunError(f"cannot start the run's process: {limits.explain(error) or error}") from None
 
 
-def spawn(lock: Lock, module: str, *arguments: object, attached: bool) -> "subprocess.Popen[bytes]":
+def spawn(lock: Lock, module: str, placement: Placement, *arguments: object) -> "subprocess.Popen[bytes]":
     """Start a process, which touches nothing until a line on its standard input hands it the lock.
 
-    `attached` says that the caller stays to the end: inside a batch job, the process then stops without it.
+    Inside a batch job, the process of an attached placement stops if the caller does.
     """
-    tied = attached and bool(machine.allocation())
+    tied = placement.attached and bool(machine.allocation())
     lock.status |= {
         "job": machine.allocation(),
         "tied": tied,
         "job_processes": [] if tied else job_processes(),
     }
+    lock.status["has_on_end"] = bool(placement.on_end)
     # The mask is inherited: a request to stop waits until the process is ready to act on it.
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, pause_signals())
     try:
@@ -63,7 +65,7 @@ def spawn(lock: Lock, module: str, *arguments: object, attached: bool) -> "subpr
                     stdout=log,
                     stderr=log,
                     bufsize=0,
-                    env=environment.for_children(),
+                    env=environment.for_children() | {ON_END: placement.on_end or ""},
                     start_new_session=not tied,
                 )
             except OSError as error:

@@ -81,7 +81,7 @@ def launch_as(
             if plan.varied or placement.slurm is not None:
                 hand_to_supervisor(lock, placement)
             else:
-                spawn(lock, RUN, attached=placement.attached)
+                spawn(lock, RUN, placement)
         except Exception:
             shutil.rmtree(made, ignore_errors=True)
             raise
@@ -93,9 +93,9 @@ def hand_to_supervisor(lock: Lock, placement: Placement) -> None:
     """Start the locked folder's supervisor, on this machine or in a Slurm job."""
     if placement.slurm is None:
         forget_submission(lock.folder)
-        spawn(lock, SUPERVISOR, placement.workers or 0, attached=placement.attached)
+        spawn(lock, SUPERVISOR, placement, placement.workers or 0)
     else:
-        tracking.submit(lock.folder, placement.slurm, placement.workers)
+        tracking.submit(lock.folder, placement.slurm, placement.workers, placement.on_end)
         lock.release()
 
 

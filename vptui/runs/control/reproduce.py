@@ -134,8 +134,11 @@ def _prepare(store: Path, request: Request, stored: Sequence[Run]) -> None:
         publish(draft, store / record.id)
 
 
-def start_reproduction(store: Path, request: Request, *, attached: bool = False) -> bool:
+def start_reproduction(
+    store: Path, request: Request, *, attached: bool = False, on_end: str | None = None
+) -> bool:
     """Start a detached reproduction. Return False if the store has one going on. Raises RunError."""
+    placement = Placement(attached=attached, on_end=on_end).checked()
     with files.writing_to(store):
         (store / REPRODUCTION).mkdir(parents=True, exist_ok=True)
         stored = list_runs(store)  # With the lock held, runs that were left waiting would look queued.
@@ -143,7 +146,7 @@ def start_reproduction(store: Path, request: Request, *, attached: bool = False)
             return False
         try:
             _prepare(store, request, stored)
-            hand_to_supervisor(lock, Placement(attached=attached))
+            hand_to_supervisor(lock, placement)
         except BaseException:
             lock.release()
             raise

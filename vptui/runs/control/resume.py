@@ -53,7 +53,7 @@ def _start_alone(run: Run, placement: Placement) -> None:
         return
     try:
         with files.writing_to(run.path):
-            tracking.submit(run.path, placement.slurm, placement.workers)
+            tracking.submit(run.path, placement.slurm, placement.workers, placement.on_end)
             enqueue(lock, record, placement, "job")
     finally:
         lock.release()
@@ -76,7 +76,7 @@ def _join_supervisor(group: Entry, placement: Placement) -> None:
             raise RunError(f"the group {group.id} is in use here; pause it before it goes to Slurm")
         try:
             if lock and slurm is not None:  # First, so that a refusal changes nothing.
-                tracking.submit(group.path, slurm, placement.workers)
+                tracking.submit(group.path, slurm, placement.workers, placement.on_end)
             publish_drafts(group.path)
             for run in group.runs:
                 try:
@@ -133,7 +133,7 @@ def start(
     try:
         with files.writing_to(lock.folder):
             queued = enqueue(lock, record, placement, supervisor)
-            return spawn(lock, RUN, attached=placement.attached)
+            return spawn(lock, RUN, placement)
     except BaseException:
         if lock.status["pid"] == os.getpid():
             if queued:

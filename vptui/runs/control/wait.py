@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 
 from vptui.runs.control.take_lock import HANDOVER, POLL
+from vptui.runs.host.processes import ON_END_SECONDS
 from vptui.runs.slurm.tracking import refresh_jobs
 from vptui.runs.store.group import SameEntry
 from vptui.runs.store.listing import Listing
@@ -12,9 +13,13 @@ from vptui.runs.store.lock import Owner, read_owner
 
 
 def outlast(owner: Owner | None) -> None:
-    """Wait for a detached process of this machine that has written its last state."""
-    deadline = time.monotonic() + HANDOVER
+    """Wait for a detached process of this machine that has written its last state.
+
+    A batch job may end with this command, so there the wait lasts as long as the command on end may.
+    """
     if owner and owner.local and owner.status["pid"] == owner.status.get("detached") != os.getpid():
+        in_job = owner.status.get("has_on_end") and owner.status.get("job")
+        deadline = time.monotonic() + HANDOVER + (ON_END_SECONDS if in_job else 0)
         while owner.alive() and time.monotonic() < deadline:
             time.sleep(0.005)
 

@@ -15,11 +15,12 @@ from typing import Literal
 from vptui import limits
 from vptui.core.errors import InputError
 from vptui.runs.code import installed
-from vptui.runs.host.processes import RUN, python
+from vptui.runs.host.processes import ON_END, RUN, python
 from vptui.runs.host.signals import pause_signals
 from vptui.runs.process.computing import run_stages
 from vptui.runs.process.heartbeat import Chore, Heartbeat, Stop, StopRequest, accept_lock, require
 from vptui.runs.process.monitor import Monitor
+from vptui.runs.process.on_end import OnEnd, ending_of
 from vptui.runs.process.queue import wait_in_queue
 from vptui.runs.process.stopwatch import Stopwatch
 from vptui.runs.store import files
@@ -28,10 +29,12 @@ from vptui.runs.store.events import EventLog, record_event
 from vptui.runs.store.files import RunError
 from vptui.runs.store.lock import Lock
 from vptui.runs.store.record import OVER, Record, read_record, timestamp, write_record
+from vptui.runs.store.run import read_run
 
 
 class Process:
-    def __init__(self, lock: Lock, stop: StopRequest) -> None:
+    def __init__(self, lock: Lock, stop: StopRequest, on_end: OnEnd) -> None:
+        self._on_end, self.error = on_end, ""
         self._lock, self._folder, self._stop = lock, lock.folder, stop
         self._record = read_record(lock.folder)
         self._heartbeat = Heartbeat(lock, stop)
@@ -99,7 +102,7 @@ class Process:
         self._heartbeat.end()
         signal.pthread_sigmask(signal.SIG_BLOCK, pause_signals())
         self._stop.check()
-        os.execv(sys.executable, python(RUN, self._folder))
+        os.execve(sys.executable, python(RUN, self._folder), {**os.environ, ON_END: self._on_end.command})
 
     def _seconds(self) -> float:
         return round(self._earlier_seconds + (self._stopwatch.seconds() if self._stopwatch else 0.0), 2)
@@ -124,7 +127,7 @@ class Process:
         else:
             expected = False
             message = f"{type(error).__name__}: {error} (a fault in vptui; the run's log has the traceback)"
-        record = self._current()
+        record, self.error = self._current(), message
         self._heartbeat.end()
         with contextlib.suppress(OSError):
             end_run(self._folder, record, "failed", message)
@@ -136,13 +139,18 @@ class Process:
 
 def main() -> None:
     installed.pin()
-    stop = StopRequest()
+    stop, on_end = StopRequest(), OnEnd()
     if (lock := accept_lock(Path(sys.argv[1]))) is None:
         return
-    state = Process(lock, stop).live()
+    state = (process := Process(lock, stop, on_end)).live()
+    # Read while the lock is held: after that, the run may be resumed or removed.
+    ended = read_run(lock.folder) if on_end.command and state in ("done", "failed") else None
     # If a failure could not be written, the heartbeat still tells the progress.
     if state != "failed" or _is_recorded_as_failed(lock.folder):
         lock.release(for_good=state in OVER)
+    if ended and state == "failed":  # Its record may not say so, if the disk is full.
+        ended = replace(ended, state="failed", error=process.error, phase="", pid=None, health=None)
+    on_end.run(ending_of(ended) if ended else None)
     # Everything is written. Tearing the interpreter down would only keep others waiting.
     os._exit(state == "failed")
 

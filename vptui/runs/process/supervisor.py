@@ -16,18 +16,20 @@ from vptui.runs.code import installed
 from vptui.runs.control.detached_process import ask_to_pause
 from vptui.runs.control.launch import publish_drafts
 from vptui.runs.control.placement import Placement
-from vptui.runs.control.reproduce import read_reproduction
+from vptui.runs.control.reproduce import NAME, Reproduction, read_reproduction
 from vptui.runs.control.resume import start
 from vptui.runs.control.stop import withdraw
 from vptui.runs.control.take_lock import try_lock
 from vptui.runs.host import cpus
 from vptui.runs.host.batch_job import slurm_job
 from vptui.runs.process.heartbeat import Heartbeat, StopRequest, accept_lock
+from vptui.runs.process.on_end import Ending, OnEnd, ending_of
 from vptui.runs.slurm import requeue
 from vptui.runs.store import files
 from vptui.runs.store.ending import end_run
 from vptui.runs.store.events import record_event
 from vptui.runs.store.files import RunError
+from vptui.runs.store.group import Group, grouped
 from vptui.runs.store.listing import Listing
 from vptui.runs.store.lock import SILENCE, Lock, read_owner
 from vptui.runs.store.order import Rank
@@ -46,6 +48,15 @@ _KILLS = 3
 
 def _rank(run: Run) -> Rank:
     return run.place.rank if run.place else (0, 0)
+
+
+def _reproductions_ending(plan: Reproduction, stored: list[Run]) -> Ending | None:
+    """Describe a reproduction's end. One failed run ends it, since it could not be scored."""
+    whole = Group(plan.id, tuple(run for run in reversed(stored) if run.id in plan.seconds))
+    if not whole.error and not whole.counts["done"] == len(plan.seconds) > 0:
+        return None
+    state, headline = ("failed", whole.error) if whole.error else ("done", f"{len(whole.runs)} runs are done")
+    return Ending(plan.id, NAME, state, headline, whole.path.parent, whole.to_json())
 
 
 class Starter:
@@ -71,6 +82,13 @@ class Starter:
 
     def _is_ours(self, run: Run) -> bool:
         return run.supervisor == self._kind and run.state not in ("done", "cancelled", "failed")
+
+    def ending(self) -> Ending | None:
+        """Describe the end of the run, the group or the reproduction, if it is done or has failed."""
+        if self._kind == "reproduce":
+            return _reproductions_ending(read_reproduction(self._folder.parent), self._listing.poll())
+        runs = self.runs()
+        return ending_of(runs[0] if self._kind == "job" else grouped(runs)[0]) if runs else None
 
     def work(self) -> None:
         """Start runs until none is left or a stop is asked for, and wait until they have ended or paused."""
@@ -193,7 +211,7 @@ def _wait_for_handover(folder: Path, job: str, stop: StopRequest) -> bool:
     return _is_jobs(folder, job)
 
 
-def _run_job(folder: Path, workers: int, stop: StopRequest) -> None:
+def _run_job(folder: Path, workers: int, stop: StopRequest, on_end: OnEnd) -> None:
     job, log = slurm_job(), os.open(folder / files.LOG, os.O_WRONLY | os.O_APPEND | os.O_CREAT, 0o666)
     os.dup2(log, sys.stderr.fileno())
     if not _wait_for_handover(folder, job, stop):
@@ -202,11 +220,13 @@ def _run_job(folder: Path, workers: int, stop: StopRequest) -> None:
     publish_drafts(folder)
     if not stop.state:
         starter.work_in_job()
-    if not _is_jobs(folder, job):
-        return
+    ending = starter.ending() if on_end.command else None
+    if not _is_jobs(folder, job):  # A single run that is done has let go of its job.
+        return on_end.run(ending)
     if not (runs := starter.unfinished()):
         forget_submission(folder)
         files.discard(folder / files.PROMOTED)
+        on_end.run(ending)  # Were the job started again now, it would find the folder not its own.
     elif note := requeue.requeue_unless_cancelled(job):
         print(note, file=sys.stderr, flush=True)
         record_event(runs[0].path, "note", message=note)
@@ -214,7 +234,7 @@ def _run_job(folder: Path, workers: int, stop: StopRequest) -> None:
         sys.exit(1)  # For the job's mail, and for jobs that depend on its success.
 
 
-def _run_here(folder: Path, workers: int, stop: StopRequest) -> None:
+def _run_here(folder: Path, workers: int, stop: StopRequest, on_end: OnEnd) -> None:
     lock, starter = accept_lock(folder), Starter(folder, workers, "", stop)
     while lock:
         heartbeat = Heartbeat(lock, stop).start()
@@ -225,16 +245,19 @@ def _run_here(folder: Path, workers: int, stop: StopRequest) -> None:
                 withdraw(run)
         heartbeat.end()
         files.discard(folder / files.PROMOTED)
+        ending = starter.ending() if on_end.command else None
         lock.release()
         # One who queued more runs just now saw the lock held, and counts on us.
         lock = Lock.take(folder, lock.status) if not stop.state and starter.unfinished() else None
+        if not lock:
+            on_end.run(ending)
 
 
 def main() -> None:
     installed.pin()
     folder, workers, stop = Path(sys.argv[1]), int(sys.argv[2]), StopRequest()
     try:
-        (_run_job if sys.argv[3:] == ["job"] else _run_here)(folder, workers, stop)
+        (_run_job if sys.argv[3:] == ["job"] else _run_here)(folder, workers, stop, OnEnd())
     except (OSError, RunError) as error:
         if os.path.exists(folder):
             sys.exit(f"{timestamp()} the supervisor failed: {error}")

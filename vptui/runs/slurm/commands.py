@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from vptui.core.errors import InputError
+from vptui.runs.host.processes import ON_END
 from vptui.runs.store import files
 from vptui.runs.store.files import RunError
 from vptui.runs.store.submission import GONE, Job, Submission
@@ -37,7 +38,7 @@ class NoSlurm(RunError):
     pass
 
 
-def _call(*words: str, seconds: float = _ASK_SECONDS) -> str:
+def _call(*words: str, seconds: float = _ASK_SECONDS, on_end: str = "") -> str:
     """Run one of Slurm's commands and return its output. Raises RunError with the command's own words."""
     environment = {key: value for key, value in os.environ.items() if not _NOT_INHERITED.fullmatch(key)}
     if words[0] != "sbatch":  # It chooses where a new job goes, but would send any question there too.
@@ -49,7 +50,7 @@ def _call(*words: str, seconds: float = _ASK_SECONDS) -> str:
             capture_output=True,
             text=True,
             errors="replace",
-            env=environment,
+            env=environment | {ON_END: on_end},
             timeout=seconds,
             start_new_session=True,  # Ctrl-C must not come between a submission and its id.
         )
@@ -77,6 +78,8 @@ def split_options(options: str) -> list[str]:
         for refused, reason in _REFUSED.items():
             if len(option) > 3 and refused.startswith(option):
                 raise InputError(f"slurm: {refused} cannot be used: {reason}", "slurm")
+        if f"{ON_END}=" in word:  # The options are stored, and offered again at a resume.
+            raise InputError(f"slurm: {ON_END} cannot be set here; use --on-end", "slurm")
         takes_value = re.fullmatch(r"-\w|--[\w-]+", before)
         if word in ("--", ":") or not (word.startswith("-") or takes_value):  # sbatch would run it
             raise InputError(f"slurm: {word!r} is not an option of sbatch; options start with -", "slurm")
@@ -94,7 +97,18 @@ def check_options(options: str) -> None:
         )
 
 
-def submit(folder: Path, options: str, command: Sequence[str]) -> tuple[str, str]:
+def _exporting(words: list[str], name: str) -> list[str]:
+    """Return sbatch's options, with this variable added to any `--export` that would leave it out."""
+    kept = []
+    for before, word in zip(["", *words], words, strict=False):
+        option, names = ("", word) if before == "--export" else (word[:9], word[9:])
+        if option in ("", "--export=") and "ALL" not in names.upper().split(","):
+            word = option + (name if names.upper() in ("NONE", "NIL") else f"{names},{name}")
+        kept.append(word)
+    return kept
+
+
+def submit(folder: Path, options: str, command: Sequence[str], on_end: str = "") -> tuple[str, str]:
     """Submit a job, and return its id and its cluster. What the job prints goes to the folder's log."""
     with files.replacing(folder / files.JOB_SCRIPT) as script:
         script.write(_SCRIPT)
@@ -103,9 +117,10 @@ def submit(folder: Path, options: str, command: Sequence[str]) -> tuple[str, str
     ours = [f"--job-name=vptui-{folder.name}", f"--output={output}", "--open-mode=append", "--requeue"]
     ours.append("--export=ALL")  # Some sites set SBATCH_EXPORT=NONE.
     # --parsable stands twice: an option of the user's that lacks its value swallows the second.
-    words = ["--parsable", *ours, *split_options(options), "--parsable", str(folder / files.JOB_SCRIPT)]
+    theirs = _exporting(split_options(options), ON_END) if on_end else split_options(options)
+    words = ["--parsable", *ours, *theirs, "--parsable", str(folder / files.JOB_SCRIPT)]
     try:
-        said = _call("sbatch", *words, *command, seconds=_SUBMIT_SECONDS)
+        said = _call("sbatch", *words, *command, seconds=_SUBMIT_SECONDS, on_end=on_end)
     except NoSlurm:
         raise
     except RunError as error:

@@ -37,12 +37,13 @@ class _Asked(NamedTuple):
 _asked: dict[Path, _Asked] = {}
 
 
-def submit(folder: Path, options: str, workers: int | None) -> Submission:
+def submit(folder: Path, options: str, workers: int | None, on_end: str | None = None) -> Submission:
     """Submit a job for a folder whose lock the caller holds. If Slurm refuses, nothing has changed."""
     before = read_submission(folder)
     home = commands.local_cluster()
     try:
-        job, cluster = commands.submit(folder, options, python(SUPERVISOR, folder, workers or 0, "job"))
+        command = python(SUPERVISOR, folder, workers or 0, "job")
+        job, cluster = commands.submit(folder, options, command, on_end or "")
         submission = Submission(job, cluster, options, folder.name, origin_of(folder), home)
         write_submission(folder, submission)  # Without this, the job ends as soon as it starts.
     except BaseException:
