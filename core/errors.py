@@ -47,5 +47,6 @@ class NoPlace(ArithmeticError):
             return "Ω(z, δ) = ω has no real solution. Try another rotation vector or frequency map."
         return (
             "The frequency map has no twist where Ω(z, δ) = ω: its derivative is singular. "
-            "Try another rotation vector, frequency map or z_near."
+            "Try another rotation vector, frequency map or z_near. For a forced map, write delta in place of "
+            'the fixed frequency, as in frequency="z, delta", and give its value as ω₂.'
         )

@@ -5,6 +5,7 @@ of periods, and its orbit is the one that is nearest for its length.
 """
 
 import functools
+import itertools
 import math
 from collections.abc import Sequence
 from decimal import Decimal
@@ -42,11 +43,12 @@ def at_level(omega: tuple[float, ...], level: int) -> Vector | None:
     return best
 
 
-def up_to(omega: Omega, max_period: int) -> dict[int, Vector]:
-    """Return the orbit of each level, as far as their periods are at most `max_period`."""
-    levels = range(int(_LEVELS_PER_DECADE[len(omega)] * math.log10(max_period) + 1e-9) + 1)
-    found = {level: at_level(tuple(omega), level) for level in levels}
-    return {level: orbit for level, orbit in found.items() if orbit and orbit.n <= max_period}
+def up_to(omega: Omega, max_period: int, count: int | None = None) -> dict[int, Vector]:
+    """Return the orbit of each level as far as `max_period`, or only the `count` longest of those."""
+    top = int(_LEVELS_PER_DECADE[len(omega)] * math.log10(max_period) + 1e-9)
+    found = ((level, at_level(tuple(omega), level)) for level in range(top, -1, -1))
+    kept = ((level, orbit) for level, orbit in found if orbit and orbit.n <= max_period)
+    return dict(sorted(itertools.islice(kept, count)))
 
 
 def decimals(omega: Omega) -> int:
@@ -60,25 +62,3 @@ def longest_period(omega: Omega) -> int:
     An orbit of period n lies about n^-1.5 from a torus, and n^-2 from a circle.
     """
     return round(10 ** (min(decimals(omega), 20) / (1 + 1 / len(omega))))
-
-
-def nearest_resonance(omega: Omega, order: int = 300) -> tuple[tuple[int, int], float]:
-    """Find the p with |p| <= order whose line p . omega = q passes nearest to omega, and its distance."""
-    p1, p2 = np.mgrid[0 : order + 1, -order : order + 1].reshape(2, -1)[:, order + 1 :]
-    if len(omega) == 1:
-        p1, p2 = p1[p2 == 0], p2[p2 == 0]
-    turns, size = p1 * omega[0] + p2 * omega[-1], np.hypot(p1, p2)
-    distances = np.abs(turns - np.rint(turns)) / size
-    distances[np.gcd(np.gcd(p1, p2), np.rint(turns).astype(int)) > 1] = np.inf  # the same line, named again
-    index = np.lexsort((size, np.maximum(distances, 1e-15)))[0]
-    return (int(p1[index]), int(p2[index])), float(distances[index])
-
-
-def resonance(omega: Omega) -> tuple[int, int] | None:
-    """Find a p with p . omega whole, as far as the decimals tell, and of too low an order to be chance."""
-    places = min(decimals(omega), 14)
-    unlikely = min(int((0.01 * 10**places) ** (1 / (len(omega) + 1))), 100)
-    for order, within in ((12, 1e-14), (unlikely, 0.75 * 10**-places)):
-        if order and (found := nearest_resonance(omega, order))[1] < within:
-            return found[0]
-    return None

@@ -6,6 +6,7 @@ import math
 import time
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from vptui.core.kernels.records import JOB
 from vptui.core.model import NO_LINE, Model
 from vptui.core.orbits import periodic, short_orbits
 from vptui.core.rotation.farey import Vector
-from vptui.core.statistics.breakup import LADDER
+from vptui.core.statistics.breakup import LADDER, is_of_scatter_alone
 from vptui.core.statistics.fits import Estimate
 from vptui.experiments import declarations as shared
 from vptui.experiments import maps
@@ -95,7 +96,11 @@ class Breakup(torus.OfOneTorus, ChoosesLine):
         self.check_line(params)
         mixed = any(k2 for _, k2, _ in self.shape(params).waves) or self.shape(params).delta_powers[0]
         torus.check(params, self.models(params) if mixed else ())
-        _orbits(params)
+        torus.orbits_up_to(params, params["max_period"])
+        self.warn_of_resonance(params)
+
+    def resolved_period(self, params: Params) -> float:
+        return max(orbit.n for orbit in _orbits(params).values())
 
     def decisive(self, params: Params) -> Params:
         spans = maps.coefficients(params)
@@ -133,15 +138,15 @@ class Breakup(torus.OfOneTorus, ChoosesLine):
                 outcomes[index] = Outcome(
                     [self.identify(params, task.unit) | {"status": "no_map", "message": f"{error}."}]
                 )
-        orbits = list(_orbits(params).values())
-        jobs = approaching.new_jobs(list(models.values()), omega, orbits, params["line"], params["eps_max"])
+        search = omega, params["max_period"], params["line"], params["eps_max"]
+        jobs = np.array([approaching.new_jobs(model, *search) for model in models.values()], JOB)
         for own, index in zip(jobs, models, strict=True):
             if state := tasks[index].state:
                 own[:] = np.frombuffer(state, JOB)
         periodic.advance(jobs.reshape(-1), deadline)
         for own, index in zip(jobs, models, strict=True):
             if periodic.waiting(own).all():
-                found = approaching.conclusion(own, circle=len(omega) == 1)
+                found = approaching.conclusion(own, models[index], omega)
                 outcomes[index] = Outcome([self.identify(params, tasks[index].unit) | found])
             elif periodic.begun(own).any():
                 outcomes[index] = Outcome(None, own.tobytes(), periodic.fraction_done(own[0]))
@@ -183,8 +188,13 @@ class Breakup(torus.OfOneTorus, ChoosesLine):
             if params["line"] == NO_LINE
             else f"symmetric orbits on {params['line']}"
         )
-        longest = max(orbit.n for orbit in _orbits(params).values())
-        lines.append(f"From {kind} up to period {longest:,}. The interval is an estimate, and no bound.")
+        if len(good):
+            longest = table["n"][good].max()
+            lines += [
+                f"From {kind} up to period {longest:,}. The interval is an estimate, and no bound.",
+                "ε_cr is the first loss of the torus as ε grows. On some maps it comes back at a larger ε.",
+            ]
+        lines += filter(None, [_old_intervals(table), *(self.resonance_lines(params) if swept else ())])
         described, omega = torus.describe(params)
         placed = {**table, "omega2": np.nan_to_num(table["omega2"])}
         lines += [*described, *torus.reach_of_digits(params), *maps.which_solution(params, placed)]
@@ -196,6 +206,9 @@ class Breakup(torus.OfOneTorus, ChoosesLine):
         return critical_headline("ε_cr", values["eps_cr"], values["eps_cr_interval"])
 
     def charts(self, params: Params, table: Table) -> list[Chart]:
+        return [replace(chart, note=_old_intervals(table)) for chart in self._charts(params, table)]
+
+    def _charts(self, params: Params, table: Table) -> list[Chart]:
         if not (swept := _swept(params)):
             return [_thresholds_chart(table)]
         if math.prod(len(params[name]) for name in swept[1:]) <= _MOST_CURVES:
@@ -237,7 +250,17 @@ def _model(params: Params, point: Sequence[float]) -> Model:
 
 
 def _orbits(params: Params) -> dict[int, Vector]:
-    return dict(list(torus.orbits_up_to(params, params["max_period"]).items())[-approaching.ORBITS :])
+    return approaching.orbits(torus.omega_of(params), params["max_period"])
+
+
+def _old_intervals(table: Table) -> str:
+    """Warn of the rows that an earlier release computed, also in a run that was resumed since."""
+    if not (count := is_of_scatter_alone(table["eps_cr"], table["low"], table["high"]).sum()):
+        return ""
+    return (
+        f"Warning: {count:,} of {counted(len(table['low']), 'interval')} came from vptui 0.3.0, and can miss "
+        "ε_cr. Start a new run."
+    )
 
 
 def _swept(params: Params) -> list[str]:

@@ -1,6 +1,10 @@
-"""One answer of `breakup`: the orbits to follow towards a torus, and what their thresholds come to."""
+"""One answer of `breakup`: the orbits to follow towards a torus, and what their thresholds come to.
+
+Make the jobs with `new_jobs`, advance them with `periodic.advance`, and read them with `conclusion`.
+"""
 
 import contextlib
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,15 +16,20 @@ from vptui.core.errors import NoPlace
 from vptui.core.kernels.records import Ending
 from vptui.core.model import Model
 from vptui.core.orbits import periodic
+from vptui.core.rotation import approximants, resonances
 from vptui.core.rotation.farey import Vector
 from vptui.core.statistics import breakup
+from vptui.experiments.orbits import torus
 from vptui.experiments.table import Row
 
-ORBITS = 2 * breakup.WINDOW
+Omega = tuple[float, ...]
+
+_ORBITS = 2 * breakup.WINDOW
 """This many orbits are followed for each answer. The shorter half stands in if the longest are lost."""
 _MOST_SHOTS = 1500
 _WIDEST = 0.3
 """An interval that is wider than this share of eps_cr is a failure."""
+_LONGEST_ADVISED = 1_000_000
 
 
 def torus_height(model: Model, omega: Sequence[float]) -> float:
@@ -30,55 +39,97 @@ def torus_height(model: Model, omega: Sequence[float]) -> float:
     return model.z_near
 
 
-def new_jobs(
-    models: Sequence[Model], omega: Sequence[float], orbits: Sequence[Vector], line: str, eps_max: float
-) -> periodic.Jobs:
-    """Make the jobs that follow the orbits: a row of jobs for each map, with the longest orbit first."""
-    placed = [m if m.has_one_solution else replace(m, z_near=torus_height(m, omega)) for m in models]
-    jobs = periodic.new_jobs([periodic.Request(o, line, m, eps_max) for m in placed for o in orbits[::-1]])
+@functools.lru_cache(256)
+def orbits(omega: Omega, max_period: int) -> dict[int, Vector]:
+    """Return the orbits to follow, by level. They end at `max_period`, or where omega's digits do."""
+    return approximants.up_to(omega, min(max_period, approximants.longest_period(omega)), _ORBITS)
+
+
+def new_jobs(model: Model, omega: Omega, max_period: int, line: str, eps_max: float) -> periodic.Jobs:
+    """Make the jobs that follow the orbits of one torus on one map, with the longest orbit first."""
+    placed = model if model.has_one_solution else replace(model, z_near=torus_height(model, omega))
+    longest_first = reversed(orbits(omega, max_period).values())
+    jobs = periodic.new_jobs([periodic.Request(orbit, line, placed, eps_max) for orbit in longest_first])
     periodic.set_ladder(jobs, breakup.LADDER)
     jobs["budget"] = _MOST_SHOTS
-    return jobs.reshape(len(models), len(orbits))
+    return jobs
+
+
+def conclusion(jobs: periodic.Jobs, model: Model, omega: Omega) -> Row:
+    """Turn one torus's ended jobs into the columns of its row: eps_cr with its interval, or a failure."""
+    jobs = jobs[::-1]
+    thresholds = periodic.ladder_results(jobs)
+    found = torus.resonant_row(omega, model) or _no_breakup(jobs) or _interval(jobs, thresholds, model, omega)
+    return {"thresholds": write_thresholds(jobs["n"].tolist(), thresholds)} | found
 
 
 def _failure(status: str, message: str) -> Row:
     return {"status": status, "message": message}
 
 
-def conclusion(jobs: periodic.Jobs, *, circle: bool) -> Row:
-    """Turn one map's ended jobs into the columns of its row: eps_cr with its interval, or a failure."""
-    jobs = jobs[::-1]
-    thresholds, periods, endings = periodic.ladder_results(jobs), jobs["n"].tolist(), jobs["ending"].tolist()
-    row = {"thresholds": write_thresholds(periods, thresholds)}
+def _no_breakup(jobs: periodic.Jobs) -> Row | None:
+    """Give the failure of a torus that is not there at eps = 0, outlasts eps_max, or ends unbroken."""
+    endings, longest = jobs["ending"].tolist(), jobs[-breakup.WINDOW :]
     if endings[-1] in (Ending.NO_SOLUTION, Ending.NO_TWIST):
         failure = periodic.result(jobs[-1])
-        return row | _failure(failure.status, failure.message)
+        return _failure(failure.status, failure.message)
     if Ending.REACHED_STOP in endings[-3:]:
         message = (
             "The residues stay small up to eps_max, so the torus does not break there. Try a larger eps_max."
         )
-        return row | _failure("threshold_not_reached", message)
+        return _failure("threshold_not_reached", message)
+    turned = longest[(longest["ending"] == Ending.FOLD) & (longest["passed"] == 0)]
+    if len(turned) >= breakup.FEWEST:
+        message = (
+            f"The torus does not break: near ε = {np.median(turned['furthest'] / turned['scale']):.3g} it "
+            "merges with the other torus of this ω, where the twist vanishes between them, and both end. "
+            "An ω that is farther from the extreme value of Ω may break first."
+        )
+        return _failure("merges", message)
+    return None
+
+
+def _interval(jobs: periodic.Jobs, thresholds: Any, model: Model, omega: Omega) -> Row:
     whole = np.flatnonzero(~np.isnan(thresholds).any(axis=1))
     window = whole[whole > whole.max(initial=0) - breakup.WINDOW]
     if len(window) < breakup.FEWEST:
-        message = (
-            f"Only {len(whole)} of {len(jobs)} orbits could be followed through all thresholds. The torus "
-            "may lie close to a resonance. Try another line, or another max_period."
+        cause = (
+            torus.resonance_warning(omega, model, jobs["n"][0]) or "The torus may lie close to a resonance."
         )
-        return row | _failure("too_few_orbits", message)
-    found, longest = breakup.estimate(thresholds[window], circle=circle), periods[window[-1]]
-    lost = jobs[window[-1] + 1 :]
+        message = f"Only {len(whole)} of {len(jobs)} orbits could be followed through all thresholds. {cause}"
+        return _failure("too_few_orbits", f"{message} Try a smaller max_period, or another line.")
+    periods, lost = jobs["n"][window].tolist(), jobs[window[-1] + 1 :]
+    hidden = breakup.most_harmful(_resonances(model, omega), longest := periods[-1])
+    found = breakup.estimate(periods, thresholds[window], hidden, circle=len(omega) == 1)
+    warnings = (torus.resonance_warning(omega, model, n) for n in (longest, *lost["n"].tolist()))
+    warning = next(filter(None, warnings), "")
     stuck = float((lost["furthest"] / lost["scale"]).min(initial=math.inf))
-    if stuck < found.low or found.high - found.low > _WIDEST * found.value:
-        sign = f"a longer orbit is lost at ε = {stuck:.3g}" if stuck < found.low else "they scatter widely"
-        message = (
-            f"The thresholds near {found.value:.3g} have not settled by period {longest:,}: {sign}. The "
-            "torus may lie close to a resonance. Try a larger max_period, with enough digits in omega."
+    if found.low <= stuck and found.high - found.low <= _WIDEST * found.value:
+        left_out = (
+            f"Orbits longer than {longest:,} could not be followed, and are left out." if len(lost) else ""
         )
-        return row | _failure("unsettled", message)
-    message = f"Orbits longer than {longest:,} could not be followed, and are left out." if len(lost) else ""
-    values = {"eps_cr": found.value, "low": found.low, "high": found.high, "n": longest}
-    return row | values | {"status": "ok", "message": message}
+        values = {"eps_cr": found.value, "low": found.low, "high": found.high, "n": longest}
+        return values | {"status": "ok", "message": f"{warning} {left_out}".strip()}
+    sign = (
+        f"a longer orbit is lost at ε = {stuck:.3g}"
+        if stuck < found.low
+        else f"they leave ε_cr anywhere from {max(found.low, 0):.2g} to {found.high:.2g}"
+    )
+    if len(lost) or (warning and hidden and hidden.miss * _LONGEST_ADVISED < 1):
+        advice = "Longer orbits will not settle it. invariant-torus can show how far the torus surely lasts."
+    else:
+        advice = "Try a larger max_period, with enough digits in omega."
+    message = (
+        f"The thresholds near {np.median(thresholds[window]):.3g} have not settled by period {longest:,}"
+    )
+    return _failure("unsettled", " ".join(filter(None, (f"{message}: {sign}.", warning, advice))))
+
+
+def _resonances(model: Model, omega: Omega) -> list[resonances.Resonance]:
+    """List the resonances near omega that the force drives. None is nearer than omega's digits can say."""
+    blur = max(resonances.ROUNDING, 0.25 * 10.0 ** -approximants.decimals(omega))
+    near = (each for each in resonances.nearby(omega) if each.is_driven(model))
+    return [each._replace(miss=max(each.miss, blur * each.order)) for each in near]
 
 
 def write_thresholds(periods: Sequence[int], thresholds: Any) -> str:

@@ -7,7 +7,7 @@ from tests.core import maps, twin
 from vptui.core.compiler import calls
 from vptui.core.kernels.records import AVERAGE, BLOCK, SEARCH
 from vptui.core.model import Model, Term
-from vptui.core.rotation import approximants, tails
+from vptui.core.rotation import tails
 from vptui.core.tori import averages
 
 SPIRAL = tails.limit("ll", "r").omega
@@ -63,10 +63,6 @@ def test_searches_depend_neither_on_neighbours_nor_on_interruptions(monkeypatch)
     while not averages.ended(searches).all():
         averages.advance(problem, searches, 0)
     assert [averages.finding(problem, each) for each in searches] == alone
-
-
-def test_a_resonance_is_named_by_its_lowest_order():
-    assert approximants.nearest_resonance((1 + 1e-14, maps.GOLDEN))[0] == (1, 0)
 
 
 def test_a_regular_orbit_in_a_resonance_is_not_the_torus():

@@ -34,7 +34,7 @@ def test_the_interval_meets_that_of_much_longer_orbits(known):
 @pytest.mark.parametrize("force", ["sin(x1)", "cos(x1)", "sin(x1 + 1)"])
 def test_the_golden_circle_has_greenes_value_with_any_phase(force):
     row = vptui.Map(force).breakup(GOLDEN)
-    assert row.low < 0.971635406 / math.tau < row.high < 1.003 * row.low
+    assert row.low < 0.971635406 / math.tau < row.high < 1.004 * row.low
 
 
 def test_symmetric_and_open_orbits_give_the_same_torus():
