@@ -240,17 +240,17 @@ def as_it_is_now(experiment: Experiment) -> Experiment:
     declaration = cast("UserExperiment", experiment).declaration if experiment.code else None
     if not (experiment.code and declaration and any(map(os.path.exists, experiment.code.edited()))):
         return experiment
-    return from_file(declaration.path, declaration.name, declaration.package)
+    return from_file(declaration.path, declaration.name, declaration.package, experiment.code)
 
 
-def from_file(file: str, name: str = "", package: str = "", function: object = None) -> Experiment:
+def from_file(file: str, name: str = "", package: str = "", origin: object = None) -> Experiment:
     """Read an experiment from a user's file.
 
     `name` is needed if the file has several. `package` is the package that the file is a module of.
     """
     from vptui.experiments.user import reading
 
-    found = {each.name: each for each in reading.read_file(os.path.expanduser(file), package, function)}
+    found = {each.name: each for each in reading.read_file(os.path.expanduser(file), package, origin)}
     if not found:
         raise InputError(f"{file} has no experiment; put @vptui.experiment above a function in it")
     if not name and len(found) > 1:

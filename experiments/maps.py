@@ -126,7 +126,7 @@ def own_coefficients(values: Mapping[str, Any]) -> list[str]:
     return [name for name in coefficients(values) if name not in COEFFICIENTS]
 
 
-def with_coefficients(columns: Columns, params: Params) -> Columns:
+def with_coefficients(columns: Columns, params: Mapping[str, Any]) -> Columns:
     """Add a column for each of the user's coefficients, after those of the paper's."""
     if "gamma" not in columns:
         return columns
@@ -283,7 +283,7 @@ class MapExperiment(Experiment):
         own = (self._coefficient(name, values) for name in own_coefficients(values))
         return (*super().parameters_for(values), *own)
 
-    def columns_for(self, params: Params) -> Columns:
+    def columns_for(self, params: Mapping[str, Any]) -> Columns:
         return with_coefficients(super().columns_for(params), params)
 
     def _declared(

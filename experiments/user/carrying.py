@@ -1,177 +1,187 @@
 """Carrying into a run the globals that a program has set before it calls `vptui.run(function)`.
 
-Workers import the file afresh, and so would see its first values. The program lists the globals that the
-function can reach. The probe compares them with a fresh import, and the run keeps those that differ.
+Workers import the user's files afresh, so that multiprocessing and numba find functions by their names. The
+run keeps a cloudpickle of each value that differs from such an import, and workers set those on the modules.
 """
 
 import contextlib
-import dis
-import functools
-import importlib
-import inspect
 import io
 import pickle
 import sys
-from collections.abc import Iterator
-from types import CodeType
+import types
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from vptui.core.errors import caution
-from vptui.experiments.own_code import digest, is_own
-from vptui.experiments.user.watching import is_generator
+import cloudpickle
 
-Place = tuple[str, str]
-"""A module's name, and a name in it, such as `N` or `Config.steps`."""
-Offer = dict[Place, tuple[str, bytes | None]]
-"""Each value's description, and its pickle if it has one."""
+from vptui.core.errors import InputError
+from vptui.experiments.user.reach import Mark, Place, Reach, holder, rebuilt, value_at
 
-_MISSING = object()
-
-
-def _function_in(value: Any) -> Any:
-    """Also behind a decorator such as numba's."""
-    with contextlib.suppress(Exception):
-        value = (
-            inspect.unwrap(getattr(value, "fget", value))
-            if callable(value) or type(value) is property
-            else None
-        )
-    return value if inspect.isfunction(value) else None
+_MOST_UNNAMED = 1 << 20
+"""The most bytes that are kept of a value which the function's code does not name."""
+_PLAIN = (type(None), bool, int, float, complex, str, bytes, tuple, frozenset)
+"""Types for which it does not matter whether two equal values are one object."""
+_PYTHON = "{}.{}".format(*sys.version_info)
 
 
-def _codes(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for inner in code.co_consts:
-        if isinstance(inner, CodeType):
-            yield from _codes(inner)
+class _Packer(cloudpickle.Pickler):
+    """Pickles changed values. Whatever a fresh import has too is referred to by its place."""
 
-
-def _is_ours(module: Any) -> bool:
-    return is_own(getattr(module, "__file__", None) or inspect.__file__)
-
-
-def _reached(start: Any) -> dict[Place, Any]:
-    found: dict[Place, Any] = {}
-    waiting = [start]
-    seen: set[Place] = set()
-    while waiting:
-        value = waiting.pop()
-        kind = value if inspect.isclass(value) else type(value)
-        new: dict[Place, Any] = {}
-        if (function := _function_in(value)) and _is_ours(
-            home := sys.modules.get(function.__globals__["__name__"])
-        ):
-            steps = [step for code in _codes(function.__code__) for step in dis.get_instructions(code)]
-            used = {
-                step.argval for step in steps if step.opname == "LOAD_GLOBAL"
-            } & function.__globals__.keys()
-            new = {(function.__globals__["__name__"], name): vars(home)[name] for name in used}
-            attributes = {step.argval for step in steps if step.opname in ("LOAD_ATTR", "LOAD_METHOD")}
-            for module in filter(_is_ours, filter(inspect.ismodule, list(new.values()))):
-                new |= {
-                    (module.__name__, name): vars(module)[name] for name in attributes & vars(module).keys()
-                }
-        elif _is_ours(sys.modules.get(kind.__module__)) and "<" not in kind.__qualname__:
-            members = {
-                name: each for name, each in vars(kind).items() if name[0] != "_" or _function_in(each)
-            }
-            new = {(kind.__module__, f"{kind.__qualname__}.{name}"): each for name, each in members.items()}
-        waiting += [each for place, each in new.items() if place not in seen]
-        seen |= new.keys()
-        found |= {place: each for place, each in new.items() if not inspect.isdatadescriptor(each)}
-    return found
-
-
-def _description(value: Any) -> str:
-    """What a pickle would not show: a function's code."""
-    if function := _function_in(value):
-        codes = _codes(function.__code__)
-        constants = (str, int, float, complex, tuple)
-        parts = [
-            (c.co_code, c.co_names, [each for each in c.co_consts if isinstance(each, constants)])
-            for c in codes
-        ]
-        return f"function {digest(repr(parts).encode())}"
-    return value.__name__ if inspect.ismodule(value) else type(value).__qualname__
-
-
-class _Sorting(pickle.Pickler):
-    """Only for comparing. Equal sets may list their members in different orders."""
+    def __init__(self, reach: Reach, unchanged: Iterable[Place]) -> None:
+        self.content, self.has_code, self._spaces = io.BytesIO(), False, reach.space_names
+        super().__init__(self.content, 5)
+        values = ((reach.values[place], place) for place in unchanged)
+        self._references = {id(each): ("value", *place) for each, place in values if type(each) not in _PLAIN}
+        self._references |= {key: ("globals", name, "") for key, name in self._spaces.items()}
 
     def persistent_id(self, value: Any) -> Any:
-        if type(value) in (set, frozenset):
-            return type(value).__name__, *sorted(_pickled(each, _Sorting) or b"" for each in value)
-        return None
+        if isinstance(value, types.ModuleType) and id(vars(value)) in self._spaces:
+            return "module", self._spaces[id(vars(value))], ""
+        return self._references.get(id(value))
+
+    def reducer_override(self, value: Any) -> Any:
+        self.has_code |= isinstance(value, types.CodeType) or str(type(value).__module__).startswith("numba.")
+        if isinstance(value, types.FunctionType) and id(value.__globals__) in self._spaces:
+            # cloudpickle would give it a copy of its globals, in place of its module's.
+            made = value.__code__, value.__globals__, value.__name__, None, value.__closure__
+            rest = {name: getattr(value, name) for name in ("__defaults__", "__kwdefaults__", "__qualname__")}
+            return types.FunctionType, made, (vars(value), rest)
+        return rebuilt(value) or super().reducer_override(value)
 
 
-def _pickled(value: Any, kind: type[pickle.Pickler] = pickle.Pickler) -> bytes | None:
-    """Equal values give equal bytes, whichever of their parts are the same object."""
-    pickler = kind(buffer := io.BytesIO())
-    pickler.fast = True
-    try:
-        pickler.dump(value)
-    except Exception:
-        return None
-    return buffer.getvalue()
+class Cargo:
+    """What a program's function reaches, sorted by how it compares with a fresh import."""
+
+    def __init__(self, function: Any) -> None:
+        self.reach = Reach(function)
+        self._named = self.reach.search()
+        self.changed: list[Place] = []
+        self._unchanged: list[Place] = []
+        self._left: set[Place] = set()
+        """The places that are taken from the files, though the program may have other values there."""
+        self._redefined: list[Place] = []
+
+    def compare(self, fresh: Mapping[Place, Mark]) -> None:
+        """Sort the places, given their marks after a fresh import."""
+        values, ours, theirs = self.reach.values, dict[int, int](), dict[int, int]()
+        for place, mark in self.reach.marks.items():
+            is_same = (other := fresh.get(place)) and other.digest == mark.digest
+            if (
+                other and is_same and type(values[place]) not in _PLAIN
+            ):  # Two names may have become one object.
+                is_same = ours.setdefault(mark.identity, other.identity) == other.identity
+                is_same &= theirs.setdefault(other.identity, mark.identity) == mark.identity
+            if _parent(place) in self.changed:
+                continue
+            if is_same:
+                self._unchanged.append(place)
+                self._left |= {place} if mark.is_opaque and place in self._named else set()
+            elif (other and other.is_generator and mark.is_generator) or (
+                place not in self._named and mark.size > _MOST_UNNAMED
+            ):
+                self._left.add(place)  # Each worker would repeat a carried generator's samples.
+            else:
+                self.changed.append(place)
+                if other and getattr(values[place], "__qualname__", None) == place[1]:
+                    self._redefined.append(place)
+        self.changed += [
+            place for place in fresh if place not in values and _parent(place) in self._unchanged
+        ]
+
+    def leave(self, places: Iterable[Place]) -> None:
+        """Give up carrying these places."""
+        self._left.update(places)
+        self.changed = [place for place in self.changed if place not in self._left]
+
+    def pack(self) -> bytes:
+        """Pickle the changed values for `apply`, leaving behind any that cannot be pickled."""
+        registered = cloudpickle.list_registry_pickle_by_value()
+        names = {space["__name__"] for space in self.reach.spaces.values()} & sys.modules.keys() - registered
+        with contextlib.ExitStack() as undo:
+            for module in (sys.modules[name] for name in names):  # A changed class travels by value.
+                cloudpickle.register_pickle_by_value(module)
+                undo.callback(cloudpickle.unregister_pickle_by_value, module)
+            while self.changed:
+                packer = _Packer(self.reach, self._unchanged)
+                try:
+                    for place in self.changed:
+                        packer.dump([self.reach.values[place]] if place in self.reach.values else [])
+                except Exception:
+                    self.leave([place])
+                    continue
+                python = _PYTHON if packer.has_code else ""
+                return pickle.dumps((python, self.reach.called, self.changed, packer.content.getvalue()))
+        return b""
+
+    def warnings(self) -> list[str]:
+        edited = [place for place in self._redefined if place in self.changed]
+        texts = (
+            (self.changed, "The run keeps your program's values of {}. Its command does not set them."),
+            (edited, "Your files have another {}. If you edited them after the import, import them again."),
+            (
+                self._left,
+                "The run takes {} from a fresh import of your files, and misses any change by your program. "
+                "It cannot carry open files, random generators, whatever else cannot be pickled, or large "
+                "values that the function does not name.",
+            ),
+        )
+        return [text.format(listing(places)) for places, text in texts if places]
 
 
-def offer(function: Any) -> bytes:
-    found = _reached(function) | {(function.__module__, function.__name__): function}
-    if mpmath := sys.modules.get("mpmath"):
-        found["mpmath", "mp.prec"] = mpmath.mp.prec
-    plain = {
-        place: value if inspect.isfunction(value) or not _function_in(value) else sys
-        for place, value in found.items()
-    }
-    return pickle.dumps({place: (_description(found[place]), _pickled(plain[place])) for place in found})
+def _parent(place: Place) -> Place:
+    return place[0], place[1].rpartition(".")[0]
 
 
-def _unpickled(content: bytes, main: str) -> Any:
-    class Unpickler(pickle.Unpickler):
-        def find_class(self, module: str, name: str) -> Any:
-            return super().find_class(main if module == "__main__" else module, name)
-
-    return Unpickler(io.BytesIO(content)).load()
+def listing(places: Iterable[Place]) -> str:
+    return ", ".join(name for _, name in sorted(places))
 
 
-def _holder(place: Place) -> tuple[Any, str]:
-    *owners, name = place[1].split(".")
-    return functools.reduce(getattr, owners, importlib.import_module(place[0])), name
+class _Unpacker(pickle.Unpickler):
+    def __init__(self, content: bytes, called: str, main: str) -> None:
+        super().__init__(io.BytesIO(content))
+        self._called, self._main = called, main
+
+    def find_class(self, module: str, name: str) -> Any:
+        return super().find_class(self._main if module == self._called else module, name)
+
+    def persistent_load(self, reference: tuple[str, str, str]) -> Any:
+        kind, place = reference[0], reference[1:]
+        if kind == "value":
+            return value_at(place, self._main)
+        module = holder(place, self._main)[0]
+        return vars(module) if kind == "globals" else module
 
 
-def choose(offered: bytes, main: str, called: str) -> bytes:
-    """In the probe, after a fresh import: what the run must keep. The program calls `main` `called`."""
-    values: Offer = pickle.loads(offered)
-    kept, lost = {}, []
-    for (module, name), (description, content) in sorted(values.items()):
-        place, fresh = (main if module == called else module, name), _MISSING
-        with contextlib.suppress(Exception):
-            fresh = inspect.getattr_static(*_holder(place))
-        same_kind = fresh is not _MISSING and _description(fresh) == description
-        if same_kind and (content is None or _function_in(fresh) or is_generator(fresh)):
-            continue
+def places_in(kept: bytes) -> list[Place]:
+    content = pickle.loads(kept) if kept else {}
+    return list(content if isinstance(content, dict) else content[2])
+
+
+def apply(kept: bytes, main: str) -> dict[Place, str]:
+    """Set the kept values on the imported modules. Return the places that failed, each with the reason.
+
+    Raises InputError if the values hold code for another version of Python.
+    """
+    content, failed = pickle.loads(kept) if kept else {}, {}
+    if is_format_3 := isinstance(content, dict):  # It has a plain pickle for each place.
+        content = "", "__main__", content, b""
+    python, called, places, pickles = content
+    if python not in ("", _PYTHON):
+        raise InputError(
+            f"the values that your program set hold functions compiled by Python {python}, and this is "
+            f"{_PYTHON}. Go on under Python {python}, or launch the run again from your program"
+        )
+    unpacker = _Unpacker(pickles, called, main)
+    for place in places:
+        value = None
         try:
-            _holder(place)
-            value = _unpickled(content or b"", main)
-            if description.startswith("function ") and _description(value) != description:
-                raise ValueError("the file holds another function of that name")
-            if not same_kind or _pickled(value, _Sorting) != _pickled(fresh, _Sorting):
-                kept[place] = _pickled(value)
-        except Exception:
-            lost.append(name)
-    if kept:
-        caution(
-            f"The run keeps your program's values of {', '.join(name for _, name in kept)}. Its "
-            "command does not set them."
-        )
-    if lost:
-        caution(
-            f"The run takes {', '.join(lost)} from the file as it is now. Your program has another, which "
-            "cannot be sent to workers. Was the file edited after you imported it?"
-        )
-    return pickle.dumps(kept) if kept else b""
-
-
-def apply(kept: bytes, main: str) -> None:
-    for place, content in pickle.loads(kept).items() if kept else ():
-        setattr(*_holder(place), _unpickled(content, main))
+            value = [_Unpacker(places[place], called, main).load()] if is_format_3 else unpacker.load()
+            if value:
+                setattr(*holder(place, main), value[0])
+            else:
+                delattr(*holder(place, main))
+        except (Exception, SystemExit) as error:
+            failed[place] = f"{type(error).__name__}: {error}"
+            if value is None:  # The pickles after it may refer to its parts.
+                break
+    return failed

@@ -127,6 +127,15 @@ def declaration_of(value: object) -> Declaration | None:
     return found if isinstance(found, Declaration) else None
 
 
+def as_declared_by(function: Any, in_file: Declaration) -> Declaration:
+    """Return a file's declaration, with the parameters and defaults that a program's function of it has."""
+    if (own := declaration_of(function)) is None or own.name != in_file.name:
+        return in_file
+    arguments = _describe(inspect.unwrap(function), own.over)[2] + (() if own.own_seed else (_SEED,))
+    learned = {name: getattr(in_file, name) for name in ("package", "alone", "one_worker", "warnings")}
+    return replace(own, arguments=arguments, **learned)
+
+
 def _file_of(function: Any) -> str:
     """Return the original path of a function's file, though in a worker its code names a copy."""
     named, file = function.__code__.co_filename, function.__globals__.get("__file__")

@@ -28,14 +28,14 @@ class _Loaded:
     """A user's function, imported in the worker that calls it."""
 
     def __init__(self, declaration: Declaration, code: OwnCode) -> None:
-        from vptui.experiments.user import carrying, importing, watching
+        from vptui.experiments.user import importing, watching
 
         path, root = declaration.path, importing.unpack(code)
         self.copies, self.watch = str(root / "files"), watching.Watch(code)
         try:
             with cautions() as self.warnings, execution.users_code():
                 module = importing.load(code, root)
-                carrying.apply(code.values, code.main)
+                importing.restore(code.values, code.main)
         except BaseException as error:
             print(execution.users_traceback(error, path, self.copies), end="", file=sys.stderr)
             raise InputError(f"a worker cannot load {execution.explain(error, path)}") from None

@@ -5,7 +5,8 @@ code is unpacked in the user's cache directory:
 
     files/       the kept text, under its original path. Tracebacks and numba read it there.
     stubs/       goes first on `sys.path`. Each stub makes a child process import the kept text too.
-    index.json   each module's original path
+    index.json   each module's original path, the main module first
+    values       the values that the launching program had set
     numba/       what `cache=True` compiles, apart from what it compiles for the user's own Python
 """
 
@@ -25,7 +26,7 @@ from types import CodeType, ModuleType
 
 import platformdirs
 
-from vptui.core.errors import caution
+from vptui.core.errors import InputError, caution
 from vptui.experiments.own_code import Module, OwnCode, digest, file_name
 from vptui.experiments.user.execution import decode, users_code
 
@@ -69,10 +70,21 @@ def enter(name: str, root: str) -> None:
     ).install()
     with users_code():
         importlib.import_module(name)
+        restore(Path(root, "values").read_bytes(), next(iter(index)))
+
+
+def restore(values: bytes, main: str) -> None:
+    """Set the values that the launching program had set, if any. Raises InputError if one cannot be set."""
+    if values:
+        from vptui.experiments.user import carrying
+
+        for place, reason in carrying.apply(values, main).items():
+            raise InputError(f"your program's value of {place[1]} cannot be restored ({reason})")
 
 
 def _write(code: OwnCode, draft: Path, root: Path) -> None:
-    files = {"index.json": json.dumps({name: each.path for name, each in code.modules.items()}).encode()}
+    index = {name: code.modules[name].path for name in (code.main, *code.modules)}
+    files = {"index.json": json.dumps(index).encode(), "values": code.values}
     for name, module in code.modules.items():
         files[f"files{module.path}"] = module.content
         files[f"stubs/{file_name(name, module.path)}"] = _STUB.format(root=str(root)).encode()
@@ -89,7 +101,7 @@ def unpack(code: OwnCode) -> Path:
     Many processes may do so at once. Where the cache cannot be written, a temporary folder is used.
     """
     cache = platformdirs.user_cache_path("vptui") / "code"
-    root = cache / digest(repr((code.launch, list(code.modules.items()))).encode())[:24]
+    root = cache / digest(repr((code.launch, list(code.modules.items()), digest(code.values))).encode())[:24]
     try:
         if not root.is_dir():
             cache.mkdir(parents=True, exist_ok=True)

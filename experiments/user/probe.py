@@ -1,7 +1,7 @@
 """The process that imports a user's file to learn what it declares: `python -m vptui.experiments.user.probe`.
 
 Its standard input brings a `Question`, and is then held open: the process ends when that is closed. It writes
-a pickle of the experiments that it found, or of the fault.
+a pickle of an `Answer`, or of the fault.
 """
 
 import functools
@@ -23,11 +23,11 @@ from typing import Any, NamedTuple
 from vptui.core.errors import InputError, caution, cautions
 from vptui.experiments import own_code
 from vptui.experiments.own_code import Module, OwnCode
-from vptui.experiments.user import carrying, execution
+from vptui.experiments.user import execution
 from vptui.experiments.user.declaration import Declaration
 from vptui.experiments.user.decorator import declaration_of
 from vptui.experiments.user.importing import Finder
-from vptui.experiments.user.reading import Question
+from vptui.experiments.user.reading import Answer, Question
 from vptui.experiments.user.watching import open_for_writing
 
 
@@ -115,15 +115,21 @@ def _code(found: _Found, question: Question, imported: Iterable[str]) -> OwnCode
     tops = [Path(path).parents[1] for name, path in paths.items() if "." not in name and "__init__" in path]
     modules, libraries = own_code.gather(modules, dict.fromkeys([*folders, *map(str, tops)]))
     libraries |= {found.main.partition(".")[0]} - modules.keys()
-    values = carrying.choose(question.offer, found.main, question.called) if question.offer else b""
     search_path = tuple(dict.fromkeys(folders))
-    return OwnCode(found.main, modules, tuple(sorted(libraries)), search_path, "", question.argv, values)
+    return OwnCode(
+        found.main, modules, tuple(sorted(libraries)), search_path, "", question.argv, question.values
+    )
 
 
-def _answer(question: Question) -> list[tuple[Declaration, OwnCode]]:
+def _answer(question: Question) -> Answer:
     before, files = set(sys.modules), open_for_writing()
     with cautions() as said, execution.users_code():
         found = _in_entry_point(question) if question.is_entry_point else _in_file(question)
+        failed, marks = {}, {}
+        if found and question.values:
+            from vptui.experiments.user.carrying import apply
+
+            failed = apply(question.values, found[0].main)
         imported = sys.modules.keys() - before
         codes = [_code(each, question, imported) for each in found]
         emptied = {str(each.name) for each in open_for_writing() if each not in files and _is_emptied(each)}
@@ -133,10 +139,14 @@ def _answer(question: Question) -> list[tuple[Declaration, OwnCode]]:
                 "imports it empties that again, so the run has one worker, and a resume loses what was "
                 'written. Use mode "a".'
             )
-    return [
-        (replace(each.declaration, warnings=tuple(said), one_worker=bool(emptied)), code)
-        for each, code in zip(found, codes, strict=True)
+        if found and question.places:
+            from vptui.experiments.user.reach import Reach
+
+            marks = Reach.marks_at(question.places, found[0].main)
+    declarations = [
+        replace(each.declaration, warnings=tuple(said), one_worker=bool(emptied)) for each in found
     ]
+    return Answer(list(zip(declarations, codes, strict=True)), marks, failed)
 
 
 def _is_emptied(file: Any) -> bool:

@@ -10,13 +10,19 @@ import pickle
 import subprocess
 import sys
 import threading
+from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from vptui.core.errors import InputError
-from vptui.experiments.own_code import is_own
+from vptui.experiments.own_code import OwnCode, is_own
+from vptui.experiments.user.declaration import Declaration
+from vptui.experiments.user.decorator import as_declared_by
 from vptui.experiments.user.experiment import UserExperiment
+
+if TYPE_CHECKING:
+    from vptui.experiments.user.reach import Mark, Place
 
 ENTRY_POINTS = "vptui.experiments"
 LISTING_SECONDS = 20.0
@@ -34,13 +40,28 @@ class Question(NamedTuple):
     """A file, or the value of an entry point."""
     is_entry_point: bool = False
     package: str = ""
-    called: str = ""
-    offer: bytes = b""
+    places: "tuple[Place, ...]" = ()
+    """The globals to mark after the import."""
+    values: bytes = b""
+    """The values to set after the import."""
     argv: tuple[str, ...] = ()
     search_path: tuple[str, ...] = ()
 
 
-def _probe(question: Question, seconds: float | None) -> Read:
+class Answer(NamedTuple):
+    found: list[tuple[Declaration, OwnCode]]
+    marks: "dict[Place, Mark]"
+    failed: "dict[Place, str]"
+    """The values that could not be set, each with the reason."""
+
+    def experiments(self, *warnings: str) -> Read:
+        return [
+            UserExperiment(replace(each, warnings=(*each.warnings, *warnings)), code.launched_here())
+            for each, code in self.found
+        ]
+
+
+def _probe(question: Question, seconds: float | None = None) -> Answer:
     where = question.place
     try:
         with subprocess.Popen(
@@ -69,27 +90,63 @@ def _probe(question: Question, seconds: float | None) -> Read:
             f"exit code {process.returncode}" if process.returncode >= 0 else f"signal {-process.returncode}"
         )
         raise InputError(f"{where}: loading it ended the process, with {how}")
-    if isinstance(answer := pickle.loads(said), str):
+    answer: Answer | str = pickle.loads(said)
+    if isinstance(answer, str):
         raise InputError(answer)
-    return [UserExperiment(declaration, code.launched_here()) for declaration, code in answer]
+    return answer
 
 
-def read_file(file: str, package: str = "", function: Any = None) -> Read:
+def read_file(file: str, package: str = "", origin: Any = None) -> Read:
     """Return a file's experiments, which may be none. Raises InputError, with the file and the line.
 
-    With one of its functions, they keep the globals that this program has given it.
+    `origin` is one of the file's functions as this program has it, or the code that a run keeps of the file.
+    The experiments then keep the values that were set there, and a run's folder of launch.
     """
     path = os.path.abspath(file)
     if not os.path.isfile(path):
         raise InputError(f"{file} is not a file" if os.path.exists(path) else f"there is no file {file}")
     question = Question(path, package=package)
-    if function is not None:
-        from vptui.experiments.user.carrying import offer
+    if callable(origin):
+        return _with_programs_values(question, origin)
+    found = (
+        _with_kept_values(question, origin) if origin and origin.values else _probe(question).experiments()
+    )
+    for each in found if origin and os.path.isdir(origin.folder) else ():
+        each.code = each.code and replace(each.code, folder=origin.folder)
+    return found
 
-        argv = tuple(sys.argv) if function.__module__ == "__main__" else ()
-        folders = tuple(filter(is_own, map(os.path.abspath, sys.path)))
-        question = Question(path, False, package, function.__module__, offer(function), argv, folders)
-    return _probe(question, None)
+
+def _with_programs_values(question: Question, function: Any) -> Read:
+    """Compare the function's globals with a fresh import, and try those that differ on another."""
+    from vptui.experiments.user.carrying import Cargo
+
+    cargo, argv = Cargo(function), tuple(sys.argv) if function.__module__ == "__main__" else ()
+    question = question._replace(argv=argv, search_path=tuple(filter(is_own, map(os.path.abspath, sys.path))))
+    answer = plain = _probe(question._replace(places=tuple(cargo.reach.values)))
+    cargo.compare(plain.marks)
+    while (values := cargo.pack()) and (answer := _probe(question._replace(values=values))).failed:
+        cargo.leave(answer.failed)
+    found = (answer if values else plain).experiments(*cargo.warnings())
+    if cargo.reach.root not in cargo.changed:
+        return found
+    return [UserExperiment(as_declared_by(function, each.declaration), each.code) for each in found]
+
+
+def _with_kept_values(question: Question, kept: OwnCode) -> Read:
+    """Read a file that was edited after a program launched it, with the values that the program had set."""
+    from vptui.experiments.user.carrying import listing, places_in
+
+    question, names = (
+        question._replace(argv=kept.argv, search_path=kept.search_path),
+        listing(places_in(kept.values)),
+    )
+    if (answer := _probe(question._replace(values=kept.values))).failed:
+        return _probe(question).experiments(
+            f"Your program's values of {names} do not fit the edited files, so the run does not keep them."
+        )
+    return answer.experiments(
+        f"The run keeps your program's values of {names}, whatever the edited files set them to."
+    )
 
 
 _listed: dict[Question, tuple[bytes, Read]] = {}
@@ -107,7 +164,7 @@ def _read_listed(question: Question) -> Read:
         return read_file(question.place)
     known, found = _listed.get(question, (None, []))
     if known != content or any(each.code.edited() for each in found if each.code):
-        _listed[question] = content, _probe(question, LISTING_SECONDS)
+        _listed[question] = content, _probe(question, LISTING_SECONDS).experiments()
     return [each.launched_here() for each in _listed[question][1]]
 
 

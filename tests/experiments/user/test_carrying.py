@@ -194,11 +194,13 @@ def test_globals_that_the_program_has_set_are_carried(lab, write):
     assert "values of Config.shift, N, args, SCALE." in ended.stderr and "cannot" not in ended.stderr
 
 
-def test_a_function_that_was_edited_after_its_import_gets_a_warning(lab, write):
+def test_a_function_that_was_edited_after_its_import_runs_as_it_was_imported(lab, write):
     write("mine.py", "@vptui.experiment\ndef mine():\n    return 111")
     edit = "p = mine.pathlib.Path('mine.py'); p.write_text(p.read_text().replace('111', '2'))"
-    said = python(lab, write, "-c", f"import mine; {edit}; mine.vptui.run(mine.mine)").stderr
-    assert "takes mine from the file as it is now" in said
+    ended = python(
+        lab, write, "-c", f"import mine; {edit}; print(mine.vptui.run(mine.mine).summary['value'])"
+    )
+    assert ended.stdout == "111\n" and "Your files have another mine" in ended.stderr
 
 
 @pytest.mark.parametrize("mode", "aw")

@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -130,10 +129,8 @@ def refuse_unknown_code(run: Stored) -> None:
 
     This is for where nobody can be asked.
     """
-    if unknown_code(run) and (path := _file_of(run)):
-        text = files.read_file(Path(path))[0].replace(b"\0", b"")
-        if not (b"vptui" in text and re.search(rb"@[\w.]*experiment", text)):
-            raise RunError(f"the run names {path}, which is not the code that it keeps, and is no experiment")
+    if unknown_code(run) and (path := _file_of(run)) and not kept_code.is_experiment(path, run.experiment):
+        raise RunError(f"the run names {path}, which is not the code that it keeps, and is no experiment")
 
 
 def _file_of(run: Stored) -> str | None:
@@ -161,17 +158,13 @@ def experiment_to_repeat(run: Stored) -> "Experiment":
     declaration, kept = kept_code.declaration_in(run.path), None
     with contextlib.suppress(RunError):
         kept = kept_code.trusted_code(run.path)
-    folder = kept.folder if kept and os.path.isdir(kept.folder) else ""
-
-    def in_its_folder(code: "OwnCode") -> "OwnCode":
-        return replace(code.launched_here(), folder=folder or code.launched_here().folder)
-
     if kept and kept.folder and not kept_code.edited(run.path):
-        return _users_experiment(run, in_its_folder(kept))
+        again = kept.launched_here()
+        return _users_experiment(
+            run, replace(again, folder=kept.folder) if os.path.isdir(kept.folder) else again
+        )
     if file := _file_of(run):
-        edited = discovery.from_file(file, declaration.name)
-        edited.code = edited.code and in_its_folder(edited.code)
-        return edited
+        return discovery.from_file(file, declaration.name, origin=kept)
     if experiment := discovery.discover().experiments.get(declaration.name):
         return experiment
     raise RunError(
