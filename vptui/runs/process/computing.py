@@ -101,6 +101,7 @@ def run_stages(
 
             pool = cluster = ClusterPool(record.scheduler or "", assignment, record.workers, note)
             stack.callback(cluster.close)
+            heartbeat.cluster = cluster.usage
             start["worker_cpus"] = cluster.cpus
         if changes := start.get("changes"):
             note(f"Resumed with changes: {'; '.join(changes)}.")

@@ -8,6 +8,7 @@ import pickle
 import queue
 import sys
 import threading
+import time
 from collections import defaultdict
 from collections.abc import Callable, Coroutine
 from dataclasses import dataclass, field
@@ -15,6 +16,7 @@ from functools import partial
 from typing import Any
 
 from vptui import limits
+from vptui.runs.host.usage import Usage
 from vptui.runs.store.files import RunError
 from vptui.runs.workers import dask_tasks
 from vptui.runs.workers.assignment import Assignment
@@ -25,6 +27,7 @@ from vptui.runs.workers.messages import UNTOUCHED, Answer, Batch, Fault
 LONGEST_SLICE = 1.5
 
 _POLL = 0.5
+_SILENT = 5.0
 _SECONDS_PER_WORKER = 0.01
 """Slices grow with the cluster, so that the run's own process can keep up with the batches."""
 
@@ -39,6 +42,9 @@ class _Slot:
     """The units that the thread holds."""
     task: "concurrent.futures.Future[None] | None" = None
     has_process: bool = False
+    usage: Usage = field(default_factory=Usage)
+    heard: float = 0.0
+    """When the last visit brought `usage`."""
 
 
 class ClusterPool:
@@ -183,6 +189,7 @@ class ClusterPool:
                 slot.has_process = False
                 self._post.put(lambda: self._take(slot, [(slot.numbers, UNTOUCHED)], busy=False))
                 return
+            slot.usage, slot.heard = visit.usage, time.monotonic()
             self._post.put(partial(self._take, slot, visit.answers, visit.printed, busy=visit.busy))
             if not visit.busy:
                 return
@@ -241,6 +248,12 @@ class ClusterPool:
         if self._compiling:
             return "compiling"
         return "starting" if self._known - self._paused or not self._connected else "waiting for workers"
+
+    def usage(self) -> Usage:
+        """Add up what the workers' processes use. One that is idle or has gone silent uses no CPU."""
+        slots, recently = list(self._slots), time.monotonic() - _SILENT
+        cores = sum(slot.usage.cores for slot in slots if slot.heard > recently)
+        return Usage(cores, sum(slot.usage.memory for slot in slots))
 
     def expect(self, workers: int, cpu_seconds: float | None, *, for_good: bool) -> None:
         workers = min(workers, self._most or workers)

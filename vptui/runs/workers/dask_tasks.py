@@ -11,6 +11,7 @@ import threading
 import time
 from typing import NamedTuple
 
+from vptui.runs.host.usage import Meter, Usage
 from vptui.runs.store.files import RunError
 from vptui.runs.workers.assignment import Assignment, prepare
 from vptui.runs.workers.local_pool import LocalPool
@@ -35,12 +36,13 @@ class Visit(NamedTuple):
     answers: list[Answer]
     printed: str
     busy: bool
+    usage: Usage
 
 
 class _Process:
     def __init__(self, assignment: Assignment) -> None:
         self._output = tempfile.TemporaryFile()  # noqa: SIM115
-        self._sent = 0
+        self._sent, self._meter = 0, Meter()
         self._pool = LocalPool(1, note=lambda _: None, output=self._output)
         self._pool.load(assignment, compiled=True)
         self._batch: Batch | None = None
@@ -62,7 +64,10 @@ class _Process:
                 elif not pool.busy:
                     break
                 answers = pool.collect(0.05)
-            return None if self._closing else Visit(answers, self._printed(), bool(self._batch or pool.busy))
+            if self._closing:
+                return None
+            busy = bool(self._batch or pool.busy)
+            return Visit(answers, self._printed(), busy, self._meter.read(pool.pids))
 
     def _printed(self) -> str:
         descriptor = self._output.fileno()

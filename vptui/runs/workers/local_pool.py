@@ -82,6 +82,10 @@ class LocalPool:
         return len(self._workers)
 
     @property
+    def pids(self) -> list[int]:
+        return [worker.pid for worker in self._workers]
+
+    @property
     def free(self) -> int:
         return sum(worker.ready and not worker.busy for worker in self._workers)
 

@@ -54,6 +54,10 @@ class LocalWorker:
         self._outcomes: dict[int, Outcome] = {}
         self._deadline = 0.0
 
+    @property
+    def pid(self) -> int:
+        return self._process.pid
+
     def _send(self, message: Any) -> None:
         with contextlib.suppress(OSError):  # If it has died, `answers` finds out.
             self.link.send(message)
