@@ -189,7 +189,11 @@ class StageRunner:
             self._tracker.forget_pace()
         elif (left := self._tracker.seconds_left(fraction, self._stopwatch.seconds())) is not None:
             self._cpu_seconds_left = left * max(workers, 1)
-        self._heartbeat.report(phase=phase, workers=max(workers, self._pool.busy), seconds_left=left)
+        self._heartbeat.report(
+            phase=phase,
+            workers=max(workers, self._pool.busy),
+            seconds_left=left if self._experiment.steady_pace else None,
+        )
 
     def _report_progress(self) -> float:
         progress = self._tracker.progress(self._saved.states)
