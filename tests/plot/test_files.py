@@ -27,6 +27,26 @@ def test_csv_keeps_every_bit_and_no_text_can_run(tmp_path):
     assert text == ("'=1+1", "'@x", "'-cmd", *AWKWARD[3:5], r"\x1b[31m", *AWKWARD[6:])
 
 
+def test_a_sum_is_a_formula_but_a_list_of_numbers_is_not(tmp_path):
+    formulas, others = ["-2+3", "+1-1", "-2 -3", "--2", " -1+2,3", "＝1"], ["-", "+-", "-2", "-1, -2.5", "-1 2"]
+    save_table(pa.table({"text": formulas + others}), tmp_path / "t.csv")
+    with (tmp_path / "t.csv").open(newline="", encoding="utf-8") as file:
+        assert [cell for (cell,) in csv.reader(file)][1:] == [f"'{each}" for each in formulas] + others
+
+
+def test_a_cell_that_a_spreadsheet_would_cut_is_named(tmp_path):
+    assert not save_table(pa.table({"modes": ["é" * 32_767, None]}), tmp_path / "t.csv")
+    remark = save_table(pa.table({"a": ["x"], "modes": ["x" * 32_768]}), tmp_path / "t.csv")
+    assert "32,768" in remark and remark.endswith("--columns=-modes")
+
+
+def test_latex_keeps_accents_and_names_what_it_loses(tmp_path):
+    assert not save_table(pa.table({"who": ["é ß", "Erdo\u030bs Γ"]}), path := tmp_path / "t.tex")
+    assert r"\'{e} \ss{}" in path.read_text() and r"Erd\H{o}s $\Gamma$" in path.read_text()
+    assert "lacks Ж у к ą," in save_table(pa.table({"who": ["Жук", "ą"]}), path)
+    assert "cut after 400" in save_table(pa.table({"who": ["x " * 201, ""]}), path)
+
+
 def test_latex(tmp_path):
     table = {"path": ["llr^30", "a_b%"], "eps": [1.5e-7, None], "c": [1.0, 1.0], "best": [True, False]}
     save_table(pa.table(table), tmp_path / "t.tex")
@@ -49,7 +69,7 @@ def test_latex_text_leaves_nothing_active():
     escaped = latex_text("".join(map(chr, range(0x500))))
     assert escaped.isascii() and escaped.isprintable()
     assert not re.search(
-        r"[\\$&#%_^~{}]", re.sub(r"\$[^$]{1,16}\$|\\[a-z]+\{\}|\\[#$%&_{}]|\{.\}", "", escaped)
+        r"[\\$&#%_^~{}]", re.sub(r"\$[^$]{1,16}\$|\\.\{[a-zA-Z]\}|\\[A-Z]+\{\}|\\[a-z]+\{\}|\\[#$%&_{}]|\{.\}", "", escaped)
     )
 
 

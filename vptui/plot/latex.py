@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from vptui.core.errors import InputError
+from vptui.core.errors import InputError, cautions
 from vptui.core.formulas import symbol
 from vptui.plot import rounding
 from vptui.plot.latex_text import latex_heading, latex_number, latex_words
@@ -117,6 +117,21 @@ def _fit(columns: Sequence[_Column]) -> tuple[str, list[float]] | None:
 
 def typeset(table: Mapping[str, Sequence[Any]], layout: Layout) -> Typeset:
     """Set a table in LaTeX. A column with one value throughout goes in a line under the table."""
+    with cautions() as lost:
+        source, remark = _typeset(table, layout)
+    remarks = [remark]
+    if lost:
+        remarks.append(
+            f"Plain LaTeX lacks {' '.join(lost[:20])}{' and more' if lost[20:] else ''}, so the table has ? or "
+            "a bare letter there; a .csv file keeps all text."
+        )
+    for name, values in table.items():
+        if any(isinstance(value, str) and len(printable(value)) > _LONGEST_TEXT for value in values):
+            remarks.append(f"Texts of {printable(name)} are cut after {_LONGEST_TEXT} characters.")
+    return Typeset(source, " ".join(filter(None, remarks)))
+
+
+def _typeset(table: Mapping[str, Sequence[Any]], layout: Layout) -> Typeset:
     columns = {name: _column(name, values, layout) for name, values in table.items()}
     shared = [name for name, each in columns.items() if len(each.cells) > 2 and len({*each.cells[1:]}) == 1]
     shared = shared if len(shared) < len(columns) else []

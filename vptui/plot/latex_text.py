@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from vptui.core.errors import caution
 from vptui.plot.glyphs import to_ascii
 from vptui.text import printable
 
@@ -12,22 +13,40 @@ _LATEX = {
     ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}", "-": "{-}", "`": "{`}",
     "−": "$-$", "±": r"$\pm$", "≈": r"$\approx$", "×": r"$\times$", "≤": r"$\le$", "≥": r"$\ge$",
     "→": r"$\to$", "…": r"\dots{}", "ε": r"$\varepsilon$", "λ": r"$\lambda$", "Ω": r"$\Omega$",
-    **{letter: f"$\\{to_ascii(letter)}$" for letter in "αβγδζηθκμνξπρστφχψωΔ"},
+    **{letter: f"$\\{to_ascii(letter)}$" for letter in "αβγδζηθικμνξπρστυφχψωΓΔΘΞΠΣΦΨ"},
+    "Λ": r"$\Lambda$", "≠": r"$\ne$", "∞": r"$\infty$", "ß": r"\ss{}", "æ": r"\ae{}", "Æ": r"\AE{}",
+    "œ": r"\oe{}", "Œ": r"\OE{}", "ø": r"\o{}", "Ø": r"\O{}", "ł": r"\l{}", "Ł": r"\L{}", "ı": r"\i{}",
 }  # fmt: skip
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327",
+        "`'^~=u.\"rHvdc",
+        strict=True,
+    )
+)
+"""LaTeX's command for each combining accent that its default fonts have."""
 
 _PATH = re.compile(r"([lr()](\^[0-9]+)?)+")
 _BREAK = r"\allowbreak{}"
 
 
 def _spell(glyph: str) -> str:
+    """Write one character in LaTeX. One that gets lost on the way is itself given to `caution`."""
     name = unicodedata.name(glyph, "")
     if name.startswith(("SUBSCRIPT", "SUPERSCRIPT")):
         return f"${'_' if name.startswith('SUB') else '^'}{{{to_ascii(glyph).lstrip('^')}}}$"
-    return _LATEX.get(glyph) or "".join(_LATEX.get(plain, plain) for plain in to_ascii(glyph))
+    if glyph.isascii() or glyph in _LATEX:
+        return _LATEX.get(glyph, glyph)
+    letter, *marks = unicodedata.normalize("NFD", glyph)
+    if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
+    if (plain := to_ascii(glyph)) in ("?", "") or marks:
+        caution(glyph)
+    return "".join(_LATEX.get(each, each) for each in plain)
 
 
 def latex_text(text: str) -> str:
-    return "".join(map(_spell, printable(text)))
+    return "".join(map(_spell, unicodedata.normalize("NFC", printable(text))))
 
 
 def latex_heading(text: str) -> str:
@@ -50,7 +69,7 @@ def latex_words(text: str, *, breakable: bool = False) -> str:
     if _PATH.fullmatch(text):
         letters = re.findall(r"[lr()](?:\^\{[0-9]+\})?", re.sub(r"\^([0-9]+)", r"^{\1}", text))
         return f"${(_BREAK if breakable else '').join(letters)}$"
-    words = printable(text).split(" ")
+    words = unicodedata.normalize("NFC", printable(text)).split(" ")
     return " ".join(
         _BREAK.join(map(latex_text, word)) if breakable and len(word) > 8 else latex_text(word)
         for word in words

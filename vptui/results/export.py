@@ -12,7 +12,6 @@ from vptui import runs
 from vptui.core.errors import InputError
 from vptui.experiments.chart import Chart
 from vptui.experiments.contract import WideTable
-from vptui.experiments.spelling import find_name
 from vptui.plot import files
 from vptui.plot.latex import Layout
 from vptui.plot.look import Look
@@ -20,6 +19,7 @@ from vptui.plot.matplotlib_import import import_without_settings
 from vptui.plot.origin import Origin, Source
 from vptui.plot.scale import Scale
 from vptui.results.comparison import Comparison
+from vptui.results.conditions import name_among
 from vptui.results.descriptions import made_with
 from vptui.results.loading import load_rows
 from vptui.runs import Entry, Run, RunError
@@ -34,7 +34,7 @@ _MOST_REMEMBERED = 100
 class Written(NamedTuple):
     rows: int
     remark: str = ""
-    """What a LaTeX page had no room for."""
+    """A warning about what the format had no room for, if anything."""
 
 
 def _entries(members: Sequence[Run]) -> list[Entry]:
@@ -79,9 +79,14 @@ def export_table(
 
 
 def _named(table: "pa.Table", typed: str, whose: str) -> "pa.Table":
-    names = typed.replace(",", " ").split() or [""]
-    found = (find_name(each, table.column_names, f"a column of {whose}") for each in names)
-    return table.select(list(dict.fromkeys(found)))
+    """Select the columns that were typed. Names with a `-` before them are left out of the others."""
+    wanted: dict[bool, list[str]] = {False: [], True: []}
+    for each in typed.replace(",", " ").split() or [""]:
+        left_out = each.startswith("-") and each not in table.column_names
+        wanted[left_out].append(name_among(each[left_out:], table.column_names, f"a column of {whose}"))
+    if not (kept := [name for name in wanted[False] or table.column_names if name not in wanted[True]]):
+        raise InputError("--columns leaves no column")
+    return table.select(list(dict.fromkeys(kept)))
 
 
 def export_entry(
