@@ -89,6 +89,8 @@ class Chart:
     """Other names that `--chart` takes for this chart."""
     legend: bool = True
     rules: tuple[Rule, ...] = ()
+    runs: tuple[str, ...] = ()
+    """In a chart of the rows of several runs, what the legend calls each run."""
 
 
 def spans_decades(numbers: ArrayLike) -> bool:

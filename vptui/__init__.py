@@ -13,6 +13,7 @@ from vptui.version import VERSION as __version__
 
 TYPE_CHECKING = False  # Importing typing would cost more than all the rest.
 if TYPE_CHECKING:
+    from vptui.api.comparing import Comparison, compare
     from vptui.api.listing import list_runs
     from vptui.api.map import Map
     from vptui.api.run import Group, Run
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from vptui.runs.store.files import RunError
 
 __all__ = [
+    "Comparison",
     "Failure",
     "Group",
     "InputError",
@@ -29,6 +31,7 @@ __all__ = [
     "Run",
     "RunError",
     "__version__",
+    "compare",
     "experiment",
     "list_runs",
     "load",
@@ -36,12 +39,14 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Comparison": "api.comparing",
     "Failure": "experiments.user.decorator",
     "Group": "api.run",
     "InputError": "core.errors",
     "Map": "api.map",
     "Run": "api.run",
     "RunError": "runs.store.files",
+    "compare": "api.comparing",
     "experiment": "experiments.user.decorator",
     "list_runs": "api.listing",
     "load": "api.running",

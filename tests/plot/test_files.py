@@ -28,7 +28,10 @@ def test_csv_keeps_every_bit_and_no_text_can_run(tmp_path):
 
 
 def test_a_sum_is_a_formula_but_a_list_of_numbers_is_not(tmp_path):
-    formulas, others = ["-2+3", "+1-1", "-2 -3", "--2", " -1+2,3", "＝1"], ["-", "+-", "-2", "-1, -2.5", "-1 2"]
+    formulas, others = (
+        ["-2+3", "+1-1", "-2 -3", "--2", " -1+2,3", "＝1"],
+        ["-", "+-", "-2", "-1, -2.5", "-1 2"],
+    )
     save_table(pa.table({"text": formulas + others}), tmp_path / "t.csv")
     with (tmp_path / "t.csv").open(newline="", encoding="utf-8") as file:
         assert [cell for (cell,) in csv.reader(file)][1:] == [f"'{each}" for each in formulas] + others
@@ -69,7 +72,8 @@ def test_latex_text_leaves_nothing_active():
     escaped = latex_text("".join(map(chr, range(0x500))))
     assert escaped.isascii() and escaped.isprintable()
     assert not re.search(
-        r"[\\$&#%_^~{}]", re.sub(r"\$[^$]{1,16}\$|\\.\{[a-zA-Z]\}|\\[A-Z]+\{\}|\\[a-z]+\{\}|\\[#$%&_{}]|\{.\}", "", escaped)
+        r"[\\$&#%_^~{}]",
+        re.sub(r"\$[^$]{1,16}\$|\\.\{[a-zA-Z]\}|\\[A-Z]+\{\}|\\[a-z]+\{\}|\\[#$%&_{}]|\{.\}", "", escaped),
     )
 
 
@@ -117,7 +121,7 @@ def test_figures_are_the_same_each_time(tmp_path, suffix, start):
 def test_text_in_a_figure_stays_text(tmp_path):
     axes = make_figure(every_style()).axes[0]
     labels = [text.get_text().replace(r"\$", "$") for text in axes.get_legend().get_texts()]
-    assert labels == [*(label.replace("\x1b", r"\x1b") for label in AWKWARD), "bars"]
+    assert labels == [*(label.replace("\x1b", r"\x1b").replace("-0", "−0") for label in AWKWARD), "bars"]
     assert "not drawn" in axes.figure.texts[-1].get_text()
     save_figure(make_figure(Chart("c", "--> <a>", Axis("--"), Axis(""), ())), tmp_path / "c.svg")
     assert ElementTree.parse(tmp_path / "c.svg").getroot().tag.endswith("svg")

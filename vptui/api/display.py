@@ -4,31 +4,52 @@ import base64
 import html
 import io
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from vptui.api.warning import warn, warned
+from vptui.plot.look import Look, read_look
 from vptui.plot.matplotlib_import import import_with_settings
 from vptui.results import wording
 from vptui.runs import Entry, Group, Run, RunError
 from vptui.text import counted, printable, sentence
 
 if TYPE_CHECKING:
+    import pandas
     from matplotlib.figure import Figure
 
     from vptui.experiments.chart import Chart
-    from vptui.plot.look import Look
+    from vptui.results.comparison import Comparison
 
 _RUNS_SHOWN = 20
 _PIXELS_WIDE = 640
 
 
-def figure_of(chart: "Chart", members: Sequence[Run], look: "Look | None" = None) -> "Figure":
+def figure_for(entries: Sequence[Entry], /, **options: Any) -> "Figure":
+    """Draw a figure of one run, or of a comparison, and warn of whatever it leaves out."""
     import_with_settings()
-    from vptui.plot.figure import make_figure
-    from vptui.plot.look import Look
-    from vptui.results.descriptions import made_with
-    from vptui.results.export import origin_of
+    from vptui.results.export import figure_of
+    from vptui.results.figures import choose
 
-    return make_figure(chart, None, made_with(members, chart), look or Look(), origin_of(members))
+    with warned():
+        chosen = choose(entries, look := read_look(options))
+        return figure_of(chosen.chart, look, entries, chosen.runs)
+
+
+def table_of(members: Sequence[Run]) -> "pandas.DataFrame":
+    """Make the table of `vptui compare`, and warn if the runs were made by different code."""
+    import pandas
+
+    from vptui.results.comparison import compare
+
+    warn((comparison := compare(members)).warnings)
+    return pandas.DataFrame(dict(comparison.table))
+
+
+def figure_of(chart: "Chart", members: Sequence[Entry], look: Look = Look()) -> "Figure":
+    import_with_settings()
+    from vptui.results import export
+
+    return export.figure_of(chart, look, members)
 
 
 def stored_result(entry: Entry) -> list[str]:
@@ -52,7 +73,7 @@ def heading(entry: Entry) -> list[str]:
     return [printable(line) for line in (*lines, *(f"Warning: {each}" for each in entry.warnings)) if line]
 
 
-def _as_html(lines: Sequence[str], charts: "Sequence[Chart]", members: Sequence[Run]) -> tuple[str, str]:
+def _as_html(lines: Sequence[str], charts: "Sequence[Chart]", members: Sequence[Entry]) -> tuple[str, str]:
     """Return HTML of the lines and the first chart, and that chart as a PNG in base 64, if any."""
     from vptui.results.loading import fault
 
@@ -72,7 +93,7 @@ def _as_html(lines: Sequence[str], charts: "Sequence[Chart]", members: Sequence[
     return f'<div><pre style="white-space: pre-wrap">{text}</pre>{image}</div>', picture
 
 
-def _bundle(lines: Sequence[str], charts: "Sequence[Chart]", members: Sequence[Run]) -> dict[str, str]:
+def _bundle(lines: Sequence[str], charts: "Sequence[Chart]", members: Sequence[Entry]) -> dict[str, str]:
     page, picture = _as_html(lines, charts, members)
     return {"text/plain": "\n".join(lines), "text/html": page} | ({"image/png": picture} if picture else {})
 
@@ -93,13 +114,20 @@ def run_bundle(run: Run) -> dict[str, str]:
 def group_bundle(group: Group) -> dict[str, str]:
     from vptui.results.comparison import compare
 
-    comparison = compare(group.runs)
-    lines = [*heading(group), *stored_result(group), *comparison.warnings]
-    for index, run in enumerate(group.runs[:_RUNS_SHOWN]):
+    return comparison_bundle(compare(group.runs), [*heading(group), *stored_result(group)], [group])
+
+
+def comparison_bundle(comparison: "Comparison", lines: list[str], entries: Sequence[Entry]) -> dict[str, str]:
+    from vptui.results.figures import charts_of
+
+    lines = [*lines, *comparison.warnings]
+    for index, run in enumerate(comparison.runs[:_RUNS_SHOWN]):
         outcome = comparison.outcome(index) or wording.state_of(run)
         lines.append(
-            printable(f"  {run.id}  {wording.varied(run)}  {outcome}  {wording.failed(run)}".rstrip())
+            printable(
+                f"  {run.id}  {wording.varied(run) or run.name}  {outcome}  {wording.failed(run)}".rstrip()
+            )
         )
-    if (more := len(group.runs) - _RUNS_SHOWN) > 0:
+    if (more := len(comparison.runs) - _RUNS_SHOWN) > 0:
         lines.append(f"  and {counted(more, 'more run')}; all are in .table")
-    return _bundle(lines, comparison.charts_for(None), group.runs)
+    return _bundle(lines, charts_of(comparison, entries, None), entries)

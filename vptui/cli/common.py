@@ -75,7 +75,7 @@ RunArgument = Annotated[
 def with_shared_options(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command --store and --ascii. This module's functions obey them, so the command need not."""
 
-    @functools.wraps(command, assigned=("__name__", "__doc__"))
+    @functools.wraps(command, assigned=("__name__", "__doc__"), updated=())
     def wrapped(store: StoreOption = None, ascii_only: AsciiOption = False, **own: Any) -> None:
         command(**own)
 

@@ -1,7 +1,7 @@
 """vptui compare."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -15,36 +15,14 @@ from vptui.cli.common import (
     warn_once,
 )
 from vptui.cli.completion import run_references
-from vptui.cli.export import (
-    CaptionOption,
-    ChartOption,
-    ColumnsOption,
-    ForceOption,
-    SizeOption,
-    TitleOption,
-    XlabelOption,
-    YlabelOption,
-    is_table,
-    look_of,
-    target,
-)
-from vptui.core.errors import InputError
-from vptui.runs import Run, RunError
+from vptui.cli.export import ColumnsOption, ForceOption, is_table, look_of, target, with_figure_options
+from vptui.core.errors import InputError, cautions
+from vptui.runs import RunError
 from vptui.text import counted, printable
 
 if TYPE_CHECKING:
     from vptui.experiments.chart import Chart
     from vptui.results.comparison import Comparison
-
-
-def _members(references: Sequence[str]) -> tuple[list[Run], bool]:
-    """Find the runs to compare, and say whether a group was named."""
-    entries = [find_entry(each) for each in references]
-    found = {run.id: run for each in entries for run in each.runs}
-    has_group = any(each.kind == "group" for each in entries)
-    if len(found) < 2 and not has_group:
-        raise InputError(f"give a group, or two or more different runs to compare, not just {entries[0].id}")
-    return list(found.values()), has_group
 
 
 def _print_summaries(comparison: "Comparison") -> None:
@@ -71,6 +49,7 @@ def _print_charts(shown: "Sequence[Chart]", charts: "Sequence[Chart]") -> None:
     report.print_others("--chart picks another", charts, shown)
 
 
+@with_figure_options
 def compare(
     references: Annotated[
         list[str],
@@ -81,7 +60,6 @@ def compare(
     sort: Annotated[
         str | None, typer.Option("--sort", metavar="COLUMN", help="Order the table; -COLUMN for falling.")
     ] = None,
-    chart: ChartOption = None,
     out: Annotated[
         str | None,
         typer.Option(
@@ -91,42 +69,56 @@ def compare(
         ),
     ] = None,
     columns: ColumnsOption = None,
-    title: TitleOption = None,
-    xlabel: XlabelOption = None,
-    ylabel: YlabelOption = None,
-    caption: CaptionOption = None,
-    size: SizeOption = None,
     force: ForceOption = False,
     as_json: JsonOption = False,
+    **options: Any,
 ) -> None:
     """Show the parameters in which runs differ beside their results, as a table and as charts."""
     from vptui.results import comparison as comparing
+    from vptui.results import figures
     from vptui.results.descriptions import map_note
-    from vptui.results.export import export_chart, export_comparison
+    from vptui.results.export import export_comparison, export_figure, picked_rows
 
-    compared, has_group = _members(references)
+    entries = [find_entry(each) for each in references]
+    compared, has_group = figures.to_compare(entries), any(each.kind == "group" for each in entries)
     path = None if out is None else target(out, force=force)
     if path is None and columns is not None:
         raise InputError("--columns is for the table that --out writes")
     writes_table = path is not None and is_table(path, columns)
-    is_figure = path is not None and not writes_table
-    look = look_of(is_figure, size, title=title, xlabel=xlabel, ylabel=ylabel, caption=caption)
+    look = look_of(options, path is not None and not writes_table, ("chart", "x", "y", "by", "where"))
     comparison = comparing.compare(compared)
     warn_once(comparison.warnings)
-    order = range(len(compared)) if sort is None else comparison.order(sort)
-    overlays = comparing.overlaid(compared)
+    order = picked_rows(comparison, sort, look.where if writes_table else "")
+    is_whole = look.x is None and not look.where
+    overlays = comparing.overlaid(compared) if is_whole else []
     charts = comparison.with_overlays(overlays) if has_group else [*overlays, *comparison.charts]
-    wanted = charts or chart is not None or is_figure
-    shown = [comparison.chart(chart, charts)] if wanted else []
-    wrote = ""
+    shown, wrote, chosen = [], "", None
+    if path and not writes_table:
+        chosen, warnings = export_figure(entries, path, look, force=force)
+        warn_once(warnings)
+        wrote = f"Wrote the chart {chosen.chart.name} to {path}"
+    elif look.x is not None or (look.where and (look.chart or not writes_table)):
+        with cautions() as warnings:
+            chosen = figures.choose(entries, look)
+        warn_once(warnings)
+    elif is_whole and (charts or look.chart is not None):
+        shown = [comparison.chart(look.chart, charts)]
+    if chosen and is_whole:
+        shown = [comparison.chart(chosen.chart.name, charts)]
+    elif chosen:
+        shown, charts, left = (
+            [chosen.chart],
+            list(chosen.among or [chosen.chart]),
+            {r.id for r in chosen.runs},
+        )
+        order = order if writes_table else [row for row in order if compared[row].id in left]
     if path and writes_table:
-        rows, remark = export_comparison(comparison, path, force=force, columns=columns, order=order)
+        rows, remark = export_comparison(
+            comparison, path, force=force, columns=columns, sort=sort, where=look.where
+        )
         wrote = f"Wrote the table of {counted(rows, 'run')} to {path}"
         if remark:
             warn(remark)
-    elif path:
-        export_chart(shown[0], path, force=force, of=compared, look=look)
-        wrote = f"Wrote the chart {shown[0].name} to {path}"
     if as_json:
         print_json(
             {
@@ -146,8 +138,9 @@ def compare(
         say(printable(f"In all runs, {note}"))
     if not has_group:
         _print_summaries(comparison)
-        if chart is None and overlays:
+        if look.chart is None and overlays:
             shown = [*comparison.charts[:1], *shown]
-    _print_charts(shown, charts)
+    if shown or is_whole:
+        _print_charts(shown, charts)
     if wrote:
         say(wrote)

@@ -1,5 +1,7 @@
 """Any column of a table against any other."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,26 +12,57 @@ from vptui.experiments.table import Table, groups
 
 NAME = "columns"
 _MOST_SERIES = 8
+_BOOKKEEPING = ("status", "message", "modes", "thresholds", "run", "run.run", "state", "headline")
 
 
-def column_chart(table: Table, x: str, y: str, by: str | None = None) -> Chart:
-    """Chart one column against another. A few values of `by` make series, and many make colours."""
+def plottable(table: Mapping[str, NDArray[Any] | None]) -> list[str]:
+    """List the columns for an axis: all but the texts that keep the books. None is a column not yet read."""
+    return [
+        name
+        for name, column in table.items()
+        if name not in _BOOKKEEPING or (column is not None and column.dtype != object)
+    ]
+
+
+def column_chart(
+    table: Table, x: str, y: str, by: str | None = None, runs: NDArray[Any] | None = None
+) -> Chart:
+    """Chart one column against another. A few values of `by` make series, and many make colours.
+
+    `runs` names the run of each row. Without `by`, each run is a series.
+    """
     notes: list[str] = []
     xs, ys = _numbers(table, x, notes), _numbers(table, y, notes)
-    rows = np.arange(len(xs))
-    series: tuple[Series, ...] = (Series("", xs, ys, rows=rows),)
-    colour = None
+    whole = Series("", xs, ys, rows=np.arange(len(xs)))
+    if _has_interval(table, y):
+        whole = replace(whole, low=table["low"], high=table["high"])
+    parts, colour = {"": np.arange(len(xs))}, None
     if by is not None:
         by_notes: list[str] = []
         shades = _numbers(table, by, by_notes)
         values, first, member = np.unique(shades, return_index=True, return_inverse=True)
         if 0 < len(values) <= _MOST_SERIES:
-            parts = {f"{by} = {table[by].item(row)}": rows[member == n] for n, row in enumerate(first)}
-            series = tuple(Series(label, xs[part], ys[part], rows=part) for label, part in parts.items())
+            parts = {
+                f"{by} = {table[by].item(row)}": np.flatnonzero(member == n) for n, row in enumerate(first)
+            }
         else:
-            series, colour = (Series("", xs, ys, colour=shades, rows=rows),), Axis(by)
+            whole, colour = replace(whole, colour=shades), Axis(by)
+            if _has_interval(table, by):
+                whole = replace(whole, colour_low=table["low"], colour_high=table["high"])
             notes += by_notes
+    elif runs is not None:
+        parts = {name: rows for (name,), rows in groups({"run": runs}, "run")}
+    series = tuple(replace(whole.only(rows), label=label) for label, rows in parts.items())
     return Chart(NAME, f"{y} against {x}", Axis(x), Axis(y), series, colour, "; ".join(dict.fromkeys(notes)))
+
+
+def _has_interval(table: Table, name: str) -> bool:
+    """Whether the next two columns are `low` and `high`, and hold this one's values between them."""
+    names = list(table)
+    if names[names.index(name) + 1 :][:2] != ["low", "high"]:
+        return False
+    value, low, high = (table[each] for each in (name, "low", "high"))
+    return value.dtype == low.dtype == high.dtype == float and not ((value < low) | (value > high)).any()
 
 
 def _numbers(table: Table, name: str, notes: list[str]) -> NDArray[Any]:

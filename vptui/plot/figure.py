@@ -4,10 +4,9 @@ import contextlib
 import io
 import math
 import re
-import textwrap
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -16,21 +15,22 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from vptui.core.errors import caution
 from vptui.experiments.chart import Chart
 from vptui.plot.colours import DISTINCT, FOR_DOTS
+from vptui.plot.framing import Entry, framed, legend_words
+from vptui.plot.lettering import Type, folded, fonts_for, symbols, width_of
 from vptui.plot.look import USUAL_SIZE, Look
 from vptui.plot.origin import Origin
 from vptui.plot.pens import hues
-from vptui.plot.scale import Scale
+from vptui.plot.rules import draw_rules
 from vptui.plot.view import Placed, View, bar_ends
-from vptui.text import printable
 
 _MARKERS = "os^Dv<>p"
 _MOST_VECTOR_POINTS = 20_000
-_MOST_NOTE_LINES = 5
-_EM = 0.58
-"""The mean width of a letter, as a share of the font's size."""
 
+_SAVING: Any = {"pdf.fonttype": 42, "ps.fonttype": 42, "svg.hashsalt": "vptui", "agg.path.chunksize": 10_000}
+"""The settings that matplotlib reads only when it saves. Journals refuse its default, Type 3 fonts."""
 _STYLE: Any = {
     "axes.linewidth": 0.6,
     "axes.formatter.useoffset": False,
@@ -39,9 +39,6 @@ _STYLE: Any = {
     "xtick.top": True,
     "ytick.right": True,
     "legend.frameon": False,
-    "pdf.fonttype": 42,
-    "svg.hashsalt": "vptui",
-    "agg.path.chunksize": 10_000,
 }
 _NO_STYLE = ("backend", "backend_fallback", "interactive")
 
@@ -74,110 +71,87 @@ class _Figure(Figure):
         if kind in ours:
             options["metadata"] = ours[kind] | (options.get("metadata") or {})
         options.setdefault("dpi", 300)
-        super().savefig(fname, **options)
-
-
-class _Type(NamedTuple):
-    """The sizes of a figure's type, in points. None is below the 7 that journals allow."""
-
-    width: float
-    """The figure's width, in inches."""
-
-    @property
-    def usual(self) -> float:
-        return 9 if self.width >= 5 else 8
-
-    @property
-    def small(self) -> float:
-        return self.usual - 1
-
-    def letters(self, size: float, share: float = 1.0) -> int:
-        """How many letters of this size fit across this share of the figure's width."""
-        return int(share * (self.width - 0.15) * 72 / (_EM * size))
+        # A file of several pages embeds its fonts when it is closed, by the settings that hold then.
+        with matplotlib.rc_context({} if type(fname).__name__ == "PdfPages" else _SAVING):
+            super().savefig(fname, **options)
 
 
 def save_figure(figure: Figure, path: Path) -> None:
-    """Write a PNG, SVG or PDF, by the suffix."""
+    """Write a PNG, SVG or PDF, by the suffix. Raises OSError."""
+    # If a write fails inside matplotlib's PDF writer, its clean-up raises other errors on top.
     with _our_style():
-        figure.savefig(path, format=path.suffix.lower()[1:])
+        figure.savefig(content := io.BytesIO(), format=path.suffix.lower()[1:])
+    path.write_bytes(content.getvalue())
 
 
 @_our_style()
-def make_figure(
-    chart: Chart,
-    window: tuple[Scale, Scale] | None = None,
-    about: str = "",
-    look: Look = Look(),
-    origin: Origin | None = None,
-) -> Figure:
-    """Draw a chart. The caption states `about`, and the values in a title that `look` replaces."""
+def make_figure(chart: Chart, about: str = "", look: Look = Look(), origin: Origin | None = None) -> Figure:
+    """Draw a chart. The caption states `about`, and the values in a title that `look` replaces.
+
+    Raises InputError for options that do not suit the chart, and gives `caution` whatever is left out.
+    """
     stated = re.findall(r"\S+ = (?:\(.*?\)|[^\s,]+)", chart.title) if look.title is not None else []
     stated = [each for each in stated if each not in f"{about} {look.title}"]
-    about = "; ".join(filter(None, (", ".join(stated), about)))
-    chart, type, (width, height) = look.on(chart), _Type(look.size[0]), look.size
-    matplotlib.rcParams["font.size"] = type.usual
-    view = View.of(chart).through(*window) if window else View.of(chart)
+    view, type, (width, height) = framed(chart, look), Type(look.size[0]), look.size
+    chart, words = view.chart, legend_words(view, look.label)
+    note = "; ".join(filter(None, (", ".join(stated), about, chart.note, view.unseen)))
+    note = note if look.caption is None else look.caption
+    texts = [chart.title, note, *words.values(), *(rule.label for rule in chart.rules)]
+    texts += [text for axis in (chart.x, chart.y, chart.colour) if axis for text in (axis.label, *axis.names)]
+    matplotlib.rcParams.update({"font.size": type.usual, "font.family": fonts_for(texts)})
+    if look.remark:
+        caution(look.remark)
+
     figure = _Figure(figsize=look.size, layout="constrained")
     figure.origin, axes = origin, figure.add_subplot()
     # Ticks are made late, when the style no longer holds.
-    axes.tick_params(which="both", direction="in", labelsize=type.usual if width >= 5 else type.small)
+    axes.tick_params(which="both", direction="in", labelsize=type.usual)
     if chart.title:
-        axes.set_title(_folded(chart.title, type.letters(type.usual + 1, 0.86)), fontsize=type.usual + 1)
-    axes.set_xlabel(_folded(chart.x.label, type.letters(type.usual, 0.7)))
-    axes.set_ylabel(_folded(chart.y.label, type.letters(type.usual, 0.6 * height / width)))
-    margin = 0 if any(each.mesh is not None for each in view.placed) else 0.02
-    for axis, name, scale in ((axes.xaxis, "x", view.x), (axes.yaxis, "y", view.y)):
-        axes.set(**{f"{name}scale": "log" if scale.log else "linear"})
-        axes.set(**{f"{name}lim": (scale.value(scale.at(-margin)), scale.value(scale.at(1 + margin)))})
-        if scale.names:
-            named = scale.ticks(
-                type.letters(type.usual, 0.9) if name == "x" else int(5 * height), across=name == "x"
-            )
-            axis.set_ticks(
-                [scale.at(tick.fraction) for tick in named], [_symbols(tick.label) for tick in named]
-            )
-        elif scale.log and scale.high - scale.low < 2:
-            ticks = [
-                float(tick.label)
-                for tick in scale.ticks(
-                    type.letters(type.usual, 0.8 if name == "x" else 0.8 * height / width), across=True
-                )
-            ]
-            axis.set_ticks(ticks, [f"{tick:.15g}" for tick in ticks])
-            axis.set_minor_formatter(ticker.NullFormatter())
-        elif not scale.log and name == "x":
-            room = type.letters(type.small, 0.65 if view.colour else 0.8)
-            longest = max((len(tick.label) for tick in scale.ticks(room, across=True)), default=1)
-            bins = min(max(room // (longest + 2), 2), 9)
-            axis.set_major_locator(ticker.MaxNLocator(bins, steps=[1, 2, 5, 10], min_n_ticks=3))
+        size = type.usual + (1 if width >= 5 else 0.4)
+        axes.set_title(folded(chart.title, type.letters(size, 0.8), "title", 4), fontsize=size)
+    upright = type.letters(type.usual, 0.6 * height / width)
+    axes.set_xlabel(folded(chart.x.label, type.letters(type.usual, 0.7), "label of the x axis"))
+    axes.set_ylabel(folded(chart.y.label, upright, "label of the y axis"))
+    _set_axes(axes, view, type, height)
 
-    legend: dict[tuple[str, Any], Any] = {}
+    handles: dict[Entry, Any] = {}
     size = _marker_size(view, width * height)
     for kind, name in enumerate(view.colour.names if view.colour else ()):
-        legend[name, "kind"] = Line2D([], [], ls="none", marker="s", ms=7, color=_distinct(kind))
+        handles[name, "kind"] = Line2D([], [], ls="none", marker="s", ms=7, color=_distinct(kind))
     for each, hue in zip(view.placed, hues(view), strict=True):
-        handle = _draw(axes, view, each, hue, size)
-        if chart.legend and each.series.label and len(each.x) and handle is not None:
-            legend[each.series.label, each.series.style] = handle
-    for rule, _ in view.rules:
-        (axes.axvline if rule.axis == "x" else axes.axhline)(rule.value, color="0.35", lw=0.7, ls=":")
+        if (handle := _draw(axes, view, each, hue, size)) is not None and len(each.x):
+            handles[each.series.label, each.series.style] = handle
     if view.colour and chart.colour and not view.colour.names and not view.empty:
-        scale_bar = cm.ScalarMappable(**_colouring(view))
-        bar = figure.colorbar(scale_bar, ax=axes, label=_symbols(chart.colour.label), pad=0.02)
-        bar.ax.tick_params(which="both", direction="out", labelsize=type.small)
+        label = folded(chart.colour.label, upright, "label of the colours")
+        bar = figure.colorbar(cm.ScalarMappable(**_colouring(view)), ax=axes, label=label, pad=0.02)
+        bar.ax.tick_params(which="both", direction="out", labelsize=type.usual)
     if view.empty:
         axes.tick_params(which="both", length=0, labelbottom=False, labelleft=False)
         axes.text(0.5, 0.5, "no points to draw", ha="center", color="0.4", transform=axes.transAxes)
-    note = "; ".join(filter(None, (about, chart.note, view.unseen)))
-    _caption(figure, type, legend, note if look.caption is None else look.caption)
+    _caption(figure, type, [(text, handles[entry]) for entry, text in words.items()], note)
+    draw_rules(axes, view, type)
     return figure
 
 
-def _folded(text: str, letters: int, most: int = 3) -> str:
-    """Wrap text to lines of `letters`, never beside an = sign or inside short brackets."""
-    joined = re.sub(r" = |\([^()]{1,20}\)", lambda found: found[0].replace(" ", "\0"), printable(text))
-    lines = textwrap.fill(joined, max(letters, 8), max_lines=most, placeholder=" …", break_on_hyphens=False)
-    return _symbols(lines.replace("\0", " "), lines=True)
+def _set_axes(axes: Axes, view: View, type: Type, height: float) -> None:
+    """Give both axes their scales, limits and ticks."""
+    for axis, name, scale in ((axes.xaxis, "x", view.x), (axes.yaxis, "y", view.y)):
+        axes.set(**{f"{name}scale": "log" if scale.log else "linear"})
+        axes.set(**{f"{name}lim": (scale.value(scale.low), scale.value(scale.high))})
+        if scale.names:
+            room = type.letters(type.usual, 0.9) if name == "x" else int(5 * height)
+            named = scale.ticks(room, across=name == "x")
+            axis.set_ticks([scale.at(tick.fraction) for tick in named], [symbols(t.label) for t in named])
+        elif scale.log and scale.high - scale.low < 2:
+            room = type.letters(type.usual, 0.8) if name == "x" else int(6 * height)
+            ticks = [float(tick.label) for tick in scale.ticks(room, across=name == "x")]
+            axis.set_ticks(ticks, [symbols(f"{tick:.15g}") for tick in ticks])
+            axis.set_minor_formatter(ticker.NullFormatter())
+        elif not scale.log and name == "x":
+            room = type.letters(type.usual - 1, 0.65 if view.colour else 0.8)
+            longest = max((len(tick.label) for tick in scale.ticks(room, across=True)), default=1)
+            bins = min(max(room // (longest + 2), 2), 9)
+            axis.set_major_locator(ticker.MaxNLocator(bins, steps=[1, 2, 5, 10], min_n_ticks=3))
 
 
 def _marker_size(view: View, area: float) -> float:
@@ -191,26 +165,26 @@ def _marker_size(view: View, area: float) -> float:
     return float(np.interp(np.log10(crowd + 1), (1.7, 2.5, 3.5, 5), (3.8, 2.6, 1.4, 0.45)))
 
 
-def _caption(figure: Figure, type: _Type, legend: dict[tuple[str, Any], Any], note: str) -> None:
+def _caption(figure: Figure, type: Type, legend: list[tuple[str, Any]], note: str) -> None:
     """Put the legend and the note under the axes, where they hide no point, and make room for them."""
     below, height = 0.03, figure.get_figheight()
     if note:
-        text = _folded(note, type.letters(type.small - 0.3), _MOST_NOTE_LINES)
-        drawn = figure.text(
-            0.5, below / height, text, ha="center", va="bottom", fontsize=type.small, color="0.3"
-        )
+        size = type.small(note)
+        text = folded(note, type.letters(size), "caption", max(int(2.2 * height), 5))
+        drawn = figure.text(0.5, below / height, text, ha="center", va="bottom", fontsize=size, color="0.3")
         below += drawn.get_window_extent().height / figure.dpi + 0.03
     if legend:
-        room = type.letters(type.small)
         labels = [label for label, _ in legend]
+        room = type.letters(size := type.small(*labels))
+        rows = math.ceil(len(labels) / max(1, room // (math.ceil(max(map(width_of, labels))) + 5)))
         box = figure.axes[0].legend(
-            list(legend.values()),
-            [_folded(label, room - 5, 2) for label in labels],
+            [handle for _, handle in legend],
+            [folded(label, room - 5, "legend's label") for label in labels],
             loc="lower center",
             bbox_to_anchor=(0.5, below / height),
             bbox_transform=figure.transFigure,
-            ncols=max(1, room // (max(map(len, labels)) + 5)),
-            fontsize=type.small,
+            ncols=math.ceil(len(labels) / rows),
+            fontsize=size,
             columnspacing=1.0,
             handletextpad=0.3,
             handlelength=1.4,
@@ -223,7 +197,8 @@ def _caption(figure: Figure, type: _Type, legend: dict[tuple[str, Any], Any], no
         for handle in box.legend_handles:
             if isinstance(handle, Line2D):
                 handle.set_markersize(max(handle.get_markersize(), 3.5))
-    share = min(below / height, 0.6)
+    if (share := min(below / height, 0.6)) == 0.6:
+        caution("The legend and the caption run into the axes. Shorten them, or raise the size.")
     figure.set_layout_engine("constrained", rect=(0, share, 1, 1 - share))
 
 
@@ -292,11 +267,3 @@ def _draw(axes: Axes, view: View, each: Placed, hue: int, size: float) -> Any:
         if series.style == "line" and not alone.any():
             look["marker"] = "none"
     return axes.plot(x, y, rasterized=many, **look)[0]
-
-
-def _symbols(text: str, *, lines: bool = False) -> str:
-    """Escape text for matplotlib, and set the index of a Greek letter, as in ε_cr, below the line."""
-    text = text if lines else printable(text)
-    if "$" in text or "\\" in text:
-        return text.replace("$", r"\$")
-    return re.sub(r"(?<=[α-ωΑ-Ω])_(cr|th|∞|[a-z0-9])(?!\w)", r"$_{\\mathregular{\1}}$", text)

@@ -122,8 +122,8 @@ def typeset(table: Mapping[str, Sequence[Any]], layout: Layout) -> Typeset:
     remarks = [remark]
     if lost:
         remarks.append(
-            f"Plain LaTeX lacks {' '.join(lost[:20])}{' and more' if lost[20:] else ''}, so the table has ? or "
-            "a bare letter there; a .csv file keeps all text."
+            f"Plain LaTeX lacks {' '.join(lost[:20])}{' and more' if lost[20:] else ''}, so the table "
+            "has ? or a bare letter there; a .csv file keeps all text."
         )
     for name, values in table.items():
         if any(isinstance(value, str) and len(printable(value)) > _LONGEST_TEXT for value in values):

@@ -17,13 +17,8 @@ _LATEX = {
     "Λ": r"$\Lambda$", "≠": r"$\ne$", "∞": r"$\infty$", "ß": r"\ss{}", "æ": r"\ae{}", "Æ": r"\AE{}",
     "œ": r"\oe{}", "Œ": r"\OE{}", "ø": r"\o{}", "Ø": r"\O{}", "ł": r"\l{}", "Ł": r"\L{}", "ı": r"\i{}",
 }  # fmt: skip
-_ACCENTS = dict(
-    zip(
-        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327",
-        "`'^~=u.\"rHvdc",
-        strict=True,
-    )
-)
+_COMBINING = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327"
+_ACCENTS = dict(zip(_COMBINING, "`'^~=u.\"rHvdc", strict=True))
 """LaTeX's command for each combining accent that its default fonts have."""
 
 _PATH = re.compile(r"([lr()](\^[0-9]+)?)+")
@@ -37,7 +32,7 @@ def _spell(glyph: str) -> str:
         return f"${'_' if name.startswith('SUB') else '^'}{{{to_ascii(glyph).lstrip('^')}}}$"
     if glyph.isascii() or glyph in _LATEX:
         return _LATEX.get(glyph, glyph)
-    letter, *marks = unicodedata.normalize("NFD", glyph)
+    letter, *marks = list(unicodedata.normalize("NFD", glyph))
     if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
     if (plain := to_ascii(glyph)) in ("?", "") or marks:

@@ -5,14 +5,15 @@ import contextlib
 import json
 import re
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import msgspec
 
 from vptui.text import printable
 from vptui.version import VERSION
 
-_TOKEN = re.compile(rb"vptui-origin:([\w-]+=*)")
+_TOKEN = re.compile(rb"vptui-origin:([\w-]+)")
+_DAMAGE = (ValueError, LookupError, TypeError, AttributeError, RecursionError, msgspec.ValidationError)
 
 
 class Source(msgspec.Struct):
@@ -22,12 +23,16 @@ class Source(msgspec.Struct):
     command: str
 
 
-class Origin(NamedTuple):
+class Origin(msgspec.Struct):
     sources: list[Source]
     version: str = VERSION
+    drawn: list[str] = []
+    """For a figure, the ids of the runs and groups that it shows, in the order in which they were named."""
+    options: dict[str, str | bool | list[str]] = {}
+    """A figure's options, or the conditions on a table's rows, as one would type them."""
 
     def as_json(self) -> dict[str, Any]:
-        return {"version": self.version, "sources": msgspec.to_builtins(self.sources)}
+        return {key: value for key, value in msgspec.to_builtins(self).items() if value}
 
     @property
     def token(self) -> str:
@@ -40,21 +45,32 @@ class Origin(NamedTuple):
         lines = [
             f"Made by vptui {self.version}",
             *(f"Run {each.id}: {each.command}" for each in self.sources),
+            *([f"Only the rows with {self.options['where']}"] if "where" in self.options else []),
         ]
         return [printable(line).encode("ascii", "backslashreplace").decode() for line in lines]
 
 
+def _decoded(token: bytes) -> Any:
+    """Decode a token. In a PNG the search may have run on into the checksum, so what follows is ignored."""
+    token = token[:-1] if len(token) % 4 == 1 else token
+    return json.JSONDecoder().raw_decode(base64.urlsafe_b64decode(token + b"==").decode("latin-1"))[0]
+
+
 def read_origin(path: Path) -> Origin | None:
-    """Read the origin of an exported file, or return None if it has none. Raises OSError."""
-    with path.open("rb") as file, contextlib.suppress(ValueError, LookupError, TypeError, AttributeError):
+    """Read the origin of an exported file, or return None if it has none that is whole. Raises OSError."""
+    with path.open("rb") as file:
         if file.read(4) == b"PAR1":
             import pyarrow.parquet as pq
 
-            about = json.loads(pq.read_schema(file).metadata[b"vptui"])
-            # A run's own results.parquet, and the exports of 0.2.0, name their runs in other ways.
-            sources = about.get("sources") or ([about] if "command" in about else about["runs"])
+            with contextlib.suppress(*_DAMAGE):
+                about = json.loads(pq.read_schema(file).metadata[b"vptui"])
+                # A run's own results.parquet, and the exports of 0.2.0, name their runs in other ways.
+                sources = about.get("sources") or ([about] if "command" in about else about["runs"])
+                return msgspec.convert(
+                    {**about, "sources": sources, "version": str(about["version"])}, Origin
+                )
         else:
-            about = json.loads(base64.urlsafe_b64decode(_TOKEN.findall(file.read())[0]))
-            sources = about["sources"]
-        return Origin(msgspec.convert(sources, list[Source]), str(about["version"]))
+            for token in _TOKEN.findall(file.read()):
+                with contextlib.suppress(*_DAMAGE):
+                    return msgspec.convert(_decoded(token), Origin)
     return None

@@ -72,6 +72,10 @@ class View:
         places = [(rule, float(scale.fraction(positions(rule.value, scale.log)))) for rule, scale in scales]
         return [(rule, place) for rule, place in places if 0 <= place <= 1]
 
+    def within(self, x: Scale, y: Scale) -> "View":
+        """Show this window, and count the points beyond it."""
+        return replace(self, x=x, y=y, off_chart=_beyond(self.placed, x, y))
+
     def through(self, x: Scale, y: Scale) -> "View":
         return replace(self, x=x, y=y, off_chart=0)
 

@@ -3,7 +3,7 @@
 import contextlib
 import itertools
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -282,15 +282,19 @@ def _points(chart: Chart) -> int:
     return sum(int((~np.isnan(each.x + each.y)).sum()) for each in chart.series)
 
 
-def overlaid(compared: Sequence[Run]) -> list[Chart]:
+def overlaid(
+    compared: Sequence[Run],
+    charts_from: Callable[[Run], Sequence[Chart]] = lambda run: load_results(run).charts,
+    names: Sequence[str] = (),
+) -> list[Chart]:
     """The runs' own charts laid over each other. This reads rows: of many runs, those of an even sample."""
     picked = np.unique(np.linspace(0, len(compared) - 1, MOST_OVERLAID).round().astype(int))
-    names = labels(compared)
+    names = names or labels(compared)
     charts: dict[str, Sequence[Chart]] = {}
     for index in picked.tolist():
         charts[names[index]] = ()
         with contextlib.suppress(RunError):  # The overlay's note names such a run, and the table its state.
-            charts[names[index]] = load_results(compared[index]).charts
+            charts[names[index]] = charts_from(compared[index])
     if len(picked) == len(compared):
         return overlays(charts)
     sample = f"{len(picked)} of {len(compared):,} runs are drawn"

@@ -22,7 +22,7 @@ def overlays(charts: Mapping[str, Sequence[Chart]]) -> list[Chart]:
             shared.setdefault(key, {})[label] = chart
     # Points coloured by value cannot also show their run, so those charts come last.
     ranked = sorted(shared.items(), key=lambda item: (-len(item[1]), bool(item[0][3])))
-    return [_overlay(group, list(charts)) for _, group in ranked if len(group) > 1]
+    return [_overlay(group, list(charts)) for _, group in ranked if len(group) >= min(len(charts), 2)]
 
 
 def _overlay(charts: dict[str, Chart], everyone: list[str]) -> Chart:
@@ -45,7 +45,8 @@ def _overlay(charts: dict[str, Chart], everyone: list[str]) -> Chart:
     title = first.title if same_title else f"{first.y.label} against {first.x.label}"
     x, y = (_widest([getattr(chart, name) for chart in charts.values()]) for name in "xy")
     rules = tuple(rule for rule in first.rules if all(rule in chart.rules for chart in charts.values()))
-    return replace(first, title=title, x=x, y=y, series=tuple(series), note="; ".join(notes), rules=rules)
+    note, runs = "; ".join(notes), tuple(charts)
+    return replace(first, title=title, x=x, y=y, series=tuple(series), note=note, rules=rules, runs=runs)
 
 
 def _widest(axes: Sequence[Axis]) -> Axis:

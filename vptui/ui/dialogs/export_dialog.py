@@ -1,9 +1,11 @@
 """Export from the app: the rows, or the chart as it is on the screen."""
 
+import math
 import os
+import re
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from rich.text import Text
 from textual.binding import BindingType
@@ -13,12 +15,14 @@ from textual.widgets import Label
 
 from vptui.core.errors import InputError
 from vptui.experiments.chart import Chart
+from vptui.plot import columns
 from vptui.plot.files import FIGURES, TABLES, Exists, check_target
-from vptui.plot.look import Look, read_size
+from vptui.plot.look import OPTIONS, Look, read_look
 from vptui.plot.scale import Scale
 from vptui.results.descriptions import made_with
-from vptui.results.export import Written, export_chart
-from vptui.runs import Run
+from vptui.results.export import Written, export_figure
+from vptui.results.figures import members_of
+from vptui.runs import Entry
 from vptui.text import counted
 from vptui.ui.background import Background, explain
 from vptui.ui.dialogs.dialog import Dialog
@@ -28,6 +32,7 @@ from vptui.ui.widgets.chart_view import ChartView
 from vptui.ui.widgets.field import Field
 from vptui.ui.widgets.lines import plain
 from vptui.ui.widgets.page import Note, Paragraph, prose
+from vptui.ui.widgets.table_view import Columns
 
 _HOW = {
     ".csv": "at full precision",
@@ -39,17 +44,47 @@ _HOW = {
 class ExportedTable(NamedTuple):
     what: str
     write: Callable[..., Written]
-    """The function that writes the table. It takes the path, and `force`."""
+    """The function that writes the table. It takes the path, `force` and `where`."""
+    where: str = ""
+    """The conditions by which the table on the screen is filtered."""
 
 
 class ExportedChart(NamedTuple):
     chart: Chart
-    window: tuple[Scale, Scale] | None
-    of: Sequence[Run]
+    of: Sequence[Entry]
+    filled: dict[str, str]
+    """The options that make the figure look like the chart on the screen, as the form's fields hold them."""
 
     @classmethod
-    def on_show(cls, view: ChartView, of: Sequence[Run]) -> "ExportedChart | None":
-        return cls(view.with_scales(view.chart), view.window, of) if view.chart else None
+    def on_show(cls, view: ChartView, of: Sequence[Entry], own: Columns | None) -> "ExportedChart | None":
+        if (source := view.chart) is None:
+            return None
+        chart, filled = view.with_scales(source), {}
+        for name in ("x", "y", "colour"):
+            if (axis := getattr(chart, name)) != getattr(source, name) and not axis.names:
+                filled[f"log{name}"] = "yes" if axis.log else "no"
+        filled |= dict(zip(("xlim", "ylim"), map(_limits, view.window or ()), strict=False))
+        if own and chart.name == columns.NAME:
+            filled |= {name: column or "" for name, column in zip(("x", "y", "by"), own, strict=True)}
+        return cls(chart, of, filled)
+
+
+def _limits(scale: Scale) -> str:
+    """Write a zoomed axis's ends, with enough digits to place them to a thousandth of its length."""
+    ends = scale.value(scale.low), scale.value(scale.high)
+    share = scale.high - scale.low if scale.log else (ends[1] - ends[0]) / max(map(abs, ends))
+    return ":".join(f"{end:.{max(4 - math.floor(math.log10(share)), 4)}g}" for end in ends)
+
+
+def _given(name: str, text: str) -> Any:
+    """Read a field as its option takes it. Semicolons part repeated values, and a switch is yes or no."""
+    if OPTIONS[name].kind == "repeated":
+        return [each.strip().replace("\\;", ";") for each in re.split(r"(?<!\\);", text)]
+    if OPTIONS[name].kind == "switch":
+        if text.lower() not in ("y", "yes", "n", "no"):
+            raise InputError(f"{name}: type yes or no")
+        return text.lower().startswith("y")
+    return text
 
 
 class ExportDialog(Dialog[str]):
@@ -66,36 +101,39 @@ class ExportDialog(Dialog[str]):
         self, stem: str, table: ExportedTable, chart: ExportedChart | None, *, figure_first: bool
     ) -> None:
         super().__init__(
-            "Export", ("tab", "format"), ("down", "title, size"), ("enter", "write"), ("esc", "back")
+            "Export", ("tab", "format"), ("down", "options"), ("enter", "write"), ("esc", "back")
         )
         self.table, self.figure = table, chart
         self.suffixes = TABLES + FIGURES if chart else TABLES
         self.field = Field(stem + (FIGURES[0] if figure_first and chart else TABLES[0]))
         self.status = Note()
-        self.looks = {
-            "title": Field(),
-            "xlabel": Field(),
-            "ylabel": Field(),
-            "size": Field("", "6.4x4.6 inches; one column is 3.4x2.8"),
-            "caption": Field(),
-        }
+        self._own: dict[str, str] = {}
+        """The chart's own words. A field that still holds them gives no option."""
         if chart:
             own = chart.chart
-            caption = "; ".join(filter(None, (made_with(chart.of, own), own.note)))
+            caption = "; ".join(filter(None, (made_with(members_of(chart.of), own), own.note)))
             words = {"title": own.title, "xlabel": own.x.label, "ylabel": own.y.label, "caption": caption}
-            for name, text in words.items():
-                self.looks[name].value, self.looks[name].placeholder = plain(text).plain, "none"
-        self._own_caption = self.looks["caption"].value.strip()
-        self._rows = Vertical(
-            *(
-                Horizontal(Label(name, classes="label"), each, classes="row")
-                for name, each in self.looks.items()
-            )
-        )
+            self._own = {name: plain(text).plain.strip() for name, text in words.items()}
+        filled = self._own | (chart.filled if chart else {})
+        filled["where"] = "" if figure_first and chart else table.where
+        self.looks: dict[str, Field] = {}
+        rows: list[list[Widget]] = []
+        for name, option in OPTIONS.items():
+            if name != "chart":
+                hint = {"switch": "yes or no", "repeated": f"{option.metavar}; …"}.get(
+                    option.kind, option.metavar
+                )
+                self.looks[name] = Field(filled.get(name, ""), "none" if name in self._own else hint)
+                rows += [] if option.beside else [[]]
+                rows[-1] += (
+                    Label(name, classes="label -later" if option.beside else "label"),
+                    self.looks[name],
+                )
+        *self._rows, self._where = (Horizontal(*row, classes="row") for row in rows)
         self._writer = Background(self)
 
     def contents(self) -> Iterable[Widget]:
-        yield from (self.field, self._rows, self.status)
+        yield from (self.field, Vertical(*self._rows, self._where), self.status)
 
     def on_mount(self) -> None:
         self.field.select_all()
@@ -104,21 +142,27 @@ class ExportDialog(Dialog[str]):
     def _is_figure(self) -> bool:
         return bool(self.figure) and Path(self.field.value.strip()).suffix.lower() in FIGURES
 
+    @property
+    def _fields(self) -> list[Field]:
+        """The fields that the chosen format has."""
+        return [self.field, *(self.looks.values() if self._is_figure else [self.looks["where"]])]
+
     def _look(self) -> Look:
-        title, xlabel, ylabel, size, caption = (each.value.strip() for each in self.looks.values())
-        return Look(title, xlabel, ylabel, read_size(size), None if caption == self._own_caption else caption)
+        texts = {name: each.value.strip() for name, each in self.looks.items()}
+        given = {name: _given(name, text) for name, text in texts.items() if text != self._own.get(name, "")}
+        if self.figure and not given.keys() & {"x", "y", "by"} and not self.figure.filled.get("x"):
+            given["chart"] = self.figure.chart.name
+        return read_look(given)
 
     def action_row(self, step: int) -> None:
-        """Move to another field of a figure. For a table, which has none, choose another format."""
-        if not self._is_figure:
-            return self.action_format(step)
-        self._rows.visible = True  # The message that the name has changed may still be on its way.
-        fields = [self.field, *self.looks.values()]
+        self.on_input_changed()  # The message that the name has changed may still be on its way.
+        fields = self._fields
         field = fields[
             (next((at for at, each in enumerate(fields) if each is self.focused), 0) + step) % len(fields)
         ]
         self.set_focus(field)
         field.select_all()
+        self.on_input_changed()
 
     def _say(self, words: str, style: str = "") -> None:
         suffix = Path(self.field.value.strip()).suffix.lower()
@@ -128,8 +172,9 @@ class ExportDialog(Dialog[str]):
         self.status.show([Paragraph(formats), *prose(words, style)])
 
     def on_input_changed(self) -> None:
-        self._rows.visible = self._is_figure
-        if not self._is_figure:
+        for row in self._rows:
+            row.display = self._is_figure
+        if self.focused not in self._fields:
             self.set_focus(self.field)
         try:
             remark = self._look().remark if self._is_figure else ""
@@ -138,7 +183,8 @@ class ExportDialog(Dialog[str]):
             self._say(str(error), "red")
             return
         what = "The chart" if self._is_figure else f"{self.table.what}, {_HOW[path.suffix.lower()]}"
-        self._say(remark or f"{what}, to {os.path.abspath(path)}")
+        about = "".join(OPTIONS[name].help for name, each in self.looks.items() if each is self.focused)
+        self._say(remark or about or f"{what}, to {os.path.abspath(path)}")
 
     def action_format(self, step: int) -> None:
         stem, suffix = os.path.splitext(name := self.field.value.strip())
@@ -169,10 +215,10 @@ class ExportDialog(Dialog[str]):
     def _write(self, path: Path, *, force: bool) -> None:
         def write() -> str:
             if self.figure and path.suffix.lower() in FIGURES:
-                chart, window, of = self.figure
-                export_chart(chart, path, force=force, window=window, of=of, look=self._look())
+                for warning in export_figure(self.figure.of, path, self._look(), force=force)[1]:
+                    self.app.notify(warning, severity="warning", timeout=20)
                 return f"Wrote the chart to {os.path.abspath(path)}"
-            rows, remark = self.table.write(path, force=force)
+            rows, remark = self.table.write(path, force=force, where=self.looks["where"].value.strip())
             return ". ".join(
                 filter(None, (f"Wrote {counted(rows, 'row')} to {os.path.abspath(path)}", remark))
             )

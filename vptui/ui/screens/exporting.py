@@ -39,13 +39,15 @@ class Exporting:
         elif panes.detail is pane:
             await self._export_comparison()
         elif (run := panes.selected_run()) and panes.show_run():
-            await self._export_rows(run, ExportedChart.on_show(panes.pane.chart, run.runs))
+            await self._export_rows(run, ExportedChart.on_show(panes.pane.chart, [run], panes.pane.columns))
 
     async def _export_rows(self, entry: Entry, chart: ExportedChart | None) -> None:
         stem = f"{entry.experiment}-{entry.id}".replace("/", "-")
         wide = entry.kind == "run" and self._panes.pane.wide is not None
         table = ExportedTable(
-            "A row for each level" if wide else "Every row", partial(export_entry, entry, wide=wide)
+            "A row for each level" if wide else "The rows",
+            partial(export_entry, entry, wide=wide),
+            self._panes.pane.table.where if entry.kind == "run" else "",
         )
         await self._open(
             ExportDialog(stem, table, chart, figure_first=self._panes.focused is self._panes.pane.chart)
@@ -55,10 +57,13 @@ class Exporting:
         pane = self._panes.comparison
         if not (comparison := pane.comparison):
             return
-        order = None if pane.table.order is None else pane.table.order.tolist()
-        table = ExportedTable("A row for each run", partial(export_comparison, comparison, order=order))
+        sort = f"{'-' if by[1] else ''}{by[0]}" if (by := pane.table.sorted_by) else None
+        write = partial(export_comparison, comparison, sort=sort)
+        table = ExportedTable("A row for each run", write, pane.table.where)
         stem = f"comparison-{pane.group.id}" if pane.group else "comparison"
-        chart = ExportedChart.on_show(pane.chart, comparison.runs)
+        chart = ExportedChart.on_show(
+            pane.chart, [pane.group] if pane.group else comparison.runs, pane.columns
+        )
         await self._open(ExportDialog(stem, table, chart, figure_first=self._panes.focused is not pane.table))
 
     def _offers(self) -> list[tuple[str, Any]]:
