@@ -76,3 +76,11 @@ def test_a_coefficient_that_plays_no_part_has_no_value(tmp_path):
         found.append(runs.Run(name, tmp_path / name, experiment="breakup", params=params, columns=columns))
     assert matching(found, "c=1").ids == {"paper"}
     assert matching(found, "b=1").ids == {"paper", "own"}
+
+
+def test_sizes_are_sorted_by_and_shown(ls, vptui, store):
+    for name in ("g7-0", "g7-1", "plain"):
+        (store / name / "log.txt").write_bytes(b"x" * 2_000_000)
+    assert ls("--sort", "-size")[:2] == ls("size>1e6") == ["g7", "plain"]
+    assert " 4.0 MB " in vptui("ls", "--sort", "size").stdout.splitlines()[-1]
+    assert " 4.0 MB" in vptui("show", "g7").stdout

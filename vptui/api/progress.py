@@ -46,11 +46,12 @@ class _NotebookBar:
 
 
 def bar_line(entry: Entry, width: int, *, ascii_only: bool) -> str:
-    """Draw the progress as a bar with words. The bar is left out where there is no room for both."""
+    """Draw the progress as a bar with words. The bar is halved or left out where both do not fit."""
     words = wording.progress_words(entry)
     words, (full, empty) = (to_ascii(words), "#-") if ascii_only else (words, "━─")
-    bar = (full * int(min(entry.fraction, 1) * _BAR)).ljust(_BAR, empty)
-    return (f"{bar}  {words}" if width >= _BAR + 2 + len(words) else words)[:width]
+    length = next((each for each in (_BAR, _BAR // 2) if each + 2 + len(words) <= width), 0)
+    bar = (full * int(min(entry.fraction, 1) * length)).ljust(length, empty)
+    return f"{bar}  {words}".lstrip()[:width]
 
 
 def _in_kernel() -> bool:

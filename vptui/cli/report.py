@@ -14,7 +14,7 @@ from unicodedata import combining, east_asian_width
 from vptui.cli.common import ascii_only, given, plain, say, use_colour, warn_once
 from vptui.results import wording
 from vptui.runs import Entry, Group, Run, command_of
-from vptui.text import counted, duration, printable, sentence
+from vptui.text import counted, duration, printable, sentence, size
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -63,6 +63,8 @@ def _result_or_progress(entry: Entry) -> str:
         return ""
     if entry.state == "done":
         return wording.shortened(entry.headline, 30)
+    if entry.state == "queued" and entry.position is not None:
+        return wording.place(entry) + (f", {wording.percent_done(entry)}" if entry.fraction else "")
     if len(entry.runs) > 1:
         return f"{wording.percent_done(entry)}, {entry.counts['done']:,} done"
     if wording.doing(entry) in ("compiling", "suspended"):
@@ -80,12 +82,13 @@ def _span(value: Any) -> str:
 
 def listing(entries: Iterable[Entry], more: Mapping[str, Sequence[Any]] = {}) -> list[str]:
     """Lay out a line for each entry. `more` holds further columns, with a value for each entry."""
-    rows = [["ID", "EXPERIMENT", "STATE", "RESULT", "FAILED", "AGE", "NAME AND PARAMETERS"]]
+    rows = [["ID", "EXPERIMENT", "STATE", "RESULT", "FAILED", "USES", "AGE", "NAME AND PARAMETERS"]]
     now = time.time()
     for entry in entries:
         about = [entry.problem, entry.name, wording.job_words(entry), wording.changes(entry, _WIDEST_VALUE)]
         about += [
             entry.error,
+            *(f"! {text}" for text in wording.health_warnings(entry)),
             f"(on {entry.host})" if entry.host else "",
             f"# {entry.note}" if entry.note else "",
         ]
@@ -93,19 +96,26 @@ def listing(entries: Iterable[Entry], more: Mapping[str, Sequence[Any]] = {}) ->
             [
                 entry.id[:24],
                 entry.experiment[:24] or "?",
-                wording.state_of(entry),
+                "stalled" if entry.stalled else wording.state_of(entry),
                 _result_or_progress(entry),
                 str(entry.failures - entry.broken or ""),
+                wording.usage(entry),
                 duration(max(now - entry.created, 1)) if entry.created else "",
                 "  ".join(filter(None, about)),
             ]
         )
     for name, values in more.items():
         if (heading := name.removeprefix("run.")).upper() not in (*rows[0], "RUN", "NAME", "FAILURES"):
-            for row, cell in zip(rows, [heading, *map(_span, values)], strict=True):
+            cells = (
+                [heading.upper(), *map(size, values)]
+                if name in ("run.size", "run.bytes")
+                else [heading, *map(_span, values)]
+            )
+            for row, cell in zip(rows, cells, strict=True):
                 row.insert(-1, cell)
-    if not any(row[4] for row in rows[1:]):
-        rows = [row[:4] + row[5:] for row in rows]
+    for optional in (5, 4):
+        if not any(row[optional] for row in rows[1:]):
+            rows = [row[:optional] + row[optional + 1 :] for row in rows]
     return columns(rows)
 
 
@@ -134,9 +144,9 @@ def drawn(chart: "Chart") -> str:
     from vptui.results.loading import fault
 
     width, height = shutil.get_terminal_size((80, 30))
-    size = min(width, 120), min(max(height - 8, 12), 26)
+    room = min(width, 120), min(max(height - 8, 12), 26)
     try:
-        return chart_text(chart, *size, colour=use_colour(), ascii_only=ascii_only())
+        return chart_text(chart, *room, colour=use_colour(), ascii_only=ascii_only())
     except Exception as error:
         return plain(f"The chart {chart.name} cannot be drawn ({fault(error)}).")
 
@@ -197,6 +207,7 @@ def _details(run: Run) -> dict[str, str]:
         "extends": wording.extension(run),
         "exported as": ", ".join(run.exports),
         "folder": str(run.path),
+        "size": size(run.bytes),
         "created": time.strftime("%Y-%m-%d %H:%M:%S %Z", time.localtime(run.created)),
         "machine": ", ".join(str(run.provenance[key]) for key in ("host", "cpu") if key in run.provenance),
         "versions": ", ".join(f"{k} {v}" for k, v in versions.items()) if type(versions) is dict else "",
@@ -240,6 +251,7 @@ def _print_group(group: Group, chart: str | None, details: bool) -> None:
                 ("command", command_of(group)),
                 ("runs", wording.changes(group, 200)),
                 ("map", map_note(group.runs)),
+                ("size", size(group.bytes)),
             ]
         )
     say()
@@ -253,7 +265,7 @@ def _print_group(group: Group, chart: str | None, details: bool) -> None:
 def print_report(entry: Entry, *, chart: str | None = None, details: bool = False) -> None:
     """Print an entry's state, and then a run's chart, summary and failures, or a group's table and chart."""
     say(wording.status_line(entry))
-    warn_once(entry.warnings)
+    warn_once([*entry.warnings, *wording.health_warnings(entry)])
     if entry.note:
         say(f"Note: {entry.note}")
     if isinstance(entry, Group):

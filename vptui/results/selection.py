@@ -14,14 +14,16 @@ from vptui.results.conditions import Condition
 from vptui.runs import Entry, Run
 from vptui.runs.store.experiment import params_of
 
-_FILE = re.compile(r"\.(png|svg|pdf|csv|tex|parquet)$")
+_FILE = re.compile(r"\.(png|svg|pdf|csv|tex|parquet|zip)$")
 _Listed = TypeVar("_Listed", bound=Entry)
 
 
-def _by_state(entry: Entry) -> tuple[bool, bool, int]:
-    return not entry.live, entry.state == "done", wording.STATES.index(wording.state_of(entry))
+def _by_state(entry: Entry) -> tuple[bool, bool, int, int]:
+    state = wording.STATES.index(wording.state_of(entry))
+    return not entry.live, entry.state == "done", state, entry.position or 0
 
 
+BY_SIZE = "largest first"
 ORDERS: dict[str, Callable[[Entry], Any]] = {
     "newest first": lambda entry: -entry.created,
     "oldest first": lambda entry: entry.created,
@@ -30,6 +32,7 @@ ORDERS: dict[str, Callable[[Entry], Any]] = {
     "by experiment": lambda entry: entry.experiment,
     "most failures first": lambda entry: entry.broken - entry.failures,
     "longest first": lambda entry: -entry.seconds,
+    BY_SIZE: lambda entry: -entry.bytes,
 }
 
 
@@ -40,6 +43,9 @@ _FACTS: dict[str, Callable[[Entry], Any]] = {
     "state": wording.state_of,
     "failures": lambda entry: entry.failures - entry.broken,
     "seconds": lambda entry: entry.seconds,
+    "size": lambda entry: entry.bytes,
+    "bytes": lambda entry: entry.bytes,
+    "position": lambda entry: entry.position,
     "age": lambda entry: time.time() - entry.created,
 }
 """What every run and group has. If a parameter or a result has such a name, the fact is `run.NAME`."""
@@ -180,6 +186,8 @@ def _has_words(run: Run, words: list[str]) -> bool:
     facts += [run.note, run.group_labels.get("note", ""), *run.exports, *run.group_labels.get("exports", ())]
     if run.job:
         facts.append(wording.job_words(run))
+    if run.stalled:
+        facts.append("stalled")
     if wording.failed(run):
         facts.append("failed failures")
     text = " ".join(facts).casefold()

@@ -8,7 +8,7 @@ from typing import Any
 from vptui.plot.glyphs import to_ascii
 from vptui.runs import Entry, Run, RunError
 from vptui.runs.store import kept_code
-from vptui.text import counted, duration, percent, printable
+from vptui.text import counted, duration, percent, printable, size
 
 STATES = (
     *("queued", "running", "paused", "done", "cancelled", "failed", "interrupted"),
@@ -37,7 +37,9 @@ def state_of(entry: Entry) -> str:
 
 
 def doing(entry: Entry) -> str:
-    """Name an entry's state, or the phase of a running run that is not computing."""
+    """Name an entry's state, or what a running run is doing if it is not computing, such as `stalled`."""
+    if entry.stalled:
+        return "stalled"
     busy = entry.state == "running" and entry.phase not in ("", "computing", "waiting")
     return entry.phase if busy or entry.phase == "starting" else state_of(entry)
 
@@ -49,6 +51,26 @@ def percent_done(entry: Entry) -> str:
 def time_left(entry: Entry) -> str:
     left = entry.runs[0].progress.seconds_left if len(entry.runs) == 1 and entry.state == "running" else None
     return "" if left is None else f"{duration(max(left, 1))} left"
+
+
+def stall(entry: Entry) -> str:
+    """Say for how long a stalled run has made no progress and used no CPU."""
+    return f"stalled for {duration(entry.health.quiet_seconds)}" if entry.health and entry.stalled else ""
+
+
+def usage(entry: Entry) -> str:
+    """Say how much CPU and memory a running run or group uses."""
+    health = entry.health if entry.state == "running" else None
+    return f"{health.cpu:.1f} cores, {size(health.memory)}" if health and health.memory else ""
+
+
+def health_warnings(entry: Entry) -> tuple[str, ...]:
+    return entry.health.warnings if entry.health else ()
+
+
+def place(entry: Entry) -> str:
+    """Give the place in the queue of a queued run, or of the first queued run of a group."""
+    return "" if entry.position is None else f"place {entry.position:,}"
 
 
 def failed(entry: Entry) -> str:
@@ -128,10 +150,12 @@ def progress_words(entry: Entry) -> str:
     done, others = count(entry)
     if entry.live and entry.phase == "waiting":
         words = ["" if entry.job and entry.job.state != "RUNNING" else "queued behind other runs"]
+        words.append(place(entry))
     elif entry.live and entry.phase not in ("computing", ""):
-        words = [_PHASES.get(entry.phase, entry.phase)]
+        words = [_PHASES.get(entry.phase, entry.phase), usage(entry)]
     else:
         words = [done if entry.state == "done" else f"{done} ({percent_done(entry)})", *others]
+        words.append(place(entry) if entry.state == "queued" else "")
         words += [
             f"{entry.reused:,} reused" if entry.reused else "",
             time_left(entry),
@@ -139,7 +163,8 @@ def progress_words(entry: Entry) -> str:
             failed(entry),
         ]
         words.append(counted(entry.runs[0].workers, "worker") if entry.live and entry.phase else "")
-    return ", ".join(filter(None, (*words, job_words(entry))))
+        words.append(usage(entry))
+    return ", ".join(filter(None, (stall(entry), *words, job_words(entry))))
 
 
 def status_line(entry: Entry) -> str:

@@ -40,6 +40,7 @@ KEYS = {
         Key("a", "launching.again", "Extend the run: launch it again, and reuse its rows"),
         Key("p", "pause", "Pause the run, or the marked ones"),
         Key("r", "resume", "Resume the run, or the marked ones"),
+        Key("P", "control.promote", "Promote the queued run, or the marked ones, to start next"),
         Key("W", "control.resume_elsewhere", "Resume it elsewhere: here, on Slurm or on Dask"),
         Key("R", "control.resume_interrupted", "Resume all interrupted runs"),
         Key("x", "control.cancel", "Cancel the run or the marked ones, keeping the rows"),

@@ -1,21 +1,18 @@
 """What the app remembers between starts: a small text file for each, in the user's config folder."""
 
 import contextlib
-from typing import Literal
 
 from platformdirs import user_config_path
 
-Setting = Literal["theme", "bell", "slurm"]
 
-
-def recall(name: Setting) -> str:
+def recall(name: str) -> str:
     """Read a setting. It is empty if it was never set, or cannot be read."""
     with contextlib.suppress(OSError, ValueError):
         return (user_config_path("vptui") / name).read_text(encoding="utf-8-sig").strip()
     return ""
 
 
-def remember(name: Setting, value: str) -> None:
+def remember(name: str, value: str) -> None:
     """Save a setting, or do nothing if the config folder cannot be written."""
     with contextlib.suppress(OSError, ValueError):
         folder = user_config_path("vptui", ensure_exists=True)

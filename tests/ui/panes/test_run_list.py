@@ -147,3 +147,12 @@ def test_a_key_marks_the_runs_that_are_shown_and_no_others_of_their_group(sample
     user.burst("/", *"c>.6", "enter")
     user.press("A")
     assert user.panes.runs.marked == ["m3part", "m4part"]
+
+
+def test_sizes_are_sorted_by_and_shown_before_deleting(sample_store, open_app):
+    (sample_store / "d4wait" / files.LOG).write_bytes(b"x" * 3_000_000)
+    user = open_app(sample_store)
+    user.press("S", "end", "enter", "home")
+    assert listed(user)[0] == "d4wait" and "3.0 MB" in user.screen
+    user.press("d")
+    assert "(3.0 MB)" in user.screen

@@ -7,6 +7,7 @@ import pytest
 from tests.runs.harness import LONG, TOY, computing, expected_rows, finish, kill, rows
 from tests.ui.samples import store_run
 from vptui import runs
+from vptui.cli import report
 from vptui.experiments import all_experiments
 
 
@@ -114,3 +115,15 @@ def test_the_marked_runs_are_paused_resumed_and_cancelled_together(lab, open_app
     user.press("y")
     user.wait_until(lambda: states() == ["cancelled"] * 2)
     assert started[0].reload().live
+
+
+def test_queued_runs_show_their_place_and_a_key_promotes_one(lab, open_app, monkeypatch):
+    monkeypatch.setenv("VPTUI_WORKERS", "1")
+    computing(lab.launch(workers=1, **LONG))
+    first, second = (lab.launch(workers=1, **LONG) for _ in range(2))
+    user = open_app(lab.store, (80, 24))
+    user.wait_for("queued, place 2")
+    assert user.panes.runs.run.id == second.id and "P promote" in user.screen
+    user.press("P")
+    user.wait_until(lambda: user.panes.runs.run.position == 1)
+    assert "place 2" in report.listing([runs.find(lab.store, first.id)])[1]

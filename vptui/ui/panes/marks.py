@@ -9,6 +9,7 @@ from vptui.ui.widgets.lines import plain
 _LOOKS = {
     "queued": ("○", "cyan"),
     "running": ("▶", "blue"),
+    "stalled": ("!", "red"),
     "paused": ("‖", "yellow"),
     "done": ("✓", "green"),
     "cancelled": ("−", "dim"),
@@ -19,12 +20,16 @@ _LOOKS = {
 }
 
 
+def _look(entry: Entry) -> tuple[str, str]:
+    return _LOOKS["stalled" if entry.stalled else wording.state_of(entry)]
+
+
 def ink(entry: Entry) -> str:
-    return _LOOKS[wording.state_of(entry)][1]
+    return _look(entry)[1]
 
 
 def mark(entry: Entry) -> Text:
-    return Text(*_LOOKS[wording.state_of(entry)])
+    return Text(*_look(entry))
 
 
 def failures(entry: Entry) -> Text:

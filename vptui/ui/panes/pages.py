@@ -11,6 +11,7 @@ from vptui.results import wording
 from vptui.results.descriptions import formulas, used_parameters
 from vptui.runs import Event, Run
 from vptui.runs.store.experiment import written
+from vptui.text import size
 from vptui.ui.widgets.lines import plain
 from vptui.ui.widgets.page import BLANK, Paragraph, heading, listing, prose
 
@@ -61,6 +62,7 @@ def about_run(run: Run) -> list[Paragraph]:
         "preset": run.preset,
         "exported as": ", ".join(run.exports) or None,
         "folder": run.path,
+        "size": size(run.bytes),
         "command": run.command or None,
     }
     provenance = {name: value for name, value in run.provenance.items() if name != "command"}

@@ -6,9 +6,9 @@ from rich.text import Text
 
 from vptui import runs
 from vptui.results import wording
-from vptui.results.selection import ORDERS, Matches, matching
+from vptui.results.selection import BY_SIZE, ORDERS, Matches, matching
 from vptui.runs import Entry, Group, Run
-from vptui.text import duration
+from vptui.text import duration, size
 from vptui.ui.panes import marks
 from vptui.ui.widgets.lines import Rows, plain, spread
 
@@ -27,6 +27,8 @@ class RunList(Rows):
         """All the runs, with each group as one entry."""
         self.shown: list[Entry] = []
         self.marked: list[str] = []
+        self.unseen: set[str] = set()
+        """The ids of the entries that ended while the app was closed, and have not been opened since."""
         self.opened: set[str] = set()
         self.interrupted: list[Entry] = []
         """The interrupted runs, and the groups that have such runs."""
@@ -82,6 +84,8 @@ class RunList(Rows):
         self.interrupted = [each for each in self.entries if each.counts["interrupted"]]
         present = {name for run in found for name in (run.id, run.group)} if self.marked else ()
         self.marked = [each for each in self.marked if each in present]
+        if self.unseen:
+            self.unseen &= {each.id for each in self.entries if not each.live}
 
     def add(self, entry: Entry) -> None:
         """Select what was just launched, without waiting for the next look at the store."""
@@ -143,6 +147,7 @@ class RunList(Rows):
             count = f"{len(self.matches.ids):,} of {count}"
         notes = [
             f"{len(self.marked_runs):,} marked" if self.marked else "",
+            f"{len(self.unseen):,} new" if self.unseen else "",
             "" if self.order == _FIRST_ORDER else self.order,
             f"{len(self.interrupted)} interrupted" if self.interrupted else "",
         ]
@@ -167,9 +172,16 @@ class RunList(Rows):
         indent = plain("│ " if in_group else "", "dim")
         first = Text.assemble(indent, marks.mark(entry), " ", plain(entry.id, "dim"), " ", words)
         marked = Text("◆" if entry.id in self.marked else "", "magenta")
+        if entry.id in self.unseen:
+            marked = Text("new", "bold yellow") + marked
         opener = "  " if entry.kind == "run" else "▾ " if entry.id in self.opened else "▸ "
         changes = "" if in_group and not entry.name else wording.changes(entry, width)
-        second = _second_line(entry, changes, width - len(indent) - len(opener))
+        room = width - len(indent) - len(opener)
+        second = _second_line(entry, changes, room)
+        if self.order == BY_SIZE:
+            second = spread(second, plain(size(entry.bytes)), room)
+        elif (usage := plain(wording.usage(entry), "dim")) and second.cell_len + usage.cell_len < room:
+            second = spread(second, usage, room)
         return [spread(first, marked, width), Text.assemble(indent, opener, second)]
 
 
@@ -178,6 +190,8 @@ def _second_line(entry: Entry, changes: str, width: int) -> Text:
     done = wording.state_of(entry) == "done"
     headline = entry.headline if done else ""
     lead = plain(headline) if headline else plain(_progress(entry), "dim" if done else marks.ink(entry))
+    if warnings := wording.health_warnings(entry):
+        return Text.assemble(lead, plain(f" ! {warnings[0]}", "yellow"))
     sweep = done and entry.kind == "group"
     parts, between = [lead, marks.failures(entry), plain(changes, "cyan")], plain(" · ")
     if changes and between.join(filter(None, parts)).cell_len > width:
@@ -200,6 +214,10 @@ def _progress(entry: Entry) -> str:
     match doing:
         case "queued" if job and job.state != "RUNNING":
             return f"job {job.id}: {job.reason if job.reason not in ('', 'None') else job.state.lower()}"
+        case "queued":
+            words = ", ".join(filter(None, (doing, wording.place(entry))))
+        case "stalled":
+            words = wording.stall(entry)
         case "running":
             words = f"{wording.percent_done(entry)} {wording.time_left(entry)}".strip()
         case "done":

@@ -54,6 +54,20 @@ class Announcing:
         if unasked:
             self._ring(_ending(unasked[0]) if len(unasked) == 1 else f"{len(unasked):,} runs have ended")
 
+    def troubled(self, before: Sequence[Entry], after: Sequence[Entry]) -> None:
+        """Announce each run that has just stalled, or got its first warning about the disk or the memory."""
+        known = {entry.id: _troubles(entry).keys() for entry in before if entry.health}
+        news = [
+            f"{entry.name or entry.experiment} {entry.id}: {text}"
+            for entry in after
+            for kind, text in (_troubles(entry).items() if entry.health else ())
+            if kind not in known.get(entry.id, ())
+        ]
+        for words in news[:_MOST_NOTICES]:
+            self._owner.app.notify(words, severity="warning", timeout=15)
+        if news:
+            self._ring(news[0])
+
     def reproduced(self, card: Scorecard) -> None:
         words = f"reproduce: {card.status} {card.tally}" if card.claims else f"reproduce: {card.status}"
         self._owner.app.notify(words, severity="warning" if card.error else "information")
@@ -77,6 +91,11 @@ def title(entries: Sequence[Entry], card: Scorecard | None) -> str:
     done = percent(sum(run.progress.fraction for run in runs) / len(runs))
     what = live[0].name or live[0].experiment if len(live) == 1 else counted(len(runs), "run")
     return f"{done if any(entry.state == 'running' for entry in live) else 'queued'} {what} - vptui"
+
+
+def _troubles(entry: Entry) -> dict[str, str]:
+    found = {"stall": wording.stall(entry), "warning": " ".join(wording.health_warnings(entry))}
+    return {kind: text for kind, text in found.items() if text}
 
 
 def _has_stopped(before: Entry | None, after: Entry) -> bool:

@@ -1,4 +1,4 @@
-"""The keys that pause, resume, cancel, delete and label runs and groups."""
+"""The keys that pause, resume, promote, cancel, delete and label runs and groups."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -7,7 +7,7 @@ from vptui import runs
 from vptui.core.errors import InputError
 from vptui.results import wording
 from vptui.runs import Entry, Placement, RunError
-from vptui.text import counted
+from vptui.text import counted, size
 from vptui.ui.background import Background
 from vptui.ui.dialogs.questions import Confirm, Prompt
 from vptui.ui.dialogs.resume_form import ResumeForm
@@ -50,6 +50,12 @@ class Control:
             self._panes.notify(f"{warning} Press a for that.", severity="warning", timeout=15)
         self._do(_resume_in_place, sorted(entries, key=lambda entry: entry.created))
 
+    def action_promote(self) -> None:
+        """Move the chosen entries to the front of the queue, where they keep their order."""
+        entries = self._chosen(lambda entry: bool(entry.counts["queued"]), "promoted")
+        self._announce("Promoting", entries)
+        self._do(runs.promote, sorted(entries, key=lambda entry: -(entry.position or 0)))
+
     async def action_resume_elsewhere(self) -> None:
         if (entry := self._panes.selected()) and entry.resumable:
             form = ResumeForm(_called([entry]), placement_of(entry), partial(runs.resume, entry))
@@ -89,8 +95,9 @@ class Control:
         if entries and (entry := entries[0]).live:
             self._panes.notify(f"{entry.id} is {entry.state}; pause or cancel it first", severity="warning")
         elif entries:
+            taken = size(sum(each.bytes for each in entries))
             is_group = len(entries) == 1 < _count(entries)
-            result = f"{f'its {_count(entries):,} runs and ' * is_group}all results go for good."
+            result = f"{f'its {_count(entries):,} runs and ' * is_group}all results ({taken}) go for good."
             await self._confirm(entries, "delete", result, runs.remove)
 
     async def action_label(self, key: str) -> None:

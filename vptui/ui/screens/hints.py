@@ -83,6 +83,8 @@ def _in_the_list(panes: Layout, entry: Entry) -> Iterator[Hint]:
         yield "A", "mark all"
     if is_group:
         yield "c", "compare"
+    if (entry.position or 0) > 1:
+        yield "P", "promote"
     yield from _control(entry)
     if entry.live:
         yield "x", "cancel"

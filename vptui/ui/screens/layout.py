@@ -131,6 +131,10 @@ class Layout(Container):
         ):
             self.screen.set_focus(detail.view if self.inside else self.side, scroll_visible=False)
         self.set_class(self.inside, "-inside")
+        is_opened = self.side is self.runs and (self.inside or self.runs.open_group)
+        if is_opened and (entry := self.runs.entry) and entry.id in self.runs.unseen:
+            self.runs.unseen.remove(entry.id)
+            self.runs.relist()
         for each in (self.experiments, self.runs):
             each.set_class(each is not self.side, "-idle")
         self.filter.display = self.focused is self.filter or bool(self.filter.value)

@@ -22,6 +22,7 @@ from vptui.ui.screens.control import Control
 from vptui.ui.screens.experiment_watch import follow_experiments
 from vptui.ui.screens.exporting import Exporting
 from vptui.ui.screens.hints import hints
+from vptui.ui.screens.last_look import LastLook
 from vptui.ui.screens.launching import Launching
 from vptui.ui.screens.layout import Layout
 from vptui.ui.screens.reproducing import Reproducing
@@ -45,7 +46,7 @@ class MainScreen(Screen[None]):
         self.launching = Launching(store, self.panes, self.watcher)
         self.control = Control(self.panes, self.watcher)
         self.reproducing = Reproducing(store, self.panes, self.watcher)
-        self.announcing = Announcing(self)
+        self.announcing, self._last_look = Announcing(self), LastLook(store)
         self.browsing, self.exporting = Browsing(self.panes), Exporting(self.panes)
 
     def compose(self) -> ComposeResult:
@@ -91,6 +92,10 @@ class MainScreen(Screen[None]):
                 )
                 news = [each for each in listed.entries if each.id not in quiet]
                 self.announcing.ended(before, news)
+                self.announcing.troubled(before, listed.entries)
+            if not look.trouble and (unseen := self._last_look.update(listed.entries)):
+                listed.unseen = unseen
+                listed.relist()
         if look.card and look.card != card:
             self.panes.scorecard.take(look.card)
             if reproducing and not look.card.live and not self.reproducing.paused_here:
