@@ -19,7 +19,7 @@ from vptui.results.wording import stored_summary
 from vptui.runs import Run, RunError
 from vptui.runs.store.experiment import experiment_of
 
-_LONG_TEXTS = ("modes", "thresholds")
+_LONG_TEXTS = ("modes", "thresholds", "search")
 
 
 @dataclass(frozen=True, eq=False)

@@ -78,7 +78,7 @@ KEYS = {
             "launching.deeper('zoom')",
             "Go deeper: finer points in a zoomed chart, or a triangle",
         ),
-        Key("T", "launching.deeper('check')", "Go deeper: check whether the torus is there"),
+        Key("T", "launching.deeper('check')", "Go deeper: is the torus there, or do orbits cross?"),
         Key("O", "launching.deeper('approximants')", "Go deeper: the orbits below, at and above an ε_cr"),
         Key("V", "launching.verify", "Verify this row, or a sample of the run, in high precision"),
     ),
