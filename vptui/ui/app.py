@@ -16,6 +16,7 @@ from vptui import runs
 from vptui.experiments.discovery import find_experiment
 from vptui.ui import themes
 from vptui.ui.background import Failed, explain
+from vptui.ui.dialogs.dialog import Dialog
 from vptui.ui.dialogs.launch_form import Filled
 from vptui.ui.dialogs.picker import Picker
 from vptui.ui.dialogs.questions import Confirm
@@ -23,6 +24,7 @@ from vptui.ui.keys import KEYS
 from vptui.ui.screens.main_screen import MainScreen
 from vptui.ui.terminal import escapes
 from vptui.ui.terminal.driver import TerminalDriver
+from vptui.ui.terminal.keyboard import Separator
 from vptui.ui.widgets.field import Field
 from vptui.ui.widgets.lines import plain
 
@@ -36,6 +38,7 @@ class VptuiApp(App[None]):
     def __init__(self, store: Path, *, ascii_only: bool = False, theme: str = "") -> None:
         self.store, self.ascii_only = store, ascii_only
         self._panicked = False
+        self._pasted_burst: int | None = None
         self._ascii_filter = [themes.AsciiOnly()] if ascii_only else []
         if os.environ.get("NO_COLOR") == "":
             del os.environ["NO_COLOR"]  # empty means unset, but not to Textual
@@ -107,6 +110,10 @@ class VptuiApp(App[None]):
     async def on_event(self, event: events.Event) -> None:
         if isinstance(event, events.AppBlur):
             return  # a glance at another window is no reason to drop the focus and repaint
+        if isinstance(event, Separator):
+            if self._take_as_pasted(event):
+                return
+            event = event.key
         typed = isinstance(event, events.Key) and event.is_printable
         if (typed or isinstance(event, events.Paste)) and isinstance(self.focused, Field):
             self.focused.take(
@@ -114,6 +121,21 @@ class VptuiApp(App[None]):
             )
         else:
             await super().on_event(event)
+
+    def _take_as_pasted(self, separator: Separator) -> bool:
+        """Treat an enter that text follows at once as a pasted line end, and so the rest of its burst.
+
+        GNU screen and tmux paste without brackets. Over a slow link real keys come in bursts too, so this
+        applies only in a dialog that has fields, where such an enter would submit half of the text.
+        """
+        takes_text = isinstance(self.screen, Dialog) and self.screen.takes_pasted_lines
+        if takes_text and separator.ends_line and separator.text_follows:
+            self._pasted_burst = separator.burst
+        if separator.burst != self._pasted_burst:
+            return False
+        if separator.text_follows and isinstance(field := self.focused, Field):
+            field.end_line() if separator.ends_line else field.take(" ")
+        return True
 
     def notify(self, message: str, **options: Any) -> None:
         if options.get("severity") == "error":

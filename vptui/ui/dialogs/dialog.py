@@ -10,6 +10,7 @@ from textual.screen import ModalScreen
 from textual.widget import Widget
 
 from vptui.ui.keys import bind
+from vptui.ui.widgets.field import Field
 from vptui.ui.widgets.key_bar import Hint, KeyBar
 from vptui.ui.widgets.lines import plain
 
@@ -40,6 +41,11 @@ class Dialog(ModalScreen[Answer | None]):
 
     def first_focus(self) -> Widget | None:
         return next((widget for widget in self.query("*") if widget.can_focus), None)
+
+    @property
+    def takes_pasted_lines(self) -> bool:
+        """Whether an enter that is followed at once by text is part of a paste, and no key."""
+        return bool(self.query(Field))
 
     def answer(self, answer: Answer | None) -> None:
         if self.is_active:

@@ -60,6 +60,10 @@ class Form(Dialog[Answer]):
     def fields(self) -> dict[str, Field]:
         return {name: each for name, each in self.inputs.items() if isinstance(each, Field)}
 
+    @property
+    def takes_pasted_lines(self) -> bool:
+        return not isinstance(self.focused, Fold)
+
     def advice(self, name: str) -> list[Paragraph]:
         raise NotImplementedError
 

@@ -11,7 +11,7 @@ from textual.widget import Widget
 from vptui.core.errors import InputError
 from vptui.experiments import maps
 from vptui.experiments.contract import Experiment
-from vptui.experiments.parameters import Parameter
+from vptui.experiments.parameters import Number, Parameter
 from vptui.runs import Entry, Placement, Run, Settings
 from vptui.runs.control.reuse import Sources
 from vptui.ui.background import Background
@@ -58,6 +58,13 @@ def _as_typed(parameter: Parameter, value: Any) -> str:
     return str(value)
 
 
+def _values_field(text: str = "") -> Field:
+    """Make a field in which each pasted line is a value. With a space between them, 1/3 2/3 is a product."""
+    field = Field(text)
+    field.joint = "; "
+    return field
+
+
 class LaunchForm(Form[Entry]):
     """The form that launches a run.
 
@@ -78,7 +85,7 @@ class LaunchForm(Form[Entry]):
         self._own_texts = {name: str(text) for name, text in values.items() if name not in self._parameters}
         """What was typed for each of the user's coefficients, even if the formulas lack it for the moment."""
         has_map = any(each.section == "map" for each in experiment.parameters)
-        self._spares = [Field() for _ in range(len(self._own_texts) + _SPARE_ROWS if has_map else 0)]
+        self._spares = [_values_field() for _ in range(len(self._own_texts) + _SPARE_ROWS if has_map else 0)]
 
         def section(name: str) -> dict[str, Row]:
             return {
@@ -128,7 +135,8 @@ class LaunchForm(Form[Entry]):
         text = _as_typed(parameter, self._values[parameter.name]) if parameter.name in self._values else ""
         if parameter.options and not parameter.required:
             return Picked(parameter.options, text, self.changed)
-        return Field(text)
+        is_values = isinstance(parameter, Number) or getattr(parameter, "many", False)
+        return _values_field(text) if is_values else Field(text)
 
     def _all_rows(self) -> dict[str, Row]:
         """List the form's rows in order. The first spare rows take the names of the user's coefficients."""

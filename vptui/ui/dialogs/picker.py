@@ -37,6 +37,11 @@ class Picker(Dialog[str]):
     def contents(self) -> Iterable[Widget]:
         yield from (self.field, self.options)
 
+    @property
+    def takes_pasted_lines(self) -> bool:
+        """Picking harms nothing, and what follows it may be typed ahead for a form."""
+        return False
+
     def offer(self, offered: Mapping[str, Text]) -> None:
         self._offered = offered
         self.options.styles.height = max(min(len(offered), self.app.size.height - _LINES_BESIDE_LIST), 1)

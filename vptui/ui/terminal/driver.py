@@ -7,19 +7,21 @@ from textual.drivers.linux_driver import LinuxDriver
 
 from vptui.ui.terminal import escapes
 from vptui.ui.terminal.abridging import abridged
-from vptui.ui.terminal.keyboard import Keyboard
+from vptui.ui.terminal.keyboard import Bursts, Keyboard
 
 _PAUSE = 0.1
+"""The seconds without input that end an escape sequence, and a burst."""
 
 
 class TerminalDriver(LinuxDriver):
     _title = ""
 
     def run_input_thread(self) -> None:
-        keyboard = Keyboard()
+        keyboard, bursts = Keyboard(), Bursts()
         while not self.exit_event.is_set():
             ready, _, _ = select.select([self.fileno], [], [], _PAUSE)
-            for event in keyboard.feed(os.read(self.fileno, 4096)) if ready else keyboard.pause():
+            found = bursts.feed(keyboard.feed(os.read(self.fileno, 4096)) if ready else keyboard.pause())
+            for event in found if ready else [*found, *bursts.end()]:
                 self.process_message(event)
 
     def write(self, data: str) -> None:

@@ -8,6 +8,7 @@ from textual.message import Message
 from textual.messages import InBandWindowResize
 
 _LATIN_1 = "vptui.latin-1"
+_SEPARATORS = ("enter", "ctrl+j", "tab")
 
 
 def _as_latin_1(error: UnicodeError) -> tuple[str, int]:
@@ -16,6 +17,48 @@ def _as_latin_1(error: UnicodeError) -> tuple[str, int]:
 
 
 codecs.register_error(_LATIN_1, _as_latin_1)
+
+
+class Separator(events.Event):
+    """An enter or a tab, with the number of its burst. It may be a key, or part of a paste."""
+
+    def __init__(self, key: events.Key, burst: int, *, text_follows: bool) -> None:
+        super().__init__()
+        self.key, self.burst, self.text_follows = key, burst, text_follows
+        self.ends_line = key.key != "tab"
+
+
+class Bursts:
+    """Marks the separators in each burst, which is input with no pause in it.
+
+    A line end after text is held back until it is known whether more text follows.
+    """
+
+    def __init__(self) -> None:
+        self._number, self._has_text = 0, False
+        self._held: list[events.Key] = []
+
+    def feed(self, parsed: list[Message]) -> list[Message]:
+        found: list[Message] = []
+        for event in parsed:
+            if isinstance(event, events.Key) and event.key in _SEPARATORS:
+                self._held.append(event)
+                continue
+            is_text = isinstance(event, events.Key) and event.is_printable
+            found += [*self._release(text_follows=is_text), event]
+            self._has_text |= is_text
+        if self._has_text and any(key.key != "tab" for key in self._held):
+            return found
+        return [*found, *self._release(text_follows=False)]
+
+    def end(self) -> list[Message]:
+        found = self._release(text_follows=False)
+        self._number, self._has_text = self._number + 1, False
+        return found
+
+    def _release(self, *, text_follows: bool) -> list[Message]:
+        held, self._held = self._held, []
+        return [Separator(key, self._number, text_follows=text_follows) for key in held]
 
 
 class Keyboard:

@@ -29,6 +29,9 @@ class Field(Input):
         replace(binding, priority=True) for binding in Binding.make_bindings(Input.BINDINGS)
     ]
 
+    joint = " "
+    """What stands for the end of a pasted line."""
+
     def __init__(self, value: str = "", placeholder: str = "", id: str | None = None) -> None:
         super().__init__(
             _one_line(value), plain(placeholder).plain, id=id, compact=True, select_on_focus=False
@@ -42,7 +45,19 @@ class Field(Input):
         return "" if self.suggested else self.value
 
     def take(self, text: str) -> None:
-        self.replace(_one_line(text), *self.selection)
+        """Put typed or pasted text in place of the selection. Lines are joined as by `end_line`."""
+        lines = list(filter(str.strip, text.splitlines())) if text.strip() else [text]
+        joined = "".join(line + self._joint_after(line) for line in lines[:-1]) + lines[-1]
+        self.replace(_one_line(joined), *self.selection)
+
+    def end_line(self) -> None:
+        """Take the end of a pasted line, which parts it from the next. Empty lines count for nothing."""
+        before = self.value[: self.cursor_position]
+        if self.selection.is_empty and before.strip() and not before.endswith(self.joint):
+            self.take(self._joint_after(before))
+
+    def _joint_after(self, line: str) -> str:
+        return " " if line.rstrip().endswith((",", ";")) else self.joint
 
     def replace(self, text: str, start: int, end: int) -> None:
         before = self.value
