@@ -50,6 +50,7 @@ def test_the_result_is_in_view_on_a_small_screen_and_w_gives_table_6(real_store,
     first, second, third = (f"{eps:.10f}"[:8] for eps in runs.read_table(run)["eps"][:3])
     assert first in user.screen
     user.press("w")
+    first, second, third = (f"{eps:.6f}" for eps in runs.read_table(run)["eps"][:3])
     assert any(first in line and second in line and third in line for line in user.screen.splitlines())
 
 

@@ -18,6 +18,7 @@ from vptui.text import counted
 from vptui.ui.background import Background, explain
 from vptui.ui.panes import pages
 from vptui.ui.panes.progress_line import ProgressLine
+from vptui.ui.widgets.block_table import BlockTable
 from vptui.ui.widgets.chart_view import ChartView
 from vptui.ui.widgets.failure_list import FailureList
 from vptui.ui.widgets.lines import Lines, Pane, plain
@@ -26,6 +27,8 @@ from vptui.ui.widgets.tab_bar import TabBar
 from vptui.ui.widgets.table_view import Columns, TableView
 
 TABS = ("chart", "table", "failures", "summary", "details", "log")
+
+WIDTH_OF_TABLE_6, _HEIGHT_OF_TABLE_6 = 74, 23
 
 _BYTES_A_SECOND = 3000
 """How much the redrawing of a live run may send to the terminal. A busy chart is redrawn less often."""
@@ -38,7 +41,7 @@ class RunPane(Pane):
         self.results: Results | None = None
         self.columns: Columns | None = None
         self.progress, self.banner, self.tabs = ProgressLine(), Excerpt(id="banner"), TabBar(TABS)
-        self.chart, self.table, self.failures = ChartView(), TableView(), FailureList()
+        self.chart, self.table, self.failures = ChartView(), BlockTable(), FailureList()
         self.summary, self.details, self.events = Page(), Page(), Page()
         self.headline = Excerpt(id="headline")
         views = (self.chart, self.table, self.failures, self.summary, self.details, self.events)
@@ -65,10 +68,12 @@ class RunPane(Pane):
             view.display = name == tab
         self.headline.set_class(tab != "chart", "-hidden")
         self.tabs.repaint()
+        self._make_room()
         self._read_log()
         self._detail()
 
     def on_resize(self) -> None:
+        self._make_room()
         self.headline.limit(min(max((self.size.height - 12) // 4, int(self.size.height > 12)), 5))
 
     def show(self, run: Run) -> None:
@@ -154,7 +159,21 @@ class RunPane(Pane):
         self.wide = results.wide_table() if self._wants_wide else None
         self.table.answers = results.experiment.answers if results.experiment else ()
         self.table.result = ["", *self.wide.errors][-1] if self.wide else results.result
-        self.table.show(*(self.wide[:2] if self.wide else (results.table, results.errors)))
+        if wide := self.wide:
+            headings = {name: name.replace("eps@", "R=") for name in wide.errors}
+            self.table.printed = {"level": "ℓ", "n": "n", **headings}
+            self.table.show(
+                {name: wide.table[name] for name in (*self.table.printed, *wide.table)}, wide.errors
+            )
+        else:
+            self.table.printed = {}
+            self.table.show(results.table, results.errors)
+        self._make_room()
+
+    def _make_room(self) -> None:
+        """Hide the progress and the tabs where Table 6 needs their lines, as it does at 80x24."""
+        is_table_6 = bool(self.wide) and self.view is self.table and self.size.width >= WIDTH_OF_TABLE_6
+        self.progress.display = self.tabs.display = not (is_table_6 and self.size.height < _HEIGHT_OF_TABLE_6)
 
     def toggle_wide(self) -> None:
         if self.results and self.results.wide_table():

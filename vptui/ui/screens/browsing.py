@@ -10,6 +10,7 @@ from vptui.results.selection import ORDERS, Matches
 from vptui.ui.dialogs.columns_dialog import ColumnsDialog
 from vptui.ui.dialogs.picker import Picker
 from vptui.ui.dialogs.questions import Menu, Prompt
+from vptui.ui.panes.run_pane import WIDTH_OF_TABLE_6
 from vptui.ui.screens.layout import Layout
 from vptui.ui.widgets.chart_view import ChartView
 from vptui.ui.widgets.lines import plain
@@ -19,6 +20,7 @@ from vptui.ui.widgets.table_view import Columns, TableView
 class Browsing:
     def __init__(self, panes: Layout) -> None:
         self._panes, self._runs = panes, panes.runs
+        self._filled_for_wide = False
 
     async def action_sort_runs(self) -> None:
         orders = list(ORDERS)
@@ -95,9 +97,16 @@ class Browsing:
         self._with_charts(lambda _: picker.offer(options()))
 
     def action_wide(self) -> None:
-        if self._panes.selected_run() and self._panes.show_run():
-            self._panes.action_tab("table")
-            self._panes.pane.toggle_wide()
+        """Switch between Table 6 and the rows. Table 6 fills the screen if the pane is too narrow for it."""
+        if (panes := self._panes).selected_run() and panes.show_run():
+            panes.action_tab("table")
+            panes.pane.toggle_wide()
+            if panes.pane.wide and panes.pane.size.width < WIDTH_OF_TABLE_6:
+                self._filled_for_wide = True
+                panes.add_class("-filled")
+            elif self._filled_for_wide and not panes.pane.wide:
+                self._filled_for_wide = False
+                panes.remove_class("-filled")
 
     async def action_columns(self) -> None:
         panes = self._panes
