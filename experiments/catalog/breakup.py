@@ -4,35 +4,30 @@ import contextlib
 import itertools
 import math
 import time
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from vptui.core import formulas
 from vptui.core.errors import InputError
 from vptui.core.kernels.records import JOB
 from vptui.core.model import NO_LINE, Model
-from vptui.core.orbits import periodic, short_orbits
+from vptui.core.orbits import periodic
 from vptui.core.rotation.farey import Vector
 from vptui.core.statistics.breakup import LADDER, is_of_scatter_alone
-from vptui.core.statistics.fits import Estimate
 from vptui.experiments import declarations as shared
 from vptui.experiments import maps
-from vptui.experiments.chart import Axis, Chart, Series, spans_decades
+from vptui.experiments.chart import Chart
 from vptui.experiments.contract import Headline, Link, Outcome, Params, Summary, Task, Unit
-from vptui.experiments.orbits import approaching, torus
+from vptui.experiments.orbits import approaching, sweeps, torus
 from vptui.experiments.orbits.periodic import ChoosesLine, solver_seconds
 from vptui.experiments.orbits.thresholds import critical_headline
 from vptui.experiments.parameters import Number, listed
-from vptui.experiments.table import Row, Table, groups, ok_rows, row_at
+from vptui.experiments.table import Row, Table, ok_rows, row_at
 from vptui.text import counted
 
 _SHOTS = 130
-_MOST_CURVES, _MOST_CHARTS = 6, 24
-_CRITICAL = Axis("ε_cr")
 
 
 class Breakup(torus.OfOneTorus, ChoosesLine):
@@ -126,7 +121,9 @@ class Breakup(torus.OfOneTorus, ChoosesLine):
     def label(self, row: Row) -> str:
         """Name a row by its coefficients, leaving out the paper's where they have their usual values."""
         own = (name for name in row if name not in self.columns or name in maps.MODEL_COLUMNS)
-        return _where(row, [name for name in own if row[name] != maps.PAPER_MAP.get(name)]) or "the torus"
+        return (
+            sweeps.where(row, [name for name in own if row[name] != maps.PAPER_MAP.get(name)]) or "the torus"
+        )
 
     def compute(self, params: Params, tasks: Sequence[Task], seconds: float) -> list[Outcome]:
         deadline, omega = time.monotonic() + seconds, torus.omega_of(params)
@@ -161,28 +158,18 @@ class Breakup(torus.OfOneTorus, ChoosesLine):
             "line": params["line"],
         }
         lines = ["No ε_cr so far." if not len(table["status"]) else "There is no trustworthy ε_cr."]
-        if len(good):
-            peak, least = (
-                row_at(table, good[pick(table["eps_cr"][good])]) for pick in (np.argmax, np.argmin)
-            )
-            if swept:
-                lines = [
-                    f"{word} ε_cr ≈ {_estimate(row)}, at {_where(row, swept)}"
-                    for word, row in (("Largest", peak), ("Least", least))
-                ]
-                values["peak"] = {name: peak[name] for name in (*swept, *self.main_columns)}
-            else:
-                lines = [
-                    f"ε_cr ≈ {_estimate(peak)}",
-                    *_as_standard_map(params, peak),
-                    *filter(None, [peak["message"]]),
-                ]
-                values |= {"eps_cr": peak["eps_cr"], "eps_cr_interval": [peak["low"], peak["high"]]}
-        if failed := Counter(table["status"][table["status"] != "ok"].tolist()):
-            reasons = ", ".join(f"{count:,} {status}" for status, count in failed.most_common())
-            lines.append(
-                f"No value at {failed.total():,} of {counted(len(table['status']), 'point')}: {reasons}"
-            )
+        if len(good) and swept:
+            lines, peak = sweeps.extremes(table, swept)
+            values["peak"] = {name: peak[name] for name in (*swept, *self.main_columns)}
+        elif len(good):
+            row = row_at(table, 0)
+            lines = [
+                f"ε_cr ≈ {sweeps.estimate(row)}",
+                *sweeps.as_standard_map(params, row),
+                *filter(None, [row["message"]]),
+            ]
+            values |= {"eps_cr": row["eps_cr"], "eps_cr_interval": [row["low"], row["high"]]}
+        lines += sweeps.failures(table)
         kind = (
             "open orbits (line=none)"
             if params["line"] == NO_LINE
@@ -210,16 +197,8 @@ class Breakup(torus.OfOneTorus, ChoosesLine):
 
     def _charts(self, params: Params, table: Table) -> list[Chart]:
         if not (swept := _swept(params)):
-            return [_thresholds_chart(table)]
-        if math.prod(len(params[name]) for name in swept[1:]) <= _MOST_CURVES:
-            return [_curves_chart(params, table, swept)]
-        found = dict(groups(table, *swept[2:])) if swept[2:] else {(): np.arange(len(table["status"]))}
-        slices = itertools.islice(itertools.product(*(params[name] for name in swept[2:])), _MOST_CHARTS)
-        return [
-            chart
-            for key in slices
-            for chart in _plane_charts(params, table, swept, key, found.get(key, np.array([], int)))
-        ]
+            return [sweeps.thresholds_chart(table)]
+        return sweeps.sweep_charts(params, table, swept)
 
     def links(self, params: Params, row: Row) -> dict[str, Link]:
         same, omega = maps.map_values(params | row), torus.omega_of(params)
@@ -237,7 +216,7 @@ class Breakup(torus.OfOneTorus, ChoosesLine):
             same |= (
                 {name: params[name] for name in ("omega", "head", "tail")} if torus.has_path(params) else {}
             )
-            low, high, digits = row["low"], row["high"], _estimate(row).decimals
+            low, high, digits = row["low"], row["high"], sweeps.estimate(row).decimals
             across = f"{low - (high - low) / 4:.{digits}f}:{high + (high - low) / 4:.{digits}f}:13"
             below = [round(share * low, digits) for share in (0.5, 0.8, 0.9, 0.96, 1.0)]
             links["check"] = Link("torus-check", same | {"eps": across})
@@ -267,81 +246,6 @@ def _swept(params: Params) -> list[str]:
     """List the coefficients that have several values, the one with the most values first."""
     names = [name for name in maps.coefficients(params) if isinstance(params[name], list)]
     return sorted(names, key=lambda name: -len(params[name]))
-
-
-def _where(row: Row, names: Sequence[str]) -> str:
-    return ", ".join(f"{formulas.symbol(name)} = {row[name]:.6g}" for name in names)
-
-
-def _estimate(row: Row) -> Estimate:
-    return Estimate(row["eps_cr"], row["low"], row["high"])
-
-
-def _as_standard_map(params: Params, row: Row) -> list[str]:
-    if not short_orbits.is_standard_map(model := maps.model_of(params)):
-        return []
-    k = Estimate(*(short_orbits.standard_scale(model) * each for each in _estimate(row)))
-    return [f"This is the standard map, and k = {maps.standard_k(params)}_cr ≈ {k}"]
-
-
-def _axis(params: Params, name: str, *, whole: bool = False) -> Axis:
-    """Make a coefficient's axis. With `whole` it spans all values at once, and a live curve grows on it."""
-    low, high = (min(params[name]), max(params[name])) if whole else (None, None)
-    return Axis(formulas.symbol(name), spans_decades(params[name]), low, high, parameter=name)
-
-
-def _thresholds_chart(table: Table) -> Chart:
-    series = []
-    if len(table["status"]):
-        row = row_at(table, 0)
-        n, *rungs = approaching.read_thresholds(row["thresholds"]).T
-        series = [
-            Series(f"|R| = {level:g}", n, eps, rows=np.zeros(len(n), int))
-            for level, eps in zip(LADDER, rungs, strict=True)
-        ]
-        if row["status"] == "ok":
-            value, low, high = (np.full(2, each) for each in _estimate(row))
-            series.append(Series("ε_cr", n[[0, -1]], value, "line", low=low, high=high))
-    return Chart(
-        "thresholds", "Thresholds close in on ε_cr", Axis("period n", log=True), Axis("ε"), tuple(series)
-    )
-
-
-def _curves_chart(params: Params, table: Table, swept: list[str]) -> Chart:
-    x, *others = swept
-    series = []
-    for _, rows in groups(table, *others) if others else [((), np.arange(len(table["status"])))]:
-        rows = rows[np.argsort(table[x][rows], kind="stable")]
-        value, low, high = (table[name][rows] for name in ("eps_cr", "low", "high"))
-        label = _where(row_at(table, rows[0]), others) if others else ""
-        series.append(Series(label, table[x][rows], value, "line", low=low, high=high, rows=rows))
-    axis = _axis(params, x, whole=True)
-    return Chart("curve", f"ε_cr against {axis.label}, with its interval", axis, _CRITICAL, tuple(series))
-
-
-def _plane_charts(
-    params: Params, table: Table, swept: list[str], key: tuple[float, ...], rows: Any
-) -> list[Chart]:
-    x, y, *others = swept
-    fixed = dict(zip(others, key, strict=True))
-    suffix, at = (
-        "".join(f"-{n}{v!r}" for n, v in fixed.items()),
-        f" at {_where(fixed, others)}" if others else "",
-    )
-    across, up, grid = _axis(params, x), _axis(params, y), (np.sort(params[x]), np.sort(params[y]))
-
-    def chart(name: str, colour: Axis, values: Any) -> Chart:
-        cells = Series("", table[x][rows], table[y][rows], colour=values[rows], rows=rows, grid=grid)
-        title = f"{colour.label} over {across.label} and {up.label}{at}"
-        return Chart(name + suffix, title, across, up, (cells,), colour)
-
-    spread = table["eps_cr"][ok_rows(table)]
-    log = bool(len(spread) and spread.max() > 5 * np.median(spread))
-    widths = 100 * (table["high"] - table["low"]) / table["eps_cr"]
-    return [
-        chart("plane", Axis("ε_cr", log), table["eps_cr"]),
-        chart("width", Axis("interval's width (%)", True), widths),
-    ]
 
 
 EXPERIMENT = Breakup()
