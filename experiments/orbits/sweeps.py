@@ -117,8 +117,8 @@ def _plane_charts(
     )
     across, up, grid = _axis(params, x), _axis(params, y), (np.sort(params[x]), np.sort(params[y]))
 
-    def chart(name: str, colour: Axis, values: Any) -> Chart:
-        cells = Series("", table[x][rows], table[y][rows], colour=values[rows], rows=rows, grid=grid)
+    def chart(name: str, colour: Axis, values: Any, **ends: Any) -> Chart:
+        cells = Series("", table[x][rows], table[y][rows], colour=values[rows], rows=rows, grid=grid, **ends)
         title = f"{colour.label} over {across.label} and {up.label}{at}"
         return Chart(name + suffix, title, across, up, (cells,), colour)
 
@@ -126,6 +126,12 @@ def _plane_charts(
     log = bool(len(spread) and spread.max() > 5 * np.median(spread))
     widths = 100 * (table["high"] - table["low"]) / table["eps_cr"]
     return [
-        chart("plane", Axis("ε_cr", log), table["eps_cr"]),
+        chart(
+            "plane",
+            Axis("ε_cr", log),
+            table["eps_cr"],
+            colour_low=table["low"][rows],
+            colour_high=table["high"][rows],
+        ),
         chart("width", Axis("interval's width (%)", True), widths),
     ]
