@@ -84,3 +84,6 @@ def close_run(
     progress = closed.progress
     record_event(folder, "progress", done=progress.done, total=progress.total, fraction=progress.fraction)
     end_run(folder, closed, state)
+    if state in OVER:
+        with contextlib.suppress(OSError, RunError, MemoryError):  # The whole journal serves as well.
+            journal.shrink_journal(folder, table)

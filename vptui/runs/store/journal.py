@@ -1,9 +1,10 @@
-"""Checkpoints: a journal of rows, which stays for `extend`, and the states of unfinished units.
+"""Checkpoints: a journal of rows, which `extend` needs, and the states of unfinished units.
 
 Both are made of frames with a mark and a checksum, so that damage costs only the frames it touches.
 Neither is a pickle: reading someone else's run executes nothing.
 """
 
+import os
 import struct
 import zlib
 from collections.abc import Collection, Iterable, Mapping
@@ -11,13 +12,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from vptui.runs.store import files
+from vptui.experiments.table import Table
+from vptui.runs.store import files, shrinking
 from vptui.runs.store.blocks import Block, pack, unpack
 from vptui.runs.store.files import RunError
+from vptui.runs.store.record import OVER
 
 _MARK = b"\x89VPT1\r\n"
 _HEAD = struct.Struct(f"<{len(_MARK)}scQI")
-_ROWS, _STAGE, _STATES = b"R", b"S", b"U"
+_ROWS, _STAGE, _STATES, _SHRUNK = b"R", b"S", b"U", b"Z"
+_WORTH_SHRINKING = 50_000
 
 
 def _frame(kind: bytes, payload: bytes) -> bytes:
@@ -32,6 +36,10 @@ def _frames(path: Path) -> tuple[list[tuple[bytes, memoryview]], bool]:
         return [], False
     except OSError as error:
         raise RunError(f"{path} cannot be read: {error.strerror}") from None
+    return _split(data)
+
+
+def _split(data: bytes) -> tuple[list[tuple[bytes, memoryview]], bool]:
     frames, view, used = [], memoryview(data), 0
     at = data.find(_MARK)
     while 0 <= at <= len(data) - _HEAD.size:
@@ -90,7 +98,34 @@ class Content:
 def read_journal(folder: Path) -> Content:
     frames, damaged = _frames(folder / files.JOURNAL)
     blocks = [Block(payload) for kind, payload in frames if kind == _ROWS]
+    if frames and frames[0][0] == _SHRUNK:
+        blocks = _restore(folder, frames[0][1])
     return Content(damaged, blocks, dict(unpack(payload)[0] for kind, payload in frames if kind == _STAGE))
+
+
+def shrink_journal(folder: Path, results: Table) -> None:
+    """Make a large journal small, once its run is over and these results are on the disk for good."""
+    if os.stat(folder / files.JOURNAL).st_size < _WORTH_SHRINKING:
+        return
+    content, packer = read_journal(folder), zlib.compressobj(1)
+    parts = [packer.compress(_frame(_ROWS, each)) for each in shrinking.shrunk(content.blocks, results)]
+    with files.replacing(folder / files.JOURNAL) as file:
+        file.write(_frame(_SHRUNK, b"".join([*parts, packer.flush()])))
+
+
+def _restore(folder: Path, payload: memoryview) -> list[Block]:
+    """Return a shrunk journal's blocks. Raises RunError if the results are not those that were written."""
+    from vptui.runs.store import parquet
+    from vptui.runs.store.run import read_run
+
+    if (run := read_run(folder)) is None or run.state not in OVER:
+        raise RunError(f"{folder / files.JOURNAL} is that of a finished run, but {files.RECORD} is not")
+    results = parquet.read_table(run)
+    try:
+        blocks = [Block(each) for _, each in _split(zlib.decompress(payload))[0]]
+        return list(shrinking.restored(blocks, results))
+    except (zlib.error, LookupError, ValueError):
+        raise RunError(f"{folder / files.JOURNAL} does not fit the run's {files.RESULTS}") from None
 
 
 class Saved(NamedTuple):
