@@ -162,6 +162,17 @@ def check(params: Params, models: Iterable[Model]) -> None:
         raise InputError(f"omega: {reason}", "omega")
 
 
+def _fixed_frequency(params: Params, model: Model) -> list[str]:
+    """Give the spelling that works for a forced map, if its second frequency was written as a number."""
+    if any(model.shape.delta_powers) or any(model.shape.powers[1]):
+        return []
+    first, fixed = params["frequency"].split(",")[0], float(model.frequency(0, 0)[1])
+    omega = f' and omega="ω₁, {fixed!r}", with your ω₁' if any(each.k2 for each in model.harmonics) else ""
+    spelling = f'frequency="{first}, delta"{omega}'
+    cause = "With no delta in the frequency map, no torus can be followed."
+    return [f"{cause} Write {spelling}."]
+
+
 def longest_period(params: Params) -> int:
     reach = farey.MAX_PERIOD if has_path(params) else approximants.longest_period(omega_of(params))
     return min(reach, farey.MAX_PERIOD)
@@ -252,5 +263,5 @@ class OfOneTorus(MapExperiment):
         return [warning] if warning else []
 
     def warn_of_resonance(self, params: Params) -> None:
-        for line in self.resonance_lines(params):
+        for line in (*self.resonance_lines(params), *_fixed_frequency(params, self.model(params))):
             caution(line)
