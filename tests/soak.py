@@ -1,5 +1,5 @@
-"""Kill or signal long experiments, and a group of a user's, at random moments, and compare their rows with a
-calm run's.
+"""Kill, signal or promote long experiments, and a group of a user's, at random moments, and compare their
+rows with a calm run's.
 
     python -m tests.soak [--kills 100] [--seed 0]
 
@@ -46,6 +46,7 @@ def walks(n: int, rng: np.random.Generator, c: float = 1.0):
 """,
 }
 BLOWS = ("run", "run", "run", "everything", "worker", "while pausing", "warning", "warning to all")
+GROUPS_BLOWS = (*BLOWS, "supervisor", "supervisor", "promotion", "promotion")
 WARNINGS = (signal.SIGUSR1, signal.SIGUSR2, signal.SIGXCPU, signal.SIGTERM, signal.SIGINT)
 KILLS_PER_RUN = 5
 
@@ -91,20 +92,35 @@ def strike_supervisor(group):
     return False
 
 
+def promote(entry, chance):
+    """Queue the entry again behind a rival group, and promote some of both. Whether any was promoted."""
+    experiment, store, promoted = choose_experiment("spiral-thresholds"), entry.path.parent, False
+    with contextlib.suppress(runs.RunError):  # It may have ended.
+        entry = runs.pause(entry)
+    rival = runs.launch(store, experiment, runs.make_plan(experiment, {"levels": "0..20"}, {"c": "0:1:4"}))
+    entry = runs.resume(entry) if entry.resumable else entry
+    for _ in range(3):
+        with contextlib.suppress(runs.RunError):  # It may have started.
+            runs.promote(chance.choice([entry, chance.choice(entry.runs), rival, chance.choice(rival.runs)]))
+            promoted = True
+        time.sleep(chance.uniform(0, 0.3))
+    return promoted
+
+
 def disturb(entry, most, chance):
     """See a run or a group to its end through at most `most` blows. Gives it, and the blows that landed."""
     landed = Counter()
     for share in sorted(chance.uniform(-0.1, 1.05) for _ in range(most)):
-        blow, delay = (
-            chance.choice(BLOWS + ("supervisor",) * 2 * (entry.kind == "group")),
-            chance.uniform(0, 0.4),
-        )
+        blow = chance.choice(GROUPS_BLOWS if entry.kind == "group" else (*BLOWS, "promotion"))
+        delay = chance.uniform(0, 0.4)
         while (entry := runs.current(entry)).live and entry.fraction < min(share, 1.0):
             time.sleep(0.01)
         time.sleep(delay if share < 1 else 0)
         started = [run for run in runs.current(entry).runs if run.live and run.pid]
         if blow == "supervisor":
             landed[blow] += strike_supervisor(entry)
+        elif blow == "promotion":
+            landed[blow] += promote(entry, random.Random(delay))
         elif started:
             landed[blow] += strike(chance.choice(started), blow, random.Random(delay))
         if (entry := runs.current(entry)).resumable:
@@ -142,6 +158,9 @@ def main():
             total += landed
             if outcome(entry) != expected:
                 sys.exit(f"{entry.path} ({entry.state}) differs from {calm.path}. {entry.error}")
+            for rival in map(runs.wait, runs.list_runs(store)):
+                if rival.state != "done":
+                    sys.exit(f"{rival.path} was left {rival.state}. {rival.error}")
             print(f"{name}: {landed.total()} blows, and the same rows", flush=True)
     shutil.rmtree(folder)
     print(f"{total.total()} blows and no difference:", dict(total.most_common()))

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 from vptui import runs
 from vptui.api import display
 from vptui.api.starting import start, take_options
-from vptui.api.warning import warn
 from vptui.runs.store.experiment import experiment_to_repeat, refuse_unknown_code
 from vptui.text import printable
 
@@ -28,23 +27,14 @@ class _Public:
         frame: pandas.DataFrame = rows_of(self).to_pandas()
         return frame
 
-    def figure(
-        self: Any,
-        chart: str | None = None,
-        *,
-        title: str | None = None,
-        xlabel: str | None = None,
-        ylabel: str | None = None,
-        caption: str | None = None,
-        size: str | tuple[float, float] | None = None,
-    ) -> "Figure":
-        """The main chart, or the one named, as a new matplotlib figure that pyplot knows nothing of."""
-        from vptui.plot.look import Look, read_size
-        from vptui.results.comparison import charts_of
+    def figure(self: Any, chart: str | None = None, **options: Any) -> "Figure":
+        """Draw the main chart, or the one named, as a new matplotlib figure that pyplot knows nothing of.
 
-        inches = read_size("x".join(map(str, size)) if isinstance(size, tuple | list) else size and str(size))
-        look = Look(title, xlabel, ylabel, inches, caption)
-        return display.figure_of(charts_of(self, chart)[0], self.runs, look)
+        The options are those of `vptui export`: title, xlabel, ylabel, caption, size, xlim, ylim, logx, logy,
+        logcolour, hline, vline, label, x, y, by and where. Each takes text as on the command line, or a value
+        such as `size=(3.4, 2.8)`, `xlim=(0, None)`, `hline={0.03: "ours"}` or `label=["A", "B"]`.
+        """
+        return display.figure_for([self], chart=chart, **options)
 
     def extend(
         self: Any,
@@ -104,12 +94,7 @@ class Group(_Public, runs.Group):
     @functools.cached_property
     def table(self) -> "pandas.DataFrame":
         """A table with a row for each run: the parameters that differ, beside the results."""
-        import pandas
-
-        from vptui.results.comparison import compare
-
-        warn((comparison := compare(self.runs)).warnings)
-        return pandas.DataFrame(dict(comparison.table))
+        return display.table_of(self.runs)
 
     def __len__(self) -> int:
         return len(self.runs)
