@@ -16,6 +16,7 @@ PARTS = {
     "fourier": "invariant-torus",
     "extend": "extend",
     "overheads": "Runs",
+    "health": "A run's health and size",
     "own": "A user's experiment",
     "cluster": "Dask on loopback, for each batch",
     "app": "The app at 140x40, in 24-bit colour",
