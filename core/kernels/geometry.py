@@ -83,5 +83,29 @@ def hermite(base: Any, other: Any, axis: Place, distance: float) -> Place:
 
 
 @inner
+def quintic(base: Any, near: Any, far: Any, distance: float) -> Place:
+    """Evaluate the quintic through three points and their tangents, at a distance along `base`'s tangent."""
+    axis = heading(base)
+    a, b = dot(chord(base, near), axis), dot(chord(base, far), axis)
+    # Newton's divided differences, on the nodes 0, 0, a, a, b, b.
+    d0, d1 = axis, mix(1 / a, chord(base, near), 0.0, axis)
+    d2 = mix(1 / dot(heading(near), axis), heading(near), 0.0, axis)
+    d3 = mix(1 / (b - a), chord(near, far), 0.0, axis)
+    d4 = mix(1 / dot(heading(far), axis), heading(far), 0.0, axis)
+    d1, d2, d3, d4 = _slope(d0, d1, a), _slope(d1, d2, a), _slope(d2, d3, b - a), _slope(d3, d4, b - a)
+    d2, d3, d4 = _slope(d1, d2, a), _slope(d2, d3, b), _slope(d3, d4, b - a)
+    d3, d4 = _slope(d2, d3, b), _slope(d3, d4, b)
+    total = _slope(d3, d4, b)
+    for term, node in ((d3, b), (d2, a), (d1, a), (d0, 0.0), (place(base), 0.0)):
+        total = mix(1.0, term, distance - node, total)
+    return total
+
+
+@inner
+def _slope(u: Place, v: Place, distance: float) -> Place:
+    return mix(1 / distance, v, -1 / distance, u)
+
+
+@inner
 def at_eps(eps: float, u: Place) -> Place:
     return eps, u[1], u[2], u[3], u[4]

@@ -8,6 +8,7 @@ keeps clear of the threshold by more than that surprise, or runs one way.
 import math
 from typing import Any
 
+from vptui.core.kernels import strides
 from vptui.core.kernels.corrector import AGAIN, DIVERGED, SETTLED, propose
 from vptui.core.kernels.geometry import (
     EPS_AXIS,
@@ -19,6 +20,7 @@ from vptui.core.kernels.geometry import (
     mix,
     norm,
     place,
+    quintic,
     turn_to,
 )
 from vptui.core.kernels.map_terms import frequency
@@ -31,6 +33,8 @@ RESIDUE_TOLERANCE = 0.1
 QUIET, GROWTH_TOLERANCE = 0.002, 3.0
 """R rises out of nothing exponentially. From this share of the threshold on, no step may multiply it by
 more than about this factor: a bolder one could clear a whole oscillation and land on a small value."""
+ROUGH_LEEWAY = 1.5
+"""A rough search allows this many times the surprise in R."""
 TARGET_MISS = 1e-4
 """Steps aim for this miss of the predictor, in wavelengths, which two passes of Newton's method mend."""
 MAX_GROWTH = 2.0
@@ -65,6 +69,9 @@ def begin(job: Any) -> None:
         divisor = max(1, min(m % job.n, -m % job.n)) / job.n
         response = max(response, abs(job.map.numbers[i]) * size * size / divisor**2)
     job.step = 0.03 / response / max(1.0, abs(twist1) + abs(twist2))
+    job.reach = job.step / 0.03
+    if job.rough:  # The first guess misses by about n eps^2.
+        job.step *= min(1.0, 60 / math.sqrt(job.n))
 
 
 @inner
@@ -79,7 +86,10 @@ def step_forward(job: Any) -> None:
     elif 0 < to_stop < 2 * job.step:
         job.step = to_stop / 2  # no sliver of a step at the end
     # A cubic magnifies the noise in its tangents, so after setbacks a straight line is the safer guess.
-    if job.accepted > 1 and job.setbacks < 3:
+    smooth = job.setbacks < 2 and job.jitter == 0
+    if job.rough and job.accepted > 2 and smooth and job.step < 3 * (here.arc - job.older.arc):
+        guess = quintic(here, before, job.older, job.step)
+    elif job.accepted > 1 and job.setbacks < 3:
         guess = hermite(here, before, heading(here), job.step)
     else:
         guess = mix(1.0, place(here), job.step, heading(here))
@@ -121,7 +131,7 @@ def _surprise(job: Any) -> tuple[float, float]:
     unit = min(1.0, job.threshold)
     seen = max(abs(here.residue), abs(before.residue))
     allowed = min(RESIDUE_TOLERANCE * max(unit, seen), QUIET * unit + GROWTH_TOLERANCE * seen)
-    return abs(trial.residue - expected), allowed
+    return abs(trial.residue - expected), allowed * (ROUGH_LEEWAY if job.rough else 1.0)
 
 
 @inner
@@ -194,6 +204,12 @@ def judge(job: Any, verdict: int) -> None:
     surprise, allowed = _surprise(job)
     room, blur = _room(job)
     needed = 0.1 * min(allowed, abs(room), abs(abs(trial.residue) - job.threshold))
+    if job.rough and verdict == AGAIN and job.passes == 1:
+        trial.doubt = strides.doubt_after_one_pass(job)
+    rises_steadily = strides.log_rise(job).strain <= 1
+    if job.rough:
+        plain = rises_steadily or surprise > 2 * allowed  # The step will stand, or fall, by a wide margin.
+        needed = max(4 * needed, 0.02 * abs(trial.residue) if plain else 0.0)
     if verdict == AGAIN and (job.landing or trial.doubt > needed or job.last_move > 1e-3 * job.step):
         return
     if not _keeps_to_branch(job):
@@ -202,24 +218,25 @@ def judge(job: Any, verdict: int) -> None:
     noise = max(trial.doubt if verdict == SETTLED else 0.0, 0.7 * job.noise)
     slack = min(10 * noise + here.doubt, max(0.3 * min(1.0, job.threshold), abs(here.residue))) + 1e-13
     strain = max(surprise / (allowed + slack), (surprise + blur) / (max(room, 0.0) + slack))
-    if strain > 1 or room < -slack:
+    if (strain > 1 or room < -slack) and not rises_steadily:
         cause = Ending.IMPRECISE.value if 10 * noise > slack else Ending.STEP_TOO_SMALL.value
         step_back(job, max(0.25, min(0.6, 0.7 / strain ** (1 / 3))), cause)
         return
 
-    growth = min(
-        0.75 * ((allowed + slack) / surprise) ** (1 / 3),
-        (TARGET_MISS * job.wavelength / job.first_miss) ** (1 / 4),
-        MAX_GROWTH if job.setbacks == 0 else 1.0,
-    )
+    growth = 0.75 * ((allowed + slack) / surprise) ** (1 / 3)
+    if job.rough:
+        growth = strides.growth(job, growth, QUIET * min(1.0, job.threshold))
+    else:
+        predictable = (TARGET_MISS * job.wavelength / job.first_miss) ** (1 / 4)
+        growth = min(growth, predictable, MAX_GROWTH if job.setbacks == 0 else 1.0)
     job.step *= max(growth, 0.3)
     job.noise = noise
     # In a hairpin, a step as short as the jitter would go nowhere and only feed noise to the predictor.
     job.jitter = max(job.last_move if verdict == SETTLED else 0.0, 0.7 * job.jitter)
     job.step = max(job.step, 10 * job.jitter)
-    if room < slack and job.graze == 0:
+    if room < slack and not rises_steadily and job.graze == 0:
         job.graze = trial.eps
-    if job.accepted > 4:
+    if job.accepted > 4 and not job.rough:
         job.step = min(job.step, MAX_SHARE * trial.arc)
     if job.accepted > 2 and trial.arc - here.arc > WIDE_HOP * trial.arc:
         job.safe_older, job.safe_before, job.safe_here = job.older, job.before, here
@@ -232,14 +249,18 @@ def judge(job: Any, verdict: int) -> None:
 @inner
 def _climb(job: Any) -> None:
     """Note where this step passed rungs of the ladder. Its parabola places them, at no further shot."""
-    here, trial, bow = job.here, job.trial, _bow(job)
+    here, trial, bow, log = job.here, job.trial, _bow(job), strides.log_rise(job)
     while job.passed < job.rungs and abs(trial.residue) >= job.threshold:
         low, high = 0.0, 1.0
         for _ in range(30):
             t = (low + high) / 2
             residue = here.residue + (trial.residue - here.residue) * t + bow * t * (t - 1)
+            if log.strain <= 1:
+                residue = here.residue * math.exp(log.rise * t + log.bow * t * (t - 1))
             low, high = (t, high) if abs(residue) < job.threshold else (low, t)
-        is_noise = max(job.noise, trial.doubt) > NOISY * job.threshold
+        is_noise = max(job.noise, trial.doubt) > NOISY * (
+            abs(trial.residue) if log.strain <= 1 else job.threshold
+        )
         job.passed_at[job.passed] = math.nan if is_noise else here.eps + low * (trial.eps - here.eps)
         job.passed += 1
         job.threshold = job.escape = job.ladder[min(job.passed, job.rungs - 1)]

@@ -12,6 +12,8 @@ CROSSING_DISTANCE = 1.3
 """An orbit has crossed once |z - z0| reaches this: a period in z, and the height of a torus."""
 ROOT_TOLERANCE = 1e-11
 """How closely a crossing is located, relative to its eps."""
+ROUGH_TOLERANCE = 1e-4
+"""How closely a rough search locates a crossing, relative to its eps."""
 MAX_RUNGS = 12
 
 
@@ -75,6 +77,7 @@ JOB = np.dtype(
         ("stop", "f8"),
         ("max_step", "f8"),
         ("budget", "i8"),  # of shots
+        ("rough", "i8"),  # take long strides, and settle for four digits
         ("every_step", "i8"),  # report each point on the way
         # A ladder of rising thresholds, and the eps at which the march passed each. `threshold` is the next.
         *_fields(("f8", (MAX_RUNGS,)), "ladder passed_at"),
@@ -86,6 +89,7 @@ JOB = np.dtype(
         # The march: three accepted points, the newest last, and the one being tried.
         *_fields(POINT, "older before here trial"),
         *_fields("f8", "step orientation noise no_hop_until"),
+        ("reach", "f8"),  # about the eps up to which perturbation theory holds
         ("jitter", "f8"),  # how far rounding alone moves a point
         *_fields("i8", "accepted landing setbacks"),
         # Where to go back to if it sticks at a crossing of branches, and how far to hop widely after that.

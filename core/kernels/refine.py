@@ -6,7 +6,7 @@ from typing import Any
 from vptui.core.kernels.corrector import AGAIN, DIVERGED, SETTLED, propose
 from vptui.core.kernels.geometry import EPS_AXIS, Place, at_eps, chord, dot, heading, hermite, mix, place
 from vptui.core.kernels.native import inner
-from vptui.core.kernels.records import ROOT_TOLERANCE, Ending, Phase
+from vptui.core.kernels.records import ROOT_TOLERANCE, ROUGH_TOLERANCE, Ending, Phase
 
 MAX_ROUNDS = 100
 PROBES = 5
@@ -52,6 +52,8 @@ def refine(job: Any, verdict: int) -> None:
     trial, low = job.trial, job.low
     excess = trial.residue - job.level
     tolerance = ROOT_TOLERANCE * abs(trial.eps)
+    if job.rough:  # R must be near the threshold too, since a long orbit's R is far from straight.
+        tolerance = min(0.5 * ROUGH_TOLERANCE * abs(trial.eps), 0.01 * job.threshold / abs(job.slope))
     if verdict == DIVERGED:
         end(job, Ending.SINGULAR.value)
         return
@@ -74,10 +76,13 @@ def refine(job: Any, verdict: int) -> None:
         job.high = trial
     job.rounds += 1
     near = abs(excess) <= max(tolerance * abs(job.slope), job.noise)
-    if near or job.high.arc - low.arc <= tolerance or job.rounds >= MAX_ROUNDS:
-        begin_probe(job, Ending.CROSSED.value)
-    else:
+    if not (near or job.high.arc - low.arc <= tolerance or job.rounds >= MAX_ROUNDS):
         _try(job, _axis(job), trial.arc - excess / job.slope)
+    elif job.rough and near and max(job.noise, trial.doubt) <= 0.1 * tolerance * abs(job.slope):
+        job.scatter = max(job.noise, trial.doubt)  # Noise this small needs no probes.
+        end(job, Ending.CROSSED.value)
+    else:
+        begin_probe(job, Ending.CROSSED.value)
 
 
 @inner

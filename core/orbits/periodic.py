@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from vptui.core.compiler import calls
 from vptui.core.errors import InputError, NoPlace
 from vptui.core.kernels import map_record
-from vptui.core.kernels.records import JOB, POINT, ROOT_TOLERANCE, Ending, Phase
+from vptui.core.kernels.records import JOB, POINT, ROOT_TOLERANCE, ROUGH_TOLERANCE, Ending, Phase
 from vptui.core.model import LINES, MAX_HARMONICS, NO_LINE, Model, Point
 from vptui.core.rotation.farey import Vector
 
@@ -64,6 +64,8 @@ class Request(NamedTuple):
     threshold: float = math.inf
     last: bool = False
     max_step: float = math.inf
+    rough: bool = False
+    """Whether four digits of the threshold will do. That halves the shots, and leaves kappa unmeasured."""
 
 
 class Result(NamedTuple):
@@ -96,7 +98,7 @@ def new_jobs(requests: Sequence[Request]) -> Jobs:
     stop, threshold, last, max_step = np.array(
         [(each.stop, each.threshold, each.last, each.max_step) for each in requests]
     ).T
-    scale = jobs["scale"]
+    scale, jobs["rough"] = jobs["scale"], [each.rough for each in requests]
     jobs["stop"], jobs["max_step"], jobs["threshold"] = stop * scale, max_step * scale, threshold
     jobs["escape"] = np.where(last, LEFT_FOR_GOOD * np.maximum(threshold, 1.0), threshold)
     jobs["budget"] = SHOT_BUDGET + 5 * stop / max_step
@@ -168,8 +170,8 @@ def go_on(job: Any, stop: float, every_step: bool = False) -> None:
 
 
 def fraction_done(job: Any) -> float:
-    """Guess a job's progress from its shots: most searches take about a hundred."""
-    return float(0.95 * -np.expm1(-job["shots"] / 80))
+    """Guess a job's progress from its shots: most searches take about a hundred, or fifty if rough."""
+    return float(0.95 * -np.expm1(-job["shots"] / (40 if job["rough"] else 80)))
 
 
 def result(job: Any) -> Result:
@@ -187,7 +189,7 @@ def result(job: Any) -> Result:
         message = f"Reached ε = {furthest:.8g}, R = {residue:.3g}: {advice}."
         return Result(status, message, furthest, z, delta, residue, folds, branchings)
     noise = SAFETY * float(job["scatter"]) + 1e-14 * max(1.0, abs(residue))
-    caution, kappa = _caution(folds, branchings), float(job["kappa"])
+    caution, kappa = _caution(folds, branchings), math.nan if job["rough"] else float(job["kappa"])
     found = Result("ok", caution, eps, z, delta, residue, folds, branchings, kappa, residue_error=noise)
     if not math.isfinite(threshold):
         return found
@@ -197,7 +199,8 @@ def result(job: Any) -> Result:
         return found._replace(
             status="threshold_not_reached", message=f"{message} Try another line, or a larger eps_max."
         )
-    eps_error = noise / abs(float(job["slope"])) / scale + ROOT_TOLERANCE * found.eps
+    tolerance = ROUGH_TOLERANCE if job["rough"] else ROOT_TOLERANCE
+    eps_error = noise / abs(float(job["slope"])) / scale + tolerance * found.eps
     problem = ""
     if not last and 0 < (graze := float(job["graze"]) / scale) < found.eps - eps_error:
         eps_error = found.eps - graze
@@ -205,7 +208,9 @@ def result(job: Any) -> Result:
             f"|R| crosses at ε = {found.eps:.6g}, but touches the threshold within rounding at {graze:.6g}"
         )
     # Noise as large as the threshold could fake a first crossing, but not the steep last one.
-    if eps_error <= MAX_RELATIVE_ERROR * found.eps and (last or noise <= 0.5 * threshold):
+    if eps_error <= max(MAX_RELATIVE_ERROR, 10 * tolerance) * found.eps and (
+        last or noise <= 0.5 * threshold
+    ):
         return found._replace(eps_error=eps_error)
     if not problem:
         problem = f"Near ε = {eps:.6g} rounding leaves R uncertain by {noise:.1g}, and ε by {eps_error:.1g}"
