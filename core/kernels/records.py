@@ -72,6 +72,7 @@ JOB = np.dtype(
         ("wavelength", "f8"),  # in turns, of the shortest harmonic along either angle
         ("magnitude", "f8"),  # of the constant terms of Omega, or 1 if that is more
         ("scale", "f8"),  # the amplitudes are divided by this, and every eps is multiplied
+        *_fields("f8", "z_scale delta_scale"),  # every z and every delta is multiplied by its own
         ("threshold", "f8"),  # infinite if the job only travels to `stop`
         ("escape", "f8"),  # the search ends at this |R|; above the threshold for the last crossing
         ("stop", "f8"),

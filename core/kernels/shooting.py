@@ -157,4 +157,4 @@ def read_whole_orbit(job: Any, lanes: Any, i: int) -> float:
     x1, x2 = line1[0] + _offsets(job)[0], line2[0] + _offsets(job)[1]
     gap1 = (lanes[WINDING1 + i] - job.m1) + (lanes[X1 + i] - x1)
     gap2 = (lanes[WINDING2 + i] - job.m2) + (lanes[X2 + i] - x2)
-    return math.sqrt(gap1 * gap1 + gap2 * gap2) + abs(lanes[Z + i] - job.trial.z)
+    return math.sqrt(gap1 * gap1 + gap2 * gap2) + abs(lanes[Z + i] - job.trial.z) / job.z_scale

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from vptui.core.kernels.native import inner
 
 TARGET_MISS = 1e-3
-"""Strides aim for this miss of the predictor, in wavelengths. That is a twentieth of the corrector's limit."""
+"""Strides aim for this miss of the predictor, in wavelengths: a twentieth of what the corrector takes."""
 MAX_GROWTH, MAX_SHARE = 6.0, 0.5
 """A stride is at most this many times the last one, and at most this share of the way so far."""
 FREE_STRIDE = 0.18

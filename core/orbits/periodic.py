@@ -27,6 +27,7 @@ SAFETY = 8
 """An error bar is this many times the largest deviation among the few probes of the noise."""
 MAX_RELATIVE_ERROR = 1e-4
 SHOT_BUDGET = 50_000
+_USUAL_OCTAVES = 3  # units of z and delta within 2^3 of the natural ones are kept
 _WORK = 12_000_000  # steps between looks at the clock: some 50 ms
 
 _FAILURES = {
@@ -108,12 +109,39 @@ def new_jobs(requests: Sequence[Request]) -> Jobs:
             places[index] = each.model.integrable_place(*each.orbit.omega)
         except NoPlace as failure:
             jobs["phase"][index], jobs["ending"][index] = Phase.ENDED, Ending[failure.status.upper()]
-    jobs["here"]["z"], jobs["here"]["delta"] = places.T
+    set_places(jobs, places)
     return jobs
 
 
+def set_places(jobs: Jobs, places: NDArray[np.float64]) -> None:
+    """Start each new job at its (z, delta), in units in which Omega changes by about 1 over a unit.
+
+    The march measures lengths in eps, z and delta together, so it needs such units. They differ from the
+    user's by powers of two, which is exact, and only if the user's are far off.
+    """
+    numbers, powers = jobs["map"]["numbers"], np.arange(map_record.POWERS)
+    table = numbers[:, MAX_HARMONICS:].reshape(len(jobs), 2, 2, len(powers))
+    z, delta = places[:, 0] * jobs["z_scale"], places[:, 1] * jobs["delta_scale"]
+    taylor, degree = table.copy(), int(jobs["map"]["shape"]["degree"].max(initial=0))
+    with np.errstate(all="ignore"):
+        for first in range(degree):  # Horner's scheme moves the origin of each polynomial to z.
+            for power in range(degree - 1, first - 1, -1):
+                taylor[..., power] += z[:, None, None] * taylor[..., power + 1]
+        by_z = np.abs(taylor[:, :, 0] + delta[:, None, None] * taylor[:, :, 1])[..., 1:] ** (1 / powers[1:])
+        octaves = np.round(np.log2([by_z.max(axis=(1, 2)), np.abs(taylor[:, :, 1, 0]).max(axis=1)]))
+    far_off = (np.abs(octaves) > _USUAL_OCTAVES) & (np.abs(octaves) < 120)  # A double must hold its z^8.
+    for_z, for_delta = 2.0 ** np.where(far_off, octaves, 0)
+    table = table / for_z[:, None, None, None] ** powers
+    table[:, :, 1] /= for_delta[:, None, None]
+    numbers[:, MAX_HARMONICS:] = table.reshape(len(jobs), 4 * len(powers))
+    for name in ("z_scale", "scale", "stop", "max_step"):  # The kick eps g is a length in z too.
+        jobs[name] *= for_z
+    jobs["delta_scale"] *= for_delta
+    jobs["here"]["z"], jobs["here"]["delta"] = z * for_z, delta * for_delta
+
+
 def _set_maps(jobs: Jobs, models: list[Model]) -> None:
-    jobs["map"] = map_record.records(models)
+    jobs["map"], jobs["z_scale"], jobs["delta_scale"] = map_record.records(models), 1.0, 1.0
     shapes, numbers = jobs["map"]["shape"], jobs["map"]["numbers"]
     amplitudes = numbers[:, :MAX_HARMONICS]
     if (amplitudes * shapes["cosine"])[jobs["reversor"] != 0].any():
@@ -182,7 +210,7 @@ def result(job: Any) -> Result:
     threshold = float(job["threshold"])
     point = job["here" if ending in _FAILURES else "trial"]
     eps, z, delta, residue, folds, branchings = _REPORTED(point.item())
-    eps /= scale
+    eps, z, delta = eps / scale, z / float(job["z_scale"]), delta / float(job["delta_scale"])
     if ending in _FAILURES:
         status, advice = _FAILURES[ending]
         furthest = float(job["furthest"]) / scale
@@ -245,10 +273,10 @@ def points(job: Any, model: Model) -> Point:
     The second half of a symmetric orbit is the mirror image of the first, so no error grows over it.
     """
     found, n = result(job), int(job["n"])
+    x1, x2, z = calls.walk(job, n // 2 + 1 if job["reversor"] else n).T
+    z = z / job["z_scale"]
     if not job["reversor"]:
-        x1, x2, z = calls.walk(job, n).T
         return x1 % 1 % 1, x2 % 1 % 1, z
-    x1, x2, z = calls.walk(job, n // 2 + 1).T
     back = slice((n - 1) // 2, 0, -1)
     half = x1[back], x2[back], z[back]
     mirror = model.s1(half, found.eps) if job["reversor"] == 1 else model.s2(half, found.delta)
