@@ -212,15 +212,16 @@ def _cell(value: object) -> str:
     return plain(printable(value)) if isinstance(value, str) else "" if value != value else str(value)
 
 
-def _entry_or_origin(reference: str, as_json: bool) -> Entry | None:
+def _entry_or_origin(reference: str, as_json: bool) -> tuple[Entry | None, str]:
+    """Find a run or a group, or the one that a file came from and the command that draws it again."""
     try:
-        return find_entry(reference)
+        return find_entry(reference), ""
     except (InputError, RunError):
         if not os.path.isfile(file := os.path.expanduser(reference)):
             raise
-    from vptui.cli.origins import entry_behind
+    from vptui.cli.origins import behind
 
-    return entry_behind(Path(file), chosen_store(), as_json)
+    return behind(Path(file), chosen_store(), as_json)
 
 
 def show(
@@ -238,7 +239,8 @@ def show(
     """
     if params + rows + failures + log + (chart is not None) > 1:
         raise InputError("give just one of --chart, --params, --rows, --failures and --log")
-    if not (entry := _entry_or_origin(reference, as_json)):
+    entry, redraw = _entry_or_origin(reference, as_json)
+    if not entry:
         return
     if log:
         logs = {f"{run.id} {wording.varied(run)}": runs.read_log(run) for run in entry.runs if run != entry}
@@ -254,7 +256,9 @@ def show(
             f"{entry.runs[0].id}. `{report.command_for(entry, 'ls')}` lists them"
         )
     if as_json and not (params or rows or failures):
-        print_json((_summarised(entry) if isinstance(entry, Run) else entry).to_json())
+        about = (_summarised(entry) if isinstance(entry, Run) else entry).to_json()
+        more = {"redraw": redraw} if redraw else {}
+        print_json([each | more for each in about] if isinstance(about, list) else about | more)
     run = entry.runs[0]
     if entry.problem and not (params and run.experiment):
         again = f". This computes it again: {run.command}" if run.command and run.damaged else ""
@@ -271,6 +275,8 @@ def show(
         report.print_report(entry, chart=chart, details=True)
         if entry.resumable and not entry.live:
             say(f"\n{sentence(report.why_unfinished(entry))}")
+        if redraw:
+            say(f"\nThis draws the figure again:\n  {redraw}")
 
 
 def _print_failures(entry: Entry, as_json: bool) -> None:

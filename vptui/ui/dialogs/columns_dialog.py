@@ -20,9 +20,9 @@ class ColumnsDialog(Dialog[Columns]):
         bind("left,h,shift+tab", "side(-1)"),
     ]
 
-    def __init__(self, names: list[str], last: Columns) -> None:
+    def __init__(self, names: list[str], last: Columns, for_colour: list[str]) -> None:
         super().__init__("Plot columns", ("tab", "next list"), ("enter", "plot"), ("esc", "back"))
-        self.choices: list[Sequence[str | None]] = [names, names, [None, *names]]
+        self.choices: list[Sequence[str | None]] = [names, names, [None, *for_colour]]
         self.lists = [
             Options(
                 [plain(name or "(nothing)") for name in choices],

@@ -5,6 +5,7 @@ from functools import partial
 
 from rich.text import Text
 
+from vptui.plot.columns import plottable
 from vptui.results.conditions import rows_where
 from vptui.results.selection import ORDERS, Matches
 from vptui.ui.dialogs.columns_dialog import ColumnsDialog
@@ -113,7 +114,7 @@ class Browsing:
         if panes.detail is not panes.comparison and not (panes.selected() and panes.show_run()):
             return
         pane = panes.comparison if panes.detail is panes.comparison else panes.pane
-        if not (names := list(pane.rows)):
+        if not (names := plottable(pane.rows)):
             return
 
         def chosen(columns: Columns | None) -> None:
@@ -122,4 +123,4 @@ class Browsing:
                 panes.action_tab("chart")
 
         last = pane.columns or (names[0], "eps" if "eps" in names[1:] else names[-1], None)
-        await panes.app.push_screen(ColumnsDialog(names, last), chosen)
+        await panes.app.push_screen(ColumnsDialog(names, last, list(pane.rows)), chosen)
