@@ -127,3 +127,10 @@ def test_queued_runs_show_their_place_and_a_key_promotes_one(lab, open_app, monk
     user.press("P")
     user.wait_until(lambda: user.panes.runs.run.position == 1)
     assert "place 2" in report.listing([runs.find(lab.store, first.id)])[1]
+
+
+def test_a_run_from_the_form_calls_the_default_command_on_end(lab, open_app, monkeypatch, tmp_path):
+    monkeypatch.setenv("VPTUI_ON_END", f"echo $VPTUI_STATE > '{tmp_path}/told'")
+    user = open_app(lab.store)
+    user.burst("enter", "enter")
+    user.wait_until(lambda: (tmp_path / "told").exists() and (tmp_path / "told").read_text() == "done\n")
