@@ -53,6 +53,17 @@ def time_left(entry: Entry) -> str:
     return "" if left is None else f"{duration(max(left, 1))} left"
 
 
+def reused(entry: Entry) -> str:
+    """Count the units taken from other runs, and say how many were checked, or that they were trusted."""
+    if not entry.reused:
+        return ""
+    records = [each for run in entry.runs if isinstance(each := run.provenance.get("extends"), dict)]
+    if any(each.get("trusted") for each in records):
+        return f"{entry.reused:,} reused on trust"
+    checked = sum(number for each in records if type(number := each.get("checked")) is int)
+    return f"{entry.reused:,} reused" + (f" ({checked:,} checked)" if checked else "")
+
+
 def stall(entry: Entry) -> str:
     """Say for how long a stalled run has made no progress and used no CPU."""
     return f"stalled for {duration(entry.health.quiet_seconds)}" if entry.health and entry.stalled else ""
@@ -157,7 +168,7 @@ def progress_words(entry: Entry) -> str:
         words = [done if entry.state == "done" else f"{done} ({percent_done(entry)})", *others]
         words.append(place(entry) if entry.state == "queued" else "")
         words += [
-            f"{entry.reused:,} reused" if entry.reused else "",
+            reused(entry),
             time_left(entry),
             broken(entry),
             failed(entry),

@@ -77,3 +77,13 @@ def test_a_file_that_is_not_the_kept_code_is_executed_only_if_the_user_agrees(re
     assert not Path("executed").exists()
     user.press("a", "y")
     user.wait_until(Path("executed").exists)
+
+
+def test_an_extension_takes_rows_on_trust_only_if_that_is_chosen(real_store, open_app):
+    done(real_store, "spiral-thresholds", levels="2..5", thresholds=0.9)
+    user = open_app(real_store, (80, 24))
+    user.press("a")
+    user.type("2..6")
+    assert "● checked" in user.screen and not user.app.screen.checked.plan.trust
+    user.fill("--reuse", ["right"])
+    assert user.app.screen.checked.plan.trust

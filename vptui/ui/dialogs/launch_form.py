@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Iterable, Sequence
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,6 +25,8 @@ from vptui.ui.widgets.page import Paragraph, listing, prose
 
 _ADVICE = placement_rows.ADVICE | {
     "--preset": "Left and right choose a set of values to start from.",
+    "--reuse": "Left and right choose. Trusted rows are reused unchecked, even after an edit or an upgrade, "
+    "and the run records that.",
     "--each": "Make a group, with a run for each value or combination: c=0:1:11, or c=0.5,1 line=S1,S2.",
     "--zip": "Left and right choose: all combinations of the lists, or their values side by side.",
     "--name": "A name to find the run by. It can be changed later.",
@@ -79,7 +81,9 @@ class LaunchForm(Form[Entry]):
         )
         self._zip = Choices(["all combinations", "side by side"], int(zipped), self.changed)
         self._placement = placement_rows.PlacementRows(filled.placement, self.changed)
-        self._values, self._sources = values, Sources(experiment, filled.extends) if filled.extends else None
+        self._trust = Choices(["checked", "trusted"], 0, self.changed)
+        self._values, self._extends = values, filled.extends
+        self._sources = cache(lambda trust: Sources(experiment, filled.extends, trust=trust))
         self._parameters = {each.name: self._row_for(each) for each in experiment.parameters}
         self._own: list[Parameter] = []
         self._own_texts = {name: str(text) for name, text in values.items() if name not in self._parameters}
@@ -97,7 +101,7 @@ class LaunchForm(Form[Entry]):
         lists = " ".join(f"{name}={text}" for name, text in each.items())
         formulas = {name: row for name, row in section("map").items() if name == "force"}
         self._sections: dict[str, dict[str, Row]] = {
-            "question": {"--preset": self._preset, **section("question")},
+            "question": {"--preset": self._preset, **section("question"), "--reuse": self._trust},
             "map": formulas | {f"#{place}": row for place, row in enumerate(self._spares)} | section("map"),
             "solver": section("solver"),
             "label": {
@@ -197,7 +201,8 @@ class LaunchForm(Form[Entry]):
             self._placement.typed,
             zipped,
             note,
-            self._sources,
+            self._sources(bool(self._trust.chosen)) if self._extends else None,
+            bool(self._trust.chosen),
         )
 
     def _defaults(self) -> dict[str, str]:
@@ -208,7 +213,7 @@ class LaunchForm(Form[Entry]):
         for name, default in self._defaults().items():
             self._parameters[name].suggest(default, over_typed=name not in self._values)
         first = next(
-            (row for name, row in self._sections["question"].items() if name != "--preset"),
+            (row for name, row in self._sections["question"].items() if not name.startswith("--")),
             self._folds["label"],
         )
         if isinstance(first, Field):
@@ -232,6 +237,7 @@ class LaunchForm(Form[Entry]):
         ]
         yield from (name for name, row in self.inputs.items() if row in folded or name[0] == "#")
         yield from [] if self.experiment.presets else ["--preset"]
+        yield from [] if self._extends else ["--reuse"]
         yield from [] if self.fields["--each"].value.count("=") > 1 else ["--zip"]
         with contextlib.suppress(
             InputError

@@ -11,6 +11,7 @@ from vptui.experiments.contract import Experiment
 from vptui.experiments.discovery import as_it_is_now
 from vptui.results.descriptions import estimate
 from vptui.runs import Entry, Placement, Plan
+from vptui.runs.control.extend import plan_from_form
 from vptui.runs.control.reuse import Sources
 from vptui.ui.dialogs.form import Faults
 from vptui.ui.dialogs.placement_rows import TypedPlacement, remember
@@ -41,6 +42,8 @@ class Request(NamedTuple):
     note: str = ""
     sources: Sources | None = None
     """The runs that the new run extends."""
+    trust: bool = False
+    """Whether their rows are reused unchecked."""
 
     def check(self) -> Checked:
         placement, misplaced = self.placement.read()
@@ -77,8 +80,10 @@ class Request(NamedTuple):
 
     def _plan(self) -> Plan:
         each = split_each(self.each) if self.each else None
-        plan = runs.make_plan(self.experiment, self.given, each, self.preset, zipped=self.zipped)
-        return plan._replace(extends=self.sources.runs if self.sources else ())
+        if self.sources:
+            typed = runs.Settings(self.given, self.preset, each or {}, self.zipped)
+            return plan_from_form(self.sources.runs, self.experiment, typed, trust=self.trust)
+        return runs.make_plan(self.experiment, self.given, each, self.preset, zipped=self.zipped)
 
     def launch(self, store: Path) -> Entry | Faults:
         experiment = as_it_is_now(self.experiment)

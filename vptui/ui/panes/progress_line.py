@@ -81,5 +81,5 @@ def _parts(entry: Entry) -> list[str]:
         *others,
         wording.place(entry) if entry.state == "queued" else "",
         "" if len(entry.runs) > 1 else pace,
-        f"{entry.reused:,} reused" if entry.reused else "",
+        wording.reused(entry),
     ]
