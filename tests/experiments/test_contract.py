@@ -31,6 +31,7 @@ SMALL = {
     "orbit-portrait": {"steps": "3e5", "z0": "-0.3:0.3:4", "slice": 0.001},
     "breakup": {"c": "0:1:3", "b": "0.5,1", "max_period": 3000},
     "invariant-torus": {"eps": "0,0.01,0.02,0.03,0.04", "max_grid": 20000},
+    "last-torus": {"delta": "-0.33,-0.4", "max_period": 4000, "samples": 200, "steps": "4e5"},
     "torus-check": {"eps": "0.02,0.03", "steps": "1e5"},
 }
 NAMES = [name for name, each in all_experiments().items() if each.listed and name != "toy"]

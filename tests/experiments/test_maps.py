@@ -36,6 +36,7 @@ SMALL = {
     "orbit-portrait": {"steps": 10},
     "breakup": {"max_period": 1000},
     "invariant-torus": {"eps": 0.005},
+    "last-torus": {"max_period": 4000, "samples": 100, "steps": "1e4"},
 }
 ANY_FORCE = {"crossing-time", "torus-check", "orbit-survey", "orbit-portrait"}
 
@@ -96,7 +97,7 @@ def test_a_cosine_is_refused_only_where_symmetry_is_needed(name):
             find_experiment(name).resolve(SMALL[name] | given)
 
 
-@pytest.mark.parametrize("name", [name for name in SMALL if name not in ANY_FORCE or name == "torus-check"])
+@pytest.mark.parametrize("name", sorted(SMALL.keys() - ANY_FORCE - {"last-torus"} | {"torus-check"}))
 @pytest.mark.parametrize(
     ("frequency", "status"), [("z^2 + 9, delta", "no_solution"), ("z + delta, z + delta", "no_twist")]
 )

@@ -19,7 +19,14 @@ from vptui.core.model import NO_LINE
 from vptui.core.orbits import trajectories
 from vptui.experiments import declarations as shared
 from vptui.experiments import maps
-from vptui.experiments.catalog import breakup, convergents, invariant_torus, orbit_survey, spiral_thresholds
+from vptui.experiments.catalog import (
+    breakup,
+    convergents,
+    invariant_torus,
+    last_torus,
+    orbit_survey,
+    spiral_thresholds,
+)
 from vptui.experiments.contract import Experiment, Params, Task, Unit
 from vptui.experiments.orbits.periodic import OrbitUnit, fixed_eps_columns
 from vptui.experiments.orbits.thresholds import threshold_columns
@@ -169,9 +176,8 @@ class Map:
 
     def _asking(self, experiment: Experiment, **values: Any) -> Params:
         with warned():
-            return experiment.resolve(
-                self.params | {key: each for key, each in values.items() if each is not None}
-            )
+            given = self.params | values
+            return experiment.resolve({key: each for key, each in given.items() if each is not None})
 
     def breakup(
         self,
@@ -195,6 +201,34 @@ class Map:
         return _frame(experiment, params, experiment.columns, iter(experiment.units(params, 0, {})), 1).iloc[
             0
         ]
+
+    def last_torus(
+        self,
+        delta: float | str | None = None,
+        *,
+        z_min: float | None = None,
+        z_max: float | None = None,
+        max_period: int | None = None,
+        seed: int | None = None,
+        samples: int | None = None,
+        steps: int | None = None,
+        eps_max: float | None = None,
+    ) -> "pandas.Series[Any]":
+        """Find the most robust torus at one δ, by default −0.33, and return the row of `last-torus`.
+
+        Check `status`: where there is no trustworthy value, `eps_cr` is NaN. The row's `message` says what
+        the search may have missed, and is also given as a warning.
+        """
+        experiment = last_torus.EXPERIMENT
+        search = {"max_period": max_period, "seed": seed, "samples": samples, "steps": steps}
+        where = {"delta": delta, "z_min": z_min, "z_max": z_max, "z_near": None}
+        params = self._asking(experiment, eps_max=eps_max, **where, **search)
+        if isinstance(params["delta"], list):
+            raise InputError('delta: give one value. For several, use vptui.run("last-torus", …)', "delta")
+        units = iter(experiment.units(params, 0, {}))
+        row = _frame(experiment, params, experiment.columns, units, 1).iloc[0]
+        warn([row["message"]] if row["status"] == "ok" and row["message"] else [])
+        return row
 
     def torus(self, omega: Values | None = None, eps: float = 0.0, *, max_grid: int | None = None) -> Torus:
         """Compute a torus as a Fourier series, as `invariant-torus` does. By default it is the spiral torus.
@@ -285,6 +319,6 @@ def _frame(
         outcomes = experiment.compute(params, tasks, math.inf)
         parts.append(to_table(columns, (row for outcome in outcomes for row in outcome.rows or ())))
     table = {name: np.concatenate([part[name] for part in parts]) for name in columns}
-    if "line" in table:
+    if "line" in table and "z_near" not in experiment.unused(params):
         warn(maps.which_solution(params, table | {"omega2": np.nan_to_num(table["omega2"])}))
     return pandas.DataFrame(table)

@@ -1,0 +1,208 @@
+"""The search for the most robust torus at one δ, among the thresholds of longer and longer orbits.
+
+Each round draws rotation vectors around the best of the round before, and ranks them by their thresholds.
+A torus's δ drifts as ε grows, so each new vector is moved across the curve to cancel its parent's drift.
+The early rounds take one orbit for each vector. The last ones take vectors far from resonances, and the
+median threshold of several orbits that approach each.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from vptui.core.kernels.records import Phase
+from vptui.core.model import NO_LINE
+from vptui.core.orbits import periodic
+from vptui.core.orbits.frequency_curve import Curve
+from vptui.core.resumable import Array, Steps
+from vptui.core.rotation import approximants, cells
+from vptui.core.rotation.farey import Vector
+
+CANDIDATE = np.dtype([("omega", "f8", 2), ("place", "f8", 2), ("eps", "f8"), ("delta", "f8")])
+"""A rotation vector, its place (z, δ) at ε = 0, its threshold, and its δ there."""
+
+_PARENTS, _OF_ONE_PEAK = 48, 8
+"""A round keeps this many vectors, and only so many from one peak, since the leader changes."""
+_MOST_SHOTS = 400
+_CHUNK = 256
+
+
+class Round(NamedTuple):
+    period: int
+    """The period of the longest orbit."""
+    vectors: int
+    spread: float
+    """How far in ω the vectors lie from their parents. With 0, the best parents are tried again."""
+    orbits: int = 1
+    """The number of orbits for each vector."""
+
+
+def plan(curve: Curve, longest: int, samples: int) -> list[Round]:
+    """List the rounds. The first two cover the whole curve, and the first only measures the drift in δ."""
+
+    def spread(period: int) -> float:
+        return 6 / period**2 if curve.circle else 0.003 * (400 / period) ** 1.15
+
+    period, wide = 40 if curve.circle else 400, round(samples * min(max(curve.length / 1.5, 1), 4))
+    rounds = [Round(period // 2, wide // 6, math.inf), Round(period, wide, math.inf)]
+    while 8 * period <= longest:
+        rounds.append(Round(2 * period, round(samples * 0.5 * 0.75 ** (len(rounds) - 2)), spread(period)))
+        period *= 2
+    return [
+        *rounds,
+        Round(longest // 3, samples // 24, spread(period), 4),
+        Round(longest // 3, samples // 32, spread(period) / 3, 5),
+        Round(longest, max(samples // 128, 3), 0, 6),
+    ]
+
+
+def line_of(curve: Curve) -> str:
+    return "S1" if curve.model.symmetric else NO_LINE
+
+
+def search(curve: Curve, rounds: list[Round], seed: int, eps_max: float, steps: Steps) -> Iterator[Array]:
+    """Yield each round's candidates that have a threshold, with the best first."""
+    ranked, tolerance = np.zeros(0, CANDIDATE), 0.0
+    for number, each in enumerate(rounds):
+        random = np.random.default_rng([seed, number])
+        drawn = steps.keep(_draw, curve, each, ranked, random)
+        orbits = steps.keep(_orbits, curve, each, drawn["omega"], random)
+        near = np.repeat(drawn["place"], each.orbits, axis=0)
+        level = 0.1 if each.orbits > 1 and not curve.circle else 0.25
+        found = [
+            _thresholds(curve, orbits[at : at + _CHUNK], near[at : at + _CHUNK], level, eps_max, steps)
+            for at in range(0, len(orbits), _CHUNK)
+        ]
+        tolerance = 0.6 * min(each.spread, 0.004) or tolerance
+        ranked = steps.keep(_rank, curve, drawn, np.concatenate(found), tolerance)
+        yield ranked
+        if not len(ranked):
+            return
+
+
+def _draw(curve: Curve, this: Round, parents: Array, random: np.random.Generator) -> Array:
+    """Choose a round's vectors."""
+    if not this.spread:
+        return parents[: this.vectors]
+    if this.spread == math.inf:
+        z = curve.z_at((np.arange(this.vectors) + random.random(this.vectors)) / this.vectors * curve.length)
+        drift, width = _drift_near(parents, z) if len(parents) else 0.0, 0.002
+    else:
+        parents = np.resize(
+            leaders(curve, parents, 3 * this.spread)[: max(this.vectors // 4, 1)], this.vectors
+        )
+        z = curve.z_at(curve.arc(parents["place"][:, 0]) + this.spread * random.normal(size=this.vectors))
+        drift, width = parents["delta"] - parents["place"][:, 1], 0.3 * this.spread
+    drawn, across = np.zeros(this.vectors, CANDIDATE), curve.rates(z)[1]
+    # On a forced map there is no drift, and rounding must not move ω₂ from the value that δ gives it.
+    drawn["place"] = np.c_[z, curve.delta - np.where(np.abs(drift) * across > 1e-10, drift, 0)]
+    if this.orbits == 1 and not curve.circle:
+        drawn["place"][:, 1] += width * random.uniform(-1, 1, this.vectors) / across
+    drawn["omega"] = curve.omega(drawn["place"])
+    if this.orbits > 1:
+        drawn["omega"] = [_far_from_resonances(curve, place, this.spread) for place in drawn["place"]]
+        drawn = drawn[np.sort(np.unique(drawn["omega"], axis=0, return_index=True)[1])]
+    return np.array(drawn[np.isfinite(drawn["omega"]).all(axis=1)])
+
+
+def _drift_near(measured: Array, z: Array) -> Any:
+    """Guess the drift in δ at each z: that of the strongest of the six nearest orbits."""
+    measured = measured[np.argsort(measured["place"][:, 0], kind="stable")]
+    around = np.searchsorted(measured["place"][:, 0], z)[:, None] + np.arange(-3, 3)
+    neighbours = measured[around.clip(0, len(measured) - 1)]
+    best = neighbours[np.arange(len(z)), neighbours["eps"].argmax(axis=1)]
+    return best["delta"] - best["place"][:, 1]
+
+
+def _far_from_resonances(curve: Curve, place: Array, reach: float) -> Any:
+    """Choose a vector on the piece of the curve around a place. For a circle it is a noble number."""
+    z = curve.z_at(curve.arc(place[0]) + reach * np.linspace(-0.5, 0.5, 16))
+    piece = curve.omega(np.c_[z, np.full(len(z), place[1])])
+    if curve.circle:
+        return cells.simplest_noble(piece[:, 0].min() - 1e-12, piece[:, 0].max()), 0.0
+    return piece[cells.least_resonant(piece, 150)]
+
+
+def _orbits(curve: Curve, this: Round, omega: Array, random: np.random.Generator) -> Array:
+    """Choose the orbits (m1, m2, n) that stand for each vector, in rows."""
+    if this.orbits > 1:
+        found = [approaching(curve, each, this.period, this.orbits) for each in omega]
+        return np.reshape(found, (-1, 3))
+    n = random.integers(this.period // 2, this.period, (len(omega), 32, 1))
+    turns = omega[:, None] * n
+    orbits = np.dstack([np.rint(turns), n]).astype(int)
+    distances = ((turns - np.rint(turns)) ** 2).sum(axis=2) + (np.gcd.reduce(orbits, axis=2) > 1)
+    return np.array(orbits[np.arange(len(omega)), distances.argmin(axis=1)])
+
+
+def approaching(curve: Curve, omega: Array, period: int, count: int) -> list[Vector]:
+    """Return the longest approximants of a vector up to a period. If there are too few, they are repeated."""
+    found = list(approximants.up_to(omega.tolist()[: 2 - curve.circle], period, count).values())
+    return (found * count)[-count:]
+
+
+def _thresholds(
+    curve: Curve, orbits: Array, near: Array, level: float, eps_max: float, steps: Steps
+) -> Array:
+    """Follow each orbit until |R| reaches the level, or to eps_max. Its `eps` is NaN if it is lost."""
+
+    def begin() -> periodic.Jobs:
+        jobs = new_jobs(curve, orbits, near, eps_max)
+        periodic.set_ladder(jobs, [level])
+        return jobs
+
+    def read(jobs: periodic.Jobs) -> Array:
+        found, before, here = np.zeros(len(jobs), CANDIDATE), jobs["before"], jobs["here"]
+        found["omega"] = orbits[:, :2] / orbits[:, 2:]
+        found["place"] = curve.places(found["omega"], near)
+        eps = np.where(here["eps"] >= jobs["stop"], jobs["stop"], jobs["passed_at"][:, 0])
+        share = (eps - before["eps"]) / (here["eps"] - before["eps"])
+        found["eps"] = eps / jobs["scale"]
+        found["delta"] = (before["delta"] + share * (here["delta"] - before["delta"])) / jobs["delta_scale"]
+        return found
+
+    return steps.work(begin, follow, read)
+
+
+def new_jobs(curve: Curve, orbits: Array, near: Array, stop: float) -> periodic.Jobs:
+    """Make a job for each orbit, on the solution of Ω = ω that is near the given place."""
+    places = curve.places(orbits[:, :2] / orbits[:, 2:], near)
+    request = periodic.Request(Vector(0, 0, 1), line_of(curve), curve.model, stop, rough=True)
+    jobs = np.repeat(periodic.new_jobs([request]), len(orbits))
+    jobs["m1"], jobs["m2"], jobs["n"] = orbits.T
+    periodic.set_places(jobs, places)
+    jobs["phase"] = np.where(np.isnan(places[:, 0]), Phase.ENDED, Phase.NEW)
+    jobs["budget"] = _MOST_SHOTS
+    return jobs
+
+
+def follow(jobs: periodic.Jobs, deadline: float) -> bool:
+    periodic.advance(jobs, deadline)
+    return bool(periodic.waiting(jobs).all())
+
+
+def _rank(curve: Curve, drawn: Array, found: Array, tolerance: float) -> Array:
+    """Sort by threshold, but put those first whose δ misses the goal by less than the tolerance in ω."""
+    if len(found) > len(drawn):
+        own, found = found.reshape(len(drawn), -1), drawn.copy()
+        found["place"] = curve.places(drawn["omega"], drawn["place"])
+        order = np.argsort(np.nan_to_num(own["eps"]), axis=1, kind="stable")
+        middle = np.take_along_axis(own, order, axis=1)[:, (own.shape[1] - 1) // 2 : own.shape[1] // 2 + 1]
+        found["eps"] = middle["eps"].mean(axis=1)
+        found["delta"] = found["place"][:, 1] + (middle["delta"] - middle["place"][..., 1]).mean(axis=1)
+    found = found[np.sort(np.unique(found["place"], axis=0, return_index=True)[1])]
+    z = found["place"][:, 0]
+    found = found[np.isfinite(found["eps"] + found["delta"]) & (curve.z_min <= z) & (z <= curve.z_max)]
+    miss = np.abs(found["delta"] - curve.delta) * curve.rates(found["place"][:, 0])[1]
+    return np.array(found[np.lexsort((-found["eps"], miss // tolerance))])
+
+
+def leaders(curve: Curve, ranked: Array, width: float) -> Array:
+    """Keep the best candidates, but only a few within this distance of each other."""
+    arcs, kept = curve.arc(ranked["place"][:, 0]), list[int]()
+    for index, arc in enumerate(arcs.tolist()):
+        if len(kept) < _PARENTS and (np.abs(arcs[kept] - arc) < width).sum() < _OF_ONE_PEAK:
+            kept.append(index)
+    return np.array(ranked[kept])
