@@ -17,6 +17,7 @@ from vptui.experiments.orbits.thresholds import ThresholdExperiment, most_robust
 from vptui.experiments.table import Row, Table
 
 MAX_DEPTH = 18
+_USUAL_PERIOD = 32_000
 OMEGA_AXES = Axis("ω₁"), Axis("ω₂")
 
 
@@ -82,4 +83,7 @@ class TriangleExperiment(ThresholdExperiment):
         kept = ("tail", "min_period", "threshold", "crossing", "line", "eps_max", "eps_step")
         zoom = {"triangle": row["head"], "stages": 1, "final_period": 0} | map_values(params)
         zoom |= {name: params[name] for name in kept}
-        return super().links(params, row) | {"zoom": Link("critical-zoom", zoom)}
+        torus = {"head": row["head"], "max_period": min(max(_USUAL_PERIOD, 4 * row["n"]), 10**7)}
+        torus |= map_values(params) | {name: params[name] for name in ("tail", "line", "eps_max")}
+        own = {"zoom": Link("critical-zoom", zoom), "check": Link("breakup", torus, "breakup")}
+        return super().links(params, row) | own
