@@ -63,7 +63,8 @@ def outline(label: str, triangles: list[str]) -> Series:
 
 def plane_chart(name: str, title: str, table: Table, rows: Any, *outlines: Series) -> Chart:
     peaks = most_robust(table, rows)
-    dots = Series("", table["omega1"][rows], table["omega2"][rows], colour=table["eps"][rows], rows=rows)
+    x, y, eps, error = (table[name][rows] for name in ("omega1", "omega2", "eps", "eps_error"))
+    dots = Series("", x, y, colour=eps, rows=rows, colour_low=eps - error, colour_high=eps + error)
     series = (*outlines, dots, peak_series(peaks, "omega1", "omega2"))
     return Chart(name, title, *OMEGA_AXES, series, Axis("ε"), f"Peak: {describe(peaks[0])}" if peaks else "")
 
