@@ -25,6 +25,7 @@ LISTED = 5
 
 class CriticalFunction(triangles.TriangleExperiment):
     name = "critical-function"
+    question = "Which tori are the most robust, over all ω?"
     about = "Thresholds of many tori over the frequency plane, and the most robust ones"
     figure = "Figs. 17, 19b"
     position = 3

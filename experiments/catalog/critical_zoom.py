@@ -26,6 +26,7 @@ class StageUnit(triangles.TorusUnit):
 
 class CriticalZoom(triangles.TriangleExperiment):
     name = "critical-zoom"
+    question = "Which is the most robust torus of the paper's map?"
     about = "Zooms into the triangle that holds the peak, stage by stage, to find the last torus"
     figure = "Fig. 18"
     position = 4
