@@ -4,6 +4,7 @@ import contextlib
 import gc
 import importlib
 import io
+import keyword
 import os
 import sys
 from pathlib import Path
@@ -34,6 +35,8 @@ _COMMANDS = {
     "note": "managing",
     "rm": "managing",
     "export": "export",
+    "import": "sharing",
+    "trust": "sharing",
     "compare": "compare",
     "verify": "verify",
     "reproduce": "reproduce",
@@ -87,9 +90,10 @@ def _build() -> typer.Typer:
     # Importing and declaring all the commands takes longer than many of them do.
     first = sys.argv[1] if sys.argv[1:] else ""
     for name in [first] if first in _COMMANDS else [] if first == "--version" else _COMMANDS:
-        command = getattr(importlib.import_module(f"vptui.cli.{_COMMANDS[name]}"), name)
+        module = importlib.import_module(f"vptui.cli.{_COMMANDS[name]}")
+        command = getattr(module, f"{name}_" if keyword.iskeyword(name) else name)
         settings = {"ignore_unknown_options": name in ("run", "extend", "note")}
-        app.command(context_settings=settings)(common.with_shared_options(command))
+        app.command(name, context_settings=settings)(common.with_shared_options(command))
     return app
 
 
