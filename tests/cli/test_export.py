@@ -2,6 +2,7 @@
 
 import json
 import os
+import resource
 from pathlib import Path
 
 import matplotlib
@@ -145,3 +146,27 @@ def test_of_too_many_points_latex_gives_what_they_share(vptui, store, monkeypatc
     assert "Wrote 2 rows" in vptui("export", "last", "out.tex").stdout
     text = Path("out.tex").read_text()
     assert "$0.058333$ \\\\\n$0.050000$" in text and "many of the 48 rows" in text
+
+
+def test_conditions_pick_the_rows_of_a_table_and_a_column_can_be_left_out(vptui, store):
+    store_group(store, "g7", {"c": [0, 1]})
+    vptui("export", "g7", "out.csv", "--where", "c=1 level<2", "--columns=-message,-eps_error,-eps")
+    assert Path("out.csv").read_text().split() == ["run,c,level,status", "g7-1,1.0,0,ok", "g7-1,1.0,1,ok"]
+    vptui("compare", "g7", "--out", "runs.csv", "--where", "eps_cr<0.03")
+    assert pandas.read_csv("runs.csv")["run"].tolist() == ["g7-1"]
+    assert "g7-0" not in vptui("compare", "g7", "--where", "c=1", "--chart", "log").stdout
+    with pytest.raises(InputError, match="--logy is for figures"):
+        vptui("export", "g7", "other.csv", "--logy")
+
+
+def test_a_figure_that_is_too_large_to_write_leaves_one_line_and_no_file(vptui, store):
+    store_run(store, "a1done")
+    vptui("export", "last", "first.pdf")
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (1024, before[1]))
+    try:
+        with pytest.raises(RunError, match=r"cannot write out\.pdf: File too large"):
+            vptui("export", "last", "out.pdf")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
+    assert sorted(os.listdir()) == ["first.pdf", "runs"]

@@ -3,6 +3,7 @@
 import errno
 import json
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,7 @@ from tests.results.samples import vptui as vptui
 from tests.runs.harness import edit_json
 from vptui import __version__, runs
 from vptui.core.errors import InputError
+from vptui.plot.origin import Origin, Source
 from vptui.runs.store import files
 
 COMMAND = "vptui run decay c=3 'force=(a) % \\ $x$ --> ε'"
@@ -66,3 +68,56 @@ def test_a_store_that_cannot_be_written_still_exports(vptui, store, monkeypatch)
     vptui("export", "last", "out.svg")
     assert refused and not runs.find(store, "a1done").exports
     assert "a1done" in vptui("show", "out.svg").stdout
+
+
+def words_of(command):
+    """The words that a real shell hands to the program."""
+    shell = subprocess.run(
+        ["sh", "-c", f'vptui() {{ printf "%s\\0" "$@"; }}; {command}'], capture_output=True
+    )
+    return shell.stdout.decode().split("\0")[:-1]
+
+
+@pytest.mark.parametrize("named", [["b2fold"], ["g7"], ["g7-1", "b2fold", "g7-0"]])
+def test_the_command_that_show_gives_draws_the_same_figure(vptui, store, named):
+    store_run(store, "b2fold", c=3)
+    store_group(store, "g7", {"c": [0, 1]})
+    start = ["compare", *named, "--out"] if named[1:] else ["export", *named]
+    options = ["--title", "-ε’; touch made '$(x)", "--caption", "", "--chart", "log", "--no-logy"]
+    options += ["--hline", "0.03=it's", "--ylim", "-0.1:", "--label", "`a`", "--where", "level>3 c<9"]
+    vptui(*start, "my fig.svg", *options)
+    command = vptui("show", "my fig.svg", "--ascii").stdout.splitlines()[-1]
+    assert command.startswith("  vptui ")
+    assert command.isascii() and "my fig-2.svg" in words_of(command) and not Path("made").exists()
+    vptui(*words_of(command))
+    assert Path("my fig-2.svg").read_bytes() == Path("my fig.svg").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("command", "drawn", "options"),
+    [
+        ("vptui run decay c=1; touch made", ["a$(touch made)"], {}),
+        ("touch made", ["--on-end=made"], {}),
+        ("vptui run decay --on-end 'touch made'", ["a"], {"on-end": "touch made"}),
+        (
+            "vptui run decay 'c=’; touch made; ’'",
+            ["a"],
+            {"title": "x\ntouch made", "label": ["’`touch made`"]},
+        ),
+    ],
+)
+def test_a_strangers_file_puts_no_shell_text_into_the_commands(vptui, store, command, drawn, options):
+    Path("f.svg").write_text("<svg>" + Origin([Source("a", command)], "1", drawn, options).token)
+    for line in vptui("show", "f.svg", "--ascii").stdout.splitlines():
+        if line.startswith("  ") and "no command" not in line:
+            assert words_of(line) and "--on-end" not in line and not Path("made").exists()
+
+
+def test_a_damaged_parquet_footer_is_explained(vptui, store):
+    store_run(store, "a1done")
+    vptui("export", "last", "out.parquet")
+    content = Path("out.parquet").read_bytes()
+    size = int.from_bytes(content[-8:-4], "little")
+    Path("out.parquet").write_bytes(content[: -8 - size] + b"\xff" * size + content[-8:])
+    with pytest.raises(InputError, match=r"cannot read out\.parquet: .*thrift"):
+        vptui("show", "out.parquet")

@@ -118,3 +118,10 @@ def test_a_peak_shows_through_a_full_plane():
     peak = Series("", np.array([1.0]), np.array([2.0]), "peak")
     chart = Chart("c", "", chart.x, chart.y, (*chart.series, peak), chart.colour)
     assert chart_text(chart, 40, 16, colour=True, ascii_only=False).count("★") == 1
+
+
+def test_the_cursor_reads_a_colour_with_its_interval():
+    x, value = np.array([0.0, 1]), np.array([0.0257912345, 0.03])
+    cells = Series("", x, x, colour=value, colour_low=value - 2e-4, colour_high=value + 2e-4)
+    view = View.of(Chart("c", "", Axis("b"), Axis("c"), (cells,), Axis("ε_cr")))
+    assert cursor.reading_in_words(view, cursor.Point(0, 0))[2] == ("ε_cr", "0.02579 ± 0.00020")

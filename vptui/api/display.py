@@ -45,13 +45,6 @@ def table_of(members: Sequence[Run]) -> "pandas.DataFrame":
     return pandas.DataFrame(dict(comparison.table))
 
 
-def figure_of(chart: "Chart", members: Sequence[Entry], look: Look = Look()) -> "Figure":
-    import_with_settings()
-    from vptui.results import export
-
-    return export.figure_of(chart, look, members)
-
-
 def stored_result(entry: Entry) -> list[str]:
     return (
         wording.stored_summary(entry)
@@ -75,12 +68,14 @@ def heading(entry: Entry) -> list[str]:
 
 def _as_html(lines: Sequence[str], charts: "Sequence[Chart]", members: Sequence[Entry]) -> tuple[str, str]:
     """Return HTML of the lines and the first chart, and that chart as a PNG in base 64, if any."""
+    from vptui.results.export import figure_of
     from vptui.results.loading import fault
 
     picture, image = "", ""
     if charts:
         try:
-            figure_of(charts[0], members).savefig(png := io.BytesIO(), format="png", dpi=200)
+            import_with_settings()
+            figure_of(charts[0], Look(), members).savefig(png := io.BytesIO(), format="png", dpi=200)
             picture = base64.b64encode(png.getvalue()).decode()
             alt = html.escape(printable(charts[0].title))
             image = f'<img src="data:image/png;base64,{picture}" width="{_PIXELS_WIDE}" alt="{alt}">'

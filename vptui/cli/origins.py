@@ -63,15 +63,6 @@ def _redrawing(file: Path, origin: Origin, store: Path) -> str:
     return _quoted(["vptui", *start, new, *options, *(["--store", str(store)] if given.store else [])])
 
 
-def say_redrawing(command: str) -> None:
-    if command:
-        say(f"This draws the figure again:\n  {command}")
-
-
-def entry_behind(file: Path, store: Path, as_json: bool) -> runs.Entry | None:
-    return behind(file, store, as_json)[0]
-
-
 def behind(file: Path, store: Path, as_json: bool) -> tuple[runs.Entry | None, str]:
     """Find the one run or group that a file came from, and the command that draws its figure again.
 
@@ -116,7 +107,8 @@ def behind(file: Path, store: Path, as_json: bool) -> tuple[runs.Entry | None, s
             else printable(f"{source.id} is not in {store}. This repeats it:")
         )
         say(f"  {_repeating(source.command) or '(The file gives no command that vptui would have written.)'}")
-    say_redrawing(again)
+    if again:
+        say(f"This draws the figure again:\n  {again}")
     if again and not entries.keys() >= {*origin.drawn}:
         say("Put the ids of the repeated runs in place of those that are not here.")
     return None, ""

@@ -12,7 +12,7 @@ from vptui.experiments.table import Table, groups
 
 NAME = "columns"
 _MOST_SERIES = 8
-_BOOKKEEPING = ("status", "message", "modes", "thresholds", "run", "run.run", "state", "headline")
+_BOOKKEEPING = ("status", "message", "modes", "thresholds", "search", "run", "run.run", "state", "headline")
 
 
 def plottable(table: Mapping[str, NDArray[Any] | None]) -> list[str]:

@@ -101,6 +101,8 @@ def make_figure(chart: Chart, about: str = "", look: Look = Look(), origin: Orig
     matplotlib.rcParams.update({"font.size": type.usual, "font.family": fonts_for(texts)})
     if look.remark:
         caution(look.remark)
+    if look.caption is not None and (warning := chart.note.partition("Warning: ")[2]):
+        caution(warning)
 
     figure = _Figure(figsize=look.size, layout="constrained")
     figure.origin, axes = origin, figure.add_subplot()

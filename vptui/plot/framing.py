@@ -11,7 +11,6 @@ from vptui.plot.look import Limits, Look
 from vptui.plot.raster import Grid
 from vptui.plot.scale import Scale, positions
 from vptui.plot.view import Placed, View
-from vptui.text import counted
 
 Name = Literal["x", "y"]
 Entry = tuple[str, str]
@@ -125,8 +124,7 @@ def legend_words(view: View, labels: tuple[str, ...]) -> dict[Entry, str]:
     elif words:
         names = ", ".join(label or "one with no name" for label, _ in words)
         raise InputError(
-            f"label: there are {len(labels)} labels, but {counted(len(words), 'series', 'series')}: {names}",
-            "label",
+            f"label: {len(labels)} labels are too many for {len(words)} series: {names}", "label"
         )
     else:
         raise InputError(f"label: the chart {chart.name} has no legend, and no series to name", "label")

@@ -59,7 +59,8 @@ def fonts_for(texts: Iterable[str]) -> list[str]:
     usual = (
         each for each in font_manager.fontManager.ttflist if (each.style, each.weight) == ("normal", 400)
     )
-    for font in sorted(usual, key=lambda each: ("Sans" not in each.name, each.name)) if lacking else ():
+    # TrueType comes first, since a PDF embeds it without fault.
+    for font in sorted(usual, key=lambda f: (not f.fname.endswith(".ttf"), "Sans" not in f.name, f.name)):
         # matplotlib's fonts for mathematics have other signs in these places, and Last Resort has boxes.
         if lacking and not font.name.startswith(("cm", "STIXNon", "STIXSize", "Last Resort")):
             with contextlib.suppress(OSError, RuntimeError):
@@ -68,7 +69,7 @@ def fonts_for(texts: Iterable[str]) -> list[str]:
     if lacking:
         caution(
             f"No font here has {' '.join(lacking[:20])}{' and more' if lacking[20:] else ''}, so the figure "
-            "shows boxes. Install one, such as Noto Sans CJK, and delete matplotlib's cache of fonts."
+            "shows boxes. Install a TrueType font with them, and delete matplotlib's cache of fonts."
         )
     return families
 

@@ -23,7 +23,7 @@ from vptui.results.descriptions import unused_parameters
 from vptui.results.loading import load_results, pick_chart
 from vptui.results.overlays import overlays
 from vptui.results.trends import Outcomes, Varied, trends
-from vptui.runs import Entry, Run, RunError
+from vptui.runs import Run, RunError
 from vptui.runs.code import fingerprint
 from vptui.runs.store.experiment import ABSENT, experiment_of, params_of, written
 from vptui.text import counted
@@ -299,11 +299,3 @@ def overlaid(
         return overlays(charts)
     sample = f"{len(picked)} of {len(compared):,} runs are drawn"
     return [replace(each, note="; ".join(filter(None, (sample, each.note)))) for each in overlays(charts)]
-
-
-def charts_of(entry: Entry, name: str | None = None) -> tuple[Chart, Sequence[Chart]]:
-    """Return the main or the named chart of a run or a group, and the charts it was picked from."""
-    if isinstance(entry, Run):
-        return (results := load_results(entry)).chart(name), results.charts
-    charts = (comparison := compare(entry.runs)).charts_for(name)
-    return comparison.chart(name, charts), charts

@@ -176,6 +176,8 @@ class ExportDialog(Dialog[str]):
             row.display = self._is_figure
         if self.focused not in self._fields:
             self.set_focus(self.field)
+        if self._writer.busy:
+            return
         try:
             remark = self._look().remark if self._is_figure else ""
             path = check_target(self.field.value.strip(), force=True, suffixes=self.suffixes)
