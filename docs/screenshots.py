@@ -73,6 +73,14 @@ def tutorial(user: User) -> None:
     launch()
     figure = vptui.load(user.panes.pane.run).figure(title="The spiral torus", size=(3.4, 2.8))
     figure.savefig(IMAGES / "tutorial.png", dpi=150)
+    two_maps(vptui.load(user.panes.pane.run))
+
+
+def two_maps(full: vptui.Run) -> None:
+    words = {"title": "", "caption": "", "label": ["c = 1", "c = 0.5"], "hline": "0.0258=c = 1, d = 0"}
+    both = vptui.compare(full, full.extend(c=0.5))
+    figure = both.figure(size="3.4x2.8", xlim="-0.6:0.6", ylim="0.011:0.036", **words)
+    figure.savefig(IMAGES / "tutorial-two-maps.png", dpi=150)
 
 
 def main() -> None:
