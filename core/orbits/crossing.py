@@ -12,11 +12,16 @@ from numpy.typing import NDArray
 from vptui.core.compiler import calls
 from vptui.core.kernels.records import ESCAPE
 from vptui.core.model import Model
+from vptui.core.orbits import survey
+from vptui.core.rotation import resonances
 from vptui.core.statistics.fits import Estimate, Floats
 
 START_SPREAD = 1e-3
 RESAMPLES = 200
 _WORK = 8_000_000  # steps between looks at the clock: some 20 ms
+_GLANCE, _LONGEST_LOOK = 20_000, 1_000_000  # steps of an average that tests for a resonance
+_QUICK = 200_000  # An orbit that crosses in fewer steps is not tested: the test would cost more than it did.
+_MOST_ORDER = 20
 _GAPS = np.geomspace(2e-4, 1.0, 240)  # from the pole to the least eps that has a median, as a share of it
 
 
@@ -43,6 +48,57 @@ def advance(orbits: NDArray[Any], model: Model, max_steps: int, deadline: float)
     calls.iterate(orbits, model, max_steps, _WORK)
     while time.monotonic() < deadline and not ended(orbits, max_steps).all():
         calls.iterate(orbits, model, max_steps, _WORK)
+
+
+def holding_resonances(orbits: NDArray[Any], model: Model) -> list[str]:
+    """Name the resonance that held each orbit which has ended, or give "" for it.
+
+    An orbit that has not crossed is held if it lies in the same resonance at its start and at its end. One
+    that has crossed was held if an orbit from its start stays in a resonance for half of its crossing time,
+    or for a million steps.
+    """
+    names = [""] * len(orbits)
+    tested = np.flatnonzero(orbits["steps"] >= np.where(orbits["crossed"], _QUICK, survey.MIN_STEPS))
+    starts = np.c_[np.zeros((len(orbits), 2)), orbits["z0"]]
+    at_start = _resonances_at(orbits[tested], starts[tested], [_GLANCE] * len(tested), model)
+    caught = {index: name for index, name in zip(tested.tolist(), at_start, strict=True) if name}
+    own = orbits[list(caught)]
+    ends = np.c_[own["y1"] + 0.25, own["y2"] + 0.25, own["z"]]
+    places = np.where(own["crossed"][:, None], starts[list(caught)], ends)
+    lengths = np.clip(own["steps"] // 2, _GLANCE, _LONGEST_LOOK)
+    for index, later in zip(caught, _resonances_at(own, places, lengths.tolist(), model), strict=True):
+        names[index] = later if later == caught[index] else ""
+    return names
+
+
+def _resonances_at(orbits: NDArray[Any], places: Floats, lengths: list[int], model: Model) -> list[str]:
+    """Name the resonance in which the orbit from each place stays for this many steps, chaotic or not.
+
+    There p . x stays bounded, so the averages have p . omega = q to many digits. One slip costs 1 / steps.
+    """
+    if not len(orbits):
+        return []
+    places = places - np.rint(places)  # Omega is periodic in z here.
+    probes = np.concatenate(
+        [
+            survey.new_orbits(place, orbit["eps"], orbit["delta"], steps)
+            for place, orbit, steps in zip(places, orbits, lengths, strict=True)
+        ]
+    )
+    survey.advance(probes, model)
+    names = []
+    for probe in probes:
+        averages = probe["averages"]
+        holding = (
+            str(each)
+            for each in (() if probe["escaped"] else resonances.nearby(averages.mean(axis=0)))
+            if each.order <= _MOST_ORDER
+            and np.abs(averages @ each[:2] - each.q).max() * probe["half"] < 0.02
+            and each.is_driven(model)
+            and survey.has_width(each, probe, model)
+        )
+        names.append(next(holding, ""))
+    return names
 
 
 class Median(NamedTuple):

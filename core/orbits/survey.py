@@ -147,7 +147,7 @@ def _resonance(
             apart = abs(each.p1 * (first1 - second1) + each.p2 * (first2 - second2))
             chance = each.chance(max(each.miss + apart / 2, rounding * each.order))
             fits = each.distance <= 10 * max(difference, rounding)
-            is_possible = chance <= (CHANCE if fits else HIGH_CHANCE) and _has_width(each, orbit, model)
+            is_possible = chance <= (CHANCE if fits else HIGH_CHANCE) and has_width(each, orbit, model)
             is_certain = is_possible and fits and chance <= HIGH_CHANCE
         if is_certain:
             return each, True
@@ -155,7 +155,7 @@ def _resonance(
     return doubtful, False
 
 
-def _has_width(resonance: resonances.Resonance, orbit: Any, model: Model) -> bool:
+def has_width(resonance: resonances.Resonance, orbit: Any, model: Model) -> bool:
     """Whether a resonance can hold an island, which takes a force and a twist across the resonance."""
     twist = model.twist(orbit["z"], orbit["delta"])[:, 0]
     return bool(orbit["eps"] and resonance.p1 * twist[0] + resonance.p2 * twist[1])

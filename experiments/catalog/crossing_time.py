@@ -3,21 +3,24 @@
 import itertools
 import math
 import time
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from vptui.core.errors import caution
 from vptui.core.kernels.records import ESCAPE
 from vptui.core.orbits import crossing
 from vptui.core.statistics.fits import Floats
 from vptui.experiments import declarations as shared
 from vptui.experiments import maps
-from vptui.experiments.chart import Axis, Chart, Series
+from vptui.experiments.chart import Axis, Chart, Series, Style
 from vptui.experiments.contract import Headline, Outcome, Params, Summary, Task, Unit
 from vptui.experiments.paper import published, summaries
 from vptui.experiments.parameters import Number, Numbers
 from vptui.experiments.table import Row, Table, groups, ok_rows
+from vptui.text import counted
 
 _STEP_SECONDS, _LONE_STEP_SECONDS = 2.4e-9, 3e-8  # with the lanes full, and with one orbit in them
 TIME = Axis("crossing time", log=True)
@@ -41,6 +44,8 @@ class Curve(NamedTuple):
     medians: list[crossing.Median]
     rows: list[Any]
     fit: crossing.Pole | None
+    trapped: list[float]
+    """The values of eps at which a resonance holds most orbits, and which put the pole in doubt."""
 
 
 class CrossingTime(maps.MapExperiment):
@@ -54,8 +59,9 @@ class CrossingTime(maps.MapExperiment):
             "0.0512,0.0515,0.052,0.0525,0.053:0.056:4,0.058,0.06,0.063,0.066,0.07,0.075,0.08,0.09,0.1"
         ),
         Number(
-            "orbits", "10", "Orbits for each δ and ε, from x = 0 and a random |z| < 0.001", 1, 1e4, whole=True
+            "orbits", "10", "Orbits for each δ and ε, from x = 0 and within 0.001 of z0", 1, 1e4, whole=True
         ),
+        Number("z0", "0", "The centre of the starts in z", -shared.PLACE_LIMIT, shared.PLACE_LIMIT),
         Number("max_steps", "1e9", "An orbit that has not crossed by then is censored", 1, 1e14, whole=True),
         Number("seed", "0", "For the starting points and the bootstrap", 0, 2**53, whole=True),
         *maps.MODEL,
@@ -72,13 +78,20 @@ class CrossingTime(maps.MapExperiment):
     columns = (
         {"eps": float, "delta": float, "orbit": int, "z0": float, "steps": int, "crossed": bool}
         | maps.MODEL_COLUMNS
-        | {"status": str, "message": str}
+        | {"status": str, "message": str, "resonance": str}
     )
+    added_parameters = {"z0": "0"}
+    added_columns = {"resonance": ""}
     main_columns = ("delta", "eps", "orbit", "z0", "steps", "crossed")
     spans = ("delta", "eps", "orbits")
     limit = "max_steps"
-    kernels = ("escape",)
+    kernels = ("escape", "survey")
     side_by_side = 8
+
+    def validate(self, params: Params) -> None:
+        super().validate(params)
+        for line in _scale_warning(params):
+            caution(line)
 
     def total(self, params: Params) -> int:
         return len(params["delta"]) * len(params["eps"]) * int(params["orbits"])
@@ -106,7 +119,7 @@ class CrossingTime(maps.MapExperiment):
             "eps": eps,
             "delta": delta,
             "orbit": orbit,
-            "z0": crossing.start(params["seed"], eps, delta, orbit),
+            "z0": self.added(params, "z0") + crossing.start(params["seed"], eps, delta, orbit),
         }
         return row | maps.coefficient_values(params)
 
@@ -120,12 +133,18 @@ class CrossingTime(maps.MapExperiment):
         for index, task in enumerate(tasks):
             if task.state is not None:
                 orbits[index] = np.frombuffer(task.state, ESCAPE)[0]
-        crossing.advance(orbits, maps.model_of(params), cap, deadline)
-        outcomes = []
+        crossing.advance(orbits, self.model(params), cap, deadline)
+        ended = crossing.ended(orbits, cap)
+        outcomes, holding = [], iter(crossing.holding_resonances(orbits[ended], self.model(params)))
         progress = zip(rows, orbits["steps"].tolist(), orbits["crossed"].tolist(), strict=True)
         for index, (row, steps, crossed) in enumerate(progress):
-            if crossed or steps >= cap:
-                outcomes.append(Outcome([row | {"steps": steps, "crossed": bool(crossed), "status": "ok"}]))
+            if ended[index]:
+                found = {
+                    "steps": steps,
+                    "crossed": bool(crossed),
+                    self.key(params, "resonance"): next(holding),
+                }
+                outcomes.append(Outcome([row | found | {"status": "ok"}]))
             elif steps:
                 expected = min(cap, steps + _expected_steps(params, row["eps"]))
                 outcomes.append(Outcome(None, orbits[index].tobytes(), steps / expected))
@@ -138,18 +157,23 @@ class CrossingTime(maps.MapExperiment):
         lines = [_describe(curve) for curve in curves] or ["No ε has all its orbits so far."]
         lines += [
             f"δ = {curve.delta:g}: doubt the fit. Orbits seem trapped, not held back by a torus, at "
-            f"ε = {', '.join(f'{eps:g}' for eps in trapped)}"
+            f"ε = {', '.join(f'{eps:g}' for eps in curve.trapped)}"
             for curve in curves
-            if (trapped := _trapped(curve))
+            if curve.trapped and curve.fit
         ]
+        lines += _describe_held(params, table)
         if len(curves) == 1 and (fit := curves[0].fit):
             lines.append(
                 f"Exponent {fit.exponent.low:.2f} to {fit.exponent.high:.2f}; intervals are 95% bootstrap"
             )
+        if any(curve.fit for curve in curves):
+            lines.append(
+                "The pole depends on the range of ε that is fitted, often by more than its interval."
+            )
         if _is_papers(params):
             law = published.CROSSING_AMPLITUDE, published.CROSSING_POLE, published.CROSSING_EXPONENT
             lines.append("Paper, at δ = -0.33: t = {} (ε − {})^{}".format(*law))
-        lines += maps.starts_are_given(params)
+        lines += maps.starts_are_given(params) + _scale_warning(params)
         rows = ok_rows(table)
         censored = int((~table["crossed"][rows]).sum())
         lines.append(
@@ -168,7 +192,8 @@ class CrossingTime(maps.MapExperiment):
         """The highest pole, of those that are not in doubt if there are any."""
         fits = [each for each in summaries.CrossingSummary.read(values).fits if each.pole is not None]
         if not fits:
-            return Headline("no pole", "ε_∞")
+            is_trapped = any(each.trapped for each in summaries.CrossingSummary.read(values).fits)
+            return Headline("no pole: trapped" if is_trapped else "no pole", "ε_∞")
         best = max(fits, key=lambda each: (not each.trapped, each.pole))
         text = f"{'pole' if len(params['delta']) == 1 else 'top pole'} {best.pole:.3g}"
         return Headline(
@@ -178,11 +203,11 @@ class CrossingTime(maps.MapExperiment):
     def charts(self, params: Params, table: Table) -> list[Chart]:
         curves = _curves(params, table)
         if len(params["delta"]) == 1:
-            curve = curves[0] if curves else Curve(params["delta"][0], np.array([]), [], [], None)
-            return [_times_chart(params, curve, "times"), _law_chart(curve), _orbits_chart(table)]
+            curve = curves[0] if curves else Curve(params["delta"][0], np.array([]), [], [], None, [])
+            return [_times_chart(params, curve, "times"), _law_chart(curve), _orbits_chart(params, table)]
         series = []
         for label, doubted in (("pole, with its 95% interval", False), ("doubtful: orbits trapped", True)):
-            fitted = [(c.delta, *c.fit.pole) for c in curves if c.fit and bool(_trapped(c)) == doubted]
+            fitted = [(c.delta, *c.fit.pole) for c in curves if c.fit and bool(c.trapped) == doubted]
             delta, pole, low, high = np.reshape(fitted, (-1, 4)).T
             series.append(Series(label, delta, pole, low=low, high=high))
         poles = Chart(
@@ -213,31 +238,74 @@ def _curves(params: Params, table: Table) -> list[Curve]:
     for (delta, eps), rows in groups(table, "delta", "eps"):
         if len(rows) == params["orbits"] and good[rows].all():
             by_delta.setdefault(delta, []).append((eps, rows))
-    curves = []
-    for delta, entries in sorted(by_delta.items()):
-        entries.sort(key=lambda entry: entry[0])
-        eps, rows = np.array([eps for eps, _ in entries]), [rows for _, rows in entries]
-        samples = [(table["steps"][each].astype(float), table["crossed"][each]) for each in rows]
-        medians = [crossing.median(*sample) for sample in samples]
-        curves.append(Curve(delta, eps, medians, rows, crossing.fit_pole(eps, samples, params["seed"])))
-    return curves
+    held = _resonances(params, table) != ""
+    return [_curve(delta, dict(own), table, held, params["seed"]) for delta, own in sorted(by_delta.items())]
 
 
-def _trapped(curve: Curve) -> list[float]:
-    """Where most orbits do not cross, although they do so ten times sooner at a smaller eps.
+def _resonances(params: Params, table: Table) -> Any:
+    return EXPERIMENT.added_column(params, table, "resonance")
 
-    They start on the tubes around a resonance, and would stay there whether or not a torus is left.
+
+def _curve(delta: float, rows_by_eps: dict[float, Any], table: Table, held: Any, seed: int) -> Curve:
+    """Fit one delta, without the orbits that never left a resonance, or an eps at which it held most."""
+    eps = np.array(sorted(rows_by_eps))
+    rows = [rows_by_eps[each] for each in eps.tolist()]
+    caught = np.array([held[own].mean() >= 0.5 for own in rows])
+    kept = [
+        own if most else own[table["crossed"][own] | ~held[own]]
+        for own, most in zip(rows, caught, strict=True)
+    ]
+    samples = [(table["steps"][own].astype(float), table["crossed"][own]) for own in kept]
+    medians = [crossing.median(*sample) for sample in samples]
+    fit = crossing.fit_pole(eps[~caught], list(itertools.compress(samples, ~caught)), seed)
+    first = next((at for at, each in enumerate(medians) if each.known and not caught[at]), len(eps))
+    if first and caught[first - 1]:  # The times rise as the resonance closes, and no torus is in play.
+        fit = None
+    else:
+        caught[:first] = False  # These lie below the pole in any case.
+    return Curve(delta, eps, medians, rows, fit, eps[caught | _slower_than_below(medians)].tolist())
+
+
+def _slower_than_below(medians: Sequence[crossing.Median]) -> Any:
+    """Mark each eps at which most orbits do not cross, though they do so ten times sooner at a smaller one.
+
+    Their starts are trapped, even if no resonance is named for them.
     """
-    found, quickest = [], np.inf
-    for eps, median in zip(curve.eps.tolist(), curve.medians, strict=True):
-        if median.known:
-            quickest = min(quickest, median.value)
-        elif median.value >= 10 * quickest:
-            found.append(eps)
-    return found
+    value, known, *_ = np.array(medians, float).T
+    return (known == 0) & (value >= 10 * np.minimum.accumulate(np.where(known, value, np.inf)))
+
+
+def _describe_held(params: Params, table: Table) -> list[str]:
+    names = _resonances(params, table)
+    if not (common := Counter(names[names != ""].tolist()).most_common(3)):
+        return []
+    stayed = int(((names != "") & ~table["crossed"]).sum())
+    late = int((names != "").sum()) - stayed
+    said = [f"{stayed:,} never left, and are kept out of the fit"] if stayed else []
+    said += [f"{late:,} left late"] if late else []
+    which = "; ".join(name for name, _ in common)
+    return [
+        f"{counted(stayed + late, 'orbit')} started in a resonance ({which}): "
+        f"{'; '.join(said)}. Choose a z0 outside it."
+    ]
+
+
+def _scale_warning(params: Params) -> list[str]:
+    """Warn unless Omega changes by about 1 over a unit of z, as the period and the distance assume."""
+    model, z = maps.model_of(params), np.linspace(-0.5, 0.5, 9)
+    turns = max(np.ptp(each) for each in model.frequency(z, params["delta"][0]))
+    if 0.1 <= turns <= 10:
+        return []
+    return [
+        f"Ω changes by {turns:.3g} between z = −½ and ½, and crossing-time repeats that stretch of z. "
+        "Rescale z so that the change is about 1, or the times say nothing of the last torus."
+    ]
 
 
 def _describe(curve: Curve) -> str:
+    if curve.fit is None and curve.trapped:
+        where = ", ".join(f"{eps:g}" for eps in curve.trapped)
+        return f"δ = {curve.delta:g}: no fit; orbits are trapped, not held back by a torus, at ε = {where}"
     if curve.fit is None:
         return f"δ = {curve.delta:g}: no fit; it needs medians at four ε that rise towards a pole"
     pole, exponent, amplitude = curve.fit
@@ -249,7 +317,7 @@ def _fit(curve: Curve) -> summaries.CrossingFit:
     values: dict[str, Any] = {}
     for name, (value, low, high) in curve.fit._asdict().items() if curve.fit else ():
         values |= {name: value, f"{name}_interval": (low, high)}
-    return summaries.CrossingFit(curve.delta, _trapped(curve), **values)
+    return summaries.CrossingFit(curve.delta, curve.trapped, **values)
 
 
 def _median_series(curve: Curve, x: Floats) -> list[Series]:
@@ -300,16 +368,20 @@ def _law_chart(curve: Curve) -> Chart:
     )
 
 
-def _orbits_chart(table: Table) -> Chart:
+def _orbits_chart(params: Params, table: Table) -> Chart:
     rows = ok_rows(table)
-    crossed, censored = rows[table["crossed"][rows]], rows[~table["crossed"][rows]]
-    series = (
-        Series("crossed", table["eps"][crossed], table["steps"][crossed], rows=crossed),
-        Series(
-            "censored: at least", table["eps"][censored], table["steps"][censored], "censored", rows=censored
-        ),
-    )
-    return Chart("orbits", "Every orbit", Axis("ε"), TIME, series)
+    crossed, held = table["crossed"][rows], _resonances(params, table)[rows] != ""
+
+    def points(label: str, own: Any, style: Style) -> Series:
+        return Series(label, table["eps"][own], table["steps"][own], style, rows=own)
+
+    series = [
+        points("crossed", rows[crossed], "points"),
+        points("censored: at least", rows[~crossed & ~held], "censored"),
+    ]
+    if len(trapped := rows[~crossed & held]):
+        series.append(points("trapped in a resonance", trapped, "censored"))
+    return Chart("orbits", "Every orbit", Axis("ε"), TIME, tuple(series))
 
 
 EXPERIMENT = CrossingTime()

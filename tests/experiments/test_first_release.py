@@ -34,7 +34,7 @@ def test_units_columns_and_the_summarys_keys_are_the_same(name):
         unit for stage in range(experiment.stages(params)) for unit in experiment.units(params, stage, table)
     ]
     assert hashlib.sha256("".join(map(repr, units)).encode()).hexdigest() == stored["units"]
-    assert list(experiment.columns) == stored["columns"]
+    assert [name for name in experiment.columns if name not in experiment.added_columns] == stored["columns"]
     assert keys(experiment.summary(params, table).values) == keys(stored["values"])
 
 
