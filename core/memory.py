@@ -17,20 +17,29 @@ def _text(path: Path) -> str:
         return ""
 
 
-def _cgroup_limits(root: Path) -> Iterator[int]:
-    """Those of a container or a batch job, in version 1 or 2."""
+def _cgroup_rooms(root: Path, own: int) -> Iterator[int]:
+    """Yield what is left under each limit of a container or a batch job, in cgroups of version 1 or 2.
+
+    All processes of a group count, but not its cached files, which the kernel drops when memory is short.
+    `own` is the memory of this process, and stands in where the group's use cannot be read.
+    """
     for controller, path in re.findall(r"^\d+:(memory|):/(.*)$", _text(root / "proc/self/cgroup"), re.M):
-        file = "memory.limit_in_bytes" if controller else "memory.max"
+        files = ("limit_in_bytes", "usage_in_bytes", "stat") if controller else ("max", "current", "stat")
+        cached = "total_(?:in)?active_file" if controller else "(?:in)?active_file|slab_reclaimable"
         for part in (PurePosixPath(path), *PurePosixPath(path).parents):
-            if (limit := _text(root / "sys/fs/cgroup" / controller / part / file).strip()).isdigit():
-                yield int(limit)
+            folder = root / "sys/fs/cgroup" / controller / part
+            limit, used, details = (_text(folder / f"memory.{file}").strip() for file in files)
+            if limit.isdigit():
+                spare = sum(map(int, re.findall(rf"^(?:{cached}) (\d+)$", details, re.M)))
+                yield int(limit) - (max(int(used) - spare, 0) if used.isdigit() else own)
 
 
 def free_memory(root: Path = Path("/")) -> int:
+    """Count the bytes that this process may still take from the machine, its cgroups and `ulimit -v`."""
     import psutil
 
     used = psutil.Process().memory_info()
-    rooms = [psutil.virtual_memory().available, *(limit - used.rss for limit in _cgroup_limits(root))]
+    rooms = [psutil.virtual_memory().available, *_cgroup_rooms(root, used.rss)]
     if (addresses := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
         rooms.append(addresses - used.vms)
     return max(0, int(min(rooms)))
