@@ -98,5 +98,5 @@ def critical_value(sequences: Sequence[tuple[Floats, Floats]]) -> Estimate | Non
     ]
     if not fits:
         return None
-    values, lows, highs = np.array(fits).T
-    return Estimate(float(np.median(values)), max(0.0, float(lows.min())), float(highs.max()))
+    values, lows, highs = np.maximum(fits, 0.0).T
+    return Estimate(float(np.median(values)), float(lows.min()), float(highs.max()))

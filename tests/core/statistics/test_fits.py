@@ -23,3 +23,9 @@ def test_too_few_periods_give_no_estimate():
 def test_a_power_law_leaves_out_what_has_no_logarithm():
     fit = fits.power_law(PERIODS, np.r_[-1, 0, 3 * PERIODS[2:] ** -0.5])
     assert fit[:2] == pytest.approx((3, -0.5))
+
+
+def test_a_critical_value_lies_in_its_interval_even_if_the_fit_runs_below_zero():
+    periods = np.arange(2.0, 12)
+    found = fits.critical_value([(periods, periods**-0.5 - 0.1 + 1e-3 * np.cos(2 * periods))])
+    assert 0 <= found.low <= found.value <= found.high
