@@ -4,6 +4,7 @@ The main path has steps of its own, each solved roughly. A side path leaves it f
 and the torus there is solved in full. So it is the same, to the bit, whichever others are asked for.
 """
 
+import contextlib
 import json
 import math
 from collections.abc import Sequence
@@ -13,7 +14,7 @@ import numpy as np
 
 from vptui.core.errors import NoPlace
 from vptui.core.memory import fits_in_memory
-from vptui.core.model import Model
+from vptui.core.model import Model, Term
 from vptui.core.tori.fourier import Equation
 from vptui.core.tori.spectra import Grid, Series
 
@@ -26,7 +27,9 @@ BYTES_PER_POINT = 450
 _PREDICTOR_POINTS, _PREDICTOR_MISS = 4, 1e-5
 _MOST_PASSES = 12
 _SHORTEST_STEP = 1e-6
-"""As a share of eps."""
+"""The shortest step along a path, as a share of eps."""
+_USUAL_TWIST = 8.0
+"""Where the twist is within this factor of 1, z is left in its own unit."""
 
 
 class Problem(NamedTuple):
@@ -60,6 +63,29 @@ class Torus(NamedTuple):
         """The root of the sum of (2 pi |k|)^4 |c_k|^2, over both k and -k."""
         k, c = self.series
         return math.tau**2 * math.sqrt(((k**2.0).sum(axis=0) ** 2 * np.abs(c) ** 2).sum() / 2)
+
+
+def _unit_of_z(problem: Problem) -> float:
+    """Choose a power of two as the unit of z, such that the twist at the torus is about 1.
+
+    The frame and the tolerances treat z like an angle, which is sound only in such a unit.
+    """
+    with contextlib.suppress(NoPlace):
+        model = problem.model
+        twist = float(np.abs(model.twist(*model.integrable_place(*problem.omega))[:, 0]).max())
+        if not 1 / _USUAL_TWIST <= twist <= _USUAL_TWIST:
+            return 2.0 ** -round(math.log2(twist))
+    return 1.0
+
+
+def _rescaled(model: Model, unit: float) -> Model:
+    """Write the same map in terms of z / unit."""
+
+    def terms(polynomial: tuple[Term, ...]) -> tuple[Term, ...]:
+        return tuple(each._replace(coefficient=each.coefficient * unit**each.power) for each in polynomial)
+
+    force = tuple(each._replace(amplitude=each.amplitude / unit) for each in model.harmonics)
+    return Model(force, terms(model.omega1), terms(model.omega2), model.z_near / unit)
 
 
 def _equation(problem: Problem, eps: float, grid: Grid) -> Equation:
@@ -150,8 +176,9 @@ class Follower:
     """Finds the tori at rising values of eps, one step at a time. Between steps it can be saved."""
 
     def __init__(self, problem: Problem, state: bytes | None = None) -> None:
-        self._problem = problem
-        self._paths, self._end = _read_state(state) if state else ([], ())
+        self._unit = _unit_of_z(problem)
+        self._problem = problem._replace(model=_rescaled(problem.model, self._unit))
+        self._paths, self._end = _read_state(state, self._unit) if state else ([], ())
         """The main path, and perhaps a side path; and why the main path has ended, if it has."""
 
     @property
@@ -179,7 +206,9 @@ class Follower:
         if path.eps < eps:
             self._paths.append(path.advanced(self._problem, eps))
             return None
-        return _solve(self._problem, eps, path.tori[-1:], TOLERANCE)[0]
+        found = _solve(self._problem, eps, path.tori[-1:], TOLERANCE)[0]
+        found.series.c[2] *= self._unit
+        return found
 
     def state(self) -> bytes:
         """A line of JSON, and then the series. The two paths share most of their tori."""
@@ -187,12 +216,15 @@ class Follower:
         series = [each.series.to_bytes() for each in tori.values()]
         listed = [(each.eps, each.delta, len(own)) for each, own in zip(tori.values(), series, strict=True)]
         paths = [([each.eps for each in path.tori], path.step) for path in self._paths]
-        return b"".join([json.dumps([listed, paths, self._end]).encode(), b"\n", *series])
+        return b"".join([json.dumps([listed, paths, self._end, self._unit]).encode(), b"\n", *series])
 
 
-def _read_state(state: bytes) -> tuple[list[Path], tuple[str, ...]]:
+def _read_state(state: bytes, unit: float) -> tuple[list[Path], tuple[str, ...]]:
+    """Read what `Follower.state` wrote. A state with another unit of z is dropped."""
     head, _, body = state.partition(b"\n")
-    (listed, paths, end), tori = json.loads(head), {}
+    (listed, paths, end, *saved_unit), tori = json.loads(head), {}
+    if (saved_unit or [1.0]) != [unit]:
+        return [], ()
     for eps, delta, length in listed:
         tori[eps], body = Torus(eps, delta, Series.from_bytes(body[:length])), body[length:]
     return [Path(tuple(tori[eps] for eps in own), step) for own, step in paths], tuple(end)

@@ -67,6 +67,7 @@ class InvariantTorus(torus.OfOneTorus):
     spans = ("eps",)
     limit = "max_grid"
     kernels = ()
+    steady_pace = False  # The last step can take longer than all before it.
 
     def validate(self, params: Params) -> None:
         super().validate(params)

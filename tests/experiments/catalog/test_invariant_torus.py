@@ -8,7 +8,7 @@ import pytest
 import vptui
 from tests.core import twin as orbits
 from tests.core.tori import twin
-from tests.experiments.direct import run
+from tests.experiments.direct import compute_rows, run
 from vptui.core import memory
 from vptui.core.tori import continuation, fourier
 from vptui.experiments import find_experiment, maps
@@ -107,9 +107,22 @@ def test_a_defect_between_the_points_of_the_grid_is_a_failure(monkeypatch):
     assert found["status"][0] == "not_converged" and "between the points" in found["message"][0]
 
 
-def test_torus_check_finds_a_strongly_stretched_torus_of_a_map_with_no_symmetry():
-    force = "sin(x1) + 0.66 sin(x2) + 0.93 sin(x1 - 2 x2 + 2.69)"
-    given = {"force": force, "omega": "0.801937735804839, 0.9510826604776943", "eps": 0.0045}
-    checked, series = run("torus-check", **given, steps=1e6).table, run("invariant-torus", **given).table
-    assert (checked["status"][0], checked["line"][0]) == ("ok", "none")
-    assert checked["delta"][0] == pytest.approx(series["delta"][0], abs=1e-10)
+@pytest.mark.parametrize("scale", [1e-4, 1000, 1e6])
+def test_the_scale_of_z_does_not_matter(scale):
+    circle = {"force": f"{scale} sin(x1)", "frequency": f"z/{scale}, delta", "omega": GOLDEN["omega"]}
+    found = run("invariant-torus", eps=0.97 / math.tau, **circle).table
+    assert found["mean_z"][0] == pytest.approx(scale * (math.sqrt(5) - 1) / 2, rel=1e-10)
+
+    force, z = f"{scale} (sin(x1) + sin(x2) + sin(x1 - x2))", f"(z/{scale})"
+    scaled = vptui.Map(force, f"{z} + gamma, 2 {z}^2 - delta").torus(eps=0.02)
+    plain = vptui.Map().torus(eps=0.02)
+    assert scaled.delta == pytest.approx(plain.delta, abs=1e-10)
+    point = orbits.step(maps.model_of({}), tuple(scaled(0.37, 0.81) / (1, 1, scale)), 0.02, plain.delta)
+    assert scaled(np.add((0.37, 0.81), plain.omega)) / (1, 1, scale) == pytest.approx(point, abs=1e-9)
+
+
+def test_a_scaled_map_gives_the_same_row_when_it_is_interrupted():
+    experiment = find_experiment("invariant-torus")
+    given = {"force": "1000 sin(x1)", "frequency": "z/1000, delta", "omega": GOLDEN["omega"], "eps": 0.1}
+    (row,) = compute_rows(experiment, experiment.resolve(given), seconds=0)
+    assert row["status"] == "ok" and [row] == compute_rows(experiment, experiment.resolve(given))

@@ -102,3 +102,11 @@ def test_an_orbit_that_runs_off_is_a_named_failure():
 def test_a_portrait_keeps_its_points_until_the_orbit_runs_off(z0, statuses):
     _, table = computed("orbit-portrait", frequency="z^8, delta", eps=1000, x1=0.1, z0=z0)
     assert (table["t"].tolist(), table["status"].tolist()) == (list(range(len(statuses))), statuses)
+
+
+@pytest.mark.parametrize("scale", [1e-4, 1000])
+def test_the_scale_of_z_changes_no_kind(scale, grid):
+    force, z = f"{scale} (sin(x1) + sin(x2) + sin(x1 - x2))", f"(z/{scale})"
+    starts = [scale * each for each in grid[0]["z0"]]
+    _, table = computed(**GRID | {"z0": starts}, force=force, frequency=f"{z} + gamma, 2 {z}^2 - delta")
+    assert table["kind"].tolist() == grid[1]["kind"].tolist()
