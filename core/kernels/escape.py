@@ -14,7 +14,7 @@ from vptui.core.kernels.native import advance, entry, inner
 from vptui.core.kernels.records import CROSSING_DISTANCE, ESCAPE
 
 CHUNK = 512
-"""Steps between refills: a lane idles for half of this when its orbit has crossed."""
+"""The number of steps between refills. A lane whose orbit has crossed idles for half of them."""
 
 
 @inner

@@ -20,7 +20,7 @@ LONG_TANGENT = 1e20
 
 @inner
 def _weights(first: int, block: int, half: int) -> tuple[float, float, float, float, float]:
-    """The weight of step `first`, its first three differences, and its sum over the block."""
+    """Return the weight of step `first`, its first three differences, and its sum over the block."""
     reach = (block - 1) / 2
     u = (first + reach + 0.5) / half
     p, q = 1 / (u * half), 1 / ((1 - u) * half)
@@ -40,7 +40,7 @@ def _weights(first: int, block: int, half: int) -> tuple[float, float, float, fl
 
 @inner
 def _add(orbit: Any, which: int, term: float) -> None:
-    """Kahan's sum: a plain one would lose two digits over a long orbit."""
+    """Add a term by Kahan's method, since a plain sum would lose two digits over a long orbit."""
     term -= orbit.excess[which]
     total = orbit.sums[which] + term
     orbit.excess[which] = (total - orbit.sums[which]) - term

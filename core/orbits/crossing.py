@@ -26,13 +26,13 @@ _GAPS = np.geomspace(2e-4, 1.0, 240)  # from the pole to the least eps that has 
 
 
 def start(seed: int, eps: float, delta: float, index: int) -> float:
-    """A random z0 that depends on these four alone, on any machine and with any version of numpy."""
+    """Draw a start's offset in z. It depends on the arguments alone, on any machine and any numpy."""
     digest = hashlib.blake2b(struct.pack("<qddq", seed, eps, delta, index), digest_size=8).digest()
     return START_SPREAD * ((int.from_bytes(digest) >> 11) / 2**52 - 1)
 
 
 def new_orbits(starts: Sequence[tuple[float, float, float]]) -> NDArray[Any]:
-    """From (eps, delta, z0), at x = 0."""
+    """Make an orbit at x = 0 for each start (eps, delta, z0)."""
     orbits = np.zeros(len(starts), ESCAPE)
     orbits["eps"], orbits["delta"], orbits["z0"] = np.reshape(starts, (-1, 3)).T
     orbits["z"], orbits["y1"], orbits["y2"] = orbits["z0"], -0.25, -0.25
@@ -102,7 +102,7 @@ def _resonances_at(orbits: NDArray[Any], places: Floats, lengths: list[int], mod
 
 
 class Median(NamedTuple):
-    """Where `known` or `deviation_known` is false, the value is a lower bound."""
+    """A median time and its deviation. Each is only a lower bound where its flag is false."""
 
     value: float
     known: bool
@@ -111,20 +111,20 @@ class Median(NamedTuple):
 
 
 def _median(times: Floats, crossed: NDArray[np.bool_]) -> tuple[Any, Any]:
-    """Along the last axis: with censored times at their cap, and whether larger ones would change it."""
+    """Take medians along the last axis, and say of each whether the censored times leave it certain."""
     least = np.median(times, axis=-1)
     return least, np.median(np.where(crossed, times, np.inf), axis=-1) == least
 
 
 def median(times: Floats, crossed: NDArray[np.bool_]) -> Median:
-    """The median crossing time, and the median absolute deviation from it."""
+    """Return the median crossing time, and the median absolute deviation from it."""
     value, known = _median(times, crossed)
     deviation, deviation_known = _median(np.abs(times - value), crossed)
     return Median(float(value), bool(known), float(deviation), bool(known and deviation_known))
 
 
 class Pole(NamedTuple):
-    """t = amplitude (eps - pole)^exponent, each with its 95% bootstrap interval."""
+    """The fitted law t = amplitude (eps - pole)^exponent, with a 95% bootstrap interval for each part."""
 
     pole: Estimate
     exponent: Estimate
@@ -132,7 +132,7 @@ class Pole(NamedTuple):
 
 
 def _fit(eps: Floats, logs: Floats, known: NDArray[np.bool_]) -> Floats:
-    """Least squares in log t, for each row of medians. Returns rows of (pole, exponent, amplitude).
+    """Fit each row of medians by least squares in log t, and return rows of (pole, exponent, amplitude).
 
     A censored median is a bound: it pulls on the fit only where the fit passes below it.
     """

@@ -40,7 +40,7 @@ LEAST_ERROR = 1e-11
 CHANCE = 1e-3
 """A resonance is believed if a random vector would lie as near one of no higher order at most this often."""
 HIGH_CHANCE = 1e-4
-"""The same past MAX_ORDER, where many more resonances are tried."""
+"""The stricter limit that takes the place of CHANCE past MAX_ORDER, where many more resonances are tried."""
 LUCK = 1e4
 """Now and then the averages agree this much better than they know omega. So no orbit is called a torus if
 a resonance that chance would not explain lies within this many errors."""
@@ -63,7 +63,7 @@ class Finding(NamedTuple):
 
 
 def new_orbits(starts: ArrayLike, eps: ArrayLike, delta: ArrayLike, steps: int) -> NDArray[Any]:
-    """Each makes two successive averages of `steps` / 2 steps, rounded up to a whole block of 10 or 50."""
+    """Make orbits that take two averages of `steps` / 2 steps, rounded up to blocks of 10 or 50."""
     if steps < MIN_STEPS:
         raise ValueError(f"a survey needs {MIN_STEPS} steps at least")
     orbits = trajectories.at_starts(SURVEY, starts, eps, delta)
@@ -162,5 +162,5 @@ def has_width(resonance: resonances.Resonance, orbit: Any, model: Model) -> bool
 
 
 def _telling_order(distance: float) -> int:
-    """Lines of order up to M pass within this distance of about distance M^3 of the plane."""
+    """Return the highest order M whose chance at this distance, about distance M^3, is within CHANCE."""
     return int((CHANCE / distance) ** (1 / 3))

@@ -28,7 +28,7 @@ class Resonance(NamedTuple):
     p2: int
     q: int
     miss: float = 0.0
-    """|p . omega - q|. Orbits need a period of about 1 / miss to tell omega from the resonance."""
+    """The size of p . omega - q. Orbits need a period of about 1 / miss to tell omega from the resonance."""
 
     @property
     def order(self) -> int:

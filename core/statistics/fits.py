@@ -22,11 +22,11 @@ class Estimate(NamedTuple):
 
     @property
     def decimals(self) -> int:
-        """As many as the interval's width gives meaning to."""
+        """The number of decimals that the interval's width gives meaning to."""
         return max(0, 1 - math.floor(math.log10(max(self.high - self.low, 1e-14) / 3)))
 
     def __str__(self) -> str:
-        """With the interval's ends rounded outward."""
+        """Write the value and its interval, with the ends rounded outward."""
         digits = self.decimals
         low, high = math.floor(self.low * 10**digits), math.ceil(self.high * 10**digits)
         return (
@@ -35,7 +35,7 @@ class Estimate(NamedTuple):
 
 
 class PowerLaw(NamedTuple):
-    """amplitude n^exponent, with the standard errors of a straight line on log axes."""
+    """The law amplitude n^exponent, with the standard errors of a straight line on log axes."""
 
     amplitude: float
     exponent: float
@@ -48,7 +48,7 @@ class PowerLaw(NamedTuple):
 
 
 def power_law(x: Floats, y: Floats) -> PowerLaw | None:
-    """Of the points with y > 0, if there are enough."""
+    """Fit a power law to the points with y > 0, or return None if they are too few."""
     x, y = x[y > 0], y[y > 0]
     if len(np.unique(x)) < 4:
         return None
@@ -85,7 +85,7 @@ def _window_estimate(periods: Floats, thresholds: Floats) -> Estimate:
 
 
 def critical_value(sequences: Sequence[tuple[Floats, Floats]]) -> Estimate | None:
-    """The common limit of sequences of (periods, thresholds), each in order of period.
+    """Estimate the common limit of sequences of (periods, thresholds), each in order of period.
 
     Every sequence is fitted over several windows. The value is the median of the fits, and the
     interval is the envelope of all their intervals.

@@ -23,9 +23,9 @@ from vptui.core.rotation import approximants, tails
 
 MAX_ROUNDS = 24
 LAST_ROUNDS = 3
-"""These have averages of the full length, however wide the cloud still is."""
+"""The last rounds of a search use averages of the full length, however wide the cloud still is."""
 MAX_MISS = 1e100
-"""Past this, or at NaN, an orbit's frequencies have overflowed, or soon would in the fit."""
+"""An orbit that misses omega by more than this has overflowed, or soon would in the fit."""
 SEED_PERIOD = 20_000
 _WORK = 10_000_000  # steps between looks at the clock
 
@@ -47,12 +47,12 @@ class Problem(NamedTuple):
 
     @property
     def tolerance(self) -> float:
-        """On the torus, the averages agree with each other and with omega to this."""
+        """The distance within which a torus's averages agree with each other and with omega."""
         return 10 * self.floor
 
     @property
     def margin(self) -> float:
-        """Past this they are too far off to be a torus that is merely rough, or one placed a little wrong.
+        """The distance from omega past which averages cannot be those of a rough or slightly misplaced torus.
 
         Averages of T steps on a torus at the edge of breakup err by about T^-1.5.
         """
@@ -167,7 +167,7 @@ def ended(searches: NDArray[Any]) -> NDArray[np.bool_]:
 
 
 def _next_to_run(searches: NDArray[Any]) -> NDArray[np.bool_]:
-    """Which orbits of each search. The order changes no result.
+    """Choose which orbits of each search to advance next. The order changes no result.
 
     A search is one long chain of rounds, and one that is left to the end would leave most lanes idle. So
     those furthest behind go first, on half the lanes, which are as efficient as all and twice as quick.
@@ -207,7 +207,7 @@ def fraction_done(state: Any) -> float:
 
 
 def finding(problem: Problem, state: Any) -> Finding:
-    """The status is `ok` on the torus, `resonance` or `chaotic` where it is lost, and else `undecided`."""
+    """Judge a search: `ok` on the torus, `resonance` or `chaotic` where it is lost, or else `undecided`."""
     if state["ending"] == Ending.UNSTABLE:
         message = "The orbits run off in z until their frequencies overflow. Try a smaller ε."
         z, delta = state["centre"].tolist()

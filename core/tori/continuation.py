@@ -19,9 +19,9 @@ from vptui.core.tori.fourier import Equation
 from vptui.core.tori.spectra import Grid, Series
 
 TOLERANCE, OFF_GRID_TOLERANCE = 1e-11, 1e-10
-"""Of the defect at the grid's points, and half way between them."""
+"""The largest defects allowed at the grid's points, and half way between them."""
 ROUGH = 1e-8
-"""Of the defect along a path."""
+"""The largest defect allowed for the tori along a path, which serve only as first guesses."""
 BYTES_PER_POINT = 450
 
 _PREDICTOR_POINTS, _PREDICTOR_MISS = 4, 1e-5
@@ -39,7 +39,7 @@ class Problem(NamedTuple):
 
 
 class NotFound(Exception):
-    """Of its statuses, `grid_limit`, `no_memory` and `not_converged` do not show that the torus is gone."""
+    """A torus was not found. With `grid_limit`, `no_memory` or `not_converged`, it may still be there."""
 
     def __init__(self, status: str, reason: str) -> None:
         super().__init__(status, reason)
@@ -50,7 +50,7 @@ class Torus(NamedTuple):
     eps: float
     delta: float
     series: Series
-    """Of K - (theta, 0)."""
+    """The Fourier series of K - (theta, 0)."""
     defect: float = 0.0
     shape: tuple[int, int] = (1, 1)
 
@@ -60,7 +60,7 @@ class Torus(NamedTuple):
 
     @property
     def sobolev(self) -> float:
-        """The root of the sum of (2 pi |k|)^4 |c_k|^2, over both k and -k."""
+        """The Sobolev norm: the root of the sum of (2 pi |k|)^4 |c_k|^2, over both k and -k."""
         k, c = self.series
         return math.tau**2 * math.sqrt(((k**2.0).sum(axis=0) ** 2 * np.abs(c) ** 2).sum() / 2)
 
@@ -89,7 +89,7 @@ def _rescaled(model: Model, unit: float) -> Model:
 
 
 def _equation(problem: Problem, eps: float, grid: Grid) -> Equation:
-    """A grid costs no memory until it is used."""
+    """Set up the equation on a grid, or raise NotFound before a grid that is too large takes any memory."""
     size = f"a grid of {grid.shape[1]:,} × {grid.shape[0]:,}"
     if grid.size > problem.max_grid:
         raise NotFound("grid_limit", f"it needs {size} or more, which is past max_grid")
@@ -100,7 +100,7 @@ def _equation(problem: Problem, eps: float, grid: Grid) -> Equation:
 
 @np.errstate(all="ignore")
 def _solve(problem: Problem, eps: float, near: Sequence[Torus], tolerance: float) -> tuple[Torus, float]:
-    """Newton's method, from the polynomial in eps through `near`. Also gives the defect of that guess."""
+    """Find the torus by Newton's method from a guess through `near`. Return it and the guess's defect."""
     waves = np.array([each[1:3] for each in problem.model.harmonics if each.amplitude], int).reshape(-1, 2).T
     grid = Grid.around(np.c_[4 * waves, near[-1].series.strongest(ROUGH / 3).k])
     equation = _equation(problem, eps, grid)
@@ -139,7 +139,7 @@ def _solve(problem: Problem, eps: float, near: Sequence[Torus], tolerance: float
 
 class Path(NamedTuple):
     tori: tuple[Torus, ...]
-    """The latest few, with just the modes and the digits that a first guess needs."""
+    """The latest few tori, with just the modes and the digits that a first guess needs."""
     step: float
 
     @classmethod
@@ -158,7 +158,7 @@ class Path(NamedTuple):
         return self.tori[-1].eps
 
     def advanced(self, problem: Problem, until: float) -> "Path":
-        """After one try at a step, which may only have made the step shorter."""
+        """Try one step, and return the new path. A failed try only makes the step shorter."""
         eps = min(self.eps + self.step, until)
         try:
             found, miss = _solve(problem, eps, self.tori, ROUGH)
@@ -183,7 +183,7 @@ class Follower:
 
     @property
     def eps(self) -> float:
-        """How far it has come."""
+        """The eps that the follower has reached."""
         return self._paths[-1].eps if self._paths else 0.0
 
     @property
@@ -191,7 +191,7 @@ class Follower:
         return bool(self._end)
 
     def step(self, eps: float) -> Torus | None:
-        """The torus, if this step arrived. Raises NotFound, after which a larger eps may be tried."""
+        """Take a step, and return the torus if it is at eps. After NotFound, a larger eps may be tried."""
         if self._end:
             raise NotFound(*self._end)
         main, *side = self._paths or [Path.start(self._problem)]
@@ -211,7 +211,7 @@ class Follower:
         return found
 
     def state(self) -> bytes:
-        """A line of JSON, and then the series. The two paths share most of their tori."""
+        """Save the follower as a line of JSON and then the series, which the two paths mostly share."""
         tori = {each.eps: each for path in self._paths for each in path.tori}
         series = [each.series.to_bytes() for each in tori.values()]
         listed = [(each.eps, each.delta, len(own)) for each, own in zip(tori.values(), series, strict=True)]

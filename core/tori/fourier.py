@@ -34,7 +34,7 @@ class Equation:
         return self.grid.analyse(values.reshape(-1, *self.grid.shape))
 
     def defect(self, c: Array, delta: float, offset: tuple[float, float] = (0.0, 0.0)) -> "Defect":
-        """e = f(K(theta)) - K(theta + omega), at the grid's points moved by the offset."""
+        """Compute e = f(K(theta)) - K(theta + omega), at the grid's points moved by the offset."""
         c = c * self.grid.shift(offset) if any(offset) else c
         point, e = self._values(c), self._values(c * self._onward)
         kick, theta = np.empty(self.grid.size), self.grid.theta.reshape(2, -1)
@@ -48,12 +48,12 @@ class Equation:
         return Defect(e, float(max(e.max(), -e.min())), point, kick)
 
     def _solve(self, right: Array) -> Array:
-        """The w with no mean for which w(theta) - w(theta + omega) is `right` less its mean."""
+        """Find the w with no mean for which w(theta) - w(theta + omega) is `right` less its mean."""
         return self._values(self._coefficients(right) * self._inverse_divisors)
 
     @functools.cached_property
     def _inverse_divisors(self) -> Array:
-        """1 / (1 - exp(2 pi i k . omega)), but for resonant modes near the edge of the kept spectrum.
+        """The factors 1 / (1 - exp(2 pi i k . omega)), damped for resonant modes near the spectrum's edge.
 
         Their sidebands are cut off, and what that leaves would come back to them amplified, pass after pass.
         The damping changes only the corrections, and not the defect that they are judged by.
@@ -63,7 +63,10 @@ class Equation:
         return np.asarray(divisors.conj() / (np.abs(divisors) ** 2 + damping**2))
 
     def newton(self, c: Array, delta: float, defect: "Defect") -> tuple[Array, float]:
-        """In the frame M = [d1 K, d2 K, N / |N|^2], Df is nearly [[I, A], [0, 1]]. The correction is M w."""
+        """Take a step of Newton's method, and return the new coefficients and delta.
+
+        In the frame M = [d1 K, d2 K, N / |N|^2], Df is nearly [[I, A], [0, 1]]. The correction is M w.
+        """
         d1, d2 = (self._values(c * (1j * math.tau * k)) for k in self.grid.k)
         d1[0] += 1
         d2[1] += 1
@@ -101,11 +104,11 @@ class Equation:
 class Defect(NamedTuple):
     e: Array
     size: float
-    """The largest |e|."""
+    """The largest size of any component of the defect e."""
     point: Array
-    """(x1, x2, z'), where Df is needed."""
+    """The points (x1, x2, z') at which Df is needed."""
     kick: Array
-    """-eps g. Its spectrum is that of K without the small divisors, so it tells which modes matter."""
+    """The kick -eps g. Its spectrum is K's without the small divisors, so it tells which modes matter."""
 
 
 def _dot(u: Array, v: Array) -> Array:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 
 _LENGTHS: list[int] = sorted(2**i * odd for i in range(40) for odd in (1, 3, 5, 9, 15, 25, 27))
-"""Those for which the FFT is quick."""
+"""The lengths for which the FFT is quick."""
 
 
 def _length(least: float) -> int:
@@ -20,35 +20,35 @@ def _length(least: float) -> int:
 
 
 class Series(NamedTuple):
-    """The real part of the sum of c exp(2 pi i k . theta). Of k and -k it holds only one."""
+    """A Fourier series: the real part of the sum of c exp(2 pi i k . theta), with only one of k and -k."""
 
     k: Array
-    """Whole numbers, in two rows."""
+    """The wave vectors, as two rows of whole numbers."""
     c: Array
-    """With a row for each component."""
+    """The coefficients, with a row for each component."""
 
     def only(self, chosen: Array) -> "Series":
         return Series(self.k[:, chosen], self.c[:, chosen])
 
     def strongest(self, tolerance: float) -> "Series":
-        """Without the weakest modes, which together stay below the tolerance."""
+        """Drop the weakest modes, as many as together stay below the tolerance."""
         sizes = np.abs(self.c).max(axis=0)
         octaves = np.frexp(np.maximum(sizes, 2.0**-99))[1] + 100
         return self.only(octaves >= np.searchsorted(np.bincount(octaves, sizes).cumsum(), tolerance))
 
     def at(self, theta: Array) -> Array:
-        """For angles in rows of two, the components in rows."""
+        """Evaluate the series at n pairs of angles, and return a row of components for each."""
         pieces = np.array_split(theta, len(theta) * self.k.shape[1] // 2**20 + 1)
         return np.concatenate([(np.exp(1j * math.tau * (part @ self.k)) @ self.c.T).real for part in pieces])
 
     def on_lattice(self, rows: int, columns: int) -> Array:
-        """The components at theta = (i / rows, j / columns). Modes too fine for that still count in full."""
+        """Evaluate the series at theta = (i / rows, j / columns). Finer modes still count in full."""
         folded = np.zeros((len(self.c), rows, columns), complex)
         np.add.at(folded, (np.arange(len(self.c))[:, None], self.k[0] % rows, self.k[1] % columns), self.c)
         return np.fft.ifft2(folded, norm="forward").real
 
     def to_bytes(self) -> bytes:
-        """In single precision, which is enough for a picture or for a first guess."""
+        """Pack the series in single precision, which is enough for a picture or for a first guess."""
         return self.k.astype("<i4").tobytes() + self.c.astype("<c8").tobytes()
 
     @classmethod
@@ -60,14 +60,14 @@ class Series(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """Along its two axes, the wave vector k has the wave numbers `turn` k. `turn` has determinant ±1."""
+    """A grid of angles, on whose axes k has the wave numbers `turn` k. `turn` has determinant ±1."""
 
     turn: tuple[tuple[int, int], tuple[int, int]]
     shape: tuple[int, int]
 
     @classmethod
     def around(cls, k: Array) -> "Grid":
-        """The smallest that has these wave vectors in its inner two thirds, by Gauss's lattice reduction."""
+        """Find the smallest grid with these wave vectors in its inner two thirds, by Gauss's reduction."""
 
         def reach(row: Array) -> int:
             return int(np.abs(row @ k).max(initial=0))
@@ -86,7 +86,7 @@ class Grid:
         return Grid(self.turn, (rows, columns))
 
     def shares_at_edges(self, values: Array) -> list[float]:
-        """For each axis, the share of the power that lies near the end of its inner part, or past it."""
+        """Give each axis's share of the power that lies near the end of its inner part, or past it."""
         power = np.abs(self.analyse(values.reshape(self.shape))) ** 2
         outer = (
             np.abs(numbers) > size / 4 for numbers, size in zip(self._wave_numbers, self.shape, strict=True)
@@ -110,7 +110,7 @@ class Grid:
 
     @functools.cached_property
     def k(self) -> Array:
-        """Of each coefficient of a real FFT."""
+        """The wave vector of each coefficient of a real FFT."""
         (a, b), (c, d), (i, j) = *self.turn, self._wave_numbers
         return np.asarray((a * d - b * c) * np.array([d * i - b * j, a * j - c * i]))
 
@@ -121,7 +121,7 @@ class Grid:
 
     @property
     def outwardness(self) -> Array:
-        """Of each coefficient: 0 at the centre, and 1 where the inner two thirds end."""
+        """How far out each coefficient lies: 0 at the centre, and 1 where the inner two thirds end."""
         (i, j), (rows, columns) = self._wave_numbers, self.shape
         return np.asarray(np.maximum(3 * np.abs(i) / rows, 3 * j / columns))
 
@@ -133,7 +133,7 @@ class Grid:
         )
 
     def shift(self, by: Sequence[float]) -> Array:
-        """exp(2 pi i k . by). A long double keeps the digits of phases that are nearly whole turns."""
+        """Compute exp(2 pi i k . by). A long double keeps the digits of phases near whole turns."""
         (a, b), (c, d), (x, y) = *self.turn, np.array(by, np.longdouble)
         steps = (a * d - b * c) * np.array([d * x - c * y, a * y - b * x])
         turns = (numbers * step for numbers, step in zip(self._wave_numbers, steps, strict=True))
@@ -147,14 +147,14 @@ class Grid:
         return np.fft.irfft2(coefficients, self.shape, norm="forward")
 
     def series(self, coefficients: Array) -> Series:
-        """Of the inner two thirds."""
+        """Make a series of the coefficients in the inner two thirds of the grid."""
         i, j = self._wave_numbers
         kept = self.inner & ((j > 0) | (i >= 0))
         k = self.k[:, kept]
         return Series(k, coefficients[:, kept] * np.where(k.any(axis=0), 2, 1))
 
     def coefficients(self, series: Series) -> Array:
-        """Without the modes that lie outside the inner two thirds."""
+        """Place a series on the grid, without the modes that lie outside the inner two thirds."""
         found = np.zeros((len(series.c), *self.inner.shape), complex)
         (i, j), (rows, columns) = np.array(self.turn) @ series.k, self.shape
         fits = (3 * np.abs(i) < rows) & (3 * np.abs(j) < columns)

@@ -32,7 +32,7 @@ class Start(NamedTuple):
     orbit: int
 
     def __repr__(self) -> str:
-        """As a plain tuple: a run's journal holds a digest of this text."""
+        """Write the start as a plain tuple, since a run's journal holds a digest of this text."""
         return repr(tuple(self))
 
 
@@ -189,7 +189,7 @@ class CrossingTime(maps.MapExperiment):
         return Summary(lines, summaries.CrossingSummary(list(map(_fit, curves)), medians, censored).as_dict())
 
     def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:
-        """The highest pole, of those that are not in doubt if there are any."""
+        """Give the highest pole, and prefer those that are not in doubt."""
         fits = [each for each in summaries.CrossingSummary.read(values).fits if each.pole is not None]
         if not fits:
             is_trapped = any(each.trapped for each in summaries.CrossingSummary.read(values).fits)
@@ -221,7 +221,7 @@ class CrossingTime(maps.MapExperiment):
 
 
 def _expected_steps(params: Params, eps: float) -> float:
-    """For scheduling only: the paper's law, at the eps that gives its force the same mean square."""
+    """Guess an orbit's steps, for scheduling only, by the paper's law for a force of the same mean square."""
     eps *= math.hypot(*(each.amplitude for each in maps.model_of(params).harmonics)) / math.sqrt(3)
     law = published.crossing_law(eps) if eps > published.CROSSING_POLE else np.inf
     return float(min(params["max_steps"], 1.5 * law))
@@ -232,7 +232,7 @@ def _is_papers(params: Params) -> bool:
 
 
 def _curves(params: Params, table: Table) -> list[Curve]:
-    """An eps counts only with all its orbits: the quick ones end first, and would bias the median."""
+    """Fit each delta. An eps counts only once all its orbits have ended, since the quick ones end first."""
     by_delta: dict[float, list[tuple[float, Any]]] = {}
     good = table["status"] == "ok"
     for (delta, eps), rows in groups(table, "delta", "eps"):
@@ -331,7 +331,7 @@ def _median_series(curve: Curve, x: Floats) -> list[Series]:
 
 
 def _law(eps: Floats, pole: float, exponent: float, amplitude: float, cap: float) -> tuple[Floats, Floats]:
-    """Over the range of eps, as far as the law stays below thirty times the cap."""
+    """Sample the law over the range of eps, as far as it stays below thirty times the cap."""
     nearest = max(eps.min() - pole, (30 * cap / amplitude) ** (1 / exponent))
     gaps = np.geomspace(nearest, max(nearest, eps.max() - pole), 100)
     return pole + gaps, amplitude * gaps**exponent

@@ -75,7 +75,7 @@ class InvariantTorus(torus.OfOneTorus):
             raise InputError(f"eps: the limit is {MAX_VALUES:,} values", "eps")
 
     def resolved_period(self, params: Params) -> float:
-        """A kick below the tolerance goes unseen, and opens a resonance about as wide as its square root."""
+        """Give 1 / width of the resonance that a kick just below the tolerance would open unseen."""
         return float(continuation.TOLERANCE**-0.5)
 
     def is_within_limit(self, row: Row, before: Any, now: Any) -> bool:
@@ -88,7 +88,7 @@ class InvariantTorus(torus.OfOneTorus):
         return 1
 
     def seconds(self, params: Params, workers: int) -> float:
-        """As if the last torus nearly filled the largest grid."""
+        """Guess the time as if the last torus nearly filled the largest grid."""
         return float(0.1 * len(params["eps"]) + 2e-6 * params["max_grid"])
 
     def units(self, params: Params, stage: int, earlier: Table) -> Sequence[Unit]:
@@ -102,7 +102,7 @@ class InvariantTorus(torus.OfOneTorus):
         return f"the torus at ε = {row['eps']:g}"
 
     def compute(self, params: Params, tasks: Sequence[Task], seconds: float) -> list[Outcome]:
-        """One way up in ε serves all units. Its state goes with the first that has not ended."""
+        """Follow one path up in ε for all units. Its state goes with the first unit that has not ended."""
         if failed := torus.resonant_row(torus.omega_of(params), self.model(params)):
             return [Outcome([self.identify(params, task.unit) | failed]) for task in tasks]
         deadline, order = time.monotonic() + seconds, sorted(range(len(tasks)), key=lambda at: tasks[at].unit)
@@ -178,7 +178,7 @@ def _step(follower: Follower, eps: float) -> Row | None:
 
 
 def _columns(found: Torus) -> Row:
-    """The charts are drawn from `modes`: those that bend the torus most."""
+    """Make a row's columns. `modes` keeps the modes that bend the torus most, for the charts."""
     k, c = found.series
     weights = np.abs(c).max(axis=0) * np.hypot(*k) + ~k.any(axis=0)
     modes = found.series.only(np.argsort(-weights, kind="stable")[:_KEPT_MODES])

@@ -157,7 +157,7 @@ class OrbitSurvey(maps.MapExperiment):
         return Headline(f"{_percent(share)} tori", "share of tori", share)
 
     def charts(self, params: Params, table: Table) -> list[Chart]:
-        """Over the two parameters with the most values, for each value of the third."""
+        """Chart the orbits over the two parameters with the most values, for each value of the third."""
         x, y, third = _axes(params)
         rows = ok_rows(table)
         found = dict(groups(table, third, rows=rows))
@@ -187,7 +187,7 @@ class OrbitSurvey(maps.MapExperiment):
 
 
 def _is_on_resonance(row: Row) -> bool:
-    """A chaotic orbit can be, too, if it stays in one."""
+    """Whether a row's orbit lies in a resonance, as a chaotic one does too if it stays there."""
     near = resonances.lowest((row["omega1"], row["omega2"]), survey.LEAST_ERROR, survey.MAX_ORDER)
     return row["kind"] == "resonant" or near is not None
 
@@ -198,7 +198,7 @@ def _counts(table: Table, rows: Any) -> dict[str, int]:
 
 
 def _percent(share: float) -> str:
-    """A few tori among many orbits are not 0%."""
+    """Write a share as a percentage, so that a few tori among many orbits are not 0%."""
     return f"{100 * share:.1g}%" if 0 < share < 0.01 else f"{share:.0%}"
 
 
@@ -223,7 +223,7 @@ def _axes(params: Params) -> tuple[str, str, str]:
 
 
 def _around(parameter: Parameter, values: list[float], centre: float) -> str:
-    """A grid that reaches two of the old spacings to either side."""
+    """Write a finer grid, which reaches two of the old spacings to either side of the centre."""
     reach = 2 * min((abs(value - centre) for value in values if value != centre), default=0.005)
     assert isinstance(parameter, Numbers)
     low, high = max(centre - reach, parameter.low), min(centre + reach, parameter.high)
@@ -263,7 +263,7 @@ def _slice_charts(params: Params, table: Table, rows: Any, x: str, y: str, where
 
 
 def _share_chart(params: Params, table: Table) -> Chart:
-    """An eps counts once all its orbits have ended: part of a grid would mislead."""
+    """Chart each kind's share at every eps whose orbits have all ended. Part of a grid would mislead."""
     size = len(params["delta"]) * len(params["z0"])
     whole = {eps: _counts(table, rows) for (eps,), rows in groups(table, "eps") if len(rows) == size}
     eps = np.array(sorted(whole), float)

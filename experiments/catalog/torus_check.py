@@ -64,7 +64,7 @@ class TorusCheck(torus.OfOneTorus):
     batch = 16
 
     def defaults_for(self, params: Params) -> Params:
-        """From any other line, a search on a map with no symmetry has no orbit to guide it."""
+        """Choose open orbits for a map with no symmetry, since no other orbit can guide the search."""
         return {} if self.is_symmetric(params) else {"line": NO_LINE}
 
     def validate(self, params: Params) -> None:

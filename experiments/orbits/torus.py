@@ -77,7 +77,7 @@ def _limit(head: str, tail: str) -> tails.Limit:
 
 
 def omega_of(params: Params) -> tuple[float, ...]:
-    """A circle has one component."""
+    """Give the torus's rotation vector, which for a circle has one component."""
     return _limit(params["head"], params["tail"]).omega if has_path(params) else tuple(params["omega"])
 
 
@@ -179,7 +179,7 @@ def longest_period(params: Params) -> int:
 
 
 def reach_of_digits(params: Params) -> list[str]:
-    """A line, if omega was typed with fewer digits than a double has."""
+    """Give a line for the summary, if omega was typed with fewer digits than a double has."""
     if has_path(params) or (places := approximants.decimals(omega_of(params))) >= _ALL_DIGITS:
         return []
     return [
@@ -189,14 +189,14 @@ def reach_of_digits(params: Params) -> list[str]:
 
 
 def orbits_up_to(params: Params, max_period: int) -> dict[int, farey.Vector]:
-    """By level. It warns if the digits of omega end sooner."""
+    """Give the approximants up to a period, by level, and warn if the digits of omega end sooner."""
     if longest_period(params) < max_period:
         caution("".join(reach_of_digits(params)))
     return approximants.up_to(omega_of(params), min(max_period, longest_period(params)))
 
 
 def level_orbits(params: Params) -> list[tuple[int, str, farey.Vector]]:
-    """(level, path, vector) for each level that has an orbit. Refuses the first that is past the limits."""
+    """List (level, path, vector) for each level that has an orbit, and refuse a level past the limits."""
     try:
         found = [_at_level(params, level) for level in sorted(params["levels"])]
     except InputError as error:
@@ -224,14 +224,14 @@ def _at_level(params: Params, level: int) -> tuple[int, str, farey.Vector] | Non
 
 
 def default_levels(params: Params) -> Params:
-    """They stop at about the same period, whatever the torus."""
+    """Choose the default levels, which stop at about the same period for every torus."""
     if has_path(params):
         return {"levels": list(range(LEVELS.read(LEVELS.default)[-1] // len(shared.tail_of(params)) + 1))}
     return {"levels": list(range(max(orbits_up_to(params, _USUAL_PERIOD), default=0) + 1))}
 
 
 def describe(params: Params) -> tuple[list[str], dict[str, Any]]:
-    """Lines and values for a summary."""
+    """Give the lines and values that name the torus in a summary."""
     if has_path(params):
         line, values = shared.describe_limit(_limit(params["head"], params["tail"]))
         return [line], values
@@ -239,7 +239,7 @@ def describe(params: Params) -> tuple[list[str], dict[str, Any]]:
 
 
 class OfOneTorus(MapExperiment):
-    """Has the `PARAMETERS`, and perhaps `LEVELS`."""
+    """An experiment on one torus, which has this module's `PARAMETERS`, and perhaps `LEVELS`."""
 
     def defaults_for(self, params: Params) -> Params:
         return super().defaults_for(params) | (default_levels(params) if "levels" in params else {})

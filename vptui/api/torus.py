@@ -1,4 +1,4 @@
-"""What `Map.torus` gives."""
+"""The invariant torus that `Map.torus` returns."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -34,7 +34,7 @@ class Torus:
         return cls(problem.omega, found)
 
     def __call__(self, theta: ArrayLike, theta2: ArrayLike | None = None) -> NDArray[np.float64]:
-        """(x₁, x₂, z) in the last axis. Give (θ₁, θ₂) in the last axis of one array, or as two arguments.
+        """Evaluate K at two angles, or at an array with (θ₁, θ₂) in its last axis, and return (x₁, x₂, z).
 
         Angles are in turns, and x is not reduced: it grows by 1 when θ does.
         """

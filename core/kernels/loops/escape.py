@@ -19,7 +19,7 @@ RING = True
 
 
 def step(lanes: Lanes, shape: Shape) -> None:
-    """The angles are y = x - 1/4. Then sin 2 pi x is cos 2 pi y, which takes fewer instructions."""
+    """Take a step in the angles y = x - 1/4, where sin 2 pi x is cos 2 pi y and takes fewer instructions."""
     z = lanes[Z]
     for (k1, k2, cosine), amplitude in zip(shape.waves, terms.amplitudes(lanes, shape), strict=True):
         quarters = (k1 + k2 + cosine) % 4 - 1
