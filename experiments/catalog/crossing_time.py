@@ -157,7 +157,7 @@ class CrossingTime(maps.MapExperiment):
         lines = [_describe(curve) for curve in curves] or ["No ε has all its orbits so far."]
         lines += [
             f"δ = {curve.delta:g}: doubt the fit. Orbits seem trapped, not held back by a torus, at "
-            f"ε = {', '.join(f'{eps:g}' for eps in curve.trapped)}"
+            f"{_listed(curve.trapped)}"
             for curve in curves
             if curve.trapped and curve.fit
         ]
@@ -302,10 +302,16 @@ def _scale_warning(params: Params) -> list[str]:
     ]
 
 
+def _listed(eps: Sequence[float]) -> str:
+    if len(eps) > 5:
+        return f"{len(eps)} values of ε from {eps[0]:g} to {eps[-1]:g}"
+    return f"ε = {', '.join(f'{each:g}' for each in eps)}"
+
+
 def _describe(curve: Curve) -> str:
     if curve.fit is None and curve.trapped:
-        where = ", ".join(f"{eps:g}" for eps in curve.trapped)
-        return f"δ = {curve.delta:g}: no fit; orbits are trapped, not held back by a torus, at ε = {where}"
+        where = _listed(curve.trapped)
+        return f"δ = {curve.delta:g}: no fit; orbits are trapped, not held back by a torus, at {where}"
     if curve.fit is None:
         return f"δ = {curve.delta:g}: no fit; it needs medians at four ε that rise towards a pole"
     pole, exponent, amplitude = curve.fit
