@@ -50,6 +50,7 @@ class Curve(NamedTuple):
 
 class CrossingTime(maps.MapExperiment):
     name = "crossing-time"
+    question = "How long do orbits take to cross where the tori were?"
     about = "How long orbits take to cross the region of the tori, and the ε at which that time diverges"
     figure = "Fig. 19"
     position = 5

@@ -31,6 +31,7 @@ _ADVICE = {
 
 class InvariantTorus(torus.OfOneTorus):
     name = "invariant-torus"
+    question = "What is a torus's shape as it nears breakup?"
     about = "The torus itself, as a Fourier series: its shape as it nears breakup, and a lower end for ε_cr"
     figure = "after Fox and Meiss's later paper"
     position = 15

@@ -40,6 +40,7 @@ class Start(NamedTuple):
 
 class OrbitSurvey(maps.MapExperiment):
     name = "orbit-survey"
+    question = "Which orbits are on tori, in resonances, or chaotic?"
     about = "Rotation vector, Lyapunov exponent and kind of every orbit of a grid: torus, resonant or chaotic"
     figure = "after Meiss and Sander"
     position = 19

@@ -28,6 +28,7 @@ _REFUSED_ORDER = 300
 
 class TorusCheck(torus.OfOneTorus):
     name = "torus-check"
+    question = "Is this torus still there at this ε?"
     about = "Looks for the torus itself at each ε, by weighted Birkhoff averages, and brackets its breakup"
     figure = "a check on Fig. 13"
     position = 13
