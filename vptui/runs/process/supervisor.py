@@ -37,6 +37,7 @@ from vptui.runs.store.record import Supervisor, read_record, timestamp
 from vptui.runs.store.run import Run, read_run
 from vptui.runs.store.submission import forget_submission, read_submission
 from vptui.runs.store.supervision import REPRODUCTION
+from vptui.text import counted
 
 _POLL = 0.05
 _LOOK = 2.0
@@ -55,7 +56,7 @@ def _reproductions_ending(plan: Reproduction, stored: list[Run]) -> Ending | Non
     whole = Group(plan.id, tuple(run for run in reversed(stored) if run.id in plan.seconds))
     if not whole.error and not whole.counts["done"] == len(plan.seconds) > 0:
         return None
-    state, headline = ("failed", whole.error) if whole.error else ("done", f"{len(whole.runs)} runs are done")
+    state, headline = ("failed", whole.error) if whole.error else ("done", counted(len(whole.runs), "run"))
     return Ending(plan.id, NAME, state, headline, whole.path.parent, whole.to_json())
 
 
