@@ -126,13 +126,17 @@ def write_json(path: Path, value: Any, *, durable: bool = True) -> None:
 
 def read_file(path: str | Path) -> tuple[bytes, float]:
     """Return a file's content and the time of its last change. Never waits, not even on a stray pipe."""
-    with open(
-        path, "rb", buffering=0, opener=lambda name, flags: os.open(name, flags | os.O_NONBLOCK)
-    ) as file:
-        status = os.fstat(file.fileno())
+    descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
+    try:
+        status = os.fstat(descriptor)
         if not stat.S_ISREG(status.st_mode):
             raise OSError(errno.EINVAL, "Not a regular file")
-        return file.read(), status.st_mtime
+        parts = [os.read(descriptor, status.st_size + 1)]
+        while len(parts[0]) != status.st_size and parts[-1]:  # It has changed, or is too large for one read.
+            parts.append(os.read(descriptor, 1 << 24))
+        return b"".join(parts), status.st_mtime
+    finally:
+        os.close(descriptor)
 
 
 def _finite(text: str) -> float:

@@ -3,7 +3,7 @@
 import difflib
 import os
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple, cast
@@ -81,13 +81,13 @@ class Listing:
             group = supervisors.of_shared(run.shared_folder) if run and run.shared_folder else None
             known[name] = _Known(changed if abs(now - changed) > _SETTLED else None, group, run)
         if news or known.keys() != self._known.keys():
-            runs = [each.run for each in known.values() if each.run]
-            self._newest_first = self._numbered(sorted(runs, key=lambda run: (run.created, run.id)))[::-1]
+            self._newest_first = self.in_order(each.run for each in known.values() if each.run)
         self._known = known
         return list(self._newest_first)
 
-    def _numbered(self, runs: list[Run]) -> list[Run]:
-        """Give the queued runs their positions. While a job is pending, Slurm decides what is next."""
+    def in_order(self, unsorted: Iterable[Run]) -> list[Run]:
+        """Sort the runs newest first, and number the queued ones unless their Slurm job is pending."""
+        runs = sorted(unsorted, key=lambda run: (run.created, run.id))
         places = {r.id: r.place for r in runs if r.place and not (r.job and r.job.state == "PENDING")}
         found, before, self._queued = positions(places), self._queued, {}
         for index, run in enumerate(runs):
@@ -96,7 +96,7 @@ class Listing:
                 if source is not run or numbered.position != position:
                     numbered = replace(run, position=position)
                 runs[index], self._queued[run.id] = numbered, (run, numbered)
-        return runs
+        return runs[::-1]
 
     def entry(self, name: str) -> Entry:
         """The run or the group of this id, as it is now. Raises RunError if it has been removed."""
@@ -126,7 +126,9 @@ def _may_have_changed(run: Run, group: Supervision | None, supervisors: Supervis
 
 def list_runs(store: Path) -> list[Run]:
     """List the store's runs, newest first."""
-    return Listing(store).poll()
+    supervisors = Supervisors(store)
+    found = (read_run(store / name, supervisors) for name in run_folders(store))
+    return Listing(store).in_order(filter(None, found))
 
 
 def find(store: Path, reference: str, *, last_run: bool = False) -> Entry:
