@@ -11,6 +11,7 @@ from typing import NamedTuple, cast
 from vptui.core.errors import InputError
 from vptui.runs.store.files import RunError
 from vptui.runs.store.group import Entry, SameEntry, grouped, with_groups
+from vptui.runs.store.imported import names_in
 from vptui.runs.store.order import positions
 from vptui.runs.store.run import Run, read_run
 from vptui.runs.store.supervision import Supervision, Supervisors
@@ -35,7 +36,7 @@ def store_path(given: str | os.PathLike[str] | None = None) -> Path:
 def run_folders(store: Path) -> list[str]:
     """The names that may be runs. Hidden folders are runs half made or half removed."""
     try:
-        return [name for name in os.listdir(store) if not name.startswith(".")]
+        return [name for name in names_in(store) if not name.startswith(".")]
     except FileNotFoundError:
         return []
     except OSError as error:
