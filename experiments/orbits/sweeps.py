@@ -21,11 +21,17 @@ from vptui.text import counted
 
 _MOST_CURVES, _MOST_CHARTS = 6, 24
 _CRITICAL = Axis("ε_cr")
+_COMPONENTS = {"omega1": "ω₁", "omega2": "ω₂"}
 
 
 def where(row: Row, names: Sequence[str]) -> str:
     """Write a row's values of these columns, as in `c = 0.5, φ = 1`."""
-    return ", ".join(f"{formulas.symbol(name)} = {row[name]:.6g}" for name in names)
+    text = ", ".join(f"{_symbol(name)} = {row[name]:.{10 if name in _COMPONENTS else 6}g}" for name in names)
+    return text.replace("ω₁", "ω") if math.isnan(row.get("omega2", 0.0)) else text
+
+
+def _symbol(name: str) -> str:
+    return _COMPONENTS.get(name) or formulas.symbol(name)
 
 
 def estimate(row: Row) -> Estimate:
@@ -72,7 +78,7 @@ def sweep_charts(params: Params, table: Table, swept: list[str]) -> list[Chart]:
 def _axis(params: Params, name: str, *, whole: bool = False) -> Axis:
     """Make a coefficient's axis. With `whole` it spans all values at once, and a live curve grows on it."""
     low, high = (min(params[name]), max(params[name])) if whole else (None, None)
-    return Axis(formulas.symbol(name), spans_decades(params[name]), low, high, parameter=name)
+    return Axis(_symbol(name), spans_decades(params[name]), low, high, parameter=name)
 
 
 def thresholds_chart(table: Table) -> Chart:
