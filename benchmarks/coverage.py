@@ -1,4 +1,7 @@
-"""How often the interval of `breakup` holds the value from orbits ten times as long, on random maps and tori.
+"""How often the interval of `breakup` holds ε_cr, on random maps and tori of four families.
+
+Circles and forced maps are judged by orbits that minimise the action, which share no code with `breakup`.
+Maps like the paper's have no action, and are judged by `breakup`'s own value from orbits ten times as long.
 
 With --phases it instead checks ten maps with a phase against `torus-check` and `invariant-torus`.
 """
@@ -12,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.running import direct
+from tests.core import minimiser
 from vptui.core.errors import InputError
 from vptui.experiments.discovery import find_experiment
 from vptui.experiments.table import Row, row_at
@@ -24,10 +28,11 @@ _CUBICS = (
     3 ** (1 / 3),
     1.839286755214161,
 )
-KINDS = ("a Farey path", "another cubic field", "a random vector")
+FAMILIES = ("circles", "forced", "symmetric", "phase")
 
 
 def _torus(kind: int, chance: np.random.Generator) -> dict[str, Any]:
+    """Draw a Farey path, a vector of another cubic field, or a random vector, for the kinds 0, 1 and 2."""
     if kind == 0:
         head = chance.choice(["llr", "rrl"]) + "".join(chance.choice(["l", "r"], 4))
         return {"head": head, "tail": str(chance.choice(["r", "l", "rrl", "llr"]))}
@@ -61,8 +66,33 @@ def _breakup(given: dict[str, Any]) -> Row:
     return row_at(direct("breakup", given).table, 0)
 
 
-def _short_and_long(given: dict[str, Any]) -> tuple[Row, Row]:
-    return _breakup(given), _breakup(given | {"max_period": 320_000})
+def draw_twist_map(seed: int, number: int, *, forced: bool) -> tuple[dict[str, Any], list[tuple[float, ...]]]:
+    """Draw a circle or a forced map. Return its parameters, and its force's waves as the judge takes them."""
+    chance = np.random.default_rng([seed, number, forced])
+    given: dict[str, Any] = {
+        "frequency": "z, delta",
+        "omega": chance.uniform(0.05, 0.95, 1 + forced).tolist(),
+    }
+    if forced:
+        size, k1 = round(chance.uniform(0.02, 0.4), 2), number % 2
+        force = f"sin(x1) + p sin({'x1 + x2' if k1 else 'x2'})"
+        return given | {"force": force, "p": size}, [(1, 1, 0, 0), (size, k1, 1, 0)]
+    if number % 3:
+        return given | {"force": "sin(x1)"}, [(1, 1, 0, 0)]
+    size, phase = round(chance.uniform(0.03, 0.2), 2), round(chance.uniform(0.1, 3), 1)
+    force = "sin(x1) + p sin(2 x1 + phi)"
+    return given | {"force": force, "p": size, "phi": phase}, [(1, 1, 0, 0), (size, 2, 0, phase)]
+
+
+def _judged(case: tuple[str, int, int]) -> tuple[Row, float, float]:
+    """Return a random case's row, and the values between which its judge puts ε_cr, or else NaN."""
+    family, seed, number = case
+    if family in FAMILIES[:2]:
+        given, waves = draw_twist_map(seed, number, forced=family == "forced")
+        return _breakup(given), *minimiser.bracket(waves, given["omega"])
+    given = draw(seed, 2 * number + (family == "phase"))
+    value = _breakup(given | {"max_period": 320_000})["eps_cr"]
+    return _breakup(given), value, value
 
 
 def _second_opinions(given: dict[str, Any]) -> str:
@@ -85,38 +115,35 @@ def _second_opinions(given: dict[str, Any]) -> str:
     )
 
 
-def _report(what: str, pairs: list[tuple[Row, Row]]) -> None:
-    both = [(short, long) for short, long in pairs if short["status"] == long["status"] == "ok"]
-    held = sum(short["low"] <= long["eps_cr"] <= short["high"] for short, long in both)
-    width = np.median([(short["high"] - short["low"]) / short["eps_cr"] for short, _ in both])
-    print(f"{what:<22}{held:>4} of {len(both):<4} held ({held / len(both):.1%}); median width {width:.2%}")
+def _report(family: str, cases: list[tuple[Row, float, float]]) -> None:
+    good = [(row["eps_cr"], row["low"], row["high"], *ends) for row, *ends in cases if row["status"] == "ok"]
+    value, low, high, there, gone = np.array(good).T
+    failed = Counter(row["status"] for row, *_ in cases if row["status"] != "ok")
+    print(
+        f"{family}: {len(good)} of {len(cases)} ok {dict(failed)}; "
+        f"median width {np.median((high - low) / value):.2%}\n"
+        f"  {np.sum(gone < low)} certainly too high, {np.sum(high < there)} certainly too low, "
+        f"{np.sum((low <= there) & (gone <= high))} certainly right, {np.isnan(there).sum()} not judged",
+        flush=True,
+    )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.coverage", description=__doc__)
-    parser.add_argument("--count", type=int, default=240)
-    parser.add_argument("--seed", type=int, default=2)
+    parser.add_argument("--family", choices=FAMILIES, action="append", help="default: all")
+    parser.add_argument("--count", type=int, default=120, help="cases of each family")
+    parser.add_argument("--seed", type=int, default=2, help="the interval's constants were set on seed 101")
+    parser.add_argument("--workers", type=int)
     parser.add_argument("--phases", action="store_true")
     given = parser.parse_args()
-    with multiprocessing.Pool() as pool:
+    with multiprocessing.Pool(given.workers) as pool:
         if given.phases:
             cases = [draw(given.seed, number) for number in range(1, 20, 2)]
             for case, verdict in zip(cases, pool.imap(_second_opinions, cases), strict=True):
                 print(f"{case}\n  {verdict}", flush=True)
             return
-        pairs = pool.map(_short_and_long, [draw(given.seed, number) for number in range(given.count)], 1)
-    _report("all", pairs)
-    for number, kind in enumerate(("symmetric", "with a phase")):
-        _report(kind, pairs[number::2])
-    for number, kind in enumerate(KINDS):
-        _report(kind, pairs[number::3])
-    print(
-        "Statuses, short and long:", dict(Counter((short["status"], long["status"]) for short, long in pairs))
-    )
-    print(
-        "With longer orbits left out of the long run:",
-        sum(bool(b["message"]) and b["status"] == "ok" for _, b in pairs),
-    )
+        for family in given.family or FAMILIES:
+            _report(family, pool.map(_judged, [(family, given.seed, each) for each in range(given.count)], 1))
 
 
 if __name__ == "__main__":

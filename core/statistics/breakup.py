@@ -25,12 +25,12 @@ WINDOW, FEWEST = 6, 4
 # These constants were set on random circles and forced maps. `benchmarks/coverage.py` judges them on others.
 _BELOW, _ABOVE = 3.0, 1.5
 """The interval reaches down and up by this many mean distances of the thresholds from their median."""
-_FALL_OF_X1, _FALL_OF_OTHERS = 3.0, 0.3
+_FALL_OF_X1, _FALL_OF_OTHERS = 3.0, 0.25
 """The interval reaches down by this multiple of a hidden resonance's `_fall`, if p2 is 0 and if it is not.
 
 Few of a torus's many resonances are strong at eps_cr, while a circle has no others.
 """
-_LEAST_OF_CIRCLE, _LEAST_OF_TORUS = 5.0, 0.9
+_LEAST_OF_CIRCLE, _LEAST_OF_TORUS = 5.0, 0.8
 """The interval reaches down by this share of eps_cr too: over n for a circle, and else over sqrt(n)."""
 
 

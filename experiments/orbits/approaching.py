@@ -5,7 +5,6 @@ Make the jobs with `new_jobs`, advance them with `periodic.advance`, and read th
 
 import contextlib
 import functools
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -26,7 +25,7 @@ Omega = tuple[float, ...]
 
 _ORBITS = 2 * breakup.WINDOW
 """This many orbits are followed for each answer. The shorter half stands in if the longest are lost."""
-_MOST_SHOTS = 1500
+_MOST_SHOTS = 750
 _WIDEST = 0.3
 """An interval that is wider than this share of eps_cr is a failure."""
 _LONGEST_ADVISED = 1_000_000
@@ -49,7 +48,7 @@ def new_jobs(model: Model, omega: Omega, max_period: int, line: str, eps_max: fl
     """Make the jobs that follow the orbits of one torus on one map, with the longest orbit first."""
     placed = model if model.has_one_solution else replace(model, z_near=torus_height(model, omega))
     longest_first = reversed(orbits(omega, max_period).values())
-    jobs = periodic.new_jobs([periodic.Request(orbit, line, placed, eps_max) for orbit in longest_first])
+    jobs = periodic.new_jobs([periodic.Request(o, line, placed, eps_max, rough=True) for o in longest_first])
     periodic.set_ladder(jobs, breakup.LADDER)
     jobs["budget"] = _MOST_SHOTS
     return jobs
@@ -90,39 +89,33 @@ def _no_breakup(jobs: periodic.Jobs) -> Row | None:
 
 
 def _interval(jobs: periodic.Jobs, thresholds: Any, model: Model, omega: Omega) -> Row:
-    whole = np.flatnonzero(~np.isnan(thresholds).any(axis=1))
-    window = whole[whole > whole.max(initial=0) - breakup.WINDOW]
-    if len(window) < breakup.FEWEST:
-        cause = (
-            torus.resonance_warning(omega, model, jobs["n"][0]) or "The torus may lie close to a resonance."
-        )
-        message = f"Only {len(whole)} of {len(jobs)} orbits could be followed through all thresholds. {cause}"
-        return _failure("too_few_orbits", f"{message} Try a smaller max_period, or another line.")
-    periods, lost = jobs["n"][window].tolist(), jobs[window[-1] + 1 :]
-    hidden = breakup.most_harmful(_resonances(model, omega), longest := periods[-1])
-    found = breakup.estimate(periods, thresholds[window], hidden, circle=len(omega) == 1)
-    warnings = (torus.resonance_warning(omega, model, n) for n in (longest, *lost["n"].tolist()))
+    window = np.flatnonzero(~np.isnan(thresholds).any(axis=1))[-breakup.WINDOW :]
+    lost = jobs[window.max(initial=-1) + 1 :]
+    periods = jobs["n"][window].tolist()
+    warnings = (torus.resonance_warning(omega, model, n) for n in (*periods[-1:], *lost["n"].tolist()))
     warning = next(filter(None, warnings), "")
-    stuck = float((lost["furthest"] / lost["scale"]).min(initial=math.inf))
-    if found.low <= stuck and found.high - found.low <= _WIDEST * found.value:
+    if len(window) < breakup.FEWEST:
+        message = (
+            f"Only {len(window)} of {len(jobs)} orbits could be followed through all thresholds. "
+            f"{warning or 'The torus may lie close to a resonance.'} Try a smaller max_period or another line."
+        )
+        return _failure("too_few_orbits", message)
+    hidden = breakup.most_harmful(_resonances(model, omega), longest := periods[-1])
+    value, low, high = breakup.estimate(periods, thresholds[window], hidden, circle=len(omega) == 1)
+    # A longer orbit may have been lost with the torus. If that was below the interval, go as far again.
+    low = min(low, 2 * float((lost["furthest"] / lost["scale"]).min(initial=low)) - low)
+    if high - low <= _WIDEST * value:
         left_out = (
             f"Orbits longer than {longest:,} could not be followed, and are left out." if len(lost) else ""
         )
-        values = {"eps_cr": found.value, "low": found.low, "high": found.high, "n": longest}
-        return values | {"status": "ok", "message": f"{warning} {left_out}".strip()}
-    sign = (
-        f"a longer orbit is lost at ε = {stuck:.3g}"
-        if stuck < found.low
-        else f"they leave ε_cr anywhere from {max(found.low, 0):.2g} to {found.high:.2g}"
-    )
+        message = f"{warning} {left_out}".strip()
+        return {"eps_cr": value, "low": low, "high": high, "n": longest, "status": "ok", "message": message}
     if len(lost) or (warning and hidden and hidden.miss * _LONGEST_ADVISED < 1):
         advice = "Longer orbits will not settle it. invariant-torus can show how far the torus surely lasts."
     else:
         advice = "Try a larger max_period, with enough digits in omega."
-    message = (
-        f"The thresholds near {np.median(thresholds[window]):.3g} have not settled by period {longest:,}"
-    )
-    return _failure("unsettled", " ".join(filter(None, (f"{message}: {sign}.", warning, advice))))
+    unsettled = f"Orbits up to period {longest:,} leave ε_cr anywhere from {max(low, 0):.2g} to {high:.2g}."
+    return _failure("unsettled", " ".join(filter(None, (unsettled, warning, advice))))
 
 
 def _resonances(model: Model, omega: Omega) -> list[resonances.Resonance]:
