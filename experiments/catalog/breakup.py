@@ -329,7 +329,7 @@ def _old_intervals(table: Table) -> str:
 def _swept(params: Params) -> list[str]:
     """List the coefficients and the components of omega that have several values, the one with most first."""
     lists = {name: params[name] for name in maps.coefficients(params) if isinstance(params[name], list)}
-    lists = vectors.varying(params["omega"]) | lists
+    lists = vectors.varying(params) | lists
     return sorted(lists, key=lambda name: -len(lists[name]))
 
 

@@ -116,11 +116,19 @@ def cells_of(value: str) -> list[Cell]:
     return list(dict.fromkeys(found))
 
 
-def varying(value: Any) -> dict[str, list[float]]:
+def centres(params: Params) -> list[tuple[float, ...]]:
+    """List a run's rotation vectors, with the points of a grid in place of the vectors that stand for them."""
+    omega = params.get("omega", "path")
+    return [cell.centre for cell in cells_of(omega)] if is_many(omega) else [torus.omega_of(params)]
+
+
+def varying(params: Params) -> dict[str, list[float]]:
     """Give the different values, rising, of each component that has several: for a grid, its points."""
-    centres = zip(*(cell.centre for cell in cells_of(value)), strict=True) if is_many(value) else ()
+    components = zip(*centres(params), strict=True)
     return {
-        name: each for name, own in zip(COMPONENTS, centres, strict=False) if len(each := sorted({*own})) > 1
+        name: each
+        for name, own in zip(COMPONENTS, components, strict=False)
+        if len(each := sorted({*own})) > 1
     }
 
 
@@ -157,10 +165,10 @@ def on_omega_axis(
 
 def charts(params: Params, table: Table, swept: list[str], waves: Sequence[Sequence[int]]) -> list[Chart]:
     """Chart a sweep in which omega varies. Against ω the rows are points, since ε_cr is not continuous."""
-    grids, centres = varying(params["omega"]), [cell.centre for cell in cells_of(params["omega"])]
+    grids, places = varying(params), centres(params)
     # Curves and planes gather the rows by their points of the grid, not by the vectors that stand for those.
     gathered = {**table} | {name: _nearest(np.array(own), table[name]) for name, own in grids.items()}
-    if len({*centres}) == math.prod(map(len, grids.values())):
+    if len({*places}) == math.prod(map(len, grids.values())):
         found = sweeps.sweep_charts(params | grids, gathered, swept)
     else:
         others = [name for name in swept if name not in grids]
@@ -181,7 +189,7 @@ def charts(params: Params, table: Table, swept: list[str], waves: Sequence[Seque
                 else replace(chart.x, low=grids[name][0] - reach, high=grids[name][-1] + reach)
             )
             found[index] = on_omega_axis(
-                replace(chart, x=axis, series=tuple(points)), centres, COMPONENTS.index(name), waves
+                replace(chart, x=axis, series=tuple(points)), places, COMPONENTS.index(name), waves
             )
     return found
 

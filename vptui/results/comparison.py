@@ -21,8 +21,9 @@ from vptui.plot.scale import Floats
 from vptui.results import wording
 from vptui.results.descriptions import unused_parameters
 from vptui.results.loading import load_results, pick_chart
+from vptui.results.omega_trends import trends_of
 from vptui.results.overlays import overlays
-from vptui.results.trends import Outcomes, Varied, trends
+from vptui.results.trends import Outcomes, Varied
 from vptui.runs import Run, RunError
 from vptui.runs.code import fingerprint
 from vptui.runs.store.experiment import ABSENT, experiment_of, params_of, written
@@ -251,7 +252,9 @@ def compare(compared: Sequence[Run]) -> Comparison:
     main = list(table)
     for name, column in singles.items():
         add(name, column)
-    charts = trends(varied, outcomes[0], _without_result(compared, outcomes[0])) if outcomes else []
+    charts = (
+        trends_of(compared, varied, outcomes[0], _without_result(compared, outcomes[0])) if outcomes else []
+    )
     if not any(run.live or run.resumable for run in compared):
         charts = [chart for chart in charts if _points(chart) > 1]
     return Comparison(

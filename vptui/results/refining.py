@@ -8,6 +8,7 @@ import numpy as np
 from vptui.core.errors import InputError
 from vptui.experiments.chart import Chart
 from vptui.experiments.contract import Experiment
+from vptui.experiments.orbits import vectors
 from vptui.experiments.parameters import Number, listed
 from vptui.plot.scale import Scale
 from vptui.runs import Entry, Settings, settings_of
@@ -36,15 +37,35 @@ def _finer_grid(parameter: Number, values: list[float], scale: Scale) -> str:
 def refined(entry: Entry, experiment: Experiment, chart: Chart, window: tuple[Scale, Scale]) -> Settings:
     """Return the entry's settings, with a finer grid added to each list that the chart has on an axis."""
     settings = settings_of(entry, experiment)
-    values, each = dict(settings.values), dict(settings.each)
+    values, each, of_omega = dict(settings.values), dict(settings.each), {}
     for axis, scale in zip((chart.x, chart.y), window, strict=True):
         if not (name := axis.parameter):
             continue
         if settings.zipped:
             raise InputError("the lists of this group go side by side, so one alone cannot be made finer")
+        if name not in entry.runs[0].params:
+            of_omega[vectors.COMPONENTS.index(name)] = scale
+            continue
         old = [value for run in entry.runs for value in listed(run.params[name])]
         whole = all(type(value) is int for value in old)
         grid = _finer_grid(Number(name, "", "", whole=whole), sorted(set(old)), scale)
         lists = each if name in each else values
         lists[name] = f"{lists.get(name) or written(entry.runs[0], name)},{grid}"
+    if of_omega:
+        lists = each if "omega" in each else values
+        finer = _finer_vectors(entry, of_omega)
+        finer = "; ".join(vectors.Omegas("omega", "", "").split(finer)) if lists is each else finer
+        lists["omega"] = f"{lists.get('omega') or written(entry.runs[0], 'omega')}; {finer}"
     return settings._replace(values=values, each=each)
+
+
+def _finer_vectors(entry: Entry, scales: dict[int, Scale]) -> str:
+    """Return a grid of rotation vectors that is finer in the components which have these scales."""
+    old = [centre for run in entry.runs for centre in vectors.centres(dict(run.params))]
+    components = [sorted(set(each)) for each in zip(*old, strict=True)]
+    if any(len(values) > 1 and along not in scales for along, values in enumerate(components)):
+        raise InputError("both components of omega vary, and only one is on an axis; press a, and add a grid")
+    return ", ".join(
+        _finer_grid(Number("omega", "", ""), values, scales[along]) if along in scales else repr(values[0])
+        for along, values in enumerate(components)
+    )
