@@ -97,7 +97,7 @@ def _interval(jobs: periodic.Jobs, thresholds: Any, model: Model, omega: Omega) 
     if len(window) < breakup.FEWEST:
         message = (
             f"Only {len(window)} of {len(jobs)} orbits could be followed through all thresholds. "
-            f"{warning or 'The torus may lie close to a resonance.'} Try a smaller max_period or another line."
+            f"{warning or 'ω may lie close to a resonance.'} Try a smaller max_period or another line."
         )
         return _failure("too_few_orbits", message)
     hidden = breakup.most_harmful(_resonances(model, omega), longest := periods[-1])

@@ -117,7 +117,7 @@ def cells_of(value: str) -> list[Cell]:
 
 
 def centres(params: Params) -> list[tuple[float, ...]]:
-    """List a run's rotation vectors, with the points of a grid in place of the vectors that stand for them."""
+    """List a run's rotation vectors, with a grid's points in place of the vectors that stand for them."""
     omega = params.get("omega", "path")
     return [cell.centre for cell in cells_of(omega)] if is_many(omega) else [torus.omega_of(params)]
 

@@ -15,7 +15,7 @@ from vptui.runs.store import kept_code
 def trends_of(
     compared: Sequence[Run], varied: Sequence[Varied], outcomes: Outcomes, note: str
 ) -> list[Chart]:
-    """Give the charts of `trends`. Where each run has one vector omega, its components count as parameters."""
+    """Give the charts of `trends`. If each run has one omega, its components count as parameters."""
     others = [each for each in varied if each.name != "omega"]
     if len(others) == len(varied) or not all(map(_has_one_torus, compared)):
         return trends(varied, outcomes, note)
