@@ -4,7 +4,7 @@ import pytest
 
 from vptui.experiments import find_experiment
 from vptui.experiments.table import to_table
-from vptui.runs.process.checkpoints import stage_digest
+from vptui.runs.store.stage_digest import stage_digest
 
 FIRST_RELEASE = {
     "spiral-thresholds": "08db9aebb60b59d2",

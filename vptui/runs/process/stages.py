@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from vptui import limits
 from vptui.experiments.contract import Experiment, Outcome, Params, Unit
-from vptui.runs.process.checkpoints import CHECKPOINT_SECONDS, Checkpoints, stage_digest
+from vptui.runs.process.checkpoints import CHECKPOINT_SECONDS, Checkpoints
 from vptui.runs.process.early_stop import EarlyStop
 from vptui.runs.process.heartbeat import Chore, Heartbeat, StopRequest
 from vptui.runs.process.progress import ProgressTracker
@@ -19,6 +19,7 @@ from vptui.runs.process.stopwatch import Stopwatch
 from vptui.runs.process.warnings import Warnings
 from vptui.runs.store import files
 from vptui.runs.store.events import EventLog
+from vptui.runs.store.stage_digest import stage_digest
 from vptui.runs.workers.batch import reply
 from vptui.runs.workers.messages import Batch, Fault, Pool, Reply
 
