@@ -9,7 +9,8 @@ import vptui
 from tests.runs.harness import finish, kill, reach, rows, start, until
 from vptui import runs
 from vptui.experiments.discovery import choose_experiment
-from vptui.runs.store import experiment, kept_code
+from vptui.runs.control.importing import import_archive
+from vptui.runs.store import archive, experiment, imported, kept_code
 
 FILE = """\
 import os, pathlib, time
@@ -135,3 +136,25 @@ def test_a_damaged_declaration_is_named(kept):
     (kept.path / "experiment.json").write_text("{}")
     with pytest.raises(runs.RunError, match=r"experiment\.json is damaged"):
         experiment.experiment_of(kept)
+
+
+def test_an_imported_run_executes_nothing_until_it_is_trusted_whatever_extend_is_told(lab, tmp_path):
+    (file := tmp_path / "squares.py").write_text(FILE)
+    made = vptui.run(str(file), n="1,2", workers=1)
+    archive.pack(made, tmp_path / "sent.zip")
+    shutil.rmtree(made.path)
+    import_archive(lab.store, tmp_path / "sent.zip")
+    run = runs.find(lab.store, made.id)
+    file.write_text(f"# Edited\n{FILE}")
+    (tmp_path / "executed").unlink()
+    for load in (experiment.experiment_to_run, experiment.experiment_to_repeat):
+        with pytest.raises(runs.RunError, match=f"vptui trust {run.id}"):
+            load(run)
+    with pytest.raises(runs.RunError, match=f"vptui trust {run.id}"):
+        vptui.load(run.id).extend(n="1,2,4", trust=True)
+    assert not (tmp_path / "executed").exists()
+
+    imported.trust(run.path)
+    file.rename(senders := lab.store / "edited.py")  # Like another user's file, it is never executed.
+    file.symlink_to(senders)
+    assert experiment.experiment_to_repeat(run).code.modules["squares"].content == FILE.encode()

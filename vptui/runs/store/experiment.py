@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
 from vptui.core.errors import InputError
-from vptui.runs.store import files, kept_code
+from vptui.runs.store import files, imported, kept_code
 from vptui.runs.store.files import RunError
 
 if TYPE_CHECKING:
@@ -42,6 +42,9 @@ class Stored(Protocol):
 
     @property
     def columns(self) -> Mapping[str, str]: ...
+
+    @property
+    def provenance(self) -> Mapping[str, Any]: ...
 
     @property
     def command(self) -> str: ...
@@ -155,10 +158,12 @@ def experiment_to_repeat(run: Stored) -> "Experiment":
                 f"a run of {experiment.name} cannot be extended; verify the run that it checks again"
             )
         return experiment
+    imported.refuse_untrusted(run.path)
     declaration, kept = kept_code.declaration_in(run.path), None
     with contextlib.suppress(RunError):
         kept = kept_code.trusted_code(run.path)
-    if kept and kept.folder and not kept_code.edited(run.path):
+    is_senders = "imported" in run.provenance and not _file_of(run)  # Its sender's edits do not count.
+    if kept and kept.folder and (is_senders or not kept_code.edited(run.path)):
         again = kept.launched_here()
         return _users_experiment(
             run, replace(again, folder=kept.folder) if os.path.isdir(kept.folder) else again

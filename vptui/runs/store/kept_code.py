@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from vptui.experiments.own_code import Module, OwnCode, digest, file_name, gather
-from vptui.runs.store import files
+from vptui.runs.store import files, imported
 from vptui.runs.store.files import RunError
 
 if TYPE_CHECKING:
@@ -161,6 +161,7 @@ def trusted_code(folder: Path) -> OwnCode | None:
     """The code to execute, if the run keeps any. Raises RunError, which says how to go on."""
     if not is_users(folder):
         return None
+    imported.refuse_untrusted(folder)
     try:
         _refuse_if_open_to_others(folder)
         index = _read(folder, _Index)
