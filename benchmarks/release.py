@@ -15,14 +15,14 @@ import pyarrow.parquet
 from benchmarks.figures import Figure, heading, ratios, require
 from benchmarks.running import scratch
 
-PREVIOUS = "0e84adc"
+PREVIOUS = "a97931f"
 ROOT = Path(__file__).parent.parent
 
 
 class Work(NamedTuple):
     command: str
-    before: str = ""
-    """The previous release's way to the same answer. If it is the same command, the rows must be equal."""
+    same_rows: bool = True
+    """Whether the previous release's columns must hold the same values now, to the bit."""
     least: float | None = None
 
 
@@ -32,9 +32,7 @@ WORK = {
     "tori": Work("run critical-function depth=11"),
     "torus-check": Work("run torus-check steps=1e6"),
     "spiral": Work("run spiral-thresholds levels=0..42"),
-    "sweep of ε_cr": Work(
-        "run breakup c=-1:1:101 max_period=32000", "run spiral-thresholds --each c=-1:1:101", 8
-    ),
+    "sweep of ε_cr": Work("run breakup c=-1:1:101", same_rows=False, least=0.5),
 }
 _WARM_UP = ("run crossing-time eps=0.1 orbits=1", "run torus-check eps=0.01 steps=1e4")
 
@@ -55,15 +53,14 @@ def _python(source: Path, *arguments: Any) -> str:
     return done.stdout
 
 
-def _run(source: Path, command: str) -> tuple[float, str]:
-    """The seconds until the command exits, and all the rows of one of its runs."""
+def _run(source: Path, command: str) -> tuple[float, dict[str, str]]:
+    """Run a command, and return its seconds and the text of each column of its results."""
     with scratch() as store:
         start = time.perf_counter()
         _python(source, "-m", "vptui", *command.split(), "--workers", "2", "--store", store, "--json")
         seconds = time.perf_counter() - start
-        return seconds, json.dumps(
-            pyarrow.parquet.read_table(next(store.glob("*/results.parquet"))).to_pydict()
-        )
+        columns = pyarrow.parquet.read_table(next(store.glob("*/results.parquet"))).to_pydict()
+        return seconds, {name: json.dumps(values) for name, values in columns.items()}
 
 
 def figures(names: Sequence[str] = tuple(WORK), repeats: int = 3) -> Iterator[Figure]:
@@ -86,11 +83,8 @@ def figures(names: Sequence[str] = tuple(WORK), repeats: int = 3) -> Iterator[Fi
         for name in names:
             work, samples = WORK[name], []
             for _ in range(repeats):
-                (before, theirs), (now, ours) = (
-                    _run(old, work.before or work.command),
-                    _run(ROOT, work.command),
-                )
-                require(work.before or theirs == ours, f"the rows of {name} differ")
+                (before, theirs), (now, ours) = _run(old, work.command), _run(ROOT, work.command)
+                require(not work.same_rows or theirs.items() <= ours.items(), f"the rows of {name} differ")
                 samples.append((before, now))
             earlier, later = zip(*samples, strict=True)
             yield Figure(f"{name}: now", later, "s")
