@@ -58,9 +58,9 @@ def draw_rules(axes: Axes, view: View, type: Type) -> None:
         boxes = []
         for along, beyond in itertools.product(np.linspace(1, 0, 13), (True, False)):
             if rule.axis == "x":
-                corner = place + gap_x if beyond else place - gap_x - width, 0.03 + along * (0.94 - height)
+                corner = place + gap_x if beyond else place - gap_x - width, 0.05 + along * (0.9 - height)
             else:
-                corner = 0.03 + along * (0.94 - width), place + gap_y if beyond else place - gap_y - height
+                corner = 0.04 + along * (0.92 - width), place + gap_y if beyond else place - gap_y - height
             boxes.append(Bbox.from_bounds(*corner, width, height))
         if cost(best := min(boxes, key=cost)) == np.inf:
             text.remove()
