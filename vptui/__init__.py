@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from vptui.api.listing import list_runs
     from vptui.api.map import Map
     from vptui.api.run import Group, Run
-    from vptui.api.running import load, run
+    from vptui.api.running import import_archive, load, run
     from vptui.core.errors import InputError
     from vptui.experiments.user.decorator import Failure, experiment
     from vptui.runs.store.files import RunError
@@ -33,6 +33,7 @@ __all__ = [
     "__version__",
     "compare",
     "experiment",
+    "import_archive",
     "list_runs",
     "load",
     "run",
@@ -48,6 +49,7 @@ _HOMES = {
     "RunError": "runs.store.files",
     "compare": "api.comparing",
     "experiment": "experiments.user.decorator",
+    "import_archive": "api.running",
     "list_runs": "api.listing",
     "load": "api.running",
     "run": "api.running",

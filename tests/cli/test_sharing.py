@@ -37,6 +37,17 @@ def test_a_group_is_handed_on_and_extended(lab):
     assert [run["state"] for run in lab.json("extend", "zipped", "levels=0..9")] == ["done", "done"]
 
 
+def test_python_packs_imports_and_trusts(lab):
+    path = vptui.load("carried", STORED / "format-3").pack(lab.folder / "sent.zip")
+    with pytest.raises(vptui.InputError, match="exists"):
+        vptui.load("carried", STORED / "format-3").pack(path)
+    with pytest.raises(vptui.InputError, match="the limit is"):
+        vptui.import_archive(path, max_gb=1e-6)
+    for trust in (False, "no", True):
+        run = vptui.import_archive(path, trust=trust)
+        assert (run.name, (run.path / "values.pickle").exists()) == ("carried", trust is True)
+
+
 def test_imported_code_runs_by_no_way_until_it_is_trusted(lab):
     mark, theirs = lab.folder / "mark", lab.folder / "theirs"
     (file := lab.folder / "marking.py").write_text(MARKING.format(mark=str(mark)))

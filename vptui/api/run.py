@@ -1,8 +1,10 @@
 """Runs and groups as Python users get them."""
 
 import functools
+import os
 from collections.abc import Iterator, Mapping
 from dataclasses import fields
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from vptui import runs
@@ -67,6 +69,12 @@ class _Public:
                 source.path.parent, experiment, plan, placement, name=run_name, note=options.get("note", "")
             )
         )
+
+    def pack(self: Any, file: str | os.PathLike[str], *, force: bool = False) -> Path:
+        """Write the whole run or group into a zip file for `vptui.import_archive`, and return its path."""
+        from vptui.results.sharing import export_archive
+
+        return export_archive(runs.current(self), os.fspath(file), force=force)[0]
 
     def reload(self: Any) -> Any:
         """Read the run or the group again, and return it. Raises RunError if it has been removed."""

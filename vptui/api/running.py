@@ -1,4 +1,4 @@
-"""`vptui.run` and `vptui.load`."""
+"""`vptui.run`, `vptui.load` and `vptui.import_archive`."""
 
 import os
 from collections.abc import Callable, Mapping
@@ -7,8 +7,11 @@ from typing import Any, overload
 from vptui import runs
 from vptui.api.run import Group, Run, public
 from vptui.api.starting import start, take_options
+from vptui.api.warning import warn
 from vptui.core.errors import InputError
 from vptui.runs import RunError
+from vptui.runs.store import imported
+from vptui.runs.store.archive import MOST_GB
 
 Store = str | os.PathLike[str] | None
 Target = str | os.PathLike[str] | Callable[..., Any]
@@ -70,3 +73,20 @@ def load(run: "str | runs.Entry", store: Store = None) -> Run | Group:
     if not (found := runs.current(run)).experiment:
         raise RunError(f"the run {found.id} cannot be read: {found.problem}")
     return public(found)
+
+
+def import_archive(
+    file: str | os.PathLike[str], store: Store = None, *, trust: bool = False, max_gb: float = MOST_GB
+) -> Run | Group:
+    """Add a packed run or group to the store, as `vptui import` does, and return it.
+
+    Its code, pickles and saved states can run only after a call with `trust=True`. An archive that is
+    damaged, or unpacks to more than `max_gb`, raises InputError.
+    """
+    from vptui.runs.control import importing
+
+    entry, _, remarks = importing.import_archive(runs.store_path(store), file, max_gb)
+    if trust is True:
+        imported.trust(entry.runs)
+    warn(remarks)
+    return public(entry)

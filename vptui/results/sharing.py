@@ -1,16 +1,32 @@
-"""Exporting a run or a group as an archive, which `vptui import` adds to another store."""
+"""Packing a run or a group for a colleague, and the words for an import and for what it brings."""
 
+import math
 from pathlib import Path
 
-from vptui.plot.files import writing
+from vptui.plot.files import check_target, writing
+from vptui.results import wording
 from vptui.runs import Entry, RunError
 from vptui.runs.store import archive
+from vptui.text import counted, size
+
+SUFFIX = ".zip"
 
 
-def export_archive(entry: Entry, path: Path, *, force: bool = False) -> int:
-    """Write the archive, whole or not at all, and return its unpacked size in bytes."""
+def export_archive(entry: Entry, file: str | Path, *, force: bool = False) -> tuple[Path, str]:
+    """Write the archive, whole or not at all. Return its path, and a sentence on what it holds."""
+    path = check_target(file, force=force, suffixes=(SUFFIX,))
     try:
         with writing(path, force=force) as draft:
-            return archive.pack(entry, draft)
+            unpacked = archive.pack(entry, draft)
     except OSError as error:
         raise RunError(f"cannot write {path}: {error.strerror or error}") from None
+    words = f"Packed {counted(len(entry.runs), 'run')} into {path} ({size(path.stat().st_size)})"
+    if unpacked > archive.MOST_GB * 1e9:
+        words += f". Importing it takes --max-gb {math.ceil(unpacked / 1e9)}"
+    return path.absolute(), words
+
+
+def arrival(entry: Entry, added: bool) -> str:
+    """Say what an import has added, or that the store had it already."""
+    what = wording.title(entry) + (f", a group of {len(entry.runs):,}" if entry.kind == "group" else "")
+    return f"Imported {what} ({entry.state})" if added else f"Nothing was added: the store has it as {what}"

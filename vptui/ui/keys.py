@@ -52,7 +52,9 @@ KEYS = {
         Key("space", "browsing.mark", "Mark or unmark the run, to act on several"),
         Key("A", "browsing.mark_all", "Mark or unmark all the runs that are shown"),
         Key("c", "browsing.compare", "Compare the marked runs, or those of the group"),
-        Key("e", "exporting.export", "Export the table or the chart"),
+        Key("e", "exporting.export", "Export the table, the chart, or the whole run as a zip file"),
+        Key("I", "sharing.import", "Import a run or a group from a colleague's zip file"),
+        Key("U", "sharing.trust", "Read the code of an imported run, and trust it"),
         Key("y", "exporting.copy", "Copy a value, the run's folder or its command"),
     ),
     "Results": (

@@ -13,7 +13,8 @@ import pytest
 from vptui import runs
 from vptui.core.errors import InputError
 from vptui.runs.control.importing import import_archive
-from vptui.runs.store import archive
+from vptui.runs.store import archive, parquet
+from vptui.runs.store.record import read_record, write_record
 
 STORED = Path(__file__).parents[1]
 GROUP, SWEEP, CARRIED = "j2pyft", "y7xzk2", "g2vcrn"
@@ -103,6 +104,17 @@ def test_a_run_that_has_got_further_is_added_beside_its_earlier_self(store, pack
     )
     added = [import_archive(store, each).added for each in (early, packed(SWEEP), early, packed(SWEEP))]
     assert added == [True, True, False, False]
+
+
+def test_the_same_run_with_other_rows_is_added_beside_it(store, packed, tmp_path):
+    first = import_archive(store, packed(SWEEP)).entry
+    shutil.copytree(first.path, folder := tmp_path / "theirs" / SWEEP)
+    run, record = runs.find(folder.parent, SWEEP), read_record(folder)
+    record.results = parquet.write_results(run, (rows := runs.read_table(run)) | {"z": rows["z"] * 2})
+    write_record(folder, record)
+    path = packed(SWEEP, folder.parent)
+    assert [import_archive(store, path).added for _ in range(2)] == [True, False]
+    assert repr(runs.read_table(first)) == repr(rows)
 
 
 def test_an_archive_decides_neither_where_a_run_goes_nor_what_one_pastes(store, packed):

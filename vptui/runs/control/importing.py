@@ -3,6 +3,7 @@
 import contextlib
 import errno
 import json
+import math
 import os
 import re
 import shlex
@@ -18,13 +19,15 @@ from vptui.core.errors import InputError
 from vptui.runs.control.names import MAX_NAME, ids_for_name
 from vptui.runs.store import archive, files, imported, journal, kept_code
 from vptui.runs.store.files import RunError
-from vptui.runs.store.group import Entry, with_groups
+from vptui.runs.store.group import Entry, grouped, with_groups
 from vptui.runs.store.listing import list_runs
 from vptui.runs.store.lock import Lock, read_owner
-from vptui.runs.store.record import LIVE, Progress, read_record, timestamp, write_record
+from vptui.runs.store.record import LIVE, OVER, Progress, read_record, timestamp, write_record
+from vptui.runs.store.rows import read_arrow
 from vptui.runs.store.run import Run, examined, read_run
 
 _DRAFT = ".importing-"
+_MOST_REMARKS = 4
 _ID = re.compile(r"[a-z0-9]{1,32}")
 _VERIFY_OPTIONS = {"--rows", "--sample", "--seed", "--max-period"}
 
@@ -36,8 +39,11 @@ class Import(NamedTuple):
     remarks: Sequence[str] = ()
 
 
-def import_archive(store: Path, path: Path, most_gb: float = archive.MOST_GB) -> Import:
+def import_archive(store: Path, file: str | os.PathLike[str], most_gb: float = archive.MOST_GB) -> Import:
     """Add an archive to the store. Raises InputError for a bad archive, and RunError if it cannot write."""
+    if not isinstance(most_gb, int | float) or not 0 < most_gb < math.inf:
+        raise InputError(f"the limit in GB is a number above 0, not {most_gb!r}", "max_gb")
+    path = Path(os.path.expanduser(file))
     try:
         with (
             archive.opened(path, most_gb) as (opened, manifest),
@@ -55,8 +61,11 @@ def import_archive(store: Path, path: Path, most_gb: float = archive.MOST_GB) ->
                 return Import(found, False)
             runs, remarks = _give_ids_and_names(store, entries, runs, manifest)
             _publish(store, lock, folder)
-            if found := _holder(with_groups(list_runs(store)), runs):
-                return Import(found, True, remarks)
+            for found in grouped(list_runs(store)):
+                if {(run.path, run.created) for run in found.runs} == {
+                    (run.path, run.created) for run in runs
+                }:
+                    return Import(found, True, remarks)
             raise RunError("another process took the archive's ids at the same moment; import it again")
     except InputError as error:
         raise InputError(f"{path} was not imported: {error}") from None
@@ -102,13 +111,16 @@ def _adopt(folder: Path, manifest: archive.Manifest, source: Path) -> Run:
         record.provenance["command"] = _harmless(str(record.provenance.get("command", "")))
         record.provenance["imported"] = {"file": source.name, "id": folder.name, "time": timestamp()}
         write_record(folder, record)
-        if kept_code.is_users(folder) or set(imported.waiting(folder)) - {files.STATES}:
+        brought = {each.name for each in (folder / imported.UNTRUSTED).glob("*")}
+        if kept_code.is_users(folder) or brought - {files.STATES}:
             kept_code.declaration_in(folder)
             (folder / imported.UNTRUSTED).mkdir(exist_ok=True)
             for each in (folder, *folder.rglob("*")):  # Code that others could change would never be run.
                 each.chmod(each.stat().st_mode & ~(stat.S_IWGRP | stat.S_IWOTH))
         if (run := read_run(folder)) is None or (run := examined(run)).problem:
             raise RunError(run.problem if run else "it is no run")
+        if run.state in OVER:
+            read_arrow(run)
         if run.created > time.time() + 86_400:  # It would be `last` from now on.
             raise RunError(f"it claims to begin in the future, at {record.created}")
         return run
@@ -121,14 +133,21 @@ def _identity(run: Run) -> str:
     return json.dumps([run.created, run.experiment, run.params], sort_keys=True)
 
 
+def _has_same_rows(ours: Run, theirs: Run) -> bool:
+    with contextlib.suppress(RunError):  # If ours is damaged, theirs is worth having.
+        return bool(read_arrow(ours).equals(read_arrow(theirs)))
+    return False
+
+
 def _holder(entries: list[Entry], runs: list[Run]) -> Entry | None:
     """Find the run or group of the store that has all that these unpacked runs hold."""
 
     def covers(ours: Run | None, theirs: Run) -> bool:
         if ours is None or ours.problem or not (ours.live or ours.progress.done >= theirs.progress.done):
             return False
-        code = (files.read_json(each.path / files.DECLARATION) for each in (ours, theirs))
-        return next(code) == next(code) and (theirs.state != "done" or ours.state == "done")
+        if files.read_json(ours.path / files.DECLARATION) != files.read_json(theirs.path / files.DECLARATION):
+            return False
+        return theirs.state != "done" or (ours.state == "done" and _has_same_rows(ours, theirs))
 
     for entry in entries:
         if entry.experiment == runs[0].experiment and entry.kind == ("group" if runs[0].group else "run"):
@@ -175,6 +194,8 @@ def _give_ids_and_names(
         (draft / group).mkdir()
         files.write_json(draft / group / files.NAME, group_name)
         files.write_json(draft / group / files.NOTE, manifest.note)
+    if (more := len(remarks) - _MOST_REMARKS) > 0:
+        remarks[_MOST_REMARKS:] = [f"{more:,} more ids or names have changed."]
     return placed, remarks
 
 

@@ -8,10 +8,15 @@ import contextlib
 import os
 import shlex
 import shutil
+from collections.abc import Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from vptui.runs.store import files
 from vptui.runs.store.files import RunError
+
+if TYPE_CHECKING:
+    from vptui.runs.store.run import Run
 
 UNTRUSTED = "untrusted"
 EXECUTABLE = (files.STATES, files.VALUES, files.MODULES, files.SOURCE)
@@ -20,31 +25,31 @@ ARRIVING = ".arriving-"
 """The start of the name of a folder whose runs are whole, and only have to be moved out into the store."""
 
 
-def waiting(folder: Path) -> list[str]:
-    """List what a run has brought that is not yet trusted."""
-    return [name for name in EXECUTABLE if os.path.lexists(folder / UNTRUSTED / name)]
+def is_untrusted(folder: Path) -> bool:
+    """Whether a run was imported with code or states, and nobody has said yes to them."""
+    return os.path.lexists(folder / UNTRUSTED)
 
 
 def refuse_untrusted(folder: Path) -> None:
     """Raise RunError if this run of a user's experiment was imported, and nobody has said yes to its code."""
-    if os.path.lexists(folder / UNTRUSTED):
+    if is_untrusted(folder):
         raise RunError(
             f"the run {folder.name} was imported, and this would execute its code with your rights. Read "
             f"the files in {shlex.quote(str(folder / UNTRUSTED))}. If you trust them and whoever sent them, "
-            f"allow it with: vptui trust {folder.name}"
+            f"allow it with `vptui trust {folder.name}`, or with U in the app"
         )
 
 
-def trust(folder: Path) -> bool:
-    """Put a run's imported code and states in their places. Return whether it had any."""
-    if not os.path.lexists(folder / UNTRUSTED):
-        return False
-    with files.writing_to(folder):
-        for name in waiting(folder):
-            if not os.path.lexists(folder / name):  # A run that went on here has newer states.
-                (folder / UNTRUSTED / name).rename(folder / name)
-        shutil.rmtree(folder / UNTRUSTED)
-    return True
+def trust(runs: Iterable["Run"]) -> list[str]:
+    """Put imported code and states in their places. Return the ids of the runs that had any."""
+    waiting = [run.path for run in runs if is_untrusted(run.path)]
+    for folder in waiting:
+        with files.writing_to(folder):
+            for name in set(EXECUTABLE).intersection(os.listdir(folder / UNTRUSTED)):
+                if not os.path.lexists(folder / name):  # A run that went on here has newer states.
+                    (folder / UNTRUSTED / name).rename(folder / name)
+            shutil.rmtree(folder / UNTRUSTED)
+    return [folder.name for folder in waiting]
 
 
 def finish_arrival(arriving: Path) -> None:

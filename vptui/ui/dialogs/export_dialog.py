@@ -34,6 +34,7 @@ from vptui.ui.widgets.lines import plain
 from vptui.ui.widgets.page import Note, Paragraph, prose
 from vptui.ui.widgets.table_view import Columns
 
+_ZIP = ".zip"
 _HOW = {
     ".csv": "at full precision",
     ".parquet": "with the parameters as metadata",
@@ -47,6 +48,8 @@ class ExportedTable(NamedTuple):
     """The function that writes the table. It takes the path, `force` and `where`."""
     where: str = ""
     """The conditions by which the table on the screen is filtered."""
+    whole: Entry | None = None
+    """The run or the group that a zip file would hold."""
 
 
 class ExportedChart(NamedTuple):
@@ -104,7 +107,7 @@ class ExportDialog(Dialog[str]):
             "Export", ("tab", "format"), ("down", "options"), ("enter", "write"), ("esc", "back")
         )
         self.table, self.figure = table, chart
-        self.suffixes = TABLES + FIGURES if chart else TABLES
+        self.suffixes = (TABLES + FIGURES if chart else TABLES) + ((_ZIP,) if table.whole else ())
         self.field = Field(stem + (FIGURES[0] if figure_first and chart else TABLES[0]))
         self.status = Note()
         self._own: dict[str, str] = {}
@@ -143,8 +146,14 @@ class ExportDialog(Dialog[str]):
         return bool(self.figure) and Path(self.field.value.strip()).suffix.lower() in FIGURES
 
     @property
+    def _packed(self) -> Entry | None:
+        return self.table.whole if self.field.value.strip().lower().endswith(_ZIP) else None
+
+    @property
     def _fields(self) -> list[Field]:
         """The fields that the chosen format has."""
+        if self._packed:
+            return [self.field]
         return [self.field, *(self.looks.values() if self._is_figure else [self.looks["where"]])]
 
     def _look(self) -> Look:
@@ -174,6 +183,7 @@ class ExportDialog(Dialog[str]):
     def on_input_changed(self) -> None:
         for row in self._rows:
             row.display = self._is_figure
+        self._where.display = not self._packed
         if self.focused not in self._fields:
             self.set_focus(self.field)
         if self._writer.busy:
@@ -184,7 +194,10 @@ class ExportDialog(Dialog[str]):
         except InputError as error:
             self._say(str(error), "red")
             return
-        what = "The chart" if self._is_figure else f"{self.table.what}, {_HOW[path.suffix.lower()]}"
+        if self._packed:
+            what = f"The whole {self._packed.kind}, for a colleague to import"
+        else:
+            what = "The chart" if self._is_figure else f"{self.table.what}, {_HOW[path.suffix.lower()]}"
         about = "".join(OPTIONS[name].help for name, each in self.looks.items() if each is self.focused)
         self._say(remark or about or f"{what}, to {os.path.abspath(path)}")
 
@@ -216,6 +229,10 @@ class ExportDialog(Dialog[str]):
 
     def _write(self, path: Path, *, force: bool) -> None:
         def write() -> str:
+            if packed := self._packed:
+                from vptui.results.sharing import export_archive
+
+                return export_archive(packed, path.absolute(), force=force)[1]
             if self.figure and path.suffix.lower() in FIGURES:
                 for warning in export_figure(self.figure.of, path, self._look(), force=force)[1]:
                     self.app.notify(warning, severity="warning", timeout=20)

@@ -28,7 +28,7 @@ class Exporting:
         if panes.detail is pane and (group := pane.group):
             options = [
                 "The comparison: its table or its chart",
-                f"All rows of the {counted(len(group.runs), 'run')}",
+                f"All rows of the {counted(len(group.runs), 'run')}, or the whole group as a zip file",
             ]
 
             async def chosen(index: int | None) -> None:
@@ -48,6 +48,7 @@ class Exporting:
             "A row for each level" if wide else "The rows",
             partial(export_entry, entry, wide=wide),
             self._panes.pane.table.where if entry.kind == "run" else "",
+            entry,
         )
         await self._open(
             ExportDialog(stem, table, chart, figure_first=self._panes.focused is self._panes.pane.chart)

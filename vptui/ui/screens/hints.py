@@ -11,6 +11,7 @@ from vptui.results.verification import can_verify
 from vptui.runs import Entry, Run
 from vptui.ui.panes.experiment_list import More
 from vptui.ui.screens.layout import Layout
+from vptui.ui.screens.sharing import is_waiting
 from vptui.ui.widgets.chart_view import ChartView
 from vptui.ui.widgets.key_bar import Hint
 
@@ -81,6 +82,8 @@ def _in_the_list(panes: Layout, entry: Entry) -> Iterator[Hint]:
     yield "enter", "close" if is_group and listed.open_group else "open"
     if listed.words.strip():
         yield "A", "mark all"
+    if is_waiting(entry):
+        yield "U", "read and trust"
     if is_group:
         yield "c", "compare"
     if (entry.position or 0) > 1:

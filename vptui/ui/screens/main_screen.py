@@ -26,6 +26,7 @@ from vptui.ui.screens.last_look import LastLook
 from vptui.ui.screens.launching import Launching
 from vptui.ui.screens.layout import Layout
 from vptui.ui.screens.reproducing import Reproducing
+from vptui.ui.screens.sharing import Sharing
 from vptui.ui.screens.store_watch import Look, StoreWatch
 from vptui.ui.widgets.chart_view import ChartView
 from vptui.ui.widgets.key_bar import KeyBar
@@ -46,6 +47,7 @@ class MainScreen(Screen[None]):
         self.launching = Launching(store, self.panes, self.watcher)
         self.control = Control(self.panes, self.watcher)
         self.reproducing = Reproducing(store, self.panes, self.watcher)
+        self.sharing = Sharing(store, self.panes, self.watcher)
         self.announcing, self._last_look = Announcing(self), LastLook(store)
         self.browsing, self.exporting = Browsing(self.panes), Exporting(self.panes)
 
