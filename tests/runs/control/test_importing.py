@@ -110,7 +110,8 @@ def test_the_same_run_with_other_rows_is_added_beside_it(store, packed, tmp_path
     first = import_archive(store, packed(SWEEP)).entry
     shutil.copytree(first.path, folder := tmp_path / "theirs" / SWEEP)
     run, record = runs.find(folder.parent, SWEEP), read_record(folder)
-    record.results = parquet.write_results(run, (rows := runs.read_table(run)) | {"z": rows["z"] * 2})
+    rows = runs.read_table(run)
+    record.results = parquet.write_results(run, {name: column[::-1] for name, column in rows.items()})
     write_record(folder, record)
     path = packed(SWEEP, folder.parent)
     assert [import_archive(store, path).added for _ in range(2)] == [True, False]
