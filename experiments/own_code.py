@@ -4,6 +4,7 @@ import ast
 import functools
 import hashlib
 import os
+import re
 import site
 import stat
 import sys
@@ -49,6 +50,17 @@ class OwnCode:
     def edited(self) -> list[str]:
         """Return the original files whose content is no longer the one that is kept."""
         return [each.path for each in self.modules.values() if _content(each.path) != each.content]
+
+    def variables(self) -> dict[str, str]:
+        """Return a short digest of each environment variable that is set and that the code may read.
+
+        Those are the quoted names in a module that mentions the environment. No value is kept.
+        """
+        texts = (
+            each.content for each in self.modules.values() if re.search(rb"environ|getenv", each.content)
+        )
+        names = {name.decode() for text in texts for name in re.findall(rb"""["']([A-Za-z_]\w*)["']""", text)}
+        return {name: digest(os.fsencode(os.environ[name]))[:4] for name in sorted(names & os.environ.keys())}
 
     def launched_here(self) -> "OwnCode":
         try:

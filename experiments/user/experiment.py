@@ -123,10 +123,12 @@ class UserExperiment(Experiment):
         loaded, deadline = self._loaded, time.monotonic() + seconds
         for task in tasks:
             with cautions() as said, execution.users_code():
-                outcome = self._call(params, self.identify(params, task.unit))
+                began = time.monotonic()
+                rows, log = self._call(params, self.identify(params, task.unit))
+                taken = time.monotonic() - began
                 inputs = loaded.watch.after_unit(params)
             warnings, loaded.warnings = [*loaded.warnings, *said], []
-            yield outcome._replace(warnings=warnings, inputs=inputs) if warnings or inputs else outcome
+            yield Outcome(rows, log=log, warnings=warnings, inputs=inputs, seconds=taken)
             if time.monotonic() > deadline:
                 return
 
@@ -142,8 +144,8 @@ class UserExperiment(Experiment):
             del values["seed"]
         return values
 
-    def _call(self, params: Params, given: Row) -> Outcome:
-        """Call the function for one unit.
+    def _call(self, params: Params, given: Row) -> tuple[list[Row], str]:
+        """Call the function for one unit, and return its rows and any text for the log.
 
         Rows that a generator gave before it failed are kept. A worker logs each kind of error once.
         """
@@ -160,8 +162,8 @@ class UserExperiment(Experiment):
             if (kind := (type(error).__name__, execution.line_of(error, path))) not in loaded.logged:
                 loaded.logged.add(kind)
                 traceback = execution.users_traceback(error, path, loaded.copies)
-                return Outcome(rows, log=f"{self.label(given)}:\n{traceback}")
-        return Outcome(rows or [given | dict.fromkeys(("status", "message"), np.array([], object))])
+                return rows, f"{self.label(given)}:\n{traceback}"
+        return rows or [given | dict.fromkeys(("status", "message"), np.array([], object))], ""
 
     def identify(self, params: Params, unit: Unit) -> Row:
         return dict(zip(self.declaration.over, unit, strict=True))

@@ -13,13 +13,14 @@ from traceback import walk_stack
 from typing import Any
 
 import numpy as np
+import platformdirs
 
 from vptui.core.errors import caution
 from vptui.experiments import own_code
 from vptui.experiments.own_code import OwnCode, stamp
 
 _MOST_INPUTS = 1000
-_SYSTEM = ("/proc/", "/sys/", "/dev/", "/etc/", "/usr/", "/run/")
+_NO_INPUTS = ("/proc/", "/sys/", "/etc/", f"{platformdirs.user_cache_dir('vptui')}/")
 _LISTERS = ("glob", "pathlib", "os")
 _DATA_FILE = re.compile(
     r"""["']((?:[^"'{}\n]|\{[^{}\n]*\}){0,300}\.(?:parquet|pq|feather|arrow|orc|csv|h5|hdf5?|nc|sqlite3?|db))["']"""
@@ -67,6 +68,14 @@ def _named_data(text: str, folder: str) -> Iterator[str]:
             yield from (path, *glob.glob(f"{glob.escape(path)}/**", root_dir=folder, recursive=True))
 
 
+def _whole(path: str | bytes) -> str:
+    """Return the absolute path, at once, since the user's code may change its working directory."""
+    try:
+        return os.path.abspath(os.fsdecode(path))
+    except OSError:
+        return os.fsdecode(path)
+
+
 class Watch:
     """Watches which files a user's code reads, and its random generators.
 
@@ -87,15 +96,15 @@ class Watch:
 
     def _note(self, event: str, arguments: tuple[Any, ...]) -> None:
         if event == "open" and self._on and not isinstance(arguments[0], int):
-            is_read = not arguments[2] & (os.O_WRONLY | os.O_RDWR)
-            (self._read if is_read else self._written).add(os.fsdecode(arguments[0]))
+            is_read = not arguments[2] & (os.O_WRONLY | os.O_CREAT | os.O_TRUNC)
+            (self._read if is_read else self._written).add(_whole(arguments[0]))
         elif event in ("os.listdir", "os.scandir") and self._on and not isinstance(arguments[0], int):
             callers = (each.f_globals.get("__name__", "") for each, _ in walk_stack(sys._getframe(1)))
             if (
                 next((name for name in callers if name.partition(".")[0] not in _LISTERS), "")
                 in self._modules
             ):
-                self._read.add(os.fsdecode(arguments[0] or "."))
+                self._read.add(_whole(arguments[0] or "."))
 
     def imported(self, modules: Iterable[str]) -> None:
         """Note what the top level has made. The shared generators count only if it has seeded them."""
@@ -135,12 +144,10 @@ class Watch:
 
     def _inputs(self) -> dict[str, str]:
         self._on, found = False, {}
-        here = os.getcwd() if os.path.isdir(self._folder) else self._folder
-        written = {os.path.normpath(os.path.join(here, name)) for name in self._written if self._read}
         while self._read and len(self._reported) < _MOST_INPUTS:
-            path = os.path.normpath(os.path.join(here, self._read.pop()))
-            is_hidden = "/." in path.removeprefix(self._folder) or "__pycache__" in path
-            if path in written or is_hidden or path.startswith(_SYSTEM) or not own_code.is_own(path):
+            path = os.path.normpath(os.path.join(self._folder, self._read.pop()))
+            is_ours = "__pycache__" in path or path.startswith(_NO_INPUTS)
+            if path in self._written or is_ours or not own_code.is_own(path):
                 continue
             if (now := stamp(path)) and now != self._reported.get(path):
                 found[path] = self._reported[path] = now

@@ -80,6 +80,13 @@ def test_a_users_file_brings_its_neighbours_and_their_libraries(tmp_path):
     assert {"helper/__init__.py", "helper/parts/deep.py", "typer"} <= code().keys()
 
 
+def test_a_users_file_brings_the_parts_of_vptui_that_it_can_compute_with(tmp_path):
+    text = "import vptui\nfrom vptui.core.precise import solver\n@vptui.experiment\ndef mine(): ..."
+    (tmp_path / "mine.py").write_text(text)
+    found = fingerprint(code_of(from_file(str(tmp_path / "mine.py"))))
+    assert {"api/map.py", "api/torus.py", "core/precise/solver.py", "mpmath"} <= found.keys()
+
+
 def test_a_run_is_current_only_if_every_start_was():
     experiment = find_experiment("c-sweep")
     today = {"started": "", "code": digest(fingerprint(code_of(experiment)))}

@@ -22,7 +22,7 @@ Fingerprint = dict[str, str]
 """For each file, the digest of its content. For each library, its version."""
 
 _ROWS = ("vptui.runs.workers.batch", "vptui.runs.store.blocks")
-_FOLLOWED = ("vptui.core", "vptui.experiments", "vptui.api.map", *_ROWS)
+_FOLLOWED = ("vptui.core", "vptui.experiments", "vptui.api", "vptui.text", *_ROWS)
 _NO_ROWS = (
     *(f"vptui.experiments.{name}" for name in ("paper", "chart", "discovery", "spelling")),
     *(f"vptui.experiments.user.{name}" for name in ("presentation", "reading")),
@@ -50,14 +50,17 @@ def code_of(experiment: "Experiment") -> Code:
     modules = tuple(kind.__module__ for kind in type(experiment).__mro__)
     if (own := experiment.code) is None:
         return Code(modules)
-    return Code((*modules, "vptui.api.map"), own.digests(), own.libraries)
+    named = set(_imports(b"\n".join(each.content for each in own.modules.values()), installed.sources()))
+    ours = sorted(module for module in named if module.startswith(_FOLLOWED))
+    return Code((*modules, "vptui.api.map", *ours), own.digests(), own.libraries)
 
 
-def _imports(content: bytes) -> Iterator[tuple[str, str]]:
-    """Yield each import in a source text as (module, name taken from it), also inside functions."""
+def _imports(content: bytes, sources: Mapping[str, SourceFile]) -> Iterator[str]:
+    """Yield each module that a source text imports, also inside functions."""
     for module, names, plain in _IMPORT.findall(b"\n" + content):
         for name in _NAME.findall(re.sub(rb"#.*", b"", names) or plain) or [b""]:
-            yield (module.decode(), name.decode()) if module else (name.decode(), "")
+            inner = b".".join((module, name)).decode()
+            yield inner if inner in sources else (module or name).decode()
 
 
 def _hash(content: bytes) -> str:
@@ -93,7 +96,7 @@ def library_version(name: str) -> str:
 
 
 def of_modules(roots: Iterable[str], left_out: tuple[str, ...] = ()) -> Fingerprint:
-    """Fingerprint these modules of ours, and all that they import from `core/` and `experiments/`."""
+    """Fingerprint these modules of ours, and all that they import from `core/`, `experiments/` and `api/`."""
     sources, found, waiting, seen = installed.sources(), {}, list(roots), set()
     while waiting:
         if (module := waiting.pop()) in seen:
@@ -105,8 +108,7 @@ def of_modules(roots: Iterable[str], left_out: tuple[str, ...] = ()) -> Fingerpr
             continue
         source = sources.get(module) or SourceFile.read(_origin(module) or "")
         found[module.removeprefix("vptui.").replace(".", "/") + ".py"] = _hash(source.content)
-        for parent, name in _imports(source.content):
-            waiting.append(f"{parent}.{name}" if f"{parent}.{name}" in sources else parent)
+        waiting += _imports(source.content, sources)
         if module == _KERNEL_LOADER:  # It imports them by their names.
             waiting += [name for name in sources if name.startswith(_KERNELS)]
     return found
@@ -140,4 +142,6 @@ def starts(provenance: Mapping[str, Any]) -> list[Mapping[str, Any]]:
 def is_current(provenance: Mapping[str, Any], experiment: "Experiment") -> bool:
     """Whether each start of a run so far had the code that a new run would have."""
     today = digest(fingerprint(code_of(experiment)))
+    if provenance.get("extends", {}).get("overlooked"):  # It took rows of other code on trust.
+        return False
     return all(start.get("code") == today for start in starts(provenance))

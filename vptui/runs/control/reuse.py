@@ -1,25 +1,26 @@
 """The units that a new run can take from the runs that it extends.
 
-Its rows must be those of a fresh run, so a unit is taken only if all that decides it is the same: the code,
-the files that it read, the unit itself, and the parameters that do more than choose the units.
+A unit is taken only if the unit itself and the parameters that do more than choose the units are the same.
+Unless the user trusts it, so must be the code and the files that it was seen to read. A user's units are then
+only offered, and the new run's process checks them: see `process.recheck`.
 """
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from vptui.experiments.contract import CRASHES, Experiment, Params
+from vptui.experiments.contract import Experiment, Params, Unit
 from vptui.experiments.own_code import stamp
-from vptui.experiments.table import Row
+from vptui.experiments.table import Columns, Row, Table
 from vptui.runs.code import fingerprint
 from vptui.runs.store import blocks, journal
+from vptui.runs.store.experiment import experiment_of
 from vptui.runs.store.files import RunError
-from vptui.runs.store.record import Record
+from vptui.runs.store.record import COLUMN_TYPES, Record
 from vptui.runs.store.run import Run
+from vptui.runs.store.stage_digest import stage_digest
 from vptui.text import counted
 from vptui.version import VERSION
 
@@ -41,15 +42,24 @@ class Taken:
     reasons: list[str] = field(default_factory=list)
     """Why the new run computes units that its source has."""
 
-    def as_blocks(self) -> list[bytes]:
-        numbers: dict[blocks.Block, dict[int, int]] = {}
+    def as_blocks(self, experiment: Experiment) -> list[bytes]:
+        """Pack the units under their new numbers, with any columns that were added since their release."""
+        numbers: dict[blocks.Block, tuple[Run, dict[int, int]]] = {}
         for number, each in self.units.items():
-            numbers.setdefault(each.block, {})[each.number] = number
-        return [block.part(own) for block, own in numbers.items()]
+            numbers.setdefault(each.block, (each.source, {}))[1][each.number] = number
+
+        def added(run: Run) -> Row:
+            known = experiment.added_columns.items()
+            found = {
+                experiment.key(run.params, name): experiment.columns[name](value) for name, value in known
+            }
+            return {name: value for name, value in found.items() if name not in run.columns}
+
+        return [block.part(own, _columns_of(run), added(run)) for block, (run, own) in numbers.items()]
 
 
-def _is_crash(status: Any) -> bool:
-    return status in CRASHES if type(status) is str else bool(np.isin(status, CRASHES).any())
+def _columns_of(run: Run) -> Columns:
+    return {name: COLUMN_TYPES[kind] for name, kind in run.columns.items()}
 
 
 class Sources:
@@ -60,63 +70,63 @@ class Sources:
         for run in runs:
             self._by_decisive.setdefault(self._decisive(run.params), []).append(run)
         self._read = functools.cache(self._read_units)
-        self._columns = functools.cache(lambda block: block.columns({}))
+        self._columns: dict[blocks.Block, Table] = {}
 
     def _decisive(self, params: Params) -> str:
         return repr(sorted(self._experiment.decisive(params).items()))
 
-    def _objection(self, run: Run) -> str:
-        """Say why none of a run's units can be taken, or return empty text if they can."""
+    def _changes(self, run: Run) -> list[str]:
+        """Say what is known to have changed since a run computed its rows."""
         began = fingerprint.starts(run.provenance) or ([run.provenance["extends"]] if run.reused else [])
+        found = []
         if any(each.get("code") != fingerprint.digest(self._code) for each in began):
             versions = began[0].get("versions") or {}
             known = next((each["sources"] for each in reversed(began) if "sources" in each), self._code)
             which = fingerprint.differences(known, self._code) or "it was resumed with other code"
             is_older = (version := versions.get("vptui", VERSION)) != VERSION
-            return f"it was computed by other code ({f'vptui {version}' if is_older else which})"
-        for path, before in run.provenance.get("inputs", {}).items():
-            if stamp(path) != before:
-                return f"it read {path}, which has changed since"
-        return ""
+            found.append(f"it was computed by other code ({f'vptui {version}' if is_older else which})")
+        inputs = run.provenance.get("inputs", {}).items()
+        found += [
+            f"it read {path}, which has changed since" for path, before in inputs if stamp(path) != before
+        ][:3]
+        return found + (["its rows differed when it was resumed"] if run.provenance.get("mixed") else [])
+
+    def _ended_units(self, run: Run, content: journal.Content) -> Iterator[tuple[Unit, _Ended]]:
+        """Yield the units that have rows. Raises RunError if today's code would number them otherwise."""
+        experiment, first = self._experiment, 0
+        if experiment_of(run).spans != experiment.spans:
+            raise RunError("its function had another `over`")
+        ended: dict[int, _Ended] = {}
+        for block in reversed(content.blocks):  # Of a unit that is there twice, the first counts.
+            crashed = block.crashed()
+            ended |= {number: _Ended(run, block, number, number in crashed) for number in block.units}
+        for stage in range(experiment.stages(run.params)):
+            earlier = blocks.assemble(_columns_of(run), content.blocks if stage else [], first)
+            units = experiment.units(run.params, stage, earlier)
+            if stage in content.stages and content.stages[stage] != stage_digest(run.params, first, units):
+                raise RunError("this version of vptui divides its work differently")
+            yield from ((unit, ended[number]) for number, unit in enumerate(units, first) if number in ended)
+            if not all(number in ended for number in range(first, first + len(units))):
+                break
+            first += len(units)
 
     def _read_units(self, decisive: str) -> tuple[dict[str, list[_Ended]], list[str]]:
         """Return the sources' ended units by the text of each, and the objections to runs left out."""
-        experiment, objections = self._experiment, []
         found: dict[str, list[_Ended]] = {}
+        objections = []
         for run in self._by_decisive[decisive]:
             try:
-                if objection := self._objection(run):
-                    raise RunError(objection)
+                if not self._trust and (changes := self._changes(run)):
+                    raise RunError(f"{changes[0]}. If that does not matter, extend with --trust")
                 content = journal.read_journal(run.path)
+                units = list(self._ended_units(run, content))
             except RunError as error:
                 objections.append(f"Nothing is taken from {run.id}: {error}.")
                 continue
-            columns = experiment.columns_for(run.params)
-            ended: dict[int, _Ended] = {}
-            for block in reversed(content.blocks):  # Of a unit that is there twice, the first counts.
-                crashed = (
-                    {
-                        number
-                        for number, each in zip(block.units, block.statuses(), strict=True)
-                        if _is_crash(each)
-                    }
-                    if block.failures
-                    else set()
-                )
-                ended |= {number: _Ended(run, block, number, number in crashed) for number in block.units}
-            if len(ended) < run.progress.done and not run.live:
+            if len(content.ended()) < run.progress.done and not run.live:
                 objections.append(f"The journal of {run.id} has lost rows, and they are computed again.")
-            first = 0
-            for stage in range(experiment.stages(run.params)):
-                units = experiment.units(
-                    run.params, stage, blocks.assemble(columns, content.blocks if stage else [], first)
-                )
-                for number, unit in enumerate(units, first):
-                    if number in ended:
-                        found.setdefault(repr(unit), []).append(ended[number])
-                if not all(number in ended for number in range(first, first + len(units))):
-                    break
-                first += len(units)
+            for unit, ended in units:
+                found.setdefault(repr(unit), []).append(ended)
         return found, objections
 
     def take(self, params: Params) -> Taken:
@@ -137,7 +147,9 @@ class Sources:
         found, objections = self._read(decisive)
         first, again, columns = 0, 0, experiment.columns_for(params)
         for stage in range(experiment.stages(params)):
-            earlier = blocks.assemble(columns, [blocks.Block(memoryview(each)) for each in taken.as_blocks()])
+            earlier = blocks.assemble(
+                columns, [blocks.Block(memoryview(each)) for each in taken.as_blocks(experiment)]
+            )
             units, weights = experiment.units(params, stage, earlier), [0.0, 0.0]
             for number, unit in enumerate(units, first):
                 offered = found.get(repr(unit), ())
@@ -156,7 +168,9 @@ class Sources:
     def _holds(self, ended: _Ended, params: Params) -> bool:
         def first_row() -> Row:
             place = ended.block.units.index(ended.number)
-            return {name: column[place] for name, column in self._columns(ended.block).items()}
+            if ended.block not in self._columns:
+                self._columns[ended.block] = ended.block.columns(_columns_of(ended.source))
+            return {name: column[place] for name, column in self._columns[ended.block].items()}
 
         limit, before = self._experiment.limit, ended.source.params
         if ended.crashed or not limit or before[limit] == params[limit]:
@@ -166,24 +180,51 @@ class Sources:
     def give(self, record: Record, folder: Path) -> None:
         """Write what a new run takes into its folder, so that it needs its sources no more."""
         taken = self.take(record.params)
-        sources = {each.source.id: each.source for each in taken.units.values()}
-        named = list(sources) or [self.runs[0].group or self.runs[0].id]
-        record.provenance["extends"] = {
-            "runs": named,
+        sources = list({each.source.id: each.source for each in taken.units.values()}.values())
+        record.provenance["extends"] = extends = {
+            "runs": [each.id for each in sources] or [self.runs[0].group or self.runs[0].id],
             "code": fingerprint.digest(self._code),
-            "why": taken.reasons,
+            "why": list(taken.reasons),
+            "trusted": self._trust,
+            "checked": 0,
         }
         # In a group, runs for new values are expected to take nothing.
         if record.group is None or self._decisive(record.params) in self._by_decisive:
             record.warnings += taken.reasons
         if not taken.units:
             return
-        journal.write_journal(folder, taken.as_blocks())
+        self._inherit(record, extends, sources)
+        if self._experiment.code and not self._trust:
+            (folder / blocks.UNCHECKED).mkdir()
+            journal.write_journal(folder / blocks.UNCHECKED, taken.as_blocks(self._experiment))
+            return
+        journal.write_journal(folder, taken.as_blocks(self._experiment))
         record.reused = len(taken.units)
         record.failures = sum(each.block.failures.get(each.number, 0) for each in taken.units.values())
         record.progress = replace(record.progress, done=record.reused, fraction=min(taken.fraction, 1.0))
-        for source in sources.values() if self._experiment.code else ():
-            said = (*record.warnings, *source.provenance.get("extends", {}).get("why", ()))
-            record.warnings += [text for text in source.warnings if text not in said]
-            if inputs := source.provenance.get("inputs"):
-                record.provenance["inputs"] = record.provenance.get("inputs", {}) | inputs
+
+    def _inherit(self, record: Record, extends: dict[str, Any], sources: list[Run]) -> None:
+        """Record what must be known of the rows that are taken: what they read, and what was overlooked."""
+        overlooked = []
+        for source in sources:
+            theirs = source.provenance.get("extends", {})
+            overlooked += theirs.get("overlooked", [])
+            if self._trust and (changes := self._changes(source)):
+                overlooked.append(f"Rows of {source.id} are taken on trust, though {', and '.join(changes)}.")
+            if self._experiment.code:
+                said = (*record.warnings, *theirs.get("why", ()), *overlooked)
+                record.warnings += [text for text in source.warnings if text not in said]
+                if inputs := source.provenance.get("inputs"):
+                    record.provenance["inputs"] = record.provenance.get("inputs", {}) | inputs
+        starts = (each for source in sources for each in fingerprint.starts(source.provenance))
+        if states := [each["variables"] for each in starts if "variables" in each]:
+            extends["variables"] = {
+                name: value if all(other.get(name) == value for other in states) else "changed"
+                for state in states
+                for name, value in state.items()
+            }
+        if overlooked:
+            extends["overlooked"] = overlooked
+            record.warnings += overlooked
+        if self._trust:
+            extends["why"].append("They are taken on trust, and none is checked.")

@@ -56,3 +56,6 @@ class Checkpoints:
         if states != self._written:
             journal.write_states(self._folder, self._code, states)
             self._written = states
+
+    def close(self) -> None:
+        self._journal.close()

@@ -7,9 +7,11 @@ and numba never.
 import contextlib
 import gc
 import importlib
+import shutil
 import threading
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from vptui.runs.code import installed
@@ -54,6 +56,21 @@ def _import_closing() -> None:
         importlib.import_module("vptui.runs.control.save_results")
 
 
+def _drop_units_of_other_code(record: Record, folder: Path, code: str) -> None:
+    """Drop what an extension took at its launch, if vptui or a library changed while it was queued."""
+    from vptui.runs.store.blocks import UNCHECKED
+
+    extends, is_first = record.provenance.get("extends", {}), not record.provenance["resumes"]
+    has_units = (is_first and record.reused) or (folder / UNCHECKED).exists()
+    if has_units and not extends.get("trusted") and extends["code"] != code:
+        (folder / files.JOURNAL).unlink(missing_ok=True)
+        shutil.rmtree(folder / UNCHECKED, ignore_errors=True)
+        record.reused = 0
+        record.warnings.append(
+            "The code has changed since the launch, so the units that it took are computed again."
+        )
+
+
 def run_stages(
     record: Record,
     lock: Lock,
@@ -78,6 +95,7 @@ def run_stages(
 
         installed.pin()
         gc.disable()
+        from vptui.runs.process import recheck
         from vptui.runs.process.checkpoints import Checkpoints
         from vptui.runs.process.provenance import record_start
         from vptui.runs.process.stages import StageRunner, Surroundings
@@ -90,7 +108,9 @@ def run_stages(
         assignment = assign(experiment, params)
         if local:
             local.load(assignment, compiled=_is_compiled(experiment, record, turn, heartbeat, stop))
-        start = record_start(record, assignment.fingerprint)
+        start = record_start(
+            record, assignment.fingerprint, experiment.code.variables() if experiment.code else None
+        )
         gc.freeze()
         gc.set_threshold(50_000)  # Many units are many objects, and no garbage.
         gc.enable()
@@ -106,20 +126,22 @@ def run_stages(
         if changes := start.get("changes"):
             note(f"Resumed with changes: {'; '.join(changes)}.")
         warnings = Warnings(record, save)
-        if record.reused and start is record.provenance and start["extends"]["code"] != start["code"]:
-            (lock.folder / files.JOURNAL).unlink(missing_ok=True)
-            record.reused = 0
-            warnings.add(
-                "The code has changed since the launch, so the units that it took are computed again."
+        surroundings = Surroundings(events, heartbeat, stop, turn, stopwatch, warnings)
+        _drop_units_of_other_code(record, lock.folder, start["code"])
+
+        def open_runner() -> StageRunner:
+            staged = experiment.stages(params) > 1
+            saved = Checkpoints(lock.folder, start["code"], staged=staged, answers=experiment.answers)
+            if saved.states_dropped:
+                start["states_dropped"] = saved.states_dropped
+            return StageRunner(experiment, params, pool, saved, surroundings)
+
+        if experiment.code:
+            save()
+            recheck.check_rows(
+                lock.folder, experiment, record, start, lambda check: open_runner().repeat(check), save, note
             )
-        saved = Checkpoints(
-            lock.folder, start["code"], staged=experiment.stages(params) > 1, answers=experiment.answers
-        )
-        if saved.states_dropped:
-            start["states_dropped"] = saved.states_dropped
-        runner = StageRunner(
-            experiment, params, pool, saved, Surroundings(events, heartbeat, stop, turn, stopwatch, warnings)
-        )
+        runner = open_runner()
         save()
         (lock.folder / files.RESULTS).unlink(missing_ok=True)  # From a pause, and about to be out of date.
         # What ends a run is imported while this process has little to do, but after the first rows.

@@ -1,6 +1,7 @@
 """What computed a run, and what changed each time it was resumed."""
 
 import sys
+from collections.abc import Mapping
 from typing import Any
 
 from vptui.core.compiler import cache
@@ -34,17 +35,28 @@ def _changes(before: Start, now: Start) -> list[str]:
     return [f"{key}: {old[key]} -> {new[key]}" for key in new if old.get(key, new[key]) != new[key]]
 
 
-def record_start(record: Record, fingerprint: Fingerprint) -> Start:
+def changed_variables(before: Mapping[str, Any], now: Start) -> list[str]:
+    """Name the environment variables of a user's code that differ. Runs of format 3 recorded none."""
+    old, new = before.get("variables", now["variables"]), now["variables"]
+    return [f"${name}" for name in sorted(old | new) if old.get(name) != new.get(name)]
+
+
+def record_start(
+    record: Record, fingerprint: Fingerprint, variables: Mapping[str, str] | None = None
+) -> Start:
     """Add this start to the provenance, and give its entry.
 
     That of a resume lists the `changes` which could alter a row, and has `sources` only if they changed.
     """
     provenance, start = record.provenance, _describe(record, fingerprint)
+    start |= {} if variables is None else {"variables": variables}
     if "resumes" not in provenance:
         provenance |= start | {"sources": fingerprint, "resumes": []}
         return provenance
     before = (provenance["resumes"] or [provenance])[-1]
     start["changes"] = _changes(before, start)
+    if variables is not None and (names := changed_variables(before, start)):
+        start["changes"].append(f"environment: {', '.join(names)}")
     if before.get("code") != start["code"]:
         known = [each["sources"] for each in (provenance, *provenance["resumes"]) if "sources" in each]
         which = differences(known[-1], fingerprint) if known else ""

@@ -14,6 +14,7 @@ from vptui.runs.process.early_stop import EarlyStop
 from vptui.runs.process.heartbeat import Chore, Heartbeat, StopRequest
 from vptui.runs.process.progress import ProgressTracker
 from vptui.runs.process.queue import Turn
+from vptui.runs.process.recheck import Recheck
 from vptui.runs.process.scheduling import ATTEMPTS, Backlog
 from vptui.runs.process.stopwatch import Stopwatch
 from vptui.runs.process.warnings import Warnings
@@ -48,6 +49,8 @@ class _Stage(NamedTuple):
     """The number of the first unit."""
     backlog: Backlog
     last: bool
+    check: Recheck | None = None
+    """What takes the rows instead of the journal, if these units are only computed again."""
 
 
 class StageRunner:
@@ -64,13 +67,21 @@ class StageRunner:
         self._most_workers = experiment.most_workers(params)
         self._began: float | None = None
         self._slices_end = 0.0
-        if saved.damaged:
-            self._note(f"Part of {files.JOURNAL} is damaged. The rows that it held are computed again.")
-        if saved.states_dropped:
-            self._note(f"Units that had not ended start again: {saved.states_dropped}.")
+
+    def repeat(self, check: Recheck) -> None:
+        """Compute a sample of a user's units again, for `check` to compare."""
+        units = self._experiment.units(self._params, 0, {})
+        self._saved.begin_stage(0, stage_digest(self._params, 0, units))
+        backlog = Backlog(dict.fromkeys(check.numbers, 1.0), self._experiment.batch, _FIRST_ONE_BY_ONE)
+        self._run_stage(_Stage(units, 0, backlog, False, check))
+        self._saved.close()
 
     def run(self) -> int:
         """Compute every stage, and return the number of units once all have ended."""
+        if self._saved.damaged:
+            self._note(f"Part of {files.JOURNAL} is damaged. The rows that it held are computed again.")
+        if self._saved.states_dropped:
+            self._note(f"Units that had not ended start again: {self._saved.states_dropped}.")
         writer = Chore(self._saved.write, CHECKPOINT_SECONDS, self._stop)
         first = 0
         try:
@@ -101,8 +112,8 @@ class StageRunner:
         return _Stage(units, first, backlog, stage + 1 == experiment.stages(params))
 
     def _run_stage(self, stage: _Stage) -> None:
-        pool, backlog = self._pool, stage.backlog
-        while backlog.remaining:
+        pool, backlog, check = self._pool, stage.backlog, stage.check
+        while backlog.remaining and not (check and check.is_over and not pool.busy):
             self._stop.check()
             wanted = self._wanted(stage)
             # While one worker compiles, a run that started beside it would often compile the same.
@@ -110,8 +121,11 @@ class StageRunner:
             allowed = min(self._turn.share(claimed, pool.held, for_good=stage.last), wanted)
             pool.expect(allowed, self._cpu_seconds_left, for_good=stage.last and allowed == wanted)
             workers = min(allowed, pool.size)
-            self._submit(stage, workers, gathering=workers == wanted)
-            self._report(workers, waiting=not allowed and not pool.busy)
+            if not (check and check.is_over):
+                self._submit(stage, workers, gathering=workers == wanted)
+            if check and pool.busy:
+                check.begin()
+            self._report(workers, waiting=not allowed and not pool.busy, checking=bool(check))
             for numbers, answer in pool.collect(_TICK):
                 if isinstance(answer, Fault):
                     self._handle(answer, numbers, stage)
@@ -145,13 +159,15 @@ class StageRunner:
 
     def _keep(self, answer: Reply, stage: _Stage) -> None:
         self._warnings.take(answer)
+        if answer.log:
+            print(answer.log, end="", file=sys.stderr, flush=True)
+        if stage.check:
+            return stage.check.compare(answer)
         self._saved.keep(answer)
         self._saved.broken += sum(
             each["rows"] for each in answer.failures if each["status"] in self._experiment.answers
         )
         self._tracker.count(answer.ended, answer.advanced)
-        if answer.log:
-            print(answer.log, end="", file=sys.stderr, flush=True)
         if answer.failures:
             answers = self._experiment.answers
             self._events.write(
@@ -181,11 +197,12 @@ class StageRunner:
     def _note(self, message: str) -> None:
         self._events.write("note", {"message": message})
 
-    def _report(self, workers: int, *, waiting: bool) -> None:
+    def _report(self, workers: int, *, waiting: bool, checking: bool) -> None:
         """Publish the phase and the time left. `waiting` says that earlier runs have all the CPUs."""
         self._stopwatch.hold(waiting)
         phase, left = "waiting" if waiting else self._pool.phase, None
-        fraction = self._report_progress()
+        phase = "checking" if checking and phase == "computing" else phase
+        fraction = 0.0 if checking else self._report_progress()
         if phase != "computing":
             self._tracker.forget_pace()
         elif (left := self._tracker.seconds_left(fraction, self._stopwatch.seconds())) is not None:

@@ -13,6 +13,7 @@ together, so that it does not depend on how the units were batched:
     str     otherwise, so that no digit is lost
 """
 
+import functools
 import itertools
 import json
 import math
@@ -23,7 +24,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from vptui.experiments.contract import CRASHES
 from vptui.experiments.table import Columns, Row, Table, row_count, to_table
+
+UNCHECKED = "unchecked"
+"""A folder in a new extension's own, with a journal of the rows that it has yet to check."""
+
+Cells = dict[str, NDArray[Any]]
+"""The rows of one unit, by column."""
 
 _LONG = 100_000
 _LENGTH = struct.Struct("<Q")
@@ -63,17 +71,24 @@ def _joined(parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
 
 
 def encode(
-    columns: Columns | None, units: Sequence[int], rows: Sequence[Row], failures: dict[int, int]
+    columns: Columns | None,
+    units: Sequence[int],
+    rows: Sequence[Row],
+    failures: dict[int, int],
+    seconds: Sequence[float] = (),
 ) -> bytes:
     """Pack rows as a block.
 
-    `units` has each Row's unit number, and `failures` each unit's count of failed rows.
+    `units` has each Row's unit number, `seconds` the time of that unit if it is known, and `failures` each
+    unit's count of failed rows.
 
     Without `columns`, the rows bring their own, and the block keeps the keys of each.
     """
     wide = {name for row in rows for name, value in row.items() if type(value) is np.ndarray}
     counts = [row_count(row) for row in rows] if wide else [1] * len(rows)
     head = {"units": list(units), "counts": counts, "failures": list(failures.items()), "wide": sorted(wide)}
+    if any(seconds):
+        head["microseconds"] = [round(each * 1e6) for each in seconds]
     if columns is None:
         spellings: dict[tuple[str, ...], int] = {}
         head["spelling"] = [spellings.setdefault(tuple(row), len(spellings)) for row in rows]
@@ -161,24 +176,60 @@ class Block:
         column = np.array(self.head["text"].get("status", []), object)
         return self.split("status", column) if "status" in self.head["wide"] else list(column.tolist())
 
-    def part(self, numbers: Mapping[int, int]) -> bytes:
-        """A block of just these units, under their new numbers."""
+    def crashed(self) -> set[int]:
+        """Return the units that have a row which tells of a crash."""
+        statuses = zip(self.units, self.statuses(), strict=True) if self.failures else ()
+        return {
+            unit
+            for unit, each in statuses
+            if (each in CRASHES if type(each) is str else np.isin(each, CRASHES).any())
+        }
+
+    def seconds(self) -> dict[int, float]:
+        """Return how long each unit took, if the block has that."""
+        return {
+            unit: time / 1e6
+            for unit, time in zip(self.units, self.head.get("microseconds", ()), strict=False)
+        }
+
+    @functools.cached_property
+    def _layout(self) -> tuple[Cells, list[int], dict[int, list[int]]]:
+        """The columns, where each Row begins in a wide one, and the places of each unit's Rows."""
+        places: dict[int, list[int]] = {}
+        for place, unit in enumerate(self.units):
+            places.setdefault(unit, []).append(place)
+        return self.columns({}), [0, *itertools.accumulate(self.counts)], places
+
+    def cells(self, unit: int) -> Cells:
+        """Return the rows of one unit of a user's experiment, with just the columns that it gave."""
+        columns, starts, places = self._layout
+        first, end = places[unit][0], places[unit][-1] + 1
+        names = (name for place in places[unit] for name in self.head["keys"][self.head["spelling"][place]])
+        return {
+            name: columns[name][starts[first] : starts[end]]
+            if name in self.head["wide"]
+            else columns[name][first:end].repeat(self.counts[first:end])
+            for name in dict.fromkeys(names)
+        }
+
+    def part(self, numbers: Mapping[int, int], declared: Columns, added: Mapping[str, Any]) -> bytes:
+        """Return a block of just these units, under their new numbers, with the `added` constant columns."""
         kept = np.array([unit in numbers for unit in self.units])
-        head, table = dict(self.head), self.columns({})
+        head, table = dict(self.head), self.columns(declared)
         table = {
             name: each[np.repeat(kept, self.counts) if name in head["wide"] else kept]
             for name, each in table.items()
         }
         head |= {
             key: list(itertools.compress(head[key], kept))
-            for key in ("units", "counts", "spelling")
+            for key in ("units", "counts", "spelling", "microseconds")
             if key in head
         }
         head["units"] = [numbers[unit] for unit in head["units"]]
         head["failures"] = [
             (numbers[unit], count) for unit, count in self.failures.items() if unit in numbers
         ]
-        return _packed(head, table)
+        return _packed(head, table | {name: np.full(kept.sum(), value) for name, value in added.items()})
 
 
 def _same(column: NDArray[Any]) -> bool:

@@ -47,7 +47,10 @@ def reply(experiment: Experiment, params: Params, outcomes: Mapping[int, Outcome
         numbers = [number for number, own in rows.items() for _ in own]
         columns = experiment.columns_for(params) if experiment.declares_columns else None
         failed = {number: count for number, count in ended.items() if count}
-        block = blocks.encode(columns, numbers, [row for own in rows.values() for row in own], failed)
+        seconds = [outcomes[number].seconds for number in numbers]
+        block = blocks.encode(
+            columns, numbers, [row for own in rows.values() for row in own], failed, seconds
+        )
     log = "".join(each.log for each in outcomes.values())
     warnings = [text for each in outcomes.values() for text in each.warnings]
     inputs = {path: stamp for each in outcomes.values() if each.inputs for path, stamp in each.inputs.items()}
