@@ -34,9 +34,16 @@ class Round(NamedTuple):
     """The period of the longest orbit."""
     vectors: int
     spread: float
-    """How far in ω the vectors lie from their parents. With 0, the best parents are tried again."""
+    """How far in ω the vectors lie from their parents. It is infinite if they cover the whole curve."""
     orbits: int = 1
     """The number of orbits for each vector."""
+    again: bool = False
+    """Whether the best vectors of the round before are tried again, and no new ones are drawn."""
+
+    @property
+    def tolerance(self) -> float:
+        """The distance in ω by which a vector may miss the goal in δ, and still rank with the best."""
+        return 0.8 * min(self.spread, 0.003)
 
 
 def plan(curve: Curve, longest: int, samples: int) -> list[Round]:
@@ -47,14 +54,14 @@ def plan(curve: Curve, longest: int, samples: int) -> list[Round]:
 
     period, wide = 40 if curve.circle else 400, round(samples * min(max(curve.length / 1.5, 1), 4))
     rounds = [Round(period // 2, wide // 6, math.inf), Round(period, wide, math.inf)]
-    while 8 * period <= longest:
+    while 10 * period <= longest:
         rounds.append(Round(2 * period, round(samples * 0.5 * 0.75 ** (len(rounds) - 2)), spread(period)))
         period *= 2
     return [
         *rounds,
-        Round(longest // 3, samples // 24, spread(period), 4),
-        Round(longest // 3, samples // 32, spread(period) / 3, 5),
-        Round(longest, max(samples // 128, 3), 0, 6),
+        Round(longest // 6, samples // 10, spread(period), 4),
+        Round(longest // 3, max(samples // 60, 4), spread(period), 5, again=True),
+        Round(longest, max(samples // 250, 4), spread(period), 6, again=True),
     ]
 
 
@@ -64,7 +71,7 @@ def line_of(curve: Curve) -> str:
 
 def search(curve: Curve, rounds: list[Round], seed: int, eps_max: float, steps: Steps) -> Iterator[Array]:
     """Yield each round's candidates that have a threshold, with the best first."""
-    ranked, tolerance = np.zeros(0, CANDIDATE), 0.0
+    ranked = np.zeros(0, CANDIDATE)
     for number, each in enumerate(rounds):
         random = np.random.default_rng([seed, number])
         drawn = steps.keep(_draw, curve, each, ranked, random)
@@ -75,8 +82,7 @@ def search(curve: Curve, rounds: list[Round], seed: int, eps_max: float, steps: 
             _thresholds(curve, orbits[at : at + _CHUNK], near[at : at + _CHUNK], level, eps_max, steps)
             for at in range(0, len(orbits), _CHUNK)
         ]
-        tolerance = 0.6 * min(each.spread, 0.004) or tolerance
-        ranked = steps.keep(_rank, curve, drawn, np.concatenate(found), tolerance)
+        ranked = steps.keep(_rank, curve, drawn, np.concatenate(found), each.tolerance)
         yield ranked
         if not len(ranked):
             return
@@ -84,25 +90,27 @@ def search(curve: Curve, rounds: list[Round], seed: int, eps_max: float, steps: 
 
 def _draw(curve: Curve, this: Round, parents: Array, random: np.random.Generator) -> Array:
     """Choose a round's vectors."""
-    if not this.spread:
+    if this.again:
         return parents[: this.vectors]
     if this.spread == math.inf:
         z = curve.z_at((np.arange(this.vectors) + random.random(this.vectors)) / this.vectors * curve.length)
-        drift, width = _drift_near(parents, z) if len(parents) else 0.0, 0.002
+        drift = _drift_near(parents, z) if len(parents) else 0 * z
     else:
-        parents = np.resize(
-            leaders(curve, parents, 3 * this.spread)[: max(this.vectors // 4, 1)], this.vectors
-        )
+        parents = np.resize(leaders(curve, parents, this.spread)[: this.vectors // 4], this.vectors)
         z = curve.z_at(curve.arc(parents["place"][:, 0]) + this.spread * random.normal(size=this.vectors))
-        drift, width = parents["delta"] - parents["place"][:, 1], 0.3 * this.spread
+        drift = parents["delta"] - parents["place"][:, 1]
     drawn, across = np.zeros(this.vectors, CANDIDATE), curve.rates(z)[1]
-    # On a forced map there is no drift, and rounding must not move ω₂ from the value that δ gives it.
-    drawn["place"] = np.c_[z, curve.delta - np.where(np.abs(drift) * across > 1e-10, drift, 0)]
-    if this.orbits == 1 and not curve.circle:
-        drawn["place"][:, 1] += width * random.uniform(-1, 1, this.vectors) / across
+    # On a forced map there is no drift, and neither rounding nor chance may move ω₂ from what δ gives it.
+    drift = np.where(np.abs(drift) * across > 1e-10, drift, 0)
+    doubt = np.minimum(this.tolerance / across, np.abs(drift))
+    drawn["place"] = np.c_[z, curve.delta - drift + doubt * random.uniform(-0.5, 0.5, this.vectors)]
     drawn["omega"] = curve.omega(drawn["place"])
     if this.orbits > 1:
-        drawn["omega"] = [_far_from_resonances(curve, place, this.spread) for place in drawn["place"]]
+        cell = random.uniform(-0.5, 0.5, (32, 2))
+        drawn["omega"] = [
+            _far_from_resonances(curve, place, cell * (this.spread, own))
+            for place, own in zip(drawn["place"], doubt, strict=True)
+        ]
         drawn = drawn[np.sort(np.unique(drawn["omega"], axis=0, return_index=True)[1])]
     return np.array(drawn[np.isfinite(drawn["omega"]).all(axis=1)])
 
@@ -116,13 +124,12 @@ def _drift_near(measured: Array, z: Array) -> Any:
     return best["delta"] - best["place"][:, 1]
 
 
-def _far_from_resonances(curve: Curve, place: Array, reach: float) -> Any:
-    """Choose a vector on the piece of the curve around a place. For a circle it is a noble number."""
-    z = curve.z_at(curve.arc(place[0]) + reach * np.linspace(-0.5, 0.5, 16))
-    piece = curve.omega(np.c_[z, np.full(len(z), place[1])])
+def _far_from_resonances(curve: Curve, place: Array, offsets: Array) -> Any:
+    """Choose a vector near a place, given offsets along the curve and in δ. A circle gets a noble number."""
+    near = curve.omega(np.c_[curve.z_at(curve.arc(place[0]) + offsets[:, 0]), place[1] + offsets[:, 1]])
     if curve.circle:
-        return cells.simplest_noble(piece[:, 0].min() - 1e-12, piece[:, 0].max()), 0.0
-    return piece[cells.least_resonant(piece, 150)]
+        return cells.simplest_noble(near[:, 0].min() - 1e-12, near[:, 0].max()), 0.0
+    return near[cells.least_resonant(near, 150)]
 
 
 def _orbits(curve: Curve, this: Round, omega: Array, random: np.random.Generator) -> Array:
@@ -199,10 +206,10 @@ def _rank(curve: Curve, drawn: Array, found: Array, tolerance: float) -> Array:
     return np.array(found[np.lexsort((-found["eps"], miss // tolerance))])
 
 
-def leaders(curve: Curve, ranked: Array, width: float) -> Array:
-    """Keep the best candidates, but only a few within this distance of each other."""
+def leaders(curve: Curve, ranked: Array, spread: float) -> Array:
+    """Keep the best candidates, but only a few of each peak, which is three spreads wide."""
     arcs, kept = curve.arc(ranked["place"][:, 0]), list[int]()
     for index, arc in enumerate(arcs.tolist()):
-        if len(kept) < _PARENTS and (np.abs(arcs[kept] - arc) < width).sum() < _OF_ONE_PEAK:
+        if len(kept) < _PARENTS and (np.abs(arcs[kept] - arc) < 3 * spread).sum() < _OF_ONE_PEAK:
             kept.append(index)
     return np.array(ranked[kept])

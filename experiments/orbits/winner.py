@@ -50,7 +50,7 @@ def whole_curve(values: Params) -> Curve:
 
 def longest_in_choice(curve: Curve, max_period: int) -> int:
     """Return the period that parts the orbits which choose the winner from those which judge it."""
-    return max_period // (100 if curve.circle else 10)
+    return max_period // (50 if curve.circle else 5)
 
 
 @np.errstate(all="ignore")  # A vector where the twist vanishes gets NaN, and drops out.
@@ -168,7 +168,7 @@ def _write_search(curve: Curve, record: list[tuple[strongest.Round, Array]]) -> 
             stretch = curve.arc(ranked["place"][:, 0]) // (curve.length / (3 * _RECORDED))
             best = ranked[np.sort(np.unique(stretch, return_index=True)[1])]
         else:
-            best = strongest.leaders(curve, ranked, 3 * this.spread)[:_RECORDED]
+            best = strongest.leaders(curve, ranked, this.spread)[:_RECORDED]
         parts += [f"{this.period} {each['place'][0]:.6g} {each['eps']:.5g}" for each in best]
     return "; ".join(parts)
 
