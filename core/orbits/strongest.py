@@ -33,12 +33,13 @@ class Round(NamedTuple):
     period: int
     """The period of the longest orbit."""
     vectors: int
+    """The number of new vectors."""
     spread: float
     """How far in ω the vectors lie from their parents. It is infinite if they cover the whole curve."""
     orbits: int = 1
     """The number of orbits for each vector."""
-    again: bool = False
-    """Whether the best vectors of the round before are tried again, and no new ones are drawn."""
+    kept: int = 0
+    """The number of the best vectors so far that are tried again. If there are any, only they are parents."""
 
     @property
     def tolerance(self) -> float:
@@ -57,11 +58,13 @@ def plan(curve: Curve, longest: int, samples: int) -> list[Round]:
     while 10 * period <= longest:
         rounds.append(Round(2 * period, round(samples * 0.5 * 0.75 ** (len(rounds) - 2)), spread(period)))
         period *= 2
+    few = max(samples // 250, 4)
     return [
         *rounds,
-        Round(longest // 6, samples // 10, spread(period), 4),
-        Round(longest // 3, max(samples // 60, 4), spread(period), 5, again=True),
-        Round(longest, max(samples // 250, 4), spread(period), 6, again=True),
+        Round(longest // 6, samples // 14, spread(period), 4),
+        Round(longest // 4, samples // 25, spread(period), 4, kept=few),
+        Round(longest // 2, 0, spread(period), 5, kept=2 * few),
+        Round(longest, 0, spread(period), 6, kept=few),
     ]
 
 
@@ -90,14 +93,16 @@ def search(curve: Curve, rounds: list[Round], seed: int, eps_max: float, steps: 
 
 def _draw(curve: Curve, this: Round, parents: Array, random: np.random.Generator) -> Array:
     """Choose a round's vectors."""
-    if this.again:
-        return parents[: this.vectors]
+    kept = parents[: this.kept]
+    if not this.vectors:
+        return kept
     if this.spread == math.inf:
         z = curve.z_at((np.arange(this.vectors) + random.random(this.vectors)) / this.vectors * curve.length)
         drift = _drift_near(parents, z) if len(parents) else 0 * z
     else:
-        parents = np.resize(leaders(curve, parents, this.spread)[: this.vectors // 4], this.vectors)
-        z = curve.z_at(curve.arc(parents["place"][:, 0]) + this.spread * random.normal(size=this.vectors))
+        parents = kept if this.kept else leaders(curve, parents, this.spread)[: this.vectors // 4]
+        parents, spread = np.resize(parents, this.vectors), this.spread / (3 if this.kept else 1)
+        z = curve.z_at(curve.arc(parents["place"][:, 0]) + spread * random.normal(size=this.vectors))
         drift = parents["delta"] - parents["place"][:, 1]
     drawn, across = np.zeros(this.vectors, CANDIDATE), curve.rates(z)[1]
     # On a forced map there is no drift, and neither rounding nor chance may move ω₂ from what δ gives it.
@@ -108,9 +113,10 @@ def _draw(curve: Curve, this: Round, parents: Array, random: np.random.Generator
     if this.orbits > 1:
         cell = random.uniform(-0.5, 0.5, (32, 2))
         drawn["omega"] = [
-            _far_from_resonances(curve, place, cell * (this.spread, own))
+            _far_from_resonances(curve, place, cell * (this.spread, own) / 2)
             for place, own in zip(drawn["place"], doubt, strict=True)
         ]
+        drawn = np.concatenate([kept, drawn])
         drawn = drawn[np.sort(np.unique(drawn["omega"], axis=0, return_index=True)[1])]
     return np.array(drawn[np.isfinite(drawn["omega"]).all(axis=1)])
 
