@@ -3,7 +3,7 @@
 Each round draws rotation vectors around the best of the round before, and ranks them by their thresholds.
 A torus's δ drifts as ε grows, so each new vector is moved across the curve to cancel its parent's drift.
 The early rounds take one orbit for each vector. The last ones take vectors far from resonances, and the
-median threshold of several orbits that approach each.
+mean threshold of several orbits that approach each.
 """
 
 import math
@@ -80,7 +80,8 @@ def search(curve: Curve, rounds: list[Round], seed: int, eps_max: float, steps: 
         drawn = steps.keep(_draw, curve, each, ranked, random)
         orbits = steps.keep(_orbits, curve, each, drawn["omega"], random)
         near = np.repeat(drawn["place"], each.orbits, axis=0)
-        level = 0.1 if each.orbits > 1 and not curve.circle else 0.25
+        # A small residue is the first to show a resonance that longer orbits would suffer from.
+        level = 0.03 if each.orbits > 1 and not curve.circle else 0.25
         found = [
             _thresholds(curve, orbits[at : at + _CHUNK], near[at : at + _CHUNK], level, eps_max, steps)
             for at in range(0, len(orbits), _CHUNK)
@@ -201,10 +202,10 @@ def _rank(curve: Curve, drawn: Array, found: Array, tolerance: float) -> Array:
     if len(found) > len(drawn):
         own, found = found.reshape(len(drawn), -1), drawn.copy()
         found["place"] = curve.places(drawn["omega"], drawn["place"])
-        order = np.argsort(np.nan_to_num(own["eps"]), axis=1, kind="stable")
-        middle = np.take_along_axis(own, order, axis=1)[:, (own.shape[1] - 1) // 2 : own.shape[1] // 2 + 1]
-        found["eps"] = middle["eps"].mean(axis=1)
-        found["delta"] = found["place"][:, 1] + (middle["delta"] - middle["place"][..., 1]).mean(axis=1)
+        followed = np.isfinite(own["eps"])
+        count = np.where(followed.mean(axis=1) > 0.5, followed.sum(axis=1), np.nan)
+        found["eps"] = np.nansum(own["eps"], axis=1) / count
+        found["delta"] = found["place"][:, 1] + np.nansum(own["delta"] - own["place"][..., 1], axis=1) / count
     found = found[np.sort(np.unique(found["place"], axis=0, return_index=True)[1])]
     z = found["place"][:, 0]
     found = found[np.isfinite(found["eps"] + found["delta"]) & (curve.z_min <= z) & (z <= curve.z_max)]
