@@ -1,9 +1,11 @@
 """A run's health: what all its processes use, when it is stalled, and what it warns of."""
 
+import math
 import os
 import signal
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -12,6 +14,7 @@ from tests.runs.dask_cluster import DaskCluster
 from tests.runs.harness import LONG, computing, family, reach, until
 from vptui import runs
 from vptui.runs.host import batch_job, usage
+from vptui.runs.process import monitor
 from vptui.runs.process.monitor import Reading, disk_warning, memory_warning
 from vptui.runs.process.progress import ProgressTracker
 from vptui.runs.store import health
@@ -54,6 +57,23 @@ def test_the_meter_counts_orphans_and_children_that_have_ended(monkeypatch, read
         orphan.kill()
     assert found.cores * (meter._read_at - began) == pytest.approx(0.2, abs=0.06)
     assert found.memory == pytest.approx(memory, rel=0.2)
+
+
+def test_a_process_that_computes_is_active_however_little_cpu_it_gets(tmp_path, monkeypatch):
+    monkeypatch.setattr(usage, "INTERVAL", 0)
+    monkeypatch.setattr(monitor, "_WORKERS_IDLE", math.inf)
+    monkeypatch.setattr(monitor, "_OWN_IDLE", math.inf)
+    heartbeat = SimpleNamespace(status=(status := {}), report=status.update, cluster=None)
+    watcher = monitor.Monitor(tmp_path, heartbeat)
+    with subprocess.Popen("while :; do :; done", shell=True) as child:
+        try:
+            until(lambda: watcher.look(5) or status["health"]["quiet_seconds"] == 0)
+            child.send_signal(signal.SIGSTOP)
+            os.waitpid(child.pid, os.WUNTRACED)
+            watcher.look(70)
+        finally:
+            child.kill()
+    assert status["health"]["quiet_seconds"] == 65
 
 
 @pytest.mark.slow

@@ -20,6 +20,8 @@ class Usage(NamedTuple):
     """Their resident bytes, added up."""
     addresses: int = 0
     """The largest address space among them, which is what `ulimit -v` limits."""
+    runnable: bool = False
+    """Whether one of them, other than the reader, computes or waits for a CPU at this moment."""
 
 
 class _Process(NamedTuple):
@@ -29,6 +31,7 @@ class _Process(NamedTuple):
     """The CPU time of the process, and of the children that it has waited for."""
     memory: int
     addresses: int
+    runnable: bool
 
 
 def _pids() -> set[int]:
@@ -44,8 +47,9 @@ def _ask_psutil(pid: int) -> _Process | None:
 
     try:
         process = psutil.Process(pid)
-        memory = process.memory_info()
-        return _Process(process.ppid(), os.getsid(pid), sum(process.cpu_times()[:4]), memory.rss, memory.vms)
+        memory, seconds = process.memory_info(), sum(process.cpu_times()[:4])
+        runnable = process.status() == psutil.STATUS_RUNNING
+        return _Process(process.ppid(), os.getsid(pid), seconds, memory.rss, memory.vms, runnable)
     except (psutil.Error, OSError):
         return None
 
@@ -57,8 +61,8 @@ def _read(pid: int) -> _Process | None:
     try:
         with open(f"/proc/{pid}/stat", "rb", buffering=0) as file:
             fields = file.read().rpartition(b")")[2].split()  # As in proc(5), from the third on.
-        seconds = sum(map(int, fields[11:15])) / _TICKS
-        return _Process(int(fields[1]), int(fields[3]), seconds, int(fields[21]) * _PAGE, int(fields[20]))
+        seconds, memory = sum(map(int, fields[11:15])) / _TICKS, int(fields[21]) * _PAGE
+        return _Process(int(fields[1]), int(fields[3]), seconds, memory, int(fields[20]), fields[0] == b"R")
     except (OSError, IndexError):
         return None
 
@@ -96,6 +100,7 @@ class Meter:
             0.0 if self._read_at is None else max(used, 0.0) / (now - self._read_at),
             sum(each.memory for each in family.values()),
             max((each.addresses for each in family.values()), default=0),
+            any(each.runnable for pid, each in family.items() if pid != os.getpid()),
         )
         self._seen, self._family, self._read_at = pids, family, now
         return self._usage

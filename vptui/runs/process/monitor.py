@@ -113,7 +113,8 @@ class Monitor:
             return
         self._usage, status = usage, self._heartbeat.status
         cluster = self._heartbeat.cluster() if self._heartbeat.cluster else Usage()
-        if self._is_active(usage.cores + cluster.cores):
+        # On a crowded machine, a worker of low priority may compute and yet get almost no CPU.
+        if self._is_active(usage.cores + cluster.cores) or usage.runnable:
             self._last_active = seconds
         self._cpu_history.append(round(usage.cores + cluster.cores, 2))
         self._memory_history.append(usage.memory + cluster.memory)
