@@ -162,6 +162,8 @@ def ls(
         key = names.find(sort.removeprefix("-"))
         entries = names.sort(entries, key, falling=sort.startswith("-"))
         sorted_by[key] = [names.value(entry, key) for entry in entries]
+        warn_once(names.clashes)
+    warn_once(matches.clashes)
     if as_json:
         print_json([run.to_json() for run in entries])
     elif not found:

@@ -48,6 +48,8 @@ class Condition:
     def numbers(self) -> list[float]:
         """The value as numbers, in rising order. The list is empty if the value is other text."""
         text = _TRUTHS.get(self.value.casefold(), self.value)
+        if found := re.fullmatch(r"(\d*\.?\d+)([kmgt])b", text.casefold()):
+            text = f"{found[1]}e{3 * ' kmgt'.index(found[2])}"
         for kind in (int, float):
             with contextlib.suppress(ValueError, OverflowError):
                 return [] if math.isnan(number := kind(text)) else [number]

@@ -86,6 +86,8 @@ class Names:
 
     def __init__(self, found: Sequence[Run]) -> None:
         self._found = found
+        self.clashes: list[str] = []
+        """A sentence for each name that was found, and that could have meant two things."""
 
     @functools.cached_property
     def _values(self) -> dict[str, dict[str, Any]]:
@@ -99,6 +101,10 @@ class Names:
             name = conditions.name_among(typed, sorted(own | facts), "a parameter or a result of any run")
         except InputError as error:
             raise InputError(str(error).partition(" The choices are")[0]) from None
+        if name in own and name in _FACTS:
+            self.clashes.append(
+                f"{name} is taken as a parameter or a result. For the {name} of each run, write run.{name}"
+            )
         return name if name in own or name not in _FACTS else f"run.{name}"
 
     def value(self, entry: Entry, name: str) -> Any:
@@ -135,6 +141,8 @@ class Matches(NamedTuple):
     """The ids of the runs that match."""
     doubts: list[str]
     """Likely mistakes in what was typed, such as a misspelt name, to show if no run matches."""
+    clashes: Sequence[str] = ()
+    """How names with two meanings were taken."""
 
     def among(self, entries: Sequence[_Listed]) -> list[_Listed]:
         """Keep the runs that match, and the groups that have such a run."""
@@ -163,7 +171,7 @@ def matching(found: Sequence[Run], typed: str) -> Matches:
             for run in kept
             if conditions.all_hold(asked, names.value(run, name)) or _is_as_typed(run, name, asked, typed)
         ]
-    return Matches({run.id for run in kept}, doubts)
+    return Matches({run.id for run in kept}, doubts, names.clashes)
 
 
 def _misfits(asked: Sequence[Condition], values: Sequence[Any]) -> Iterator[str]:

@@ -159,7 +159,7 @@ class RunList(Rows):
     def when_empty(self) -> str:
         if self.notice:
             return self.notice
-        return " ".join(["No run matches. Press esc.", *self.matches.doubts[:1]])
+        return " ".join(["No run matches. Press esc.", *[*self.matches.doubts, *self.matches.clashes][:1]])
 
     def item(self, index: int, width: int) -> Sequence[Text]:
         entry = self.shown[index]
@@ -171,7 +171,8 @@ class RunList(Rows):
         )
         indent = plain("│ " if in_group else "", "dim")
         first = Text.assemble(indent, marks.mark(entry), " ", plain(entry.id, "dim"), " ", words)
-        marked = Text("◆" if entry.id in self.marked else "", "magenta")
+        has_marked = bool(self.marked) and not {run.id for run in entry.runs}.isdisjoint(self.marked)
+        marked = Text("◆" if entry.id in self.marked else "◇" if has_marked else "", "magenta")
         if entry.id in self.unseen:
             marked = Text("new", "bold yellow") + marked
         opener = "  " if entry.kind == "run" else "▾ " if entry.id in self.opened else "▸ "
