@@ -126,6 +126,19 @@ def own_coefficients(values: Mapping[str, Any]) -> list[str]:
     return [name for name in coefficients(values) if name not in COEFFICIENTS]
 
 
+def _warn_of_shared_names(values: Mapping[str, Any]) -> None:
+    """Warn if a user's formula has a coefficient of the other formula, which is still the paper's."""
+    force, frequency = values.get("force", PAPER_FORCE), values.get("frequency", PAPER_FREQUENCY)
+    if force == PAPER_FORCE or frequency == PAPER_FREQUENCY:
+        for name in sorted(
+            formulas.read_force(force).coefficients & formulas.read_frequency(frequency).coefficients
+        ):
+            caution(
+                f"{name} stands in both the force and the frequency map, so its value changes both. "
+                "For a coefficient of your own, choose another name."
+            )
+
+
 def with_coefficients(columns: Columns, params: Mapping[str, Any]) -> Columns:
     """Add a column for each of the user's coefficients, after those of the paper's."""
     if "gamma" not in columns:
@@ -326,7 +339,9 @@ class MapExperiment(Experiment):
             typed = self._by_name(parameters, given)
         except InputError as error:
             hint = "" if error.parameter else " A new coefficient must stand in force= or frequency= too."
+            hint = " In a formula, tau is 2π; choose another name." if "tau" in map(fold, strays) else hint
             raise InputError(f"{error}{hint}", error.parameter) from None
+        _warn_of_shared_names(values)
         for name in (*self.added_parameters, *self.added_columns):
             if (key := self.key(values, name)) != name:
                 caution(

@@ -1,5 +1,6 @@
 """Parameter declarations. One gives the command line, the form, the check and the help."""
 
+import itertools
 import math
 import numbers
 import re
@@ -157,6 +158,18 @@ def number_items(text: str) -> list[str]:
     return items
 
 
+def has_decimal_commas(text: str) -> bool:
+    """Whether a list looks as if its numbers had decimal commas, as `0,1 0,2` and `0,25` do, but not `1,5`."""
+    words = re.findall(r"[^\s;,[\]()]+(?:,[^\s;,[\]()]+)*", text.lower())
+    if not words or re.search(r"[^-+\d,e:]", "".join(words)):
+        return False
+    if len(words) > 1:
+        return any(re.fullmatch(r"[+-]?\d+,\d+(e[+-]?\d+)?", word) for word in words)
+    parts = words[0].split(",")
+    repeats = len(set(parts)) < len(parts) and len(parts) % 2 == 0 and all(map(str.isdigit, parts[1::2]))
+    return repeats or bool(re.fullmatch(r"0,(\d+[1-9]|[2-9])|0,\d+:.*|[+-]?\d+,\d{2,}[1-9]", words[0]))
+
+
 def _without_brackets(text: str) -> str:
     """Remove each pair of brackets that closes within the text, with what it holds."""
     while text != (text := re.sub(r"[([][^()[\]]*[)\]]", "", text)):
@@ -226,6 +239,17 @@ class Numbers(Number):
         values: list[Any] = []
         for item in number_items(text):
             values += map(self.check, self.expand(item, MAX_VALUES - len(values)))
+        if not self.whole and has_decimal_commas(text):
+            read = ", ".join(map(_short, _distinct(values)[:8])) + (", …" if len(set(values)) > 8 else "")
+            caution(
+                f"{' '.join(text.split())[:60]} is read as the values {read}. If these are decimal commas, "
+                "write points, as in 0.1."
+            )
+        if "/" in text:
+            for low, high in itertools.pairwise(sorted(set(values))):
+                if math.isclose(low, high, rel_tol=1e-15):
+                    caution(f"{low!r} and {high!r} differ only by rounding, and count as two values.")
+                    break
         return values
 
     def as_typed(self, raw: Any, value: Any) -> str:
@@ -260,7 +284,12 @@ class Numbers(Number):
             count = Decimal(1)
         if count > room:
             raise InputError(f"{item} makes more values than the limit of {MAX_VALUES:,}")
-        values = (_log_grid if is_log else _grid)(start, stop, int(count))
+        ends = [each.strip().lower() for each in item.split(":")[:-1]]
+        if is_log or all(map(_NUMBER.fullmatch, ends)):
+            values = (_log_grid if is_log else _grid)(start, stop, int(count))
+        else:
+            first, last = (f"{float(each)}" if _NUMBER.fullmatch(each) else each for each in ends)
+            values = [Decimal(repr(each)) for each in formulas.grid(first, last, int(count))]
         if start != stop and (kept := len(set(map(float, values)))) < count:
             caution(f"The grid {item} is finer than a double, so it has only {kept:,} different values.")
         return values

@@ -8,6 +8,7 @@ from vptui.core.formulas.maps import (
     Force,
     Frequency,
     constant,
+    grid,
     make_model,
     read_force,
     read_frequency,

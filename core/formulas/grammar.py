@@ -14,6 +14,7 @@ import math
 import re
 from fractions import Fraction
 
+from vptui.core.errors import caution
 from vptui.core.formulas.algebra import MAX_POWER, Product, Sum, Wave, coefficients_in, evaluate, is_variable
 from vptui.core.formulas.errors import FormulaError, Span
 from vptui.core.formulas.names import ANGLES, FUNCTIONS, OPERATIONS
@@ -41,7 +42,7 @@ def parse(text: str, refused: dict[str, str]) -> list[Sum]:
             raise FormulaError(refused[token.text], token.span)
     if number := _NUMBERED_LINE.search(text):
         raise FormulaError(_EQUATION_NUMBER, number.span(1))
-    return _Parser(_unwrapped(found)).sums()
+    return _Parser(text, _unwrapped(found)).sums()
 
 
 def _unwrapped(found: list[Token]) -> list[Token]:
@@ -57,10 +58,10 @@ def _unwrapped(found: list[Token]) -> list[Token]:
 
 
 class _Parser:
-    def __init__(self, found: list[Token]) -> None:
-        self._left = found[::-1]
+    def __init__(self, text: str, found: list[Token]) -> None:
+        self._text, self._left = text, found[::-1]
         self._last = found[0]
-        self._depth = self._multiplied = 0
+        self._depth = self._multiplied = self._angles = 0
 
     @property
     def _next(self) -> Token:
@@ -76,6 +77,9 @@ class _Parser:
     def _since(self, start: Span) -> Span:
         return start[0], self._last.span[1]
 
+    def _written(self, span: Span) -> str:
+        return " ".join(self._text[slice(*span)].split())[:60]
+
     def _factor_follows(self) -> bool:
         return self._next.kind in ("number", "name") or self._next.text in _CLOSERS
 
@@ -90,7 +94,10 @@ class _Parser:
     def _sum(self) -> Sum:
         total = self._product()
         while sign := self._accept("+", "-"):
-            total += self._product() if sign == "+" else -self._product()
+            total += (term := self._product() if sign == "+" else -self._product())
+            cancelled = (factor for product in term.terms.keys() - total.terms for factor, _ in product)
+            if any(is_variable(factor) and factor not in ANGLES for factor in cancelled):
+                caution(f"{self._written(term.span)} cancels an earlier term, so neither plays a part.")
         return total
 
     def _product(self) -> Sum:
@@ -180,7 +187,9 @@ class _Parser:
         if token.kind == "number":
             return _number(token)
         if token.kind == "name" and token.text not in OPERATIONS:
+            self._angles += token.text in ANGLES
             if token.text == "tau":
+                self._warn_of_tau(token)
                 return Sum.of(Fraction(2), token.span) * Sum.of("pi", token.span)
             return Sum.of(token.text, token.span)
         self._descend()
@@ -191,12 +200,22 @@ class _Parser:
         elif token.text == "root":
             value = _root_of(int(self._take().text), self._atom(), self._since(token.span))
         elif token.text in FUNCTIONS:
+            angles = self._angles
             value = _call(token.text, self._argument(token), self._since(token.span))
+            if self._angles > angles and not value.varies:
+                what = "a constant" if value.terms else "zero"
+                caution(f"{self._written(value.span)} is {what}, since no angle is left in it.")
         else:
             where = "at the end" if token.kind == "end" else f"before this {token.text}"
             raise FormulaError(f"a number, a name or a bracket is missing {where}", token.span)
         self._depth -= 1
         return value.at(self._since(token.span))
+
+    def _warn_of_tau(self, token: Token) -> None:
+        """Say that tau is 2 pi, unless it is `math.tau` or multiplies an angle, as no coefficient may."""
+        following = next(each for each in reversed(self._left) if each.kind in ("name", "end"))
+        if following.text not in ANGLES and "." not in self._written(token.span):
+            caution("tau is read as 2π. For a coefficient of your own, choose another name.")
 
     def _bracket(self, opener: Token) -> Sum:
         value = self._sum()

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -206,30 +207,50 @@ def _read(read: Callable[[str], Any], text: str, parameter: str, example: str) -
     return formula, said
 
 
+def _warned(read: Callable[[str], Any], text: str, parameter: str, example: str) -> Any:
+    formula, said = _read(read, text, parameter, example)
+    for warning in said:
+        caution(f"{parameter}: {warning}")
+    return formula
+
+
 def read_force(text: str) -> Force:
     """Read the formula of a force. Raises FormulaError."""
-    read: tuple[Force, list[str]] = _read(_force, text, "force", PAPER_FORCE)
-    force, said = read
-    for warning in said:
-        caution(f"force: {warning}")
+    force: Force = _warned(_force, text, "force", PAPER_FORCE)
     return force
 
 
 def read_frequency(text: str) -> Frequency:
     """Read the formulas of a frequency map. Raises FormulaError."""
-    frequency: Frequency = _read(_frequency, text, "frequency", PAPER_FREQUENCY)[0]
+    frequency: Frequency = _warned(_frequency, text, "frequency", PAPER_FREQUENCY)
     return frequency
+
+
+def _constant_terms(text: str) -> dict[Product, Fraction]:
+    with cautions():  # They are about coefficients and variables, and a constant has none.
+        total, *more = grammar.parse(text, dict.fromkeys(VARIABLES, "it holds a variable"))
+    if more:
+        raise FormulaError("it holds a comma", total.span)
+    if names := coefficients_in(tuple(total.terms.items())):
+        raise FormulaError(f"{min(names)} is an unknown name", total.span)
+    return total.terms
+
+
+def grid(start: str, stop: str, count: int) -> list[float]:
+    """Space values evenly between two expressions that `constant` accepts.
+
+    The spacing is exact, so the grid from 0 to pi holds the very double that `5*pi/6` gives.
+    """
+    first, last = _constant_terms(start), _constant_terms(stop)
+    ends = [(each, first.get(each, 0), last.get(each, 0)) for each in first | last]
+    shares = (Fraction(place, max(count - 1, 1)) for place in range(count))
+    return [evaluate(tuple((each, a + (b - a) * share) for each, a, b in ends), {}) for share in shares]
 
 
 def constant(text: str) -> float:
     """The value of an expression such as `2 cos(2 pi/7)`. Raises InputError."""
     try:
-        total, *more = grammar.parse(text, dict.fromkeys(VARIABLES, "it holds a variable"))
-        if more:
-            raise FormulaError("it holds a comma", total.span)
-        if names := coefficients_in(terms := tuple(total.terms.items())):
-            raise FormulaError(f"{min(names)} is an unknown name", total.span)
-        return evaluate(terms, {})
+        return evaluate(tuple(_constant_terms(text).items()), {})
     except FormulaError as error:
         raise InputError(f"{text[:60]!r} is not a number: {error.reason}") from None
     except (ArithmeticError, ValueError):

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from vptui.core.errors import caution
 from vptui.core.formulas.errors import FormulaError, Span
 
 COEFFICIENTS = ("a", "b", "c", "beta", "gamma")
@@ -47,6 +48,12 @@ def in_letters(word: str) -> str:
     return (name.title() if word[0].isupper() else name) + word[1:]
 
 
+def _say_how_read(name: str, meaning: str, reason: str) -> None:
+    caution(
+        f"{name} is read as {meaning}, since {reason}. For a coefficient of your own, choose another name."
+    )
+
+
 def read(word: str, span: Span) -> list[str]:
     """Read a word as one name, or as several with no space between: `bsin`, `pix1`, or `z2` for z²."""
     name = in_letters(word)
@@ -54,12 +61,17 @@ def read(word: str, span: Span) -> list[str]:
     if word[0] == "\\" and stem not in (*_KNOWN, *GREEK.values()):
         raise FormulaError(f"{word[:30]} is not a command that a formula knows", span)
     if folded in _KNOWN and not (name != word and name != folded):
+        if name != folded and _KNOWN[folded] in (*COEFFICIENTS, "delta", "z"):
+            _say_how_read(name, folded, "names are read in either case")
         return [_KNOWN[folded]]
     if folded in ("eps", "epsilon"):
         raise FormulaError("leave ε out: the map multiplies the force by it", span)
     if (parts := _GLUED.fullmatch(folded)) and name == word and not folded.startswith(("asin", "acos")):
         *found, power = parts.groups()
-        return [_KNOWN[each.replace("_", "")] for each in found if each] + (["^", power] if power else [])
+        known = [_KNOWN[each.replace("_", "")] for each in found if each]
+        if found[0] and (not found[1] or not name.startswith(found[0])):
+            _say_how_read(name, " ".join(known) + (f"^{power}" if power else ""), "it is a product")
+        return known + (["^", power] if power else [])
     if folded in _KNOWN:
         raise FormulaError(
             f"{word} is not the same letter as {folded}; write {folded}, or another name", span

@@ -21,6 +21,7 @@ MAX_FILE_BYTES = 4_000_000
 
 _KEY = re.compile(r"(?:^|[\s,;])([^\s,;=]+)\s*=")
 _ASSIGNMENT = re.compile(r"""\s*["'“‘]?([^\s=#"'“”‘’\[]+)["'”’]?\s*=\s*([^#]*?)\s*(#.*)?""")
+_WHOLE_NUMBERS = re.compile(r"^([^=#\n]+= *)\[((?:[-+\d\s,eE]|#.*)*+)\]", re.MULTILINE)
 _UNPRINTED = re.compile(r"[^\n -~]")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -90,9 +91,17 @@ def _decode(content: bytes) -> str:
     return re.sub("\r+\n?", "\n", text).replace("\xa0", " ")
 
 
+def _as_typed(found: re.Match[str]) -> str:
+    """Make text of an array such as `[0,5, 1,5]`, since only its spaces show the decimal commas."""
+    from vptui.experiments.parameters import has_decimal_commas
+
+    numbers = re.sub("#.*", "", found[2])
+    return f"{found[1]}'''{numbers}'''" if has_decimal_commas(numbers) else found[0]
+
+
 def _parse(text: str) -> dict[str, Any]:
     """Parse TOML in which a line may also be written as on the command line: `ε = 0.06:0.1:5`."""
-    lines = text.split("\n")
+    lines = _WHOLE_NUMBERS.sub(_as_typed, text).split("\n")
     quoted: dict[int, str] = {}
     while True:
         try:

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from vptui.core.errors import InputError, caution, cautions
-from vptui.runs.control.plan import Plan, joined, make_plan, values_of_each
+from vptui.runs.control.plan import Plan, joined, make_plan, values_of_each, with_stored_roundings
 from vptui.runs.store.experiment import written
 from vptui.runs.store.group import Entry
 
@@ -112,6 +112,13 @@ def _located(sources: "Sequence[Run]", experiment: "Experiment", new: Settings, 
     return new._replace(values=values, each=each)
 
 
+def _extending(plan: Plan, sources: "Sequence[Run]", trust: bool, said: list[str]) -> Plan:
+    # An earlier version's rows are reused only on trust, whether that is given now or was given before.
+    if trust or any(run.provenance.get("extends", {}).get("overlooked") for run in sources):
+        plan = with_stored_roundings(plan, sources)
+    return plan._replace(extends=sources, trust=trust, warnings=[*plan.warnings, *said])
+
+
 def plan_from_form(
     sources: "Sequence[Run]", experiment: "Experiment", typed: Settings, *, trust: bool = False
 ) -> Plan:
@@ -119,7 +126,7 @@ def plan_from_form(
     with cautions() as said:
         values, preset, each, zipped = _located(sources, experiment, typed, prefilled=True)
     plan = make_plan(experiment, values, each or None, preset, zipped=zipped)
-    return plan._replace(extends=sources, trust=trust, warnings=[*plan.warnings, *said])
+    return _extending(plan, sources, trust, said)
 
 
 def plan_extension(entry: Entry, experiment: "Experiment", new: Settings, *, trust: bool = False) -> Plan:
@@ -138,4 +145,4 @@ def plan_extension(entry: Entry, experiment: "Experiment", new: Settings, *, tru
     each = lists | dict(new.each)
     zipped = new.zipped or (old.zipped and bool(each))
     plan = make_plan(experiment, values | dict(new.values), each or None, old.preset, zipped=zipped)
-    return plan._replace(extends=entry.runs, trust=trust, warnings=[*plan.warnings, *said])
+    return _extending(plan, entry.runs, trust, said)

@@ -126,3 +126,43 @@ def make_plan(
         }
     planned = {repr([params[name] for name in varied]): params for params in resolved}
     return Plan(list(planned.values()), varied, preset, warnings, typed, zipped)
+
+
+def _roundings(runs: "Sequence[Run]", name: str) -> dict[float, float]:
+    """Map each value that the runs' typed grid gives today to the nearby one that they have in its place."""
+    from vptui.experiments.parameters import Numbers, listed
+
+    lists = runs[0].membership.each if runs[0].membership else {}
+    if ":" not in (text := lists.get(name) or runs[0].changed.get(name, "")):
+        return {}
+    stored = {each for run in runs for each in listed(run.params.get(name)) if type(each) is float}
+    try:
+        with cautions():
+            today = set(Numbers(name, "", "", -math.inf, math.inf).read(text))
+    except InputError:
+        return {}
+    ordered, rounding = sorted(today ^ stored), 1e-15 * max(map(abs, today))
+    return {
+        new: old
+        for pair in itertools.pairwise(ordered)
+        for new, old in (pair, pair[::-1])
+        if new in today and old in stored and abs(new - old) <= rounding
+    }
+
+
+def with_stored_roundings(plan: Plan, runs: "Sequence[Run]") -> Plan:
+    """Give a plan the values that these runs have for their grids, where today's differ in the last bit.
+
+    Version 0.3.0 made 0.49999999999999994 the middle of `1/3:2/3:3`, and its rows are for that value.
+    """
+    from vptui.experiments.parameters import listed
+
+    warnings = list(plan.warnings)
+    for name in plan.params[0]:
+        kept = _roundings(runs, name)
+        for params in plan.params if kept else ():
+            old = [kept.get(each, each) for each in listed(params[name])]
+            if old != listed(params[name]):
+                params[name] = list(dict.fromkeys(old)) if isinstance(params[name], list) else old[0]
+                warnings.append(f"{name} keeps the last digits that it has in {runs[0].group or runs[0].id}.")
+    return plan._replace(warnings=list(dict.fromkeys(warnings)))

@@ -63,7 +63,7 @@ def _as_typed(parameter: Parameter, value: Any) -> str:
 def _values_field(text: str = "") -> Field:
     """Make a field in which each pasted line is a value. With a space between them, 1/3 2/3 is a product."""
     field = Field(text)
-    field.joint = "; "
+    field.joint = ", "
     return field
 
 
