@@ -13,7 +13,7 @@ from tests.experiments.direct import run
 from vptui.core import memory
 from vptui.core.compiler import calls
 
-DATA = Path(__file__).parents[1] / "core" / "data"
+DATA = Path(__file__).parents[1] / "core" / "orbits" / "data"
 OWN = {"force": "sin(x1) + c sin(x1 + x2)", "frequency": "z + 0.6, z^3 + 2 z^2 - delta", "c": 0.4}
 
 
