@@ -87,6 +87,6 @@ def import_archive(
 
     entry, _, remarks = importing.import_archive(runs.store_path(store), file, max_gb)
     if trust is True:
-        imported.trust(entry.runs)
+        imported.trust(run.path for run in entry.runs)
     warn(remarks)
     return public(entry)

@@ -1,6 +1,7 @@
 """vptui export."""
 
 import inspect
+import shlex
 from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,6 +11,7 @@ import typer
 from vptui.cli import report
 from vptui.cli.common import JsonOption, RunArgument, find_entry, print_json, say, warn, warn_once
 from vptui.core.errors import InputError
+from vptui.plot.files import ARCHIVE, FIGURES, TABLES, Exists, check_target
 from vptui.plot.look import OPTIONS, Look, read_look
 from vptui.runs import Entry, RunError
 from vptui.text import counted
@@ -44,18 +46,14 @@ def look_of(options: dict[str, Any], is_figure: bool, others: Collection[str] = 
     return read_look(options)
 
 
-def target(file: str, *, force: bool) -> Path:
-    from vptui.plot.files import Exists, check_target
-
+def target(file: str, *, force: bool, suffixes: tuple[str, ...] = TABLES + FIGURES) -> Path:
     try:
-        return check_target(file, force=force)
+        return check_target(file, force=force, suffixes=suffixes)
     except Exists as error:
         raise RunError(f"{error}; add --force to replace it") from None
 
 
 def is_table(path: Path, columns: str | None) -> bool:
-    from vptui.plot.files import TABLES
-
     if path.suffix.lower() not in TABLES and columns is not None:
         raise InputError(f"--columns is for tables; a {path.suffix} file holds a chart")
     return path.suffix.lower() in TABLES
@@ -86,12 +84,23 @@ def _write_chart(entry: Entry, path: Path, force: bool, look: Look) -> tuple[str
     return picked.name, words
 
 
+def _pack(entry: Entry, path: Path, force: bool, options: dict[str, Any]) -> tuple[int, str]:
+    from vptui.results.sharing import export_archive
+
+    if given := [name for name, value in options.items() if value not in (None, [])]:
+        raise InputError(f"--{given[0]} is for tables or figures; a {ARCHIVE} file holds the whole run")
+    words = export_archive(entry, path, force=force)[1]
+    return len(entry.runs), f"{words}\nTo add it to another store: vptui import {shlex.quote(str(path))}"
+
+
 @with_figure_options
 def export(
     reference: RunArgument,
     file: Annotated[
         str,
-        typer.Argument(metavar="FILE", help="Its suffix is the format: .csv .parquet .tex .png .svg .pdf"),
+        typer.Argument(
+            metavar="FILE", help="Its suffix is the format: .csv .parquet .tex .png .svg .pdf .zip"
+        ),
     ],
     columns: ColumnsOption = None,
     wide: Annotated[
@@ -101,18 +110,18 @@ def export(
     as_json: JsonOption = False,
     **options: Any,
 ) -> None:
-    """Write the rows of a run or a group as a table, or one of its charts as a figure."""
+    """Write a run's or a group's rows as a table, a chart as a figure, or all of it as a zip file."""
     entry = find_entry(reference)
-    path = target(file, force=force)
+    path = target(file, force=force, suffixes=(*TABLES, *FIGURES, ARCHIVE))
     wrote: dict[str, object] = {}
-    is_figure = not is_table(path, columns)
-    look = look_of(options, is_figure)
-    if is_figure and wide:
+    if path.suffix.lower() == ARCHIVE:
+        wrote["runs"], words = _pack(entry, path, force, options | {"columns": columns, "wide": wide or None})
+    elif is_table(path, columns):
+        wrote["rows"], words = _write_rows(entry, path, force, columns, wide, look_of(options, False).where)
+    elif wide:
         raise InputError(f"--wide is for tables; a {path.suffix} file holds a chart")
-    if is_figure:
-        wrote["chart"], words = _write_chart(entry, path, force, look)
     else:
-        wrote["rows"], words = _write_rows(entry, path, force, columns, wide, look.where)
+        wrote["chart"], words = _write_chart(entry, path, force, look_of(options, True))
     if entry.state != "done":
         warn(f"The {entry.kind} {entry.id} is {entry.state}, so this holds only its rows so far.")
     if as_json:

@@ -1,4 +1,4 @@
-"""Handing runs to a colleague: `vptui export RUN FILE.zip`, `vptui import` and `vptui trust`."""
+"""The commands that receive a colleague's runs: `vptui import` and `vptui trust`."""
 
 from typing import Annotated
 
@@ -6,23 +6,8 @@ import typer
 
 from vptui.cli.common import JsonOption, RunArgument, chosen_store, find_entry, print_json, say, warn
 from vptui.cli.report import command_for
-from vptui.plot.files import Exists
 from vptui.results import sharing, wording
-from vptui.runs import Entry, RunError
 from vptui.runs.store import archive, imported, kept_code
-
-
-def write_archive(entry: Entry, file: str, *, force: bool, as_json: bool) -> None:
-    try:
-        path, words = sharing.export_archive(entry, file, force=force)
-    except Exists as error:
-        raise RunError(f"{error}; add --force to replace it") from None
-    if entry.state != "done":
-        warn(f"The {entry.kind} {entry.id} is {entry.state}, so this holds only its work so far.")
-    if as_json:
-        print_json({"id": entry.id, "state": entry.state, "path": str(path), "runs": len(entry.runs)})
-    else:
-        say(f"{words}\nTo add it to another store: vptui import FILE.zip")
 
 
 def import_(
@@ -40,7 +25,7 @@ def import_(
 
     entry, added, remarks = import_archive(chosen_store(), file, most_gb)
     if trusted:
-        imported.trust(entry.runs)
+        imported.trust(run.path for run in entry.runs)
     for remark in remarks:
         warn(remark)
     waiting = [run for run in entry.runs if imported.is_untrusted(run.path)]
@@ -66,7 +51,7 @@ def trust(reference: RunArgument, as_json: JsonOption = False) -> None:
     reading, so you must also trust whoever sent it.
     """
     entry = find_entry(reference)
-    changed = imported.trust(entry.runs)
+    changed = imported.trust(run.path for run in entry.runs)
     if as_json:
         print_json({"id": entry.id, "trusted": changed})
     else:

@@ -10,6 +10,7 @@ from vptui.core.errors import InputError
 
 TABLES = (".csv", ".parquet", ".tex")
 FIGURES = (".png", ".svg", ".pdf")
+ARCHIVE = ".zip"
 
 
 class Exists(InputError):

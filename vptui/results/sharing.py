@@ -3,18 +3,16 @@
 import math
 from pathlib import Path
 
-from vptui.plot.files import check_target, writing
+from vptui.plot.files import ARCHIVE, check_target, writing
 from vptui.results import wording
 from vptui.runs import Entry, RunError
 from vptui.runs.store import archive
 from vptui.text import counted, size
 
-SUFFIX = ".zip"
-
 
 def export_archive(entry: Entry, file: str | Path, *, force: bool = False) -> tuple[Path, str]:
     """Write the archive, whole or not at all. Return its path, and a sentence on what it holds."""
-    path = check_target(file, force=force, suffixes=(SUFFIX,))
+    path = check_target(file, force=force, suffixes=(ARCHIVE,))
     try:
         with writing(path, force=force) as draft:
             unpacked = archive.pack(entry, draft)

@@ -154,7 +154,7 @@ def test_an_imported_run_executes_nothing_until_it_is_trusted_whatever_extend_is
         vptui.load(run.id).extend(n="1,2,4", trust=True)
     assert not (tmp_path / "executed").exists()
 
-    imported.trust(run.path)
+    imported.trust([run.path])
     file.rename(senders := lab.store / "edited.py")  # Like another user's file, it is never executed.
     file.symlink_to(senders)
     assert experiment.experiment_to_repeat(run).code.modules["squares"].content == FILE.encode()

@@ -10,13 +10,9 @@ import shlex
 import shutil
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from vptui.runs.store import files
 from vptui.runs.store.files import RunError
-
-if TYPE_CHECKING:
-    from vptui.runs.store.run import Run
 
 UNTRUSTED = "untrusted"
 EXECUTABLE = (files.STATES, files.VALUES, files.MODULES, files.SOURCE)
@@ -40,9 +36,9 @@ def refuse_untrusted(folder: Path) -> None:
         )
 
 
-def trust(runs: Iterable["Run"]) -> list[str]:
-    """Put imported code and states in their places. Return the ids of the runs that had any."""
-    waiting = [run.path for run in runs if is_untrusted(run.path)]
+def trust(folders: Iterable[Path]) -> list[str]:
+    """Put these runs' imported code and states in their places. Return the ids of the runs that had any."""
+    waiting = list(filter(is_untrusted, folders))
     for folder in waiting:
         with files.writing_to(folder):
             for name in set(EXECUTABLE).intersection(os.listdir(folder / UNTRUSTED)):

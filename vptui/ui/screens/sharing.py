@@ -50,7 +50,9 @@ class Sharing:
 
         def answered(yes: bool | None) -> None:
             if yes:
-                Background(self._panes).start(partial(imported.trust, entry.runs), trusted)
+                Background(self._panes).start(
+                    partial(imported.trust, [run.path for run in entry.runs]), trusted
+                )
 
         dialog = TrustDialog(entry.id, await asyncio.to_thread(brought_by, entry))
         await self._panes.app.push_screen(dialog, answered)
