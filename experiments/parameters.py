@@ -159,7 +159,7 @@ def number_items(text: str) -> list[str]:
 
 
 def has_decimal_commas(text: str) -> bool:
-    """Whether a list looks as if its numbers had decimal commas, as `0,1 0,2` and `0,25` do, but not `1,5`."""
+    """Whether a list seems to have decimal commas, as `0,1 0,2` and `0,25` do, and `1,5` does not."""
     words = re.findall(r"[^\s;,[\]()]+(?:,[^\s;,[\]()]+)*", text.lower())
     if not words or re.search(r"[^-+\d,e:]", "".join(words)):
         return False

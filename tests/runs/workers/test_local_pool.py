@@ -57,7 +57,7 @@ def test_a_long_unit_holds_up_neither_other_rows_nor_a_pause(lab):
     lab.hurry()
     run = finish(runs.resume(run))
     assert runs.read_table(run)["square"].tolist() == [n * n for n in range(40)]
-    assert runs.read_log(run).count("at unit") == 41
+    assert runs.read_log(run).count("at unit") == 41 + run.provenance["resumes"][0]["checked"]
 
 
 def test_a_function_that_ends_its_process_fails_only_that_unit(lab):

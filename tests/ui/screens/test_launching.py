@@ -83,7 +83,7 @@ def test_an_extension_takes_rows_on_trust_only_if_that_is_chosen(real_store, ope
     done(real_store, "spiral-thresholds", levels="2..5", thresholds=0.9)
     user = open_app(real_store, (80, 24))
     user.press("a")
-    user.type("2..6")
+    user.fill("levels", "2..6")
     assert "● checked" in user.screen and not user.app.screen.checked.plan.trust
     user.fill("--reuse", ["right"])
     assert user.app.screen.checked.plan.trust
