@@ -89,7 +89,8 @@ def _judged(case: tuple[str, int, int]) -> tuple[Row, float, float]:
     family, seed, number = case
     if family in FAMILIES[:2]:
         given, waves = draw_twist_map(seed, number, forced=family == "forced")
-        return _breakup(given), *minimiser.bracket(waves, given["omega"])
+        there, gone = minimiser.bracket(waves, given["omega"])
+        return _breakup(given), there, gone
     given = draw(seed, 2 * number + (family == "phase"))
     value = _breakup(given | {"max_period": 320_000})["eps_cr"]
     return _breakup(given), value, value

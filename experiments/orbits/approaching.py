@@ -26,8 +26,8 @@ Omega = tuple[float, ...]
 _ORBITS = 2 * breakup.WINDOW
 """This many orbits are followed for each answer. The shorter half stands in if the longest are lost."""
 _MOST_SHOTS = 750
-_WIDEST = 0.3
-"""An interval that is wider than this share of eps_cr is a failure."""
+_WIDEST = 0.5
+"""An interval that is wider than this share of eps_cr is a failure. Period 1000 often leaves a third."""
 _LONGEST_ADVISED = 1_000_000
 
 

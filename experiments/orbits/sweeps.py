@@ -55,9 +55,11 @@ def extremes(table: Table, swept: Sequence[str]) -> tuple[list[str], Row]:
 
 
 def failures(table: Table) -> list[str]:
-    """Give a line that counts the failed rows by their status, if there are any."""
+    """Give a line that counts the failed rows by their status, or that says why the only row has failed."""
     if not (failed := Counter(table["status"][table["status"] != "ok"].tolist())):
         return []
+    if len(table["status"]) == 1:
+        return [f"{table['status'][0]}: {table['message'][0]}"]
     reasons = ", ".join(f"{count:,} {status}" for status, count in failed.most_common())
     return [f"No value at {failed.total():,} of {counted(len(table['status']), 'point')}: {reasons}"]
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import vptui
-from tests.core import twin
+from tests.core import minimiser, twin
 from tests.experiments.direct import run
 from vptui import runs
 from vptui.core.errors import InputError, cautions
@@ -17,8 +17,10 @@ from vptui.experiments import find_experiment, maps
 from vptui.experiments.orbits.approaching import read_thresholds
 from vptui.experiments.table import row_at
 
-with (Path(__file__).parents[2] / "data" / "breakup.csv").open() as file:
-    REFERENCE = list(csv.DictReader(file))
+REFERENCE, BRACKETS = (
+    list(csv.DictReader((Path(__file__).parents[2] / "data" / name).read_text().splitlines()))
+    for name in ("breakup.csv", "brackets.csv")
+)
 BREAKUP = find_experiment("breakup")
 GOLDEN, COSINE = "(sqrt(5) - 1)/2", "sin(x1) + sin(x2) + cos(x1 - x2)"
 
@@ -35,6 +37,55 @@ def test_the_interval_meets_that_of_much_longer_orbits(known):
 def test_the_golden_circle_has_greenes_value_with_any_phase(force):
     row = vptui.Map(force).breakup(GOLDEN)
     assert row.low < 0.971635406 / math.tau < row.high < 1.004 * row.low
+
+
+@pytest.mark.filterwarnings("ignore:ω is only")
+def test_the_interval_meets_the_brackets_of_minimising_orbits():
+    rows = [vptui.Map(each["force"], each["frequency"]).breakup(each["omega"]) for each in BRACKETS]
+    value, low, high = np.array([(row.eps_cr, row.low, row.high) for row in rows]).T
+    there, gone = np.array([(each["there"], each["gone"]) for each in BRACKETS], float).T
+    assert np.isfinite(value).all() and not ((gone < low) | (high < there)).any()
+    assert np.median((high - low) / value) < 0.02
+    # The brackets are tight enough to catch an interval of half the width.
+    assert ((gone < (low + value) / 2) | ((high + value) / 2 < there)).sum() > 1
+
+
+def test_the_judge_puts_the_golden_circle_at_greenes_value():
+    there, gone = minimiser.bracket([(1, 1, 0, 0)], [(math.sqrt(5) - 1) / 2], 20_000)
+    assert there < 0.971635406 / math.tau < gone < 1.005 * there
+
+
+def test_beside_a_hidden_resonance_the_summary_names_it_and_only_the_periods_that_count():
+    with cautions() as said:
+        found = run("breakup", force="sin(x1)", frequency="z, delta", omega="pi - 3")
+    text = " ".join(found.summary["text"])
+    assert "16/113" in said[0] and "16/113" in text and "max_period" not in text
+    assert f"up to period {found.table['n'][0]:,}." in text
+
+
+@pytest.mark.parametrize(
+    ("given", "status", "said"),
+    [
+        ({"omega": "101/257, sqrt(3) - 1"}, "resonant", "101/257"),
+        ({"omega": "89/144", "b": 0, "c": 0}, "resonant", "89/144"),
+        (
+            {"omega": GOLDEN, "force": "sin(x1)", "frequency": "0.65 (1 - z^2), delta"},
+            "merges",
+            "other torus",
+        ),
+        ({"omega": GOLDEN, "force": "sin(x1)", "frequency": "z, sqrt(2) - 1"}, "no_twist", '"z, delta"'),
+        ({"omega": GOLDEN, "force": "sin(x1) - 0.22 sin(2 x1)"}, "ok", "first loss"),
+    ],
+)
+def test_the_run_says_what_became_of_the_torus(given, status, said):
+    with cautions() as warned:
+        found = run("breakup", **given)
+    assert found.table["status"][0] == status and said in " ".join([*warned, *found.summary["text"]])
+
+
+def test_the_scale_of_z_does_not_matter():
+    plain, scaled = (vptui.Map("sin(x1)", f"{twist} z, delta").breakup(GOLDEN) for twist in (1, 1000000))
+    assert 1e6 * scaled.eps_cr == pytest.approx(plain.eps_cr, rel=1e-4)
 
 
 def test_symmetric_and_open_orbits_give_the_same_torus():

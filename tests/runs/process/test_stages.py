@@ -27,7 +27,9 @@ FIRST_RELEASE = {
 @pytest.mark.parametrize("name", FIRST_RELEASE)
 def test_the_first_releases_journals_still_match(name):
     experiment = find_experiment(name)
-    params = experiment.resolve()
+    params = {
+        key: value for key, value in experiment.resolve().items() if key not in experiment.added_parameters
+    }
     units = experiment.units(params, 0, to_table(experiment.columns, []))
     assert stage_digest(params, 0, units).startswith(FIRST_RELEASE[name])
 

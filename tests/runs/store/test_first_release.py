@@ -22,7 +22,7 @@ def test_it_opens_on_the_papers_map_and_resumes(lab, run_id):
     paused = runs.find(lab.store, run_id)
     experiment, old = find_experiment(paused.experiment), runs.read_table(paused)
     assert 0 < len(old["status"]) == paused.progress.done < paused.progress.total
-    assert paused.params == experiment.resolve(paused.changed)
+    assert experiment.completed(paused.params) == experiment.resolve(paused.changed)
     assert json.loads((paused.path / "run.json").read_text())["format_version"] == 1
 
     done = finish(runs.resume(paused))
