@@ -199,7 +199,7 @@ def _nearest(grid: Any, values: Any) -> Any:
 
 
 def _scatter_chart(table: Table) -> Chart:
-    ends = {"colour_low": table["low"], "colour_high": table["high"]}
+    ends: dict[str, Any] = {"colour_low": table["low"], "colour_high": table["high"]}
     rows = np.arange(len(table["status"]))
     points = Series("", table["omega1"], table["omega2"], colour=table["eps_cr"], rows=rows, **ends)
     return Chart("plane", "ε_cr over ω₁ and ω₂", Axis("ω₁"), Axis("ω₂"), (points,), Axis("ε_cr"))

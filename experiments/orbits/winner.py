@@ -1,5 +1,6 @@
 """One answer of `last-torus`: the search at one δ, the verdict on its winner, and the witness."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -101,7 +102,7 @@ def _searchable(whole: Curve, max_period: int) -> tuple[Curve, list[str]]:
             f"Ω moves by {whole.length:.3g} turns over the range of z, so only z from {curve.z_min:.3g} to "
             f"{curve.z_max:.3g} was searched."
         )
-    z = curve.z_at(curve.length * np.array([1 / np.pi, 1 / np.e, np.e / np.pi]))
+    z = curve.z_at(curve.length * np.array([1 / math.pi, 1 / math.e, math.e / math.pi]))
     points = list(map(tuple, curve.omega(np.c_[z, np.full(3, curve.delta)]).tolist()))
     near = [{each._replace(miss=0) for each in resonances.unresolved(omega, max_period)} for omega in points]
     if shared := [each for each in set.intersection(*near) if each.is_driven(curve.model)]:
