@@ -32,7 +32,7 @@ PAGE_DOWN, HOME, END = "\x1b[6~", "\x1b[H", "\x1b[F"
 
 
 def copies(run: runs.Run, store: Path, count: int, *, grouped: bool = False) -> Path:
-    """As a group, they pretend to differ in c."""
+    """Fill a store with copies of a run. If they form a group, they pretend to differ in c."""
     record = json.loads((run.path / "run.json").read_text())
     for number in range(count):
         folder = Path(shutil.copytree(run.path, store / f"r{number:05}"))

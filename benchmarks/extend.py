@@ -12,7 +12,7 @@ from benchmarks.running import scratch
 
 
 def _command(store: Path, words: str) -> tuple[float, str, int]:
-    """The seconds, the run's id, and the units that it reused."""
+    """Run a command, and return its seconds, its run's id, and the number of units that it reused."""
     start, line = time.perf_counter(), [sys.executable, "-P", "-m", "vptui", *words.split()]
     run = json.loads(
         subprocess.run([*line, "--store", store, "--json"], capture_output=True, check=True).stdout

@@ -40,12 +40,12 @@ def heading(title: str) -> str:
 
 
 def ratios(above: Sequence[float], below: Sequence[float], scale: float = 1.0) -> list[float]:
-    """Pair by pair: the two sides of a pair were measured one after the other."""
+    """Divide two lists of times pair by pair. The two sides of a pair were measured in turn."""
     return [scale * top / bottom for top, bottom in zip(above, below, strict=True)]
 
 
 def timed(work: Callable[..., T], *arguments: object) -> tuple[T, float]:
-    """With the CPU seconds that it took."""
+    """Call a function, and return its result with the CPU seconds that it took."""
     start = time.process_time()
     return work(*arguments), time.process_time() - start
 

@@ -22,7 +22,7 @@ def _force(x1: float, x2: float) -> float:
 
 @njit(inline="always")
 def _shear(u: Any, z: float, height: float, delta: float) -> Any:
-    """In place, which spares pynamicalsys an allocation on every step."""
+    """Move the angles by Ω in place, which spares pynamicalsys an allocation on every step."""
     x1, x2 = u[0] + (z + GAMMA), u[1] + (2 * height * height - delta)
     u[0], u[1], u[2] = x1 - np.rint(x1), x2 - np.rint(x2), z
     return u
@@ -58,7 +58,7 @@ def periodic_six(u: Any, p: Any) -> Any:
 
 
 def in_pynamicalsys(mapping: Any, jacobian: Any = None) -> Any:
-    """None, after a note, if it is not installed."""
+    """Build the map in pynamicalsys. If that is not installed, print a note and return None."""
     try:
         from pynamicalsys import DiscreteDynamicalSystem
     except ImportError:

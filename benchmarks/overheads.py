@@ -18,7 +18,7 @@ WORK: dict[str, Values] = {
 }
 
 QUEUED: dict[str, Values] = {"spiral-thresholds": {"levels": "0..48"}, "critical-function": {}, "c-sweep": {}}
-"""The first ends with a few long orbits, which leave a core idle."""
+"""The runs that are queued together. The first ends with a few long orbits, which leave a core idle."""
 
 
 def _queue_gain() -> float:

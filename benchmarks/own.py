@@ -33,7 +33,7 @@ def _megabytes(process: psutil.Process) -> float:
 
 
 def _whole_command() -> tuple[float, float]:
-    """Its seconds, and the peak megabytes of the command, the run's process and the workers together."""
+    """Run the command. Return its seconds, and the peak megabytes of all its processes together."""
     with scratch() as folder:
         (file := folder / "double.py").write_text(_FILE)
         words = ["run", str(file), f"n=1..{UNITS}", "--workers", "2", "--store", str(folder / "store")]

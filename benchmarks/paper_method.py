@@ -12,9 +12,9 @@ from numba import njit
 from numpy import rint
 
 Problem = tuple[int, int, int, float, float, float, float, float]
-"""m1, m2, n, a, b, c, beta, gamma."""
+"""An orbit and its map, as (m1, m2, n, a, b, c, beta, gamma)."""
 Point = tuple[float, float, float]
-"""eps, z, delta."""
+"""A point of an orbit's branch, as (eps, z, delta)."""
 
 TOLERANCE, MAX_ITERATIONS, BISECT_TO = 1e-10, 75, 1e-7
 
@@ -84,7 +84,7 @@ def _parabola(p: Point, q: Point, r: Point, eps: float) -> Point:
 
 @compiled
 def threshold(problem: Problem, level: float) -> float:
-    """NaN if the orbit is lost."""
+    """Find where |R| reaches the threshold by the paper's method, or NaN if the orbit is lost."""
     m1, m2, n, _, _, _, beta, gamma = problem
     step, z = 0.1 / n, m1 / n - gamma
     delta = beta * z * z - m2 / n

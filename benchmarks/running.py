@@ -41,7 +41,7 @@ class Timing(NamedTuple):
 
 
 def peak_megabytes(run: runs.Run) -> tuple[float, float]:
-    """Of the run's own process and of a worker, until it ends."""
+    """Watch a run to its end, and return the peak megabytes of its own process and of a worker."""
     peaks = [0.0, 0.0]
     with contextlib.suppress(psutil.NoSuchProcess):
         own = psutil.Process(run.pid)
@@ -65,7 +65,7 @@ def scratch() -> Iterator[Path]:
 
 
 def whole_run(name: str, values: Values, workers: int) -> Timing:
-    """From the launch to the results file. The CPU time is that of the run's process and all its workers."""
+    """Time a run from its launch to its results file. The CPU time is that of all its processes."""
     experiment = find_experiment(name)
     experiment.load_kernels(experiment.resolve(values))
     with scratch() as store:
@@ -82,7 +82,7 @@ def whole_run(name: str, values: Values, workers: int) -> Timing:
 
 @contextlib.contextmanager
 def _handlers_restored() -> Iterator[None]:
-    """A run takes over the signals, and Ctrl-C would no longer end the benchmarks."""
+    """Restore the signal handlers that a run takes over, so that Ctrl-C still ends the benchmarks."""
     before = {number: signal.getsignal(number) for number in {*pause_signals(), signal.SIGHUP}}
     try:
         yield
@@ -114,7 +114,7 @@ def drive(experiment: Experiment, params: Params, pool: Pool) -> Timing:
 
 
 def started_run(name: str, values: Values) -> Timing:
-    """On one worker, start-up aside."""
+    """Time a run on one worker that has already started."""
     experiment = find_experiment(name)
     params = experiment.resolve(values)
     experiment.load_kernels(params)
@@ -126,7 +126,7 @@ def started_run(name: str, values: Values) -> Timing:
 
 
 def direct(name: str, values: Values) -> Timing:
-    """Each stage in one call, in this process."""
+    """Time an experiment in this process, with one call for each stage."""
     experiment = find_experiment(name)
     params = experiment.resolve(values)
     experiment.load_kernels(params)

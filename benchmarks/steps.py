@@ -26,7 +26,7 @@ from vptui.experiments.maps import model_of
 DELTA = -0.33
 
 Cross = Callable[[float, float, int], int]
-"""From (eps, z0, max_steps) to the steps taken."""
+"""A function that takes eps, z0 and max_steps, and returns the steps that an orbit took to cross."""
 
 _PAPER = np.array(list(PAPER_VALUES.values()))
 
@@ -82,7 +82,7 @@ def _in_pynamicalsys(mapping: Any) -> Cross | None:
 
 
 def _baseline_step(cross: Cross, model: Model, run: Any) -> float:
-    """Chaotic orbits part ways, so the sides are compared on short orbits, and on the median of long ones."""
+    """Time a baseline's step. Chaotic orbits part ways, so only short ones and medians must agree."""
     quick = crossing.new_orbits([(0.5, DELTA, z0) for z0 in np.linspace(0.1, 0.4, 50)])
     crossing.advance(quick, model, 8, math.inf)
     require([cross(0.5, z0, 8) for z0 in quick["z0"]] == quick["steps"].tolist(), "short orbits differ")
@@ -93,7 +93,7 @@ def _baseline_step(cross: Cross, model: Model, run: Any) -> float:
 
 
 def crossing_step(model: Model) -> float:
-    """In the kernel alone, with its lanes full."""
+    """Time one crossing step in the kernel alone, with its lanes full."""
     calls.load("escape", model.shape)
     orbits = crossing.new_orbits([(0.01, DELTA, z0) for z0 in np.linspace(0, 1e-3, 64)])
     (useful, _), seconds = timed(calls.iterate, orbits, model, 3 * 10**6, 10**12)
@@ -101,7 +101,7 @@ def crossing_step(model: Model) -> float:
 
 
 def _tangent_steps(library: ctypes.CDLL) -> tuple[float, float]:
-    """Regular orbits, so that both sides end at the same place with the same derivatives."""
+    """Time steps with derivatives, on regular orbits, so that both sides must end with the same values."""
     steps, eps, delta, count = 200_000, 0.01, -0.582, vectors.target().lanes
     loop = cache.load_loop("follow", Model().shape, vectors.target(), unit_twist=True)
     advance = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64)(loop.address)

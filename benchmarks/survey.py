@@ -21,7 +21,7 @@ SAMPLE = 3
 
 
 def _in_pynamicalsys(system: Any, weights: Any, z0: float, eps: float, delta: float) -> tuple[Any, float]:
-    """The rotation vector and the exponent. Its `dig` would follow the orbit again for each component."""
+    """Find ω and the exponent with pynamicalsys, but not by its `dig`, which follows an orbit twice."""
     steps, parameters = 2 * len(weights), np.array([eps, delta])
     z = system.trajectory(np.array([0, 0, z0]), steps, parameters)[:, 2].reshape(2, -1)
     averages = np.array([(z + maps.GAMMA) @ weights, (2 * z * z - delta) @ weights])

@@ -34,7 +34,7 @@ class Terminal:
         return "\n".join(self._screen.display)
 
     def read(self, seconds: float) -> int:
-        """Wait that long at most for output, and take all that there is. Gives its length."""
+        """Wait a while for output, take all that there is, and return its length."""
         output = b""
         try:
             while True:
@@ -49,7 +49,7 @@ class Terminal:
         return len(output)
 
     def watch(self, seconds: float) -> int:
-        """The number of bytes that come in that time."""
+        """Read for so many seconds, and return the number of bytes that came."""
         before, deadline = len(self.received), time.perf_counter() + seconds
         while (left := deadline - time.perf_counter()) > 0:
             self.read(left)
@@ -68,7 +68,7 @@ class Terminal:
         self.child.send(keys)
 
     def quit(self) -> int | None:
-        """Gives the exit code."""
+        """Quit the app, and return its exit code."""
         self.send("q")
         return self.ending()
 

@@ -341,7 +341,7 @@ class Experiment(Additions, FirstReleaseHooks, ABC):
 
     @abstractmethod
     def identify(self, params: Params, unit: Unit) -> Row:
-        """The columns that say which unit a row is about. With a status and a message, a failed row."""
+        """The columns that say which unit a row is about. A failed row adds a status and a message."""
 
     def wide_table(self, params: Params, table: Table) -> WideTable | None:
         """The rows as the paper prints them, if that is not one under the other."""

@@ -17,7 +17,7 @@ MAX_GROWTH, MAX_SHARE = 6.0, 0.5
 FREE_STRIDE = 0.18
 """Any stride may be this share of the job's `reach`, within which perturbation theory holds."""
 MAX_RISE, NEAR_RISE, NEAR = 2.3, 0.8, 0.3
-"""Once R shows above its noise, a stride aims to raise log |R| by at most the first of these.
+"""Once R shows above its noise, a stride aims to raise log |R| by at most MAX_RISE.
 
 From the share NEAR of the threshold on, it aims for the second: a longer one could hide a peak of |R|.
 """

@@ -18,7 +18,7 @@ SHARES = (0.995, 0.99, 0.98, 0.97, 0.96, 0.95, 0.94, 0.925, 0.9, 0.85, 0.75, 0.5
 """The values of ε that are tried in turn, as shares of ε_cr."""
 _STARTS, _LEADERS, _PERIOD = 256, 4, 10_000
 _FUNNEL = (200, 64), (50, 16), (10, 4), (1, 1)
-"""For each length of orbit: the full length divided by it, and how many starts go on."""
+"""The stages of the search: what the full length of orbit is divided by, and how many starts go on."""
 
 
 def find(

@@ -16,7 +16,7 @@ Floats = NDArray[np.float64]
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _PLASTIC = 1.324717957244746
 _CANDIDATES = (np.arange(1, 65)[:, None] * [1 / _PLASTIC, 1 / _PLASTIC**2] + 0.5) % 1 - 0.5
-"""These points fill a square of side 1 evenly, and so does each of their components a line."""
+"""The offsets of a cell's candidates. They fill a unit square evenly, and each component fills a line."""
 _MOST_MARKS = 9
 
 

@@ -32,7 +32,7 @@ _HEADING = re.compile(r"(Args|Arguments|Parameters):?|-{3,}")
 
 
 class Failure(Exception):
-    """Raise it in an experiment to end the unit with a named failure, such as `escaped`.
+    """The exception that an experiment raises to end its unit with a named failure, such as `escaped`.
 
     The row gets this status and message. Unlike any other exception, it counts as an answer.
     """

@@ -49,7 +49,7 @@ class Mark(NamedTuple):
     identity: int
     size: int
     is_opaque: bool
-    """Whether it holds something that pickle cannot look into, such as an open file."""
+    """Whether the value holds something that pickle cannot look into, such as an open file."""
     is_generator: bool
 
 

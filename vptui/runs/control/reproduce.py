@@ -56,7 +56,7 @@ class Reproduction:
     """About how long each needed run takes, by its id."""
     reused: int = 0
     others: list[str] = field(default_factory=list)
-    """The runs of earlier reproductions that another may go on from."""
+    """The runs of earlier reproductions, which a new reproduction may take over."""
 
 
 def read_reproduction(store: Path) -> Reproduction:

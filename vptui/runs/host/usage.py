@@ -17,11 +17,11 @@ class Usage(NamedTuple):
 
     cores: float = 0.0
     memory: int = 0
-    """Their resident bytes, added up."""
+    """The resident bytes of the processes, added up."""
     addresses: int = 0
     """The largest address space among them, which is what `ulimit -v` limits."""
     runnable: bool = False
-    """Whether one of them, other than the reader, computes or waits for a CPU at this moment."""
+    """Whether one of the processes, other than the reader, computes or waits for a CPU at this moment."""
 
 
 class _Process(NamedTuple):

@@ -22,7 +22,7 @@ _SLOW = 30.0
 
 
 class Ending(NamedTuple):
-    """What the command is told."""
+    """What the command on end is told about a run, a group or a reproduction."""
 
     id: str
     name: str
@@ -49,7 +49,7 @@ def _log(text: str) -> None:
 
 
 class OnEnd:
-    """This process's command, if it has one. Make it first: a user's code may change the environment."""
+    """This process's command on end. Read it early, since a user's code may change the environment."""
 
     def __init__(self) -> None:
         # Taken out, so that runs which the work or the command itself starts do not run it too.

@@ -43,7 +43,7 @@ class Request(NamedTuple):
     sources: Sources | None = None
     """The runs that the new run extends."""
     trust: bool = False
-    """Whether their rows are reused unchecked."""
+    """Whether the rows of the extended runs are reused unchecked."""
 
     def check(self) -> Checked:
         placement, misplaced = self.placement.read()
