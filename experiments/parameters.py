@@ -21,6 +21,7 @@ MAX_VALUES = 100_000
 Section = Literal["question", "map", "solver"]
 
 _MINUS_SIGNS = str.maketrans(dict.fromkeys("−–‐‑", "-"))
+_WRITE_POINTS = "If these are decimal commas, write points, as in 0.1"
 _NUMBER = re.compile(r"[+-]?(\d+(_\d+)*\.?(\d+(_\d+)*)?|\.\d+(_\d+)*)(e[+-]?\d{1,4})?", re.ASCII)
 
 
@@ -237,14 +238,15 @@ class Numbers(Number):
         if comma := re.search(r"(?<![\d.e])(-0,\d+|\d+,0\d+)(?![\d.])|\d+,\d+(?=;|:\S*\d,\d+:)", text):
             raise InputError(f"{comma[0]!r} looks like one number; use a decimal point, as in 0.05")
         values: list[Any] = []
-        for item in number_items(text):
-            values += map(self.check, self.expand(item, MAX_VALUES - len(values)))
-        if not self.whole and has_decimal_commas(text):
+        is_doubtful = not self.whole and has_decimal_commas(text)
+        try:
+            for item in number_items(text):
+                values += map(self.check, self.expand(item, MAX_VALUES - len(values)))
+        except InputError as error:
+            raise InputError(f"{error}. {_WRITE_POINTS}") if is_doubtful else error from None
+        if is_doubtful:
             read = ", ".join(map(_short, _distinct(values)[:8])) + (", …" if len(set(values)) > 8 else "")
-            caution(
-                f"{' '.join(text.split())[:60]} is read as the values {read}. If these are decimal commas, "
-                "write points, as in 0.1."
-            )
+            caution(f"{' '.join(text.split())[:60]} is read as the values {read}. {_WRITE_POINTS}.")
         if "/" in text:
             for low, high in itertools.pairwise(sorted(set(values))):
                 if math.isclose(low, high, rel_tol=1e-15):

@@ -7,7 +7,7 @@ import pytest
 
 from vptui import runs
 from vptui.cli import values
-from vptui.core.errors import InputError
+from vptui.core.errors import InputError, cautions
 from vptui.experiments import all_experiments, find_experiment
 
 
@@ -106,6 +106,15 @@ def from_file(tmp_path, content):
 def test_files(tmp_path, content):
     expected = typed("spiral-thresholds c=-0.5 head=rr thresholds=0.5,0.9 levels=0..3 beta=10")
     assert from_file(tmp_path, content) == expected
+
+
+@pytest.mark.parametrize(
+    "written", ["[1,5, 2,5]", "[\n 1,5, # one\n 2,5\n]", '"1,5 2,5"', "1,5 2,5", "[1, 5, 2]"]
+)
+def test_decimal_commas_in_a_file_get_a_warning(tmp_path, written):
+    with cautions() as said:
+        assert from_file(tmp_path, f"thresholds = {written}")["thresholds"] == [1, 5, 2]
+    assert ("decimal commas" in "".join(said)) == ("1,5" in written)
 
 
 @pytest.mark.parametrize(

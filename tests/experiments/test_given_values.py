@@ -129,6 +129,52 @@ def test_values_take_expressions_and_log_grids(text, values, warned):
 
 
 @pytest.mark.parametrize(
+    ("text", "warned"),
+    [
+        *((text, True) for text in ("0,1 0,2 0,3", "0,1, 0,2", "0,5\n1\n1,5", "0,1,0,2", "0,25", "1,5e-3 2")),
+        *((text, False) for text in ("1,5", "0,1", "1, 2, 3", "0.1,0.2 0.3", "1,2,3,4", "0:1:5,2")),
+    ],
+)
+def test_what_looks_like_decimal_commas_is_read_as_before_with_a_warning(text, warned):
+    with cautions() as said:
+        values = Numbers("x", "", "").read(text)
+    assert ("decimal commas" in "".join(said)) == warned
+    assert ":" in text or set(values) == set(map(float, text.replace(",", " ").split()))
+
+
+def test_a_refusal_names_the_decimal_commas_behind_it():
+    with pytest.raises(InputError, match=r"0 is outside the limits.*decimal commas"):
+        resolve("spiral-thresholds", thresholds="0,5 1,5")
+
+
+@pytest.mark.parametrize(
+    ("grid", "inside"), [("0:pi:13", "5*pi/6"), ("1/3:2/3:3", "0.5"), ("-pi:pi:7", "pi/3")]
+)
+def test_a_grid_holds_the_very_values_that_one_types(grid, inside):
+    numbers = Numbers("x", "", "")
+    assert numbers.read(f"{grid},{inside}") == numbers.read(grid)
+
+
+@pytest.mark.parametrize(
+    ("term", "same", "said"),
+    [
+        ("Gamma sin(x2)", "gamma sin(x2)", "Gamma is read as gamma"),
+        ("beta sin(x2)", "2 sin(x2)", "beta stands in both"),
+        ("tau sin(x2)", "2 pi sin(x2)", "tau is read as 2π"),
+        ("sin(x2) + sin(x1 - x1)", "sin(x2)", "sin(x1 - x1) is zero"),
+        ("sin(x2) + cos(x2) - cos(x2)", "sin(x2)", "cancels an earlier term"),
+    ],
+)
+def test_a_name_that_falls_on_another_and_a_term_that_vanishes_are_named(term, same, said):
+    def threshold(term):
+        return run("spiral-thresholds", force=f"sin(x1) + {term}", levels="5", thresholds=0.9).table["eps"]
+
+    with cautions() as warned:
+        found = threshold(term)
+    assert said in " ".join(warned) and found == threshold(same)
+
+
+@pytest.mark.parametrize(
     "text", ["0-1", "0:1:3:log", "1:log", "2 c", "x1", "1/0", "sqrt(-1)", "1 # 2", "pi pi2"]
 )
 def test_what_is_no_constant_is_refused(text):

@@ -10,7 +10,7 @@ from vptui.core.errors import InputError
 from vptui.runs.control.launch import launch_as, publish_drafts
 from vptui.runs.control.names import IdTaken, check_name, check_note, ids_for_name
 from vptui.runs.control.placement import Placement
-from vptui.runs.control.plan import Plan
+from vptui.runs.control.plan import Plan, with_stored_roundings
 from vptui.runs.control.resume import resume
 from vptui.runs.control.take_lock import refusal
 from vptui.runs.slurm.tracking import current
@@ -112,7 +112,7 @@ def continue_run(
     found, new = _find_or_make(store, experiment, plan, name, note, placement)
     if new:
         return found
-    _require_same(found, experiment, plan)
+    _require_same(found, experiment, with_stored_roundings(plan, found.runs))
     first = _heartbeats(found)
     waits = placement.attached and placement.slurm is None
     while found.state != "done":
