@@ -205,6 +205,8 @@ def _rank(curve: Curve, drawn: Array, found: Array, tolerance: float) -> Array:
         followed = np.isfinite(own["eps"])
         count = np.where(followed.mean(axis=1) > 0.5, followed.sum(axis=1), np.nan)
         found["eps"] = np.nansum(own["eps"], axis=1) / count
+        if curve.circle:  # Its rivals differ by less than its short orbits overshoot, so the lowest counts.
+            found["eps"] = np.minimum(found["eps"], np.fmin.reduce(own["eps"], axis=1))
         found["delta"] = found["place"][:, 1] + np.nansum(own["delta"] - own["place"][..., 1], axis=1) / count
     found = found[np.sort(np.unique(found["place"], axis=0, return_index=True)[1])]
     z = found["place"][:, 0]

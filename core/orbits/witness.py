@@ -4,6 +4,7 @@ Starts are drawn around the tori that a search has found, at ever smaller ε. Mo
 fail later, so short orbits only propose. The survey's test decides, at two lengths.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,25 +17,31 @@ from vptui.core.resumable import Array, Steps
 
 SHARES = (0.995, 0.99, 0.98, 0.97, 0.96, 0.95, 0.94, 0.925, 0.9, 0.85, 0.75, 0.5)
 """The values of ε that are tried in turn, as shares of ε_cr."""
+ABOVE = (1.04, 1.03, 1.02, 1.01)
+"""The shares of ε_cr at which a torus is sought that outlasts the winner, or has come back."""
 _STARTS, _LEADERS, _PERIOD = 256, 4, 10_000
 _FUNNEL = (200, 64), (50, 16), (10, 4), (1, 1)
 """The stages of the search: what the full length of orbit is divided by, and how many starts go on."""
 
 
 def find(
-    curve: Curve, leaders: Array, eps_cr: float, at: tuple[Model, float], length: int, seed: int, steps: Steps
+    curve: Curve,
+    leaders: Array,
+    eps_cr: float,
+    at: tuple[Model, float],
+    length: int,
+    seed: int,
+    steps: Steps,
+    shares: Sequence[float] = SHARES,
 ) -> tuple[float, float] | None:
     """Return the ε and z of a witness near the leaders' tori, for the map and δ in `at`."""
-    for number, share in enumerate(SHARES):
+    for number, share in enumerate(shares):
         eps, random = float(f"{share * eps_cr:.5g}"), np.random.default_rng([seed, number, 1])
         if len(z := _heights(curve, leaders[:_LEADERS], eps, steps)):
             # The further below ε_cr, the wider is the band of tori, and the more δ has drifted from the goal.
-            reach = (
-                0.05 * (1 - share) * np.geomspace(0.02, 1, _STARTS) / np.resize(curve.rates(z)[0], _STARTS)
-            )
-            z = np.resize(z, _STARTS) + np.minimum(reach, curve.z_max - curve.z_min) * random.normal(
-                size=_STARTS
-            )
+            z = np.resize(z, _STARTS)
+            reach = 0.05 * max(1 - share, 0.005) * np.geomspace(0.02, 1, _STARTS) / curve.rates(z)[0]
+            z += np.minimum(reach, curve.z_max - curve.z_min) * random.normal(size=_STARTS)
         for divisor, kept in _FUNNEL:
             if len(z):
                 z = _best(*at, eps, z, max(length // divisor, survey.MIN_STEPS), divisor <= 10, steps)[:kept]

@@ -28,7 +28,10 @@ from vptui.text import counted
 
 _Z_LIMIT = 1e9
 _MOST_NOTES = 3
-_CAUTION = "A search can miss a torus: try another seed. The interval is an estimate, and no bound."
+_CAUTION = (
+    "ε_cr is the first loss of the strongest torus that was found, and its interval is an estimate. A search "
+    "can miss a torus: try another seed."
+)
 
 
 class LastTorus(maps.MapExperiment):
@@ -229,7 +232,7 @@ def _describe(params: Params, row: Row) -> list[str]:
         )
     breaks = f", and breaks at δ = {row['delta_cr']:.6g}" if len(omega) == 2 else ""
     return [
-        f"The last torus at δ = {row['delta']:.10g} breaks at ε_cr ≈ {sweeps.estimate(row)}",
+        f"The last torus found at δ = {row['delta']:.10g} breaks at ε_cr ≈ {sweeps.estimate(row)}",
         *sweeps.as_standard_map(params, row),
         *([f"Warning: {row['message']}"] if row["message"] else []),
         f"It has ω = {torus.written(omega)}, lies near z = {row['z']:.4g}{breaks}.",

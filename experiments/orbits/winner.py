@@ -80,10 +80,14 @@ def find(values: Params, steps: Steps) -> Row:
     verdict, steps.fraction = verdicts[rank], 0.8
     if verdict["status"] == "ok":
         at = maps.model_of(values), values["delta"]
-        seen = witness.find(
-            curve, ranked[rank:], verdict["eps_cr"], at, values["steps"], values["seed"], steps
-        )
-        row |= dict(zip(("seen_eps", "seen_z"), seen or (), strict=False))
+        near = curve, ranked[rank:], verdict["eps_cr"], at, values["steps"], values["seed"], steps
+        row |= dict(zip(("seen_eps", "seen_z"), witness.find(*near) or (), strict=False))
+        above = [share for share in witness.ABOVE if share * verdict["eps_cr"] > verdict["high"]]
+        if later := witness.find(*near, above):
+            notes.append(
+                f"The last barrier goes above this interval: at ε = {later[0]!r}, the orbit from "
+                f"(0, 0, {later[1]!r}) stays on a torus. That one is stronger, or has come back."
+            )
         verdict["delta_cr"] += values["delta"] - whole.delta
     if rank:
         notes.append(

@@ -25,9 +25,10 @@ def only_row(**given):
     return row_at(run("last-torus", **given).table, 0)
 
 
-@pytest.mark.parametrize("force", ["sin(x1)", "cos(x1)"])
-def test_it_finds_the_golden_circle_with_no_witness_above_greenes_value(force):
-    row = only_row(force=force, max_period=50_000, samples=500)
+@pytest.mark.parametrize(("force", "period"), [("sin(x1)", 50_000), ("cos(x1)", 300_000)])
+def test_it_finds_the_golden_circle_with_no_witness_above_greenes_value(force, period):
+    row = only_row(force=force, max_period=period, samples=500)
+    assert not row["message"]
     golden = (math.sqrt(5) - 1) / 2
     assert min(row["omega1"] % 1, -row["omega1"] % 1) == pytest.approx(1 - golden, abs=1e-9)
     assert row["low"] < GREENE < row["high"] and 0.97 * GREENE < row["seen_eps"] < GREENE
