@@ -57,6 +57,13 @@ def test_a_bracketed_column_of_fractions_is_no_product(user, launched):
     assert launched[0]["thresholds"] == [0.25, 0.5]
 
 
+def test_a_column_of_rotation_vectors_is_a_list_of_them(real_store, open_app, launched):
+    arrive(user := open_app(real_store), b":Launch breakup\r")
+    arrive(user, b"sqrt(3) - 1, sqrt(2) - 1\rsqrt(5) - 2, sqrt(7) - 2\r")
+    arrive(user, b"\r")
+    assert launched[0]["omega"] == f"{3**0.5 - 1}, {2**0.5 - 1}; {5**0.5 - 2}, {7**0.5 - 2}"
+
+
 @pytest.mark.parametrize(("keys", "c"), [(b"\r\r", 1), (b"\r\t\t0.5\r", 0.5), (b":sample-thr\r\t\t2\r", 2)])
 def test_keys_that_a_slow_link_delivers_at_once_still_launch(user, launched, keys, c):
     user.press("shift+tab")

@@ -11,6 +11,7 @@ from textual.widget import Widget
 from vptui.core.errors import InputError
 from vptui.experiments import maps
 from vptui.experiments.contract import Experiment
+from vptui.experiments.orbits.torus import Omega
 from vptui.experiments.parameters import Number, Parameter
 from vptui.runs import Entry, Placement, Run, Settings
 from vptui.runs.control.reuse import Sources
@@ -60,10 +61,10 @@ def _as_typed(parameter: Parameter, value: Any) -> str:
     return str(value)
 
 
-def _values_field(text: str = "") -> Field:
+def _values_field(text: str = "", joint: str = ", ") -> Field:
     """Make a field in which each pasted line is a value. With a space between them, 1/3 2/3 is a product."""
     field = Field(text)
-    field.joint = ", "
+    field.joint = joint
     return field
 
 
@@ -139,6 +140,8 @@ class LaunchForm(Form[Entry]):
         text = _as_typed(parameter, self._values[parameter.name]) if parameter.name in self._values else ""
         if parameter.options and not parameter.required:
             return Picked(parameter.options, text, self.changed)
+        if isinstance(parameter, Omega):
+            return _values_field(text, "; ")
         is_values = isinstance(parameter, Number) or getattr(parameter, "many", False)
         return _values_field(text) if is_values else Field(text)
 
