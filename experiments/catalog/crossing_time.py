@@ -62,8 +62,8 @@ class CrossingTime(maps.MapExperiment):
         Number(
             "orbits", "10", "Orbits for each δ and ε, from x = 0 and within 0.001 of z0", 1, 1e4, whole=True
         ),
-        Number("z0", "0", "The centre of the starts in z", -shared.PLACE_LIMIT, shared.PLACE_LIMIT),
         Number("max_steps", "1e9", "An orbit that has not crossed by then is censored", 1, 1e14, whole=True),
+        Number("z0", "0", "The centre of the starts in z", -shared.PLACE_LIMIT, shared.PLACE_LIMIT),
         Number("seed", "0", "For the starting points and the bootstrap", 0, 2**53, whole=True),
         *maps.MODEL,
     )
