@@ -44,7 +44,7 @@ def copies(run: runs.Run, store: Path, count: int, *, grouped: bool = False) -> 
     return store
 
 
-def opened(store: Path) -> contextlib.closing[Terminal]:
+def opened(store: Path, **environment: str) -> contextlib.closing[Terminal]:
     settings = {
         "COLORTERM": "truecolor",
         "LC_ALL": "C.UTF-8",
@@ -52,7 +52,7 @@ def opened(store: Path) -> contextlib.closing[Terminal]:
         "VPTUI_STORE": str(store),
         "XDG_CONFIG_HOME": f"{store}/.config",
     }
-    return contextlib.closing(Terminal(VPTUI, SIZE, settings))
+    return contextlib.closing(Terminal(VPTUI, SIZE, settings | environment))
 
 
 def seconds_until(app: Terminal, words: str, since: float) -> float:

@@ -10,10 +10,13 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import pyarrow.parquet
 
+from benchmarks import app
 from benchmarks.figures import Figure, heading, ratios, require
-from benchmarks.running import scratch
+from benchmarks.running import launch, scratch
+from vptui import runs
 
 PREVIOUS = "a97931f"
 ROOT = Path(__file__).parent.parent
@@ -31,9 +34,12 @@ WORK = {
     "crossing": Work("run crossing-time eps=0.055:0.06:6 orbits=64 max_steps=1e8"),
     "tori": Work("run critical-function depth=11"),
     "torus-check": Work("run torus-check steps=1e6"),
+    "c-sweep": Work("run c-sweep"),
+    "Fourier series": Work("run invariant-torus eps=0.01,0.02"),
     "spiral": Work("run spiral-thresholds levels=0..42"),
     "sweep of ε_cr": Work("run breakup c=-1:1:101", same_rows=False, least=0.5),
 }
+NAMES = (*WORK, "browsing")
 _WARM_UP = ("run crossing-time eps=0.1 orbits=1", "run torus-check eps=0.01 steps=1e4")
 
 
@@ -63,7 +69,26 @@ def _run(source: Path, command: str) -> tuple[float, dict[str, str]]:
         return seconds, {name: json.dumps(values) for name, values in columns.items()}
 
 
-def figures(names: Sequence[str] = tuple(WORK), repeats: int = 3) -> Iterator[Figure]:
+def _browse(source: Path, store: Path) -> tuple[float, float]:
+    """Return the seconds of `vptui ls`, and those until the app's first paint."""
+    start = time.perf_counter()
+    _python(source, "-m", "vptui", "ls", "--store", store)
+    listed = time.perf_counter() - start
+    with app.opened(store, PYTHONPATH=str(source)) as opened:
+        return listed, app.seconds_until(opened, "Experiments", opened.started)
+
+
+def _browsing(old: Path, repeats: int) -> Iterator[Figure]:
+    with scratch() as folder:
+        model = runs.wait(launch(folder / "model", "spiral-thresholds", {}))
+        store = app.copies(model, folder / "many", 1000)
+        samples = np.array([(_browse(old, store), _browse(ROOT, store)) for _ in range(5 * repeats)])
+    for name, (earlier, later) in zip(("ls", "first paint"), samples.T, strict=True):
+        yield Figure(f"{name}, 1000 runs: now", later, "s")
+        yield Figure(f"{name}, 1000 runs: the previous release / now", ratios(earlier, later), "x", least=1)
+
+
+def figures(names: Sequence[str] = NAMES, repeats: int = 3) -> Iterator[Figure]:
     with scratch() as folder:
         old = _check_out(folder)
         for source in (old, ROOT):
@@ -80,7 +105,9 @@ def figures(names: Sequence[str] = tuple(WORK), repeats: int = 3) -> Iterator[Fi
             )
             for command in _WARM_UP:
                 _run(source, command)
-        for name in names:
+        if "browsing" in names:
+            yield from _browsing(old, repeats)
+        for name in filter(WORK.__contains__, names):
             work, samples = WORK[name], []
             for _ in range(repeats):
                 (before, theirs), (now, ours) = _run(old, work.command), _run(ROOT, work.command)
@@ -93,13 +120,13 @@ def figures(names: Sequence[str] = tuple(WORK), repeats: int = 3) -> Iterator[Fi
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.release", description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="WORK", help=", ".join(WORK))
+    parser.add_argument("names", nargs="*", metavar="WORK", help=", ".join(NAMES))
     parser.add_argument("--repeats", type=int, default=3, metavar="N")
     given = parser.parse_args()
-    if unknown := set(given.names) - WORK.keys():
-        parser.error(f"there is no work {min(unknown)}; there are {', '.join(WORK)}")
+    if unknown := set(given.names) - set(NAMES):
+        parser.error(f"there is no work {min(unknown)}; there are {', '.join(NAMES)}")
     print(heading("Against the previous release"), flush=True)
-    for figure in figures(given.names or tuple(WORK), given.repeats):
+    for figure in figures(given.names or NAMES, given.repeats):
         print(str(figure).rstrip(), flush=True)
 
 

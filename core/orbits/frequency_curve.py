@@ -9,7 +9,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import Polynomial
 
 from vptui.core.model import Model
 
@@ -76,7 +75,9 @@ class Curve:
 
         The twist is det ∂Ω/∂(z, δ), or k · ∂Ω/∂z if the force depends on the one angle k · x.
         """
-        plain, by_delta = ([Polynomial(each[power]) for each in self.model.coefficients] for power in (0, 1))
+        plain, by_delta = (
+            list(map(np.polynomial.Polynomial, each)) for each in self.model.coefficients.swapaxes(0, 1)
+        )
         by_z = [(p + self.delta * q).deriv() for p, q in zip(plain, by_delta, strict=True)]
         waves = [(each.k1, each.k2) for each in self.model.harmonics if each.amplitude]
         twist = by_z[0] * by_delta[1] - by_z[1] * by_delta[0]

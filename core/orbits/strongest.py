@@ -92,7 +92,7 @@ def search(curve: Curve, rounds: list[Round], seed: int, eps_max: float, steps: 
             return
 
 
-def _draw(curve: Curve, this: Round, parents: Array, random: np.random.Generator) -> Array:
+def _draw(curve: Curve, this: Round, parents: Array, random: "np.random.Generator") -> Array:
     """Choose a round's vectors."""
     kept = parents[: this.kept]
     if not this.vectors:
@@ -139,7 +139,7 @@ def _far_from_resonances(curve: Curve, place: Array, offsets: Array) -> Any:
     return near[cells.least_resonant(near, 150)]
 
 
-def _orbits(curve: Curve, this: Round, omega: Array, random: np.random.Generator) -> Array:
+def _orbits(curve: Curve, this: Round, omega: Array, random: "np.random.Generator") -> Array:
     """Choose the orbits (m1, m2, n) that stand for each vector, in rows."""
     if this.orbits > 1:
         found = [approaching(curve, each, this.period, this.orbits) for each in omega]

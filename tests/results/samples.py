@@ -9,7 +9,8 @@ import pytest
 from typer.testing import CliRunner
 
 from vptui import runs
-from vptui.cli import _build, common
+from vptui.cli import common
+from vptui.cli.parser import build
 from vptui.experiments import all_experiments
 from vptui.experiments.chart import Axis, Chart, Series
 from vptui.experiments.contract import Experiment, Headline, Summary
@@ -128,7 +129,7 @@ def vptui(store, monkeypatch):
 
     def invoke(*words):
         monkeypatch.setattr(common, "given", type(common.given)())
-        result = CliRunner().invoke(_build(), list(words), catch_exceptions=False)
+        result = CliRunner().invoke(build(), list(words), catch_exceptions=False)
         assert result.exit_code == 0, result.output
         return result
 

@@ -1,104 +1,21 @@
-"""The command line. Commands are plain functions; what they share is in `common`."""
+"""The command line: its entry point, and how errors become exit codes."""
 
 import contextlib
 import gc
-import importlib
 import io
-import keyword
 import os
 import sys
-from pathlib import Path
-from typing import Annotated, NoReturn
-
-import typer
+from typing import NoReturn
 
 from vptui import environment, limits, runs
-from vptui.cli import common
-from vptui.cli.common import AsciiOption, StoreOption
+from vptui.cli.opening import open_app
 from vptui.core.errors import InputError
-from vptui.version import VERSION
-
-_COMMANDS = {
-    "experiments": "browsing",
-    "new": "new",
-    "run": "starting",
-    "extend": "starting",
-    "ls": "browsing",
-    "show": "browsing",
-    "watch": "managing",
-    "wait": "managing",
-    "pause": "managing",
-    "resume": "starting",
-    "cancel": "managing",
-    "promote": "managing",
-    "rename": "managing",
-    "note": "managing",
-    "rm": "managing",
-    "export": "export",
-    "import": "sharing",
-    "trust": "sharing",
-    "compare": "compare",
-    "verify": "verify",
-    "reproduce": "reproduce",
-}
-"""The module of vptui.cli that has each command, as a function of the command's name."""
-
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        print(f"vptui {VERSION}")
-        raise typer.Exit
-
-
-def _has_terminal() -> bool:
-    return common.is_terminal(sys.stdin) and common.is_terminal(sys.stdout)
-
-
-def _run_app(store: Path | None) -> None:
-    from vptui.ui import run_app
-
-    run_app(runs.store_path(store), common.ascii_only())
-
-
-def _open_app(
-    context: typer.Context,
-    store: StoreOption = None,
-    ascii_only: AsciiOption = False,
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
-    ] = False,
-) -> None:
-    """Run, watch and browse experiments on Fox and Meiss's volume-preserving map.
-
-    Without a command, vptui opens its app. A first run: vptui run spiral-thresholds
-    """
-    if context.invoked_subcommand:
-        return
-    if _has_terminal():
-        _run_app(store)
-    else:
-        common.say(context.get_help())
-
-
-def _build() -> typer.Typer:
-    app = typer.Typer(
-        rich_markup_mode=None,
-        pretty_exceptions_enable=False,
-        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-    )
-    app.callback(invoke_without_command=True)(_open_app)
-    # Importing and declaring all the commands takes longer than many of them do.
-    first = sys.argv[1] if sys.argv[1:] else ""
-    for name in [first] if first in _COMMANDS else [] if first == "--version" else _COMMANDS:
-        module = importlib.import_module(f"vptui.cli.{_COMMANDS[name]}")
-        command = getattr(module, f"{name}_" if keyword.iskeyword(name) else name)
-        settings = {"ignore_unknown_options": name in ("run", "extend", "note")}
-        app.command(name, context_settings=settings)(common.with_shared_options(command))
-    return app
 
 
 def _leave(code: int, error: str = "") -> NoReturn:
     """End the program with this exit code. With --json, even a failure prints one JSON value."""
+    from vptui.cli import common
+
     try:
         if code and "--json" in sys.argv and not common.given.json_printed:
             common.print_json({"error": error or "the command failed"})
@@ -114,6 +31,8 @@ def _leave(code: int, error: str = "") -> NoReturn:
 
 
 def _fail(code: int, error: object) -> NoReturn:
+    from vptui.cli import common
+
     with contextlib.suppress(OSError):
         common.warn(f"Error: {error}")
     _leave(code, str(error))
@@ -128,10 +47,11 @@ def main() -> None:
         elif isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        if not sys.argv[1:] and _has_terminal() and "_VPTUI_COMPLETE" not in os.environ:
-            _run_app(None)  # With nothing to parse, the first paint need not wait for the parser.
+        if not sys.argv[1:] and "_VPTUI_COMPLETE" not in os.environ and open_app():
             _leave(0)
-        _build()(prog_name="vptui")
+        from vptui.cli.parser import build
+
+        build()(prog_name="vptui")
     except SystemExit as leaving:
         code, cause = int(leaving.code or 0), leaving.__context__
         if isinstance(cause, BrokenPipeError):

@@ -25,7 +25,7 @@ def test_launch_quit_start_again_and_find_the_run_done(real_store, open_terminal
     (run,) = runs.list_runs(real_store)
     assert finish(run).progress.done == 111
     app = open_terminal([*VPTUI, "--store", real_store])
-    app.wait_for(f"✓ {run.id} spiral-thresholds")
+    app.wait_for(f"✓ {run.id} spiral-thres")
     app.wait_for("111/111")
     app.wait_for("┤")
     app.send("y\r")
@@ -87,8 +87,9 @@ def test_the_app_ends_with_its_terminal_even_without_a_hang_up_signal(lab):
 
 
 def test_no_bytes_crash_the_app(lab, open_terminal):
+    finish(lab.launch())
     app = open_terminal(VPTUI)
-    app.wait_for("No runs yet")
+    app.wait_for("Runs 1")
     app.send("/")
     app.wait_for("keep the filter")
     app.send("Größe Maß".encode("latin-1"))
@@ -100,11 +101,14 @@ def test_no_bytes_crash_the_app(lab, open_terminal):
     assert app.quit() == 0
 
 
-@pytest.mark.parametrize("broken", ["terminal.keyboard.Keyboard.feed", "screens.layout.Layout.action_filter"])
+@pytest.mark.parametrize(
+    "broken", ["terminal.keyboard.Keyboard.feed", "screens.browsing.Browsing.action_filter"]
+)
 def test_a_crash_exits_with_1_and_restores_the_terminal(lab, open_terminal, broken):
     code = f"import vptui.cli, vptui.ui.app; vptui.ui.{broken} = lambda *_: 1 / 0; vptui.cli.main()"
+    finish(lab.launch())
     app = open_terminal([sys.executable, "-P", "-c", code])
-    app.wait_for("No runs yet")
+    app.wait_for("Runs 1")
     app.send("/")
     assert app.ending() == 1 and b"ZeroDivisionError" in app.received.partition(b"\x1b[?1049l")[2]
 

@@ -2,25 +2,26 @@
 
 import os
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rich.text import Text
 
-from vptui.results.export import export_comparison, export_entry
 from vptui.runs import Entry, Run, command_of
 from vptui.text import counted, printable
-from vptui.ui.dialogs.export_dialog import ExportDialog, ExportedChart, ExportedTable
 from vptui.ui.dialogs.questions import Menu
 from vptui.ui.screens.layout import Layout
 from vptui.ui.terminal import escapes
 from vptui.ui.widgets.lines import plain
+
+if TYPE_CHECKING:  # The form and what it writes with are imported at the key, for a quicker first paint.
+    from vptui.ui.dialogs.export_dialog import ExportDialog
 
 
 class Exporting:
     def __init__(self, panes: Layout) -> None:
         self._panes = panes
 
-    async def _open(self, dialog: ExportDialog) -> None:
+    async def _open(self, dialog: "ExportDialog") -> None:
         await self._panes.app.push_screen(dialog, lambda wrote: self._panes.notify(wrote) if wrote else None)
 
     async def action_export(self) -> None:
@@ -33,28 +34,34 @@ class Exporting:
 
             async def chosen(index: int | None) -> None:
                 if index is not None:
-                    await (self._export_rows(group, None) if index else self._export_comparison())
+                    await (self._export_rows(group) if index else self._export_comparison())
 
             await panes.app.push_screen(Menu("Export", list(map(plain, options)), "choose"), chosen)
         elif panes.detail is pane:
             await self._export_comparison()
         elif (run := panes.selected_run()) and panes.show_run():
-            await self._export_rows(run, ExportedChart.on_show(panes.pane.chart, [run], panes.pane.columns))
+            await self._export_rows(run)
 
-    async def _export_rows(self, entry: Entry, chart: ExportedChart | None) -> None:
+    async def _export_rows(self, entry: Entry) -> None:
+        from vptui.results.export import export_entry
+        from vptui.ui.dialogs.export_dialog import ExportDialog, ExportedChart, ExportedTable
+
+        pane = self._panes.pane
+        chart = ExportedChart.on_show(pane.chart, [entry], pane.columns) if entry.kind == "run" else None
         stem = f"{entry.experiment}-{entry.id}".replace("/", "-")
-        wide = entry.kind == "run" and self._panes.pane.wide is not None
+        wide = entry.kind == "run" and pane.wide is not None
         table = ExportedTable(
             "A row for each level" if wide else "The rows",
             partial(export_entry, entry, wide=wide),
-            self._panes.pane.table.where if entry.kind == "run" else "",
+            pane.table.where if entry.kind == "run" else "",
             entry,
         )
-        await self._open(
-            ExportDialog(stem, table, chart, figure_first=self._panes.focused is self._panes.pane.chart)
-        )
+        await self._open(ExportDialog(stem, table, chart, figure_first=self._panes.focused is pane.chart))
 
     async def _export_comparison(self) -> None:
+        from vptui.results.export import export_comparison
+        from vptui.ui.dialogs.export_dialog import ExportDialog, ExportedChart, ExportedTable
+
         pane = self._panes.comparison
         if not (comparison := pane.comparison):
             return
