@@ -43,6 +43,8 @@ def figures(store: Path) -> None:
     wanted = {
         "phase": (vptui.run("breakup", store, force=force, phi="0:pi:41"), None),
         "portrait": (vptui.run("orbit-portrait", store, preset="phase-portrait"), None),
+        "standard-map": (vptui.run("breakup", store, preset="standard-map"), None),
+        "last-torus": (vptui.run("last-torus", store), None),
         "stretching": (vptui.run("invariant-torus", store), "stretching"),
     }
     for name, (run, chart) in wanted.items():
