@@ -121,18 +121,24 @@ class InvariantTorus(torus.OfOneTorus):
         return outcomes
 
     def summary(self, params: Params, table: Table) -> Summary:
-        lines, values = ["The torus is not found at any ε so far."], {"largest_eps": None}
+        lines, values = ["The torus is not found at any ε so far."], dict[str, Any](largest_eps=None)
         if len(good := ok_rows(table)):
             row = row_at(table, good[-1])
+            has_gap = bool((table["eps"][table["status"] != "ok"] < row["eps"]).any())
+            means = (
+                "but was not found at a smaller ε. It may have broken, and come back"
+                if has_gap
+                else "so ε_cr is at least that, unless the torus broke and came back on the way"
+            )
             lines = [
-                f"The torus is there at ε = {row['eps']:.10g}, so ε_cr is at least that",
+                f"The torus is there at ε = {row['eps']:.10g}, {means}",
                 f"There δ = {row['delta']:.12f}, the defect is {row['defect']:.1g}, and the "
                 f"norm {row['sobolev']:.5g}",
             ]
             if short_orbits.is_standard_map(model := self.model(params)):
                 k = short_orbits.standard_scale(model) * row["eps"]
                 lines.append(f"This is the standard map, and k = {maps.standard_k(params)} = {k:.7g}")
-            values = {"largest_eps": row["eps"]}
+            values = {"largest_eps": row["eps"], "has_gap": has_gap}
         if failed := int((table["status"] != "resonant").sum()) - len(good):
             lines.append(
                 f"It was not found at {failed:,} of the values of ε. That does not show that it is gone."
@@ -142,8 +148,8 @@ class InvariantTorus(torus.OfOneTorus):
         return Summary([*lines, *described, *maps.which_solution(params, table)], values | omega)
 
     def headline(self, params: Params, values: Mapping[str, Any]) -> Headline:
-        eps = values["largest_eps"]
-        return Headline("not found" if eps is None else f"ε_cr ≥ {eps:.6g}", "largest ε found", eps)
+        eps, claim = values["largest_eps"], "found at" if values.get("has_gap") else "ε_cr ≥"
+        return Headline("not found" if eps is None else f"{claim} {eps:.6g}", "largest ε found", eps)
 
     def charts(self, params: Params, table: Table) -> list[Chart]:
         rows = ok_rows(table)

@@ -97,7 +97,8 @@ def _interval(jobs: periodic.Jobs, thresholds: Any, model: Model, omega: Omega) 
     if len(window) < breakup.FEWEST:
         message = (
             f"Only {len(window)} of {len(jobs)} orbits could be followed through all thresholds. "
-            f"{warning or 'ω may lie close to a resonance.'} Try a smaller max_period or another line."
+            f"{warning or 'ω may lie close to a resonance.'} Try a smaller max_period"
+            f"{' or another line' if model.symmetric else ''}, or invariant-torus."
         )
         return _failure("too_few_orbits", message)
     hidden = breakup.most_harmful(_resonances(model, omega), longest := periods[-1])
@@ -113,7 +114,8 @@ def _interval(jobs: periodic.Jobs, thresholds: Any, model: Model, omega: Omega) 
     if len(lost) or (warning and hidden and hidden.miss * _LONGEST_ADVISED < 1):
         advice = "Longer orbits will not settle it. invariant-torus can show how far the torus surely lasts."
     else:
-        advice = "Try a larger max_period, with enough digits in omega."
+        is_cut = approximants.longest_period(omega) < 3 * longest
+        advice = f"Try a larger max_period{', with more digits in omega' if is_cut else ''}."
     unsettled = f"Orbits up to period {longest:,} leave ε_cr anywhere from {max(low, 0):.2g} to {high:.2g}."
     return _failure("unsettled", " ".join(filter(None, (unsettled, warning, advice))))
 

@@ -115,7 +115,8 @@ def refusal(omega: Sequence[float]) -> str:
         if (size <= 12 and found.distance < 1e-14) or (
             size <= unlikely and found.distance < 0.75 / 10**places
         ):
-            return f"it is resonant, with {_relation(found, omega)}, so it has no torus to break"
+            digits = "" if found.distance < 1e-14 else f" as far as its {places} decimals tell"
+            return f"it is resonant{digits}, with {_relation(found, omega)}, so it has no torus to break"
     if approximants.longest_period(omega) < _SHORTEST_REACH:
         return (
             "with so few decimals it is a fraction, which has no torus. Give more of them, or an "

@@ -126,3 +126,11 @@ def test_a_scaled_map_gives_the_same_row_when_it_is_interrupted():
     given = {"force": "1000 sin(x1)", "frequency": "z/1000, delta", "omega": GOLDEN["omega"], "eps": 0.1}
     (row,) = compute_rows(experiment, experiment.resolve(given), seconds=0)
     assert row["status"] == "ok" and [row] == compute_rows(experiment, experiment.resolve(given))
+
+
+def test_a_torus_above_an_eps_with_none_is_no_lower_end_for_the_first_loss():
+    experiment, table = find_experiment("invariant-torus"), run("invariant-torus", eps="0.004,0.005").table
+    for status, claim in (("ok", "ε_cr ≥ 0.005"), ("not_converged", "found at 0.005")):
+        table["status"][0] = status
+        summary = experiment.summary(params := experiment.resolve({"eps": "0.004,0.005"}), table)
+        assert experiment.headline(params, summary.values).text == claim
