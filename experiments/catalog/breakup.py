@@ -133,6 +133,8 @@ class Breakup(torus.OfOneTorus, ChoosesLine):
             torus.orbits_up_to(first, params["max_period"])
         if not vectors.is_many(omega):
             self.warn_of_resonance(params)
+        if isinstance(omega, list) and len(omega) == 2 and not self._may_lack_circles(params):
+            caution("omega is one vector, whose ω₂ plays no part here. For two circles, use a semicolon.")
 
     def resolved_period(self, params: Params) -> float:
         return max(orbit.n for orbit in _orbits(params).values())
@@ -228,7 +230,7 @@ class Breakup(torus.OfOneTorus, ChoosesLine):
         if vectors.is_many(params["omega"]):
             described, omega = [vectors.how_chosen(params["omega"])], {"omega": None}
             if noted := np.count_nonzero(table["message"][good]):
-                described.append(f"{noted:,} of the values have a caution, in the column message.")
+                described.append(f"The column message has a caution for {counted(noted, 'value')}.")
         else:
             described, omega = torus.describe(params)
             described += [*torus.reach_of_digits(params), *(self.resonance_lines(params) if swept else ())]

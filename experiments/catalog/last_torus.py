@@ -198,7 +198,9 @@ class LastTorus(maps.MapExperiment):
             above = [
                 float(f"{share * row['high']:.4g}") for share in (1.06, 1.08, 1.1, 1.15, 1.2, 1.3, 1.4, 1.6)
             ]
-            start = {"eps": above, "max_steps": 1e8}
+            # Beside the last torus the starts lie in no strong resonance, which z = 0 may.
+            height = row["z"] if math.isnan(row["seen_z"]) else row["seen_z"]
+            start = {"eps": above, "z0": float(f"{height:.4g}"), "max_steps": 1e8}
             links["check"] = Link("crossing-time", same | start, "crossing")
         return links
 

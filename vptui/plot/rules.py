@@ -69,4 +69,4 @@ def draw_rules(axes: Axes, view: View, type: Type) -> None:
             )
         else:
             text.set_position((best.x0, best.y0))
-            taken.append(best)
+            taken.append(best.padded(3 * gap_x, 0))

@@ -58,6 +58,7 @@ def test_the_witness_stays_put_in_plain_python_and_the_judges_had_no_part_in_the
         "crossing-time",
     ]
     assert links["portrait"].values["z0"] == row["seen_z"] and min(links["check"].values["eps"]) > row["high"]
+    assert links["check"].values["z0"] == pytest.approx(row["seen_z"], abs=1e-4)
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import pytest
 
 import vptui
 from tests.experiments.direct import run
-from vptui.core.errors import InputError
+from vptui.core.errors import InputError, cautions
 from vptui.experiments import find_experiment
 from vptui.experiments.table import row_at
 
@@ -40,6 +40,13 @@ def test_a_list_is_taken_exactly_and_a_resonant_vector_only_fails_its_row():
     table = run("breakup", omega="1/2, sqrt(2); sqrt(3) - 1, sqrt(2) - 1", max_period=2000).table
     assert table["status"].tolist() == ["resonant", "ok"]
     assert table["omega1"].tolist() == [0.5, math.sqrt(3) - 1]
+
+
+def test_two_circles_with_a_comma_between_them_get_a_warning():
+    for force, expected in (("sin(x1)", True), ("sin(x1) + sin(x2)", False)):
+        with cautions() as said:
+            BREAKUP.resolve({"force": force, "omega": "sqrt(2) - 1, sqrt(3) - 1"})
+        assert ("For two circles" in "".join(said)) == expected
 
 
 def test_circles_and_tori_do_not_mix():

@@ -98,7 +98,11 @@ class Launching:
         elif link := pane.results.links(row).get(kind):
             await self.open_form(*_to_follow(link))
         else:
-            advice = ". On a sweep, zoom in with + first, and z adds finer points" if kind == "zoom" else ""
+            advice = (
+                ". On a sweep, zoom in with + first, or press a and type a finer grid"
+                if kind == "zoom"
+                else ""
+            )
             pane.notify(f"This row has no {_DEEPER[kind]}{advice}")
 
     def action_verify(self) -> None:
