@@ -41,7 +41,7 @@ _BUILD = (
 
 @functools.cache
 def fingerprint() -> str:
-    """A hash of the kernels' sources. Saved states hold only while it stays the same."""
+    """A hash of the kernels' sources. A unit's checkpoint is valid only while the hash is unchanged."""
     core = Path(__file__).parents[1]
     sources = [core / "model.py", *sorted([*core.glob("compiler/*.py"), *core.glob("kernels/**/*.py")])]
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:16]

@@ -1,7 +1,7 @@
-"""Claims and their verdicts.
+"""Scoring the paper's claims against our runs.
 
-No verdict is granted in advance. A difference is `known` only while its evidence holds, and `open` only while
-other means confirm our value. Everything else differs.
+A difference from the paper gets the verdict `known` only while the evidence for its reason holds, and `open`
+only while another method confirms our value. Any other difference gets the verdict `differs`.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence

@@ -39,7 +39,7 @@ def with_figure_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def look_of(options: dict[str, Any], is_figure: bool, others: Collection[str] = ("where",)) -> Look:
-    """Read a figure's options. Where no figure is written, only the `others` may be given."""
+    """Read a figure's options. If no figure is written, refuse all but those named in `others`."""
     given = [name for name in OPTIONS if options[name] not in (None, []) and name not in others]
     if given and not is_figure:
         raise InputError(f"--{given[0]} is for figures; write a figure, as a .png, .svg or .pdf file")

@@ -119,7 +119,7 @@ class Starter:
             process.wait()
 
     def _has_room(self, run: Run) -> bool:
-        """Whether no run started here is in the queue before this one. Runs on Dask are counted instead."""
+        """Whether this run may start: no run started here is queued before it, and Dask has not too many."""
         started = (read_run(folder) for folder in self._in_queue if folder in self._started)
         queued = [each for each in started if each and each.state == "queued"]
         self._in_queue = [each.path for each in queued]

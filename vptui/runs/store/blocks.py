@@ -172,7 +172,7 @@ class Block:
         return [np.broadcast_to(column[n : n + 1], count) for n, count in enumerate(self.counts)]
 
     def statuses(self) -> list[Any]:
-        """Return each Row's status, or its array of statuses."""
+        """List the statuses of the block's rows. An entry that stands for many rows has an array of them."""
         column = np.array(self.head["text"].get("status", []), object)
         return self.split("status", column) if "status" in self.head["wide"] else list(column.tolist())
 

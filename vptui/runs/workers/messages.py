@@ -69,7 +69,7 @@ class Pool(Protocol):
 
     @property
     def held(self) -> int:
-        """The workers on this machine that are past their slice, in a unit that cannot be interrupted."""
+        """The number of local workers that are overdue, in a long unit that cannot be interrupted."""
 
     @property
     def phase(self) -> str: ...
