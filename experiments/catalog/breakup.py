@@ -229,7 +229,7 @@ class Breakup(torus.OfOneTorus, ChoosesLine):
         lines += filter(None, [_old_intervals(table)])
         if vectors.is_many(params["omega"]):
             described, omega = [vectors.how_chosen(params["omega"])], {"omega": None}
-            if noted := np.count_nonzero(table["message"][good]):
+            if noted := int(np.count_nonzero(table["message"][good])):
                 described.append(f"The column message has a caution for {counted(noted, 'value')}.")
         else:
             described, omega = torus.describe(params)
