@@ -224,6 +224,8 @@ def _by_name(word: str) -> Experiment:
 def _from_function(function: Callable[..., Any]) -> Experiment:
     from vptui.experiments.user.decorator import declaration_of
 
+    if isinstance(function, functools.partial):
+        raise InputError("a run would lose a partial's values; give the function itself, and the values")
     if (declaration := declaration_of(function)) is None:
         raise InputError(f"{function!r:.80} is not an experiment; put @vptui.experiment above it")
     if not os.path.isfile(declaration.path) or "ipykernel" in declaration.path:

@@ -21,6 +21,7 @@ MAX_VALUES = 100_000
 Section = Literal["question", "map", "solver"]
 
 _MINUS_SIGNS = str.maketrans(dict.fromkeys("−–‐‑", "-"))
+_ONE_NUMBER = re.compile(r"(?<![\d.e])(-0,\d+|\d+,0\d+)(?![\d.])|\d+,\d+(?=;|:\S*\d,\d+:)")
 _WRITE_POINTS = "If these are decimal commas, write points, as in 0.1"
 _NUMBER = re.compile(r"[+-]?(\d+(_\d+)*\.?(\d+(_\d+)*)?|\.\d+(_\d+)*)(e[+-]?\d{1,4})?", re.ASCII)
 
@@ -168,7 +169,9 @@ def has_decimal_commas(text: str) -> bool:
         return any(re.fullmatch(r"[+-]?\d+,\d+(e[+-]?\d+)?", word) for word in words)
     parts = words[0].split(",")
     repeats = len(set(parts)) < len(parts) and len(parts) % 2 == 0 and all(map(str.isdigit, parts[1::2]))
-    return repeats or bool(re.fullmatch(r"0,(\d+[1-9]|[2-9])|0,\d+:.*|[+-]?\d+,\d{2,}[1-9]", words[0]))
+    return repeats or bool(
+        re.fullmatch(r"0,(\d+[1-9]|[2-9])|0,\d+:.*|[+-]?\d+,\d{2,}[1-9]|[1-9],[2-9]\d*e-\d+", words[0])
+    )
 
 
 def _without_brackets(text: str) -> str:
@@ -235,7 +238,7 @@ class Numbers(Number):
     is_set: ClassVar[bool] = True
 
     def parse(self, text: str) -> Any:
-        if comma := re.search(r"(?<![\d.e])(-0,\d+|\d+,0\d+)(?![\d.])|\d+,\d+(?=;|:\S*\d,\d+:)", text):
+        if comma := _ONE_NUMBER.search(text):
             raise InputError(f"{comma[0]!r} looks like one number; use a decimal point, as in 0.05")
         values: list[Any] = []
         is_doubtful = not self.whole and has_decimal_commas(text)
@@ -247,6 +250,8 @@ class Numbers(Number):
         if is_doubtful:
             read = ", ".join(map(_short, _distinct(values)[:8])) + (", …" if len(set(values)) > 8 else "")
             caution(f"{' '.join(text.split())[:60]} is read as the values {read}. {_WRITE_POINTS}.")
+        if grouped := re.search(r"(?<![\d.])\d{1,3}( 0\d\d)(?![\d.])", text):
+            caution(f"{grouped[0]} is read as two values. For one number, leave the space out.")
         if "/" in text:
             for low, high in itertools.pairwise(sorted(set(values))):
                 if math.isclose(low, high, rel_tol=1e-15):
@@ -255,8 +260,8 @@ class Numbers(Number):
         return values
 
     def as_typed(self, raw: Any, value: Any) -> str:
-        is_short = isinstance(raw, str) and len(raw) < 1000
-        return ",".join(number_items(_as_text(raw))) if is_short else self.write(value)
+        typed = ",".join(number_items(_as_text(raw))) if isinstance(raw, str) and len(raw) < 1000 else ""
+        return typed if typed and not _ONE_NUMBER.search(typed) else self.write(value)
 
     def expand(self, item: str, room: int) -> list[Decimal]:
         item, is_log = re.subn(":log$", "", item, flags=re.IGNORECASE)

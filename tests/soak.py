@@ -31,6 +31,7 @@ WORK = {
     "crossing-time": {"eps": "0.055:0.1:10", "orbits": 16, "max_steps": "1e8"},
     "breakup": {"force": "sin(x1) + sin(x2) + sin(x1 - x2 + phi)", "phi": "0:pi:61"},
     "invariant-torus": {},
+    "last-torus": {"delta": "-0.4,-0.33", "max_period": 100_000},
     "walks.py": {"n": "0..59"},
 }
 USERS_FILES = {

@@ -160,7 +160,9 @@ def check(params: Params, models: Iterable[Model]) -> None:
     """Raise InputError unless there is a torus to look for."""
     check_circle(params, models)
     if not has_path(params) and (reason := refusal(omega_of(params))):
-        raise InputError(f"omega: {reason}", "omega")
+        is_split = len(omega := omega_of(params)) == 2 and all(each % 1 == 0 for each in omega)
+        hint = ". If that is a decimal comma, write a point" if is_split else ""
+        raise InputError(f"omega: {reason}{hint}", "omega")
 
 
 def _fixed_frequency(params: Params, model: Model) -> list[str]:

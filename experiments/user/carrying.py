@@ -9,6 +9,7 @@ import io
 import pickle
 import sys
 import types
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -82,7 +83,8 @@ class Cargo:
                 self._left.add(place)  # Each worker would repeat a carried generator's samples.
             else:
                 self.changed.append(place)
-                if other and getattr(values[place], "__qualname__", None) == place[1]:
+                is_named = issubclass(type(values[place]), type | types.FunctionType)
+                if other and is_named and values[place].__qualname__ == place[1]:
                     self._redefined.append(place)
         self.changed += [
             place for place in fresh if place not in values and _parent(place) in self._unchanged
@@ -117,7 +119,10 @@ class Cargo:
         edited = [place for place in self._redefined if place in self.changed]
         texts = (
             (self.changed, "The run keeps your program's values of {}. Its command does not set them."),
-            (edited, "Your files have another {}. If you edited them after the import, import them again."),
+            (
+                edited,
+                "Your files define {} differently. If you edited them after the import, import them again.",
+            ),
             (
                 self._left,
                 "The run takes {} from a fresh import of your files, and misses any change by your program. "
@@ -133,7 +138,10 @@ def _parent(place: Place) -> Place:
 
 
 def listing(places: Iterable[Place]) -> str:
-    return ", ".join(name for _, name in sorted(places))
+    """List names for a message, each with its module if several have that name."""
+    ordered = sorted(places)
+    names = Counter(name for _, name in ordered)
+    return ", ".join(f"{module}.{name}" if module and names[name] > 1 else name for module, name in ordered)
 
 
 class _Unpacker(pickle.Unpickler):

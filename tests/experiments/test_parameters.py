@@ -118,6 +118,8 @@ def test_coefficients_of_ones_own_are_parameters_and_columns():
         ("1 -2", [1, -2], False),
         ("1e-4:1e-1:4:log", [1e-4, 1e-3, 1e-2, 1e-1], False),
         ("2 pi", [math.tau], True),
+        ("1 000", [1, 0], True),
+        ("1,5e-3", [1, 0.005], True),
         ("0.1:0.1:3", [0.1], True),
         ("1:1.0000000000000002:5", [1, 1.0000000000000002], True),
     ],
@@ -145,6 +147,8 @@ def test_what_looks_like_decimal_commas_is_read_as_before_with_a_warning(text, w
 def test_a_refusal_names_the_decimal_commas_behind_it():
     with pytest.raises(InputError, match=r"0 is outside the limits.*decimal commas"):
         resolve("spiral-thresholds", thresholds="0,5 1,5")
+    with pytest.raises(InputError, match=r"resonant.*decimal comma"):
+        resolve("breakup", omega="0,618")
 
 
 @pytest.mark.parametrize(

@@ -200,7 +200,7 @@ def test_a_function_that_was_edited_after_its_import_runs_as_it_was_imported(lab
     ended = python(
         lab, write, "-c", f"import mine; {edit}; print(mine.vptui.run(mine.mine).summary['value'])"
     )
-    assert ended.stdout == "111\n" and "Your files have another mine" in ended.stderr
+    assert ended.stdout == "111\n" and "Your files define mine differently" in ended.stderr
 
 
 @pytest.mark.parametrize("mode", "aw")

@@ -29,6 +29,11 @@ HOLDERS = {
     "computed name": ("settings.N@ = 1", "getattr(settings, 'N' + str(@))", "settings.N@ = 5"),
     "dict with a lambda": ("D@ = {'n': 1, 'f': lambda: 0}", "D@['n']", "$D@['n'] = 5"),
     "dict with a lock": ("D@ = {'n': 1, 'lock': threading.Lock()}", "D@['n']", "$D@['n'] = 5"),
+    "dict of attributes": (
+        "class A@(dict): __getattr__ = dict.__getitem__\nD@ = A@(n=1)",
+        "D@.n",
+        "$D@['n'] = 5",
+    ),
     "cycle": ("O@ = types.SimpleNamespace(n=1); O@.me = O@", "O@.me.me.n", "$O@.n = 5"),
     "array": ("A@ = np.ones(3, int)", "int(A@[1])", "$A@[1] = 5"),
     "private in a base": ("class B@: _n = 1\nclass C@(B@): pass", "C@()._n", "$B@._n = 5"),
@@ -195,6 +200,17 @@ def test_child_processes_and_numba_get_the_programs_values(python):
         "K, plain.__defaults__ = 5, (10,); print(*vptui.run(mine, workers=1).results['value'])",
     )
     assert ended.stdout == "5 15 15\n"
+
+
+def test_a_partial_is_refused_since_the_run_would_replace_its_values(python):
+    ended = python(
+        "import functools, vptui\n@vptui.experiment\ndef mine(k: int = 1): return k",
+        """
+        try: vptui.run(functools.update_wrapper(functools.partial(mine, k=4), mine))
+        except vptui.InputError as error: print(error)
+        """,
+    )
+    assert "give the function itself" in ended.stdout
 
 
 def test_functions_for_another_python_are_refused_by_name(python, monkeypatch):

@@ -57,7 +57,7 @@ def calls():
 SLOW = pytest.mark.slow
 CHANGES = [
     pytest.param(UNSEEN, "scale.txt", "n = 2 gives y = 200.0, not 2.0", id="another program"),
-    pytest.param("os.environ.get('TIMES', 1)", "$", "another $TIMES. Checked", id="a variable"),
+    pytest.param("os.environ.get('TIMES', 1)", "$", "$TIMES has changed. Checked", id="a variable"),
     pytest.param("100 if os.path.exists('new') else 1", "new", "gives y", id="an optional file", marks=SLOW),
     pytest.param("open('.in/k').read()", ".in/k", "k, which has changed", id="a hidden folder", marks=SLOW),
     pytest.param("bytes(np.memmap('scale.txt'))", "scale.txt", "has changed", id="memmap", marks=SLOW),
@@ -125,6 +125,15 @@ def test_a_resume_warns_if_its_rows_differ_and_an_extension_then_takes_none(mine
     assert "Checked 2 of 2 units by computing again: n = 2 gives y = 200.0, not 2.0." in resumed.warnings[0]
     assert rows(resumed)["y"] == ["1.0", "2.0", "900.0"]
     assert not Sources(experiment_to_repeat(resumed), [resumed]).take(resumed.params).units
+
+
+@pytest.mark.slow
+def test_a_resume_with_no_time_to_check_still_warns_of_a_changed_variable(mine, lab, monkeypatch):
+    started = mine("time.sleep(2.1 * (n == 1)) or os.environ.get('TIMES', 1)", "1,9", detach=True)
+    stopped = runs.pause(reach(started, lambda now: now.progress.done == 1))
+    monkeypatch.setenv("TIMES", "100")
+    lab.hurry()
+    assert "$TIMES has changed, so the earlier" in finish(runs.resume(stopped)).warnings[0]
 
 
 @pytest.mark.slow

@@ -12,6 +12,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from vptui.experiments.contract import Experiment
+from vptui.runs.code.fingerprint import starts
 from vptui.runs.process.provenance import Start, changed_variables
 from vptui.runs.store import blocks, journal
 from vptui.runs.store.record import Record
@@ -110,7 +111,7 @@ def _check_offered(
     check.numbers = check.numbers or sorted(check.costs, key=check.costs.__getitem__)[:1]
     repeat(check)
     finding = check.finding(experiment, record)
-    finding = f"The environment has another {', '.join(variables)}. {finding}" if variables else finding
+    finding = f"{', '.join(variables)} has changed. {finding}" if variables else finding
     finding += " So none is reused. If that does not matter, extend with --trust." if check.differing else ""
     extends |= {"checked": check.checked, "why": [*extends["why"], finding]}
     record.reused = 0 if check.differing else len(offered.ended())
@@ -131,6 +132,10 @@ def _check_own(
     check = Recheck(journal.read_journal(folder).blocks, guess, spent)
     start["unit_seconds"] = round(check.seconds, 2)
     if not check.numbers:
+        if check.costs and (changed := changed_variables(starts(record.provenance)[-2], start)):
+            record.warnings.append(
+                f"{', '.join(changed)} has changed, so the earlier and later rows may not belong together."
+            )
         return "The earlier units are not checked, since each takes too long." if check.costs else ""
     repeat(check)
     start["checked"], finding = check.checked, check.finding(experiment, record)
