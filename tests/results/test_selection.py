@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -12,6 +13,7 @@ from vptui import runs
 from vptui.core.errors import InputError
 from vptui.experiments.discovery import find_experiment
 from vptui.results.selection import matching
+from vptui.runs.store.health import Health
 
 
 @pytest.fixture
@@ -84,3 +86,10 @@ def test_sizes_are_sorted_by_and_shown(ls, vptui, store):
     assert ls("--sort", "-size")[:2] == ls("size>1e6") == ["g7", "plain"]
     assert " 4.0 MB " in vptui("ls", "--sort", "size").stdout.splitlines()[-1]
     assert " 4.0 MB" in vptui("show", "g7").stdout
+
+
+def test_a_stalled_run_has_both_states_and_a_sweeps_peak_is_pointed_to(store):
+    run = replace(store_run(store, "stuck"), state="running", health=Health(quiet_seconds=99.0))
+    assert matching([run], "state=stalled").ids == matching([run], "state=running").ids == {"stuck"}
+    old = runs.list_runs(Path(__file__).parents[1] / "runs/format-3")
+    assert "write peak_eps_cr" in matching(old, "eps_cr>0.03").clashes[0]

@@ -276,7 +276,7 @@ def print_report(entry: Entry, *, chart: str | None = None, details: bool = Fals
 
 def why_unfinished(entry: Entry) -> str:
     """Say why a run or a group that is neither live nor done has stopped, and how to go on."""
-    is_advised = entry.resumable and not entry.error.startswith("every unit failed")
+    is_advised = entry.resumable and "every unit failed" not in entry.error
     go_on = f" To go on: {command_for(entry, 'resume')}" if is_advised else ""
     if len(entry.runs) > 1:
         states = ", ".join(f"{count:,} {state}" for state, count in entry.counts.items())

@@ -13,6 +13,7 @@ from vptui.results import conditions, wording
 from vptui.results.conditions import Condition
 from vptui.runs import Entry, Run
 from vptui.runs.store.experiment import params_of
+from vptui.text import counted
 
 _FILE = re.compile(r"\.(png|svg|pdf|csv|tex|parquet|zip)$")
 _Listed = TypeVar("_Listed", bound=Entry)
@@ -40,7 +41,7 @@ _FACTS: dict[str, Callable[[Entry], Any]] = {
     "run": lambda entry: entry.id,
     "name": lambda entry: entry.name or None,
     "experiment": lambda entry: entry.experiment or None,
-    "state": wording.state_of,
+    "state": lambda entry: [wording.state_of(entry), "stalled"] if entry.stalled else wording.state_of(entry),
     "failures": lambda entry: entry.failures - entry.broken,
     "seconds": lambda entry: entry.seconds,
     "size": lambda entry: entry.bytes,
@@ -104,6 +105,10 @@ class Names:
         if name in own and name in _FACTS:
             self.clashes.append(
                 f"{name} is taken as a parameter or a result. For the {name} of each run, write run.{name}"
+            )
+        if peaks := sum(f"peak_{name}" in each and each.get(name) is None for each in self._values.values()):
+            self.clashes.append(
+                f"{name} leaves out {counted(peaks, 'sweep')}. For their peaks, write peak_{name}"
             )
         return name if name in own or name not in _FACTS else f"run.{name}"
 

@@ -155,6 +155,5 @@ def test_an_imported_run_executes_nothing_until_it_is_trusted_whatever_extend_is
     assert not (tmp_path / "executed").exists()
 
     imported.trust([run.path])
-    file.rename(senders := lab.store / "edited.py")  # Like another user's file, it is never executed.
-    file.symlink_to(senders)
     assert experiment.experiment_to_repeat(run).code.modules["squares"].content == FILE.encode()
+    assert not (tmp_path / "executed").exists()

@@ -137,8 +137,10 @@ def refuse_unknown_code(run: Stored) -> None:
 
 
 def _file_of(run: Stored) -> str | None:
+    """Return the user's own file behind a run. An imported run has none: its user trusted only its copy."""
     declaration = kept_code.declaration_in(run.path)
-    return declaration.path if not declaration.package and _is_own_file(declaration.path, run.path) else None
+    is_elsewhere = declaration.package or "imported" in run.provenance
+    return None if is_elsewhere or not _is_own_file(declaration.path, run.path) else declaration.path
 
 
 def experiment_to_repeat(run: Stored) -> "Experiment":
@@ -162,8 +164,7 @@ def experiment_to_repeat(run: Stored) -> "Experiment":
     declaration, kept = kept_code.declaration_in(run.path), None
     with contextlib.suppress(RunError):
         kept = kept_code.trusted_code(run.path)
-    is_senders = "imported" in run.provenance and not _file_of(run)  # Its sender's edits do not count.
-    if kept and kept.folder and (is_senders or not kept_code.edited(run.path)):
+    if kept and (("imported" in run.provenance) or (kept.folder and not kept_code.edited(run.path))):
         again = kept.launched_here()
         return _users_experiment(
             run, replace(again, folder=kept.folder) if os.path.isdir(kept.folder) else again

@@ -32,7 +32,7 @@ def refuse_untrusted(folder: Path) -> None:
         raise RunError(
             f"the run {folder.name} was imported, and this would execute its code with your rights. Read "
             f"the files in {shlex.quote(str(folder / UNTRUSTED))}. If you trust them and whoever sent them, "
-            f"allow it with `vptui trust {folder.name}`, or with U in the app"
+            f"allow it with `vptui trust {folder.name}`, or with U in the app. Both take a group too"
         )
 
 
