@@ -40,7 +40,9 @@ def test_limits_are_exact_and_an_open_end_or_axis_follows_the_points_in_view():
 
 def test_a_log_scale_tells_of_the_points_that_it_has_no_place_for():
     axes, said = drawn(logx=True, xlim=":100", caption="")
-    assert axes.get_xscale() == "log" and axes.get_xlim()[1] == pytest.approx(100) and "4 ≤ 0 on log" in said
+    assert (
+        axes.get_xscale() == "log" and axes.get_xlim()[1] == pytest.approx(100) and "4 not positive" in said
+    )
 
 
 def test_lines_widen_the_axes_and_their_labels_keep_off_the_points_and_each_other():

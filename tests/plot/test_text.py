@@ -70,7 +70,7 @@ def test_dropped_points_are_counted_but_gaps_are_not():
     gap = points([1, 2, np.nan, 3], [1, 2, np.nan, 3], style="outline")
     chart = chart_of(points([1, 2, 3, 4, 5], [1, 0, -1, np.nan, np.inf]), gap, log=True)
     for width in (42, 100):
-        assert "not drawn: 2 with no value, 2 ≤ 0 on log" in text_of(chart, width)
+        assert "not drawn: 2 with no value, 2 not positive" in text_of(chart, width)
 
 
 def test_no_points_and_one_point():

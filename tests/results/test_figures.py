@@ -40,9 +40,9 @@ def test_columns_come_from_the_comparison_with_their_intervals_or_else_from_the_
     assert series.y.tolist() == [0.05, 0.025] and np.allclose(series.high - series.low, 8e-5)
     assert points(chart_of(group, x="level", y="eps")) == {"c = 0": [1, 2], "c = 1": [1, 2]}
     assert points(chart_of(group, x="eps_cr", y="eps", by="level")) == {
-        "level = 1": [0.05, 0.025],
-        "level = 2": [0.05, 0.025],
+        f"c = {c}: level = {level}": [value] for c, value in enumerate((0.05, 0.025)) for level in (1, 2)
     }
+    assert list(points(chart_of(group, x="level", y="eps", by="c"))) == ["c = 0.0", "c = 1.0"]
 
 
 @pytest.mark.parametrize(

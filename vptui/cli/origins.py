@@ -10,7 +10,7 @@ from pathlib import Path
 from vptui import runs
 from vptui.cli.common import ascii_only, given, print_json, say, warn
 from vptui.core.errors import InputError
-from vptui.plot.files import FIGURES
+from vptui.plot.files import ARCHIVE, FIGURES
 from vptui.plot.look import read_look
 from vptui.plot.origin import Origin, read_origin
 from vptui.results import wording
@@ -80,7 +80,9 @@ def behind(file: Path, store: Path, as_json: bool) -> tuple[runs.Entry | None, s
         others = (
             f"; {', '.join(each.id for each in named[:8])} were all exported under its name" if named else ""
         )
-        raise InputError(f"{file} does not say which run it came from{others}")
+        if file.suffix.lower() == ARCHIVE:
+            raise InputError(f"{file} is an archive; add it to the store with `vptui import`")
+        raise InputError(f"{file} does not say which run it came from{others or '; it may be damaged'}")
     again = _redrawing(file, origin, store)
     if len(origin.sources) == 1 and (found := entries.get(origin.sources[0].id)):
         return runs.current(found), again

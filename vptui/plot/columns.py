@@ -29,7 +29,7 @@ def column_chart(
 ) -> Chart:
     """Chart one column against another. A few values of `by` make series, and many make colours.
 
-    `runs` names the run of each row. Without `by`, each run is a series.
+    `runs` names the run of each row. Different runs never share a series, unless `by` makes colours.
     """
     notes: list[str] = []
     xs, ys = _numbers(table, x, notes), _numbers(table, y, notes)
@@ -50,10 +50,21 @@ def column_chart(
             if _has_interval(table, by):
                 whole = replace(whole, colour_low=table["low"], colour_high=table["high"])
             notes += by_notes
-    elif runs is not None:
-        parts = {name: rows for (name,), rows in groups({"run": runs}, "run")}
+    of_runs = {}
+    is_mixed = runs is not None and any(len(set(runs[rows])) > 1 for rows in parts.values())
+    if is_mixed and colour:
+        notes.append("all runs are drawn alike")
+    elif runs is not None and (is_mixed or by is None):
+        of_runs = {name: rows for (name,), rows in groups({"run": runs}, "run")}
+        parts = {
+            f"{run}: {label}" if label else run: both
+            for run, own in of_runs.items()
+            for label, rows in parts.items()
+            if len(both := np.intersect1d(own, rows))
+        }
     series = tuple(replace(whole.only(rows), label=label) for label, rows in parts.items())
-    return Chart(NAME, f"{y} against {x}", Axis(x), Axis(y), series, colour, "; ".join(dict.fromkeys(notes)))
+    note = "; ".join(dict.fromkeys(notes))
+    return Chart(NAME, f"{y} against {x}", Axis(x), Axis(y), series, colour, note, runs=tuple(of_runs))
 
 
 def _has_interval(table: Table, name: str) -> bool:

@@ -149,7 +149,7 @@ def _dropped(placed: tuple[Placed, ...]) -> str:
         elif series.rows is not None:
             # In a line, NaN in both coordinates is a gap that was meant.
             missing += int((blank[0] != blank[1]).sum())
-    counts = {"with no value": missing, "≤ 0 on log": unplaced}
+    counts = {"with no value": missing, "not positive": unplaced}
     reasons = [f"{count:,} {reason}" for reason, count in counts.items() if count]
     return f"not drawn: {', '.join(reasons)}" if reasons else ""
 

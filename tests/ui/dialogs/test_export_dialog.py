@@ -10,7 +10,7 @@ def test_the_zoom_the_scales_and_the_typed_options_reach_the_figure(sample_store
     user.burst("/", *"a1done", "enter")
     user.press("1", "-")
     window = user.panes.pane.chart.window
-    user.burst("e", *"f.svg", *["down"] * 11, *"x")
+    user.burst("e", *"f.svg", "down", *["tab"] * 10, *"x")
     assert "hline: 'x' is not a number" in user.screen and "where" in user.screen
     user.burst("backspace", *r"0.03=a\;b; 0.04", "enter")
     user.wait_for("Wrote the chart")

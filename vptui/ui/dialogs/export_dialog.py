@@ -16,7 +16,7 @@ from textual.widgets import Label
 from vptui.core.errors import InputError
 from vptui.experiments.chart import Chart
 from vptui.plot import columns
-from vptui.plot.files import FIGURES, TABLES, Exists, check_target
+from vptui.plot.files import ARCHIVE, FIGURES, TABLES, Exists, check_target
 from vptui.plot.look import OPTIONS, Look, read_look
 from vptui.plot.scale import Scale
 from vptui.results.descriptions import made_with
@@ -34,7 +34,6 @@ from vptui.ui.widgets.lines import plain
 from vptui.ui.widgets.page import Note, Paragraph, prose
 from vptui.ui.widgets.table_view import Columns
 
-_ZIP = ".zip"
 _HOW = {
     ".csv": "at full precision",
     ".parquet": "with the parameters as metadata",
@@ -107,7 +106,7 @@ class ExportDialog(Dialog[str]):
             "Export", ("tab", "format"), ("down", "options"), ("enter", "write"), ("esc", "back")
         )
         self.table, self.figure = table, chart
-        self.suffixes = (TABLES + FIGURES if chart else TABLES) + ((_ZIP,) if table.whole else ())
+        self.suffixes = (TABLES + FIGURES if chart else TABLES) + ((ARCHIVE,) if table.whole else ())
         self.field = Field(stem + (FIGURES[0] if figure_first and chart else TABLES[0]))
         self.status = Note()
         self._own: dict[str, str] = {}
@@ -147,7 +146,7 @@ class ExportDialog(Dialog[str]):
 
     @property
     def _packed(self) -> Entry | None:
-        return self.table.whole if self.field.value.strip().lower().endswith(_ZIP) else None
+        return self.table.whole if self.field.value.strip().lower().endswith(ARCHIVE) else None
 
     @property
     def _fields(self) -> list[Field]:
@@ -202,6 +201,9 @@ class ExportDialog(Dialog[str]):
         self._say(remark or about or f"{what}, to {os.path.abspath(path)}")
 
     def action_format(self, step: int) -> None:
+        """Give the file's name the next suffix. Among the options, go to the next field, as forms do."""
+        if self.focused is not self.field:
+            return self.action_row(step)
         stem, suffix = os.path.splitext(name := self.field.value.strip())
         known = suffix.lower() in self.suffixes
         at = self.suffixes.index(suffix.lower()) + step if known else 0
