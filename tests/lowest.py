@@ -49,7 +49,7 @@ TESTS = (
 )
 """Each dependency at its work. The snapshots are pictures of one version of Textual, and are left out."""
 
-TOOLS = ("pytest", "hypothesis", "pexpect", "pyte")
+TOOLS = ("pytest", "hypothesis", "pexpect", "pyte", "gmpy2", "joblib")
 
 
 def lowest(requirement: str) -> str:
