@@ -94,7 +94,7 @@ def _members(namespace: Any) -> dict[str, Any]:
         name: each
         for name, each in list(namespace.items())
         if not re.fullmatch(r"__\w+__|_abc_impl", str(name))
-        or inspect.isfunction(getattr(each, "__func__", each))
+        or (inspect.isfunction(getattr(each, "__func__", each)) and not name.startswith("__annotate"))
     }
 
 
