@@ -1,5 +1,7 @@
 """Runs keep within the worker budget, in order, and leave no CPU idle."""
 
+import os
+import signal
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
@@ -39,6 +41,16 @@ def test_a_queued_run_can_be_paused_and_cancelled(lab):
     assert run.state == "paused"
     assert runs.cancel(waiting(runs.resume(run))).state == "cancelled"
     assert len(runs.read_table(run.reload())["status"]) == 0
+
+
+def test_a_run_does_not_wait_for_one_that_has_gone_to_the_back_of_the_queue(lab):
+    blocking = computing(lab.launch(**LONG))
+    first, second = (waiting(lab.launch(workers=1)) for _ in range(2))
+    os.kill(second.pid, signal.SIGSTOP)  # So it misses the moment at which the first is out of the queue.
+    waiting(runs.resume(runs.pause(first)))
+    os.kill(second.pid, signal.SIGCONT)
+    kill(blocking)
+    finish(second), finish(first)
 
 
 def test_the_next_run_starts_beside_the_last_unit_of_another(lab, monkeypatch):

@@ -59,7 +59,9 @@ def _place(lock: Lock) -> tuple[int, int]:
 
 
 def _again(lock: Lock, entries: Iterable[_Entry]) -> list[_Entry]:
-    return _entries(lock, (entry.folder for entry in entries))
+    """Read these entries afresh. A run that was resumed meanwhile has another ticket, and is left out."""
+    tickets = {entry.folder: entry.ticket for entry in entries}
+    return [entry for entry in _entries(lock, tickets) if entry.ticket == tickets[entry.folder]]
 
 
 def _all_entries(lock: Lock) -> list[_Entry]:
