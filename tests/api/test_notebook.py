@@ -57,6 +57,7 @@ def test_a_notebook_shows_progress_then_the_run_and_keeps_its_own_matplotlib(lab
     assert printed["text"] == "7.0\n" and is_picture(plot)
 
 
+@pytest.mark.slow
 def test_a_terminal_gets_a_bar_that_goes_away_and_a_pipe_nothing(lab, monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
     shown = pexpect.run(f'{sys.executable} -P -c "{SCRIPT}"', timeout=PATIENCE, encoding="utf-8")

@@ -47,6 +47,7 @@ def test_a_run_on_another_map_is_confirmed_until_a_value_is_moved_by_1e_7(lab):
     assert "too_long" in lab.vptui("verify", run.id, "--rows", "1", "--max-period", "30", code=1).stdout
 
 
+@pytest.mark.slow
 def test_a_check_pauses_inside_an_orbit_and_goes_on_to_the_same_rows(lab):
     run = stored(lab, "convergents", levels=36, eps=0.025)
     check = runs.pause(computing(launch_verification(lab.store, run, [0])))

@@ -55,6 +55,7 @@ def test_a_new_harmonic_is_swept_refined_around_its_peak_and_exported(user):
     )
 
 
+@pytest.mark.slow
 def test_a_phase_is_swept_and_the_torus_drawn_just_before_it_breaks(user):
     command(user, "launch breakup")
     user.fill("max_period", "3000")

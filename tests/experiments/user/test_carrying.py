@@ -44,6 +44,7 @@ def python(lab, write, *words):
     return lab.vptui(*words, program=[sys.executable], cwd=write.home)
 
 
+@pytest.mark.slow
 def test_it_works_in_the_folder_of_its_launch_and_minds_the_files_that_it_read(lab, write):
     data = write("data.txt", "10")
     write(
@@ -67,6 +68,7 @@ def test_it_works_in_the_folder_of_its_launch_and_minds_the_files_that_it_read(l
     assert "data.txt has changed" in lab.vptui("resume", second.id).stderr
 
 
+@pytest.mark.slow
 def test_a_group_keeps_the_modules_of_its_launch_and_compare_sees_other_code(lab, write):
     write("lib/far.py", "K = 1")
     write("pack/__init__.py", "")
@@ -101,6 +103,7 @@ def test_a_group_keeps_the_modules_of_its_launch_and_compare_sees_other_code(lab
     assert lab.json("run", vptui.load(group)[0].path / "experiment.py")["state"] == "done"
 
 
+@pytest.mark.slow
 def test_numbas_cache_and_child_processes_get_the_kept_code(lab, write):
     file = write(
         "mine.py",
@@ -136,6 +139,7 @@ def test_numbas_cache_and_child_processes_get_the_kept_code(lab, write):
     ("top", "draw"),
     [("rng = np.random.default_rng(42)", "rng.random()"), ("np.random.seed(1)", "np.random.rand()")],
 )
+@pytest.mark.slow
 def test_a_generator_at_the_top_gets_a_warning(lab, write, top, draw):
     write(
         "mine.py", f"{top}\n@vptui.experiment(over='n')\ndef mine(n: int = 0):\n    return {draw} if n else 0"
@@ -144,6 +148,7 @@ def test_a_generator_at_the_top_gets_a_warning(lab, write, top, draw):
     assert "rng: numpy.random.Generator" in lab.vptui("run", "mine.py", "n=0..3", cwd=write.home).stderr
 
 
+@pytest.mark.slow
 def test_a_generator_parameter_is_seeded_from_the_seed_and_the_unit(lab, write):
     write(
         "mine.py",

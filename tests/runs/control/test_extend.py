@@ -139,6 +139,7 @@ def counted(n: int, rng: np.random.Generator):
 """
 
 
+@pytest.mark.slow
 def test_a_users_run_is_repaired_and_extended_from_any_folder(lab, tmp_path):
     (tmp_path / "counted.py").write_text(FILE)
     (tmp_path / "scale.txt").write_text("2")
@@ -167,6 +168,7 @@ def test_a_users_run_is_repaired_and_extended_from_any_folder(lab, tmp_path):
         ('len(list(Path("data").glob("k*")))', "data/k2.parquet"),
     ],
 )
+@pytest.mark.slow
 def test_data_that_python_does_not_open_counts_too(lab, tmp_path, reading, changed):
     (tmp_path / "data").mkdir()
     pq.write_table(pa.table({"k": [1]}), tmp_path / "data/k1.parquet")
@@ -182,6 +184,7 @@ def test_data_that_python_does_not_open_counts_too(lab, tmp_path, reading, chang
     assert rows(runs.find(lab.store, "last"))["value"] == ["2"]
 
 
+@pytest.mark.slow
 def test_a_zipped_group_is_extended_and_its_lists_stay_as_typed(lab):
     words = ("--each", "units=2,2,3", "--each", "steps=1:3:3", "--zip")
     assert (

@@ -53,6 +53,7 @@ def test_submissions_at_once_make_one_run(lab, words):
     assert [run.provenance["resumes"] for run in made] == [[]] * (2 if words else 1)
 
 
+@pytest.mark.slow
 def test_a_job_that_starts_just_after_a_hard_kill_waits_for_the_run(lab):
     words = ["run", "toy", *LONG_WORDS, "--name", "x", "--continue"]
     lab.vptui(*words, "--detach", env={"TOY_HOST": "far"})

@@ -72,6 +72,7 @@ def test_a_run_that_waited_through_an_upgrade_starts_on_the_new_code(lab, instal
     assert rows(second) != expected_rows(second)
 
 
+@pytest.mark.slow
 def test_with_no_worker_left_it_stops_and_a_resume_records_the_change(lab, installation):
     run = computing(lab.launch(**LONG, workers=1))
     until((run.path / "states.checkpoint").exists, "a checkpoint")

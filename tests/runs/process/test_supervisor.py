@@ -73,6 +73,7 @@ def test_every_combination_is_checked_first(lab, values, each, cause):
     assert not lab.store.exists()
 
 
+@pytest.mark.slow
 def test_waiting_runs_have_no_process_and_one_resume_follows_a_reboot(lab):
     group = busy(launch(lab, {"width": "1..6"}, **LONG))
     assert group.counts["queued"] == 4

@@ -57,6 +57,7 @@ def fill(folder):
             pass
 
 
+@pytest.mark.slow
 def test_a_full_disk_and_then_a_read_only_one(lab, remount):
     spare = finish(lab.launch())
     said = lab.vptui("run", "toy", "units=200", "width=200", code=1).stderr

@@ -110,6 +110,7 @@ with distributed.LocalCluster(
 """
 
 
+@pytest.mark.slow
 def test_an_adaptive_cluster_grows_from_nothing_and_shrinks_after_the_run(lab):
     cluster = lab.start("-c", ADAPTIVE, lab.folder, program=[sys.executable], stdin=subprocess.PIPE)
 
