@@ -2,6 +2,7 @@
 
 import csv
 import math
+import re
 from pathlib import Path
 
 import numpy as np
@@ -71,6 +72,17 @@ def test_the_witness_stays_put_in_plain_python_and_the_judges_had_no_part_in_the
 def test_it_warns_of_what_the_search_cannot_see(given, said):
     text = " ".join(run("last-torus", force="sin(x1)", **given, **QUICK).summary["text"])
     assert said in text and "can miss a torus" in text
+
+
+@pytest.mark.slow
+def test_a_barrier_above_the_interval_is_named_and_stays_put_in_plain_python():
+    given = {"force": "sin(x1) + sin(x2) + 0.4 sin(2 x1 - x2)", "frequency": "z + 0.55, z^3 + 2 z^2 - delta"}
+    row = only_row(delta=-0.42, **given)
+    eps, z = map(float, re.search(r"at ε = (\S+), the orbit from \(0, 0, (\S+)\)", row["message"]).groups())
+    heights = np.array(
+        [point[2] for point in twin.points(maps.model_of(given), eps, -0.42, (0, 0, z), 200_000)]
+    )
+    assert eps > row["high"] and np.ptp(heights) == pytest.approx(np.ptp(heights[:40_000]), rel=0.01)
 
 
 def test_a_map_with_no_twist_fails_by_name_and_an_empty_range_is_refused():
