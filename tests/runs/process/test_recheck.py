@@ -164,7 +164,7 @@ def test_a_path_means_the_folder_where_it_is_typed(mine, lab):
 
 
 def block(*results, seconds=()):
-    """With one unit for each list of rows."""
+    """Encode a block that has one unit for each list of rows."""
     numbers = [number for number, own in enumerate(results) for _ in own]
     listed = [{"status": "ok", "message": ""} | row for own in results for row in own]
     return blocks.encode(None, numbers, listed, {}, seconds)
