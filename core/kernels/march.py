@@ -44,7 +44,7 @@ SETBACK = 0.4
 """A step that leaves the branch is tried again at this share of its length."""
 MIN_STEP = 1e-12
 UNSTABLE = 1e6
-"""From this |R| on, it is the orbit's instability that stops the march."""
+"""A walk along a branch that gets stuck above this |R| fails as `unstable`."""
 NOISY = 0.1
 """A rung of a ladder counts only if the noise in R is below this share of it."""
 HOP, WIDE_HOP = 1e-6, 5e-5

@@ -43,7 +43,7 @@ _DECIDE_NO_ROW = (Declaration, logging.Logger, weakref.WeakKeyDictionary)
 
 
 class Mark(NamedTuple):
-    """What is known of a value in one process."""
+    """The digest, identity and size of a global's value, by which two processes compare it."""
 
     digest: bytes
     identity: int

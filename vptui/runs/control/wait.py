@@ -25,7 +25,7 @@ def outlast(owner: Owner | None) -> None:
 
 
 def _look(entry: SameEntry, listing: Listing) -> SameEntry:
-    """Read the entry again, and ask Slurm if it is silent: its job may only be suspended."""
+    """Read a run or a group again. If it shows no sign of life, ask Slurm whether its job is suspended."""
     entry = listing.again(entry)
     if any(run.state == "running" and run.phase != "suspended" for run in entry.runs):
         return entry

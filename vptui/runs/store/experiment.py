@@ -20,7 +20,7 @@ ABSENT = "–"
 
 
 class Stored(Protocol):
-    """What the files of rows need to know of a run."""
+    """The parts of a stored run that are needed to find its experiment and read its rows."""
 
     @property
     def id(self) -> str: ...

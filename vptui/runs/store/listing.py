@@ -17,7 +17,7 @@ from vptui.runs.store.run import Run, read_run
 from vptui.runs.store.supervision import Supervision, Supervisors
 
 _SETTLED = 3.0
-"""A folder that changed fewer seconds ago may change again without its time showing it."""
+"""The age in seconds from which a folder's time is trusted. A younger one may change unseen."""
 
 
 def store_path(given: str | os.PathLike[str] | None = None) -> Path:
